@@ -1,0 +1,1 @@
+"""Demand forecasting with judgment, and the record of whether it paid."""

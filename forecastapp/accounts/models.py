@@ -1,0 +1,26 @@
+from typing import Final, TypeAlias
+
+from django.contrib.auth.models import AbstractUser
+
+
+class User(AbstractUser):
+    pass
+
+
+class System:
+    """The actor behind commands that name no user. It may do anything."""
+
+    username = "system"
+
+
+SYSTEM: Final = System()
+Actor: TypeAlias = User | System
+
+
+def as_user(actor: Actor) -> User | None:
+    """An actor as it is stored: the system is null."""
+    return actor if isinstance(actor, User) else None
+
+
+def as_actor(user: User | None) -> Actor:
+    return user or SYSTEM

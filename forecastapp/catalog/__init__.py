@@ -1,0 +1,1 @@
+"""Plans, members, hierarchies, SKUs and series, and the arrays stored for them."""

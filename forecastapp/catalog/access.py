@@ -1,0 +1,44 @@
+"""Who may do what in a plan, and the record of what they did."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any
+
+from django.db import transaction
+
+from forecastapp.accounts.models import Actor, System
+from forecastapp.catalog.models import LogEntry, Member, Plan, Role
+from forecastapp.errors import NotAllowed
+
+
+def role_of(actor: Actor, plan: Plan) -> str | None:
+    if isinstance(actor, System):
+        return Role.ADMIN
+    members = Member.objects.filter(plan=plan, user=actor, user__is_active=True)
+    return members.values_list("role", flat=True).first()
+
+
+def covers(role: str | None, needed: str) -> bool:
+    return role is not None and Role.values.index(role) >= Role.values.index(needed)
+
+
+def require(actor: Actor, plan: Plan, needed: str, to: str) -> None:
+    role = role_of(actor, plan)
+    if not covers(role, needed):
+        standing = f"has the {role} role in" if role else "is not a member of"
+        raise NotAllowed(
+            f"{actor.username} {standing} {plan.name}, and it takes the {needed} role to {to}. "
+            "An administrator of the plan can change that."
+        )
+
+
+@contextmanager
+def changing(plan: Plan) -> Iterator[None]:
+    """One transaction, and one writer at a time in a plan. `plan` is brought up to date."""
+    with transaction.atomic():
+        plan.refresh_from_db(from_queryset=Plan.objects.select_for_update(no_key=True))
+        yield
+
+
+def log(actor: Actor, plan: Plan, action: str, summary: str, **details: Any) -> None:
+    LogEntry.objects.create(plan=plan, actor=actor.username, action=action, summary=summary, details=details)

@@ -1,0 +1,24 @@
+"""The model field that holds numbers."""
+
+import io
+from typing import Any
+
+import numpy as np
+from django.db import models
+
+
+class ArrayField(models.Field):
+    """A NumPy array, packed in the self-describing .npy format."""
+
+    def get_internal_type(self) -> str:
+        return "BinaryField"
+
+    def from_db_value(self, value: Any, expression: Any, connection: Any) -> np.ndarray | None:
+        return None if value is None else np.load(io.BytesIO(value), allow_pickle=False)
+
+    def get_db_prep_value(self, value: Any, connection: Any, prepared: bool = False) -> Any:
+        if value is None:
+            return None
+        packed = io.BytesIO()
+        np.save(packed, value, allow_pickle=False)
+        return connection.Database.Binary(packed.getvalue())

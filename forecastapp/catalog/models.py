@@ -1,0 +1,161 @@
+import uuid
+from typing import Any
+
+from django.conf import settings
+from django.db import models
+
+from forecastapp.catalog.fields import ArrayField
+from forecastapp.engine.classes import Thresholds
+from forecastapp.engine.combining import DEFAULT_MATRIX
+from forecastapp.engine.periods import Calendar
+
+NAME_LENGTH = 200
+DEFAULT_REASONS = (
+    "promotion", "price", "customer", "competitor", "regulation", "economy",
+    "launch", "phase-out", "pipeline-fill", "supply", "other",
+)  # fmt: skip
+
+
+def default_matrix() -> dict[str, list[int]]:
+    return {life_cycle: list(weights) for life_cycle, weights in DEFAULT_MATRIX.items()}
+
+
+def default_reasons() -> list[str]:
+    return list(DEFAULT_REASONS)
+
+
+class AppendOnly(models.Model):
+    """Rows that are written once. Undoing one is a new row."""
+
+    class Meta:
+        abstract = True
+
+    def save(self, *args: Any, **kwargs: Any) -> None:
+        if not self._state.adding:
+            raise TypeError(f"A saved {self._meta.verbose_name} never changes.")
+        super().save(*args, **kwargs)
+
+    def delete(self, *args: Any, **kwargs: Any) -> Any:
+        raise TypeError(f"A saved {self._meta.verbose_name} is never deleted.")
+
+
+class Plan(models.Model):
+    name = models.CharField(max_length=80)
+    slug = models.SlugField(max_length=80, unique=True, allow_unicode=True)
+    note = models.CharField(max_length=NAME_LENGTH, blank=True, help_text="Shown at the foot of every page.")
+    grain = models.CharField(max_length=10)
+    week_start = models.PositiveSmallIntegerField(default=0)  # taken from the first file
+    fiscal_year_start = models.PositiveSmallIntegerField(default=1)
+    horizon = models.PositiveSmallIntegerField()
+    lag = models.PositiveSmallIntegerField(default=1)
+    currency = models.CharField(max_length=8, blank=True)
+    policy = models.CharField(max_length=20, default="matrix")
+    matrix = models.JSONField(default=default_matrix)
+    class_thresholds = models.JSONField(default=dict, blank=True)
+    reasons = models.JSONField(default=default_reasons)
+    # Renewed whenever nodes, SKUs or series change, so that every process drops its cached catalogue.
+    catalog_stamp = models.UUIDField(default=uuid.uuid4)
+
+    @property
+    def calendar(self) -> Calendar:
+        return Calendar(self.grain, self.week_start, self.fiscal_year_start)
+
+    @property
+    def thresholds(self) -> Thresholds:
+        return Thresholds(**self.class_thresholds)
+
+
+class Role(models.TextChoices):
+    """Each role may do what those before it may."""
+
+    VIEWER = "viewer"
+    SALES = "sales"
+    PLANNER = "planner"
+    DIRECTOR = "director"
+    ADMIN = "admin"
+
+
+class Member(models.Model):
+    plan = models.ForeignKey(Plan, models.CASCADE, related_name="members")
+    user = models.ForeignKey(settings.AUTH_USER_MODEL, models.CASCADE, related_name="memberships")
+    role = models.CharField(max_length=10, choices=Role)
+
+    class Meta:
+        constraints = [models.UniqueConstraint(fields=["plan", "user"], name="one_role_in_a_plan")]
+
+
+class LogEntry(AppendOnly):
+    """Who did what in a plan."""
+
+    plan = models.ForeignKey(Plan, models.CASCADE, related_name="log")
+    at = models.DateTimeField(auto_now_add=True)
+    actor = models.CharField(max_length=150)
+    action = models.CharField(max_length=30)
+    summary = models.TextField()
+    details = models.JSONField(default=dict)
+
+
+class Node(models.Model):
+    """A node of the product or the market hierarchy. Nodes can move, and are never deleted."""
+
+    class Dimension(models.TextChoices):
+        PRODUCT = "product"
+        MARKET = "market"
+
+    plan = models.ForeignKey(Plan, models.CASCADE, related_name="nodes")
+    dimension = models.CharField(max_length=10, choices=Dimension)
+    parent = models.ForeignKey("self", models.CASCADE, null=True, related_name="children")
+    is_leaf = models.BooleanField(default=False)
+    code = models.CharField(max_length=NAME_LENGTH, blank=True)  # empty for a root and the unseen market
+    name = models.CharField(max_length=NAME_LENGTH, blank=True)
+
+    @property
+    def label(self) -> str:
+        return node_label(self.code, self.name)
+
+
+def node_label(code: str, name: str) -> str:
+    return code if code == name else f"{code} {name}".strip()
+
+
+class Sku(models.Model):
+    """What is known of a product leaf besides its place."""
+
+    node = models.OneToOneField(Node, models.CASCADE, primary_key=True)
+    price = models.FloatField(null=True)
+    cost = models.FloatField(null=True)
+    end = models.DateField(null=True)
+
+
+class Series(models.Model):
+    """One SKU in one market leaf. `row` is its row in every array of the plan, and never changes."""
+
+    plan = models.ForeignKey(Plan, models.CASCADE, related_name="series")
+    row = models.PositiveIntegerField()
+    sku = models.ForeignKey(Node, models.CASCADE, related_name="+")
+    market = models.ForeignKey(Node, models.CASCADE, related_name="+")
+
+    class Meta:
+        constraints = [
+            models.UniqueConstraint(fields=["plan", "row"], name="one_series_a_row"),
+            models.UniqueConstraint(fields=["sku", "market"], name="one_series_a_pair"),
+        ]
+
+
+class Bundle(models.Model):
+    """Named arrays that are written together and never change."""
+
+    id = models.UUIDField(primary_key=True, default=uuid.uuid4)
+    plan = models.ForeignKey(Plan, models.CASCADE, related_name="+")
+
+
+class Block(models.Model):
+    """One array of a bundle or, of a (series, periods) array, one period."""
+
+    bundle = models.ForeignKey(Bundle, models.CASCADE, db_index=False)
+    name = models.CharField(max_length=40)
+    column = models.SmallIntegerField(null=True)
+    values = ArrayField()
+
+    class Meta:
+        indexes = [models.Index(fields=["bundle", "name", "column"])]

@@ -1,0 +1,44 @@
+"""The `forecastapp` console script."""
+
+import os
+import sys
+from importlib.metadata import version
+
+from django.core.management import execute_from_command_line, load_command_class
+
+from forecastapp.home import data_directory
+
+COMMANDS = (
+    "demo", "serve", "worker", "forecast", "createplan", "createuser", "import",
+    "run", "backtest", "adjust", "release", "export", "accuracy", "audit",
+)  # fmt: skip
+
+
+def main() -> None:
+    arguments = sys.argv[1:]
+    os.environ["DJANGO_SETTINGS_MODULE"] = "forecastapp.config.settings"
+    if arguments == ["--version"]:
+        print(version("forecastapp"))
+    elif arguments in ([], ["-h"], ["--help"], ["help"]):
+        _print_commands()
+    else:
+        if arguments[0] == "demo":
+            _keep_the_demo_apart()
+        execute_from_command_line(["forecastapp", *arguments])
+
+
+def _keep_the_demo_apart() -> None:
+    """The demo's accounts have known passwords, so it never touches the real database."""
+    os.environ.setdefault("NUMBA_CACHE_DIR", str(data_directory() / "compiled"))
+    os.environ.update(FORECASTAPP_HOME=str(data_directory() / "demo"), FORECASTAPP_DEMO="true")
+    for name in ("DATABASE_URL", "REDIS_URL"):
+        os.environ.pop(name, None)
+
+
+def _print_commands() -> None:
+    import django
+
+    django.setup()
+    print("usage: forecastapp COMMAND [--help]\n")
+    for name in COMMANDS:
+        print(f"  {name:<12}{load_command_class('forecastapp.workflows', name).help}")

@@ -1,0 +1,72 @@
+"""From sales as recorded to the demand that methods are fitted to."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from forecastapp.engine.arrays import Bools, Floats, Ints, mean, ratio, window, zero_filled
+
+
+@dataclass(frozen=True)
+class Demand:
+    """`values` is (series, periods): NaN before each series' first sale, then never missing or negative."""
+
+    values: Floats
+    season: int
+
+    def __len__(self) -> int:
+        return len(self.values)
+
+    @property
+    def periods(self) -> int:
+        return self.values.shape[1]
+
+    @cached_property
+    def length(self) -> Ints:
+        """Periods since each series' first sale, that one included."""
+        return (~np.isnan(self.values)).sum(axis=1)
+
+    @cached_property
+    def start(self) -> Ints:
+        return self.periods - self.length
+
+    def last(self, count: int) -> Floats:
+        return window(self.values, self.periods - count, count)
+
+    def take(self, rows: Ints | Bools | slice) -> "Demand":
+        return Demand(self.values[rows], self.season)
+
+    def before(self, periods_back: int) -> "Demand":
+        """What was known that many periods ago."""
+        return Demand(np.ascontiguousarray(self.values[:, : self.periods - periods_back]), self.season)
+
+
+def missing_periods(sales: Floats) -> Bools:
+    """Periods that are absent for every series are missing data, not a time without sales."""
+    return np.asarray(np.isnan(sales).all(axis=0))
+
+
+def actuals(sales: Floats) -> Floats:
+    """Sales as they are scored: an absent cell is zero, unless its whole period is missing."""
+    return np.where(missing_periods(sales), np.nan, zero_filled(sales))
+
+
+def to_demand(sales: Floats, season: int) -> Demand:
+    """Net returns count as zero, a series starts at its first sale, and missing periods are estimated."""
+    values = np.maximum(actuals(sales), 0.0)
+    started = np.maximum.accumulate(values > 0, axis=1)
+    values[~started] = np.nan
+    for column in np.flatnonzero(missing_periods(sales)):
+        values[:, column] = np.where(started[:, column], _estimate(values, column, season), np.nan)
+    return Demand(values, season)
+
+
+def _estimate(values: Floats, column: int, season: int) -> Floats:
+    """Last year's period scaled to this year's level, else the recent mean. Looks only backward."""
+    recent = mean(window(values, column - 4, 4), otherwise=0.0)
+    this_year, last_year = (window(values, column - years * season, season) for years in (1, 2))
+    shared = ~np.isnan(last_year)
+    growth = ratio(np.where(shared, this_year, 0.0).sum(axis=1), zero_filled(last_year).sum(axis=1), 1.0)
+    seasonal = this_year[:, 0] * np.clip(growth, 0.5, 2.0)
+    return np.where(np.isnan(seasonal), recent, seasonal)

@@ -1,0 +1,116 @@
+"""Exponential smoothing: any trend with any season."""
+
+from dataclasses import dataclass
+from itertools import product
+from typing import NamedTuple
+
+import numpy as np
+
+from forecastapp.engine import kernels
+from forecastapp.engine.arrays import Floats, Ints, mean, ratio
+from forecastapp.engine.demand import Demand
+from forecastapp.engine.kernels import ADDITIVE, MULTIPLICATIVE, NONE
+from forecastapp.engine.lines import fit_line
+from forecastapp.engine.methods.base import Parameters
+
+CANDIDATES = {
+    "alpha": (0.02, 0.05, 0.1, 0.15, 0.2, 0.3, 0.4, 0.55, 0.7, 0.9),
+    "beta": (0.01, 0.05, 0.1, 0.2),
+    "gamma": (0.01, 0.1, 0.25, 0.5),
+    "phi": (0.8, 0.9, 0.98),
+}
+SWITCHED_OFF = {"beta": 0.0, "gamma": 0.0, "phi": 1.0}
+
+
+class State(NamedTuple):
+    level: Floats  # (series,)
+    trend: Floats  # (series,)
+    season: Floats  # (series, season)
+
+
+class Smoothed(NamedTuple):
+    forecast: Floats  # (series, horizon)
+    best: Ints  # (series,) the likeliest parameter set
+    trace: Floats  # (series, 4, periods), if asked for
+
+
+@dataclass(frozen=True)
+class Smoothing:
+    trend: int = NONE
+    damped: bool = False
+    season: int = NONE
+
+    @property
+    def parameters(self) -> tuple[str, ...]:
+        used = {"alpha": True, "beta": self.trend != NONE, "gamma": self.season != NONE, "phi": self.damped}
+        return tuple(name for name in used if used[name])
+
+    def __call__(self, demand: Demand, horizon: int, fixed: Parameters) -> Floats:
+        forecast = self.run(demand, horizon, self.grid(fixed), self.first_state(demand)).forecast
+        if self.season != NONE:
+            forecast[demand.length < 2 * demand.season] = np.nan
+        if MULTIPLICATIVE in (self.trend, self.season):
+            forecast[(demand.values <= 0).any(axis=1)] = np.nan
+        return forecast
+
+    def grid(self, fixed: Parameters) -> Floats:
+        """(4, sets) of α, β, γ and φ."""
+        choices = [
+            ((fixed[name],) if name in fixed else candidates)
+            if name in self.parameters
+            else (SWITCHED_OFF[name],)
+            for name, candidates in CANDIDATES.items()
+        ]
+        return np.array(list(product(*choices)), dtype=float).T.copy()
+
+    def run(self, demand: Demand, horizon: int, grid: Floats, state: State, traced: bool = False) -> Smoothed:
+        result = Smoothed(
+            np.empty((len(demand), horizon)),
+            np.zeros(len(demand), dtype=np.int64),
+            np.full((len(demand) if traced else 0, 4, demand.periods), np.nan),
+        )
+        # One layout for every call, so that the kernel is compiled once.
+        values, level, trend, season = (np.require(part, float, "CW") for part in (demand.values, *state))
+        kernels.smooth(values, demand.start, level, trend, season, grid, self.trend, self.season, *result)
+        return result
+
+    def first_state(self, demand: Demand) -> State:
+        """The state just before each series' first sale."""
+        if self.season == NONE:
+            opening = first_periods(demand, max(demand.season, 8))
+            level, slope = mean(opening), np.zeros(len(demand))
+            if self.trend != NONE:
+                line = fit_line(opening)
+                level, slope = line.intercept - line.slope, line.slope
+            indices = np.zeros((len(demand), 1))
+        else:
+            level, slope, indices = self._winters_start(demand)
+        if self.trend == MULTIPLICATIVE:
+            level = np.maximum(level, 0.5 * first_periods(demand, 1)[:, 0])
+            return State(level, np.clip(1 + ratio(slope, level, 0.0), 0.8, 1.2), indices)
+        return State(level, slope, indices)
+
+    def _winters_start(self, demand: Demand) -> State:
+        """A line through the first two years' means, and those years' mean ratios to it."""
+        season = demand.season
+        years = first_periods(demand, 2 * season).reshape(-1, 2, season)
+        first_mean, second_mean = years.mean(axis=2).T
+        slope = (second_mean - first_mean) / season
+        level = first_mean - slope * (season + 1) / 2
+        line = (level[:, None] + slope[:, None] * np.arange(1, 2 * season + 1)).reshape(-1, 2, season)
+        if self.season == ADDITIVE:
+            indices = (years - line).mean(axis=1)
+        else:
+            indices = mean(ratio(years, line), axis=1)
+            indices = ratio(indices, indices.mean(axis=1, keepdims=True))
+        indices = np.take_along_axis(indices, (np.arange(season) - demand.start[:, None]) % season, axis=1)
+        if self.trend == NONE:
+            return State(first_mean, np.zeros(len(demand)), indices)
+        return State(level, slope, indices)
+
+
+def first_periods(demand: Demand, count: int) -> Floats:
+    """(series, count) from each series' first sale, with NaN past the end of its history."""
+    columns = demand.start[:, None] + np.arange(count)
+    values = np.take_along_axis(demand.values, np.minimum(columns, demand.periods - 1), axis=1)
+    return np.where(columns < demand.periods, values, np.nan)

@@ -1,0 +1,93 @@
+"""Periods are consecutive integers. A calendar turns them into dates and labels, and back."""
+
+import re
+from dataclasses import dataclass
+from datetime import date, timedelta
+
+from forecastapp.errors import UserError
+
+PERIODS_A_YEAR = {"week": 52, "month": 12, "quarter": 4}
+DEFAULT_HORIZON = {"week": 26, "month": 18, "quarter": 6}
+EXAMPLE_LABEL = {"week": "2026-03-02, the week's first day", "month": "2026-03", "quarter": "2026-Q1"}
+YEARS = range(1900, 2200)
+
+_DAY = re.compile(r"(\d{4})[-/.](\d{1,2})[-/.](\d{1,2})(?:[ T]\d{1,2}:\d\d(?::\d\d(?:\.\d+)?)?)?")
+_MONTH = re.compile(r"(\d{4})[-/](\d{1,2})")
+_QUARTER = re.compile(r"(\d{4})[- ]?Q([1-4])")
+_ISO_WEEK = re.compile(r"(\d{4})[- ]?W(\d{1,2})")
+
+
+def read_label(text: str) -> tuple[str, date] | None:
+    """What a label names (a day, week, month or quarter) and its first day, or None if it names none."""
+    text = text.strip().upper()
+    try:
+        if match := _DAY.fullmatch(text):
+            span, day = "day", date(int(match[1]), int(match[2]), int(match[3]))
+        elif match := _MONTH.fullmatch(text):
+            span, day = "month", date(int(match[1]), int(match[2]), 1)
+        elif match := _QUARTER.fullmatch(text):
+            span, day = "quarter", date(int(match[1]), 3 * int(match[2]) - 2, 1)
+        elif match := _ISO_WEEK.fullmatch(text):
+            span, day = "week", date.fromisocalendar(int(match[1]), int(match[2]), 1)
+        else:
+            return None
+    except ValueError:
+        return None
+    return (span, day) if day.year in YEARS else None
+
+
+@dataclass(frozen=True)
+class Calendar:
+    grain: str
+    week_start: int = 0  # Monday is 0
+    fiscal_year_start: int = 1  # January is 1
+
+    @property
+    def season(self) -> int:
+        return PERIODS_A_YEAR[self.grain]
+
+    def period_of(self, day: date) -> int:
+        if self.grain == "week":
+            return (day.toordinal() - 1 - self.week_start) // 7
+        return (day.year * 12 + day.month - 1) // (12 // self.season)
+
+    def first_day(self, period: int) -> date:
+        if self.grain == "week":
+            return date.fromordinal(period * 7 + 1 + self.week_start)
+        year, month = divmod(period * (12 // self.season), 12)
+        return date(year, month + 1, 1)
+
+    def last_day(self, period: int) -> date:
+        return self.first_day(period + 1) - timedelta(days=1)
+
+    def middle_day(self, period: int) -> date:
+        return self.first_day(period) + (self.last_day(period) - self.first_day(period)) // 2
+
+    def label(self, period: int) -> str:
+        """As written in files, URLs and commands."""
+        day = self.first_day(period)
+        if self.grain == "quarter":
+            return f"{day.year}-Q{period % 4 + 1}"
+        return day.isoformat() if self.grain == "week" else f"{day:%Y-%m}"
+
+    def title(self, period: int) -> str:
+        """As shown on a page."""
+        day = self.first_day(period)
+        if self.grain == "quarter":
+            return f"Q{period % 4 + 1} {day.year}"
+        return f"{day.day} {day:%b %Y}" if self.grain == "week" else f"{day:%b %Y}"
+
+    def span_title(self, first: int, last: int) -> str:
+        return self.title(first) if first == last else f"{self.title(first)} – {self.title(last)}"
+
+    def parse(self, text: str) -> int:
+        span, day = read_label(text) or (None, None)
+        if day is None or span not in ("day", self.grain):
+            raise UserError(f"“{text}” is not a {self.grain}. Write it like {EXAMPLE_LABEL[self.grain]}.")
+        return self.period_of(day)
+
+    def fiscal_quarter(self, period: int) -> tuple[int, int]:
+        """The fiscal year, named for the year it ends in, and its quarter. A period goes by its middle."""
+        day = self.middle_day(period)
+        year, month = divmod(day.year * 12 + day.month - self.fiscal_year_start, 12)
+        return year + (self.fiscal_year_start > 1), month // 3 + 1

@@ -1,0 +1,1 @@
+"""Cycles, runs and their stored stages."""

@@ -1,0 +1,98 @@
+"""Finding cycles, and their transitions. Those that write are called inside `changing(plan)`."""
+
+from datetime import timedelta
+from uuid import UUID
+
+import numpy as np
+from django.db.models import Q, QuerySet
+from django.utils import timezone
+
+from forecastapp.accounts.models import Actor
+from forecastapp.catalog import bundles, memory
+from forecastapp.catalog.models import Plan
+from forecastapp.catalog.snapshot import catalog_of
+from forecastapp.engine.arrays import Arrays
+from forecastapp.engine.hierarchy import Hierarchy
+from forecastapp.errors import UserError
+from forecastapp.forecasting.models import Cycle, Run
+
+# A page may still be reading a run that has just been replaced.
+KEEP_REPLACED_RUNS = timedelta(minutes=2)
+
+
+def all_cycles(plan: Plan) -> QuerySet[Cycle]:
+    return plan.cycles.select_related("run")
+
+
+def open_cycle(plan: Plan) -> Cycle | None:
+    return all_cycles(plan).filter(released_at=None).first()
+
+
+def required_open_cycle(plan: Plan) -> Cycle:
+    cycle = open_cycle(plan)
+    if cycle is None:
+        raise UserError(f"{plan.name} has no open cycle. Run the forecast to open one.")
+    return cycle
+
+
+def current_cycle(plan: Plan) -> Cycle | None:
+    """The open cycle, else the one last released here."""
+    return open_cycle(plan) or all_cycles(plan).exclude(run=None).order_by("released_at", "id").last()
+
+
+def previous_release(cycle: Cycle) -> Cycle | None:
+    releases = all_cycles(cycle.plan).exclude(released_at=None).exclude(id=cycle.id)
+    earlier = Q(origin__lt=cycle.origin) | Q(origin=cycle.origin, revision__lt=cycle.revision or 2**15 - 1)
+    return releases.filter(earlier).order_by("origin", "revision").last()
+
+
+def scored_releases(plan: Plan) -> dict[int, Cycle]:
+    """For each origin, the last release made before the next sales came in, else its last."""
+    releases = all_cycles(plan).exclude(released_at=None).order_by("origin", "-with_hindsight", "revision")
+    return {cycle.origin: cycle for cycle in releases}
+
+
+def publish_run(run: Run) -> Cycle:
+    """Open a cycle on the run, or move the open one to it."""
+    cycle = open_cycle(run.plan) or Cycle(plan=run.plan)
+    replaced = cycle.run_id
+    cycle.origin, cycle.horizon, cycle.run = run.origin, run.horizon, run
+    cycle.save()
+    unused = run.plan.runs.filter(reconstructed=False, cycles=None).exclude(id=replaced or 0)
+    discard_runs(unused.filter(made_at__lt=timezone.now() - KEEP_REPLACED_RUNS))
+    return cycle
+
+
+def discard_runs(runs: QuerySet[Run]) -> None:
+    stored = list(runs.values_list("bundle", flat=True))
+    runs.delete()
+    bundles.discard(stored)
+
+
+def freeze(actor: Actor, cycle: Cycle, arrays: Arrays) -> None:
+    """Release the cycle with these arrays, and the hierarchy as it now stands."""
+    plan = cycle.plan
+    cycle.frozen = bundles.store(plan, arrays | catalog_of(plan).hierarchy.to_arrays())
+    cycle.revision = plan.cycles.filter(origin=cycle.origin).exclude(released_at=None).count() + 1
+    cycle.with_hindsight = plan.sales_versions.filter(through__gt=cycle.origin).exists()
+    cycle.released_at, cycle.released_by = timezone.now(), actor.username
+    cycle.save()
+
+
+def bundles_of(cycle: Cycle) -> list[UUID]:
+    """Where its arrays are, the one that takes precedence first."""
+    return [bundle for bundle in (cycle.frozen_id, cycle.run.bundle_id if cycle.run else None) if bundle]
+
+
+def stored_array(cycle: Cycle, name: str) -> np.ndarray | None:
+    holders = [bundle for bundle in bundles_of(cycle) if name in bundles.names(bundle)]
+    return bundles.read(holders[0], name) if holders else None
+
+
+def hierarchy_of(cycle: Cycle) -> Hierarchy:
+    """A released cycle keeps its own."""
+    if (frozen := cycle.frozen_id) is None:
+        return catalog_of(cycle.plan).hierarchy
+    return memory.remember(
+        ("hierarchy", frozen), lambda: Hierarchy.from_arrays(lambda name: bundles.read(frozen, name))
+    )

@@ -1,0 +1,66 @@
+from django.db import models
+from django.db.models import Q
+
+from forecastapp.catalog.models import AppendOnly, Bundle, Plan
+from forecastapp.history.models import SalesVersion
+
+
+class Run(AppendOnly):
+    """The statistical stages at one origin. docs/architecture.md lists its bundle's arrays."""
+
+    plan = models.ForeignKey(Plan, models.CASCADE, related_name="runs")
+    origin = models.IntegerField()
+    horizon = models.PositiveSmallIntegerField()
+    reconstructed = models.BooleanField(default=False)
+    sales = models.ForeignKey(SalesVersion, models.RESTRICT, related_name="+")
+    bundle = models.ForeignKey(Bundle, models.RESTRICT, related_name="+")
+    inputs = models.CharField(max_length=64)  # a digest of what it was made from, to tell when it is stale
+    made_at = models.DateTimeField(auto_now_add=True)
+
+    class Meta:
+        constraints = [
+            models.UniqueConstraint(
+                fields=["plan", "origin"], condition=Q(reconstructed=True), name="one_backtest_an_origin"
+            )
+        ]
+
+
+class Cycle(models.Model):
+    """One planning round. An imported one has no run: all it knows is in `frozen`."""
+
+    plan = models.ForeignKey(Plan, models.CASCADE, related_name="cycles")
+    origin = models.IntegerField()
+    horizon = models.PositiveSmallIntegerField()
+    run = models.ForeignKey(Run, models.RESTRICT, null=True, related_name="cycles")
+
+    # The rest is set on release.
+    released_at = models.DateTimeField(null=True)
+    released_by = models.CharField(max_length=150, blank=True)
+    revision = models.PositiveSmallIntegerField(default=0)  # 1 is the first release at its origin
+    with_hindsight = models.BooleanField(default=False)  # later sales had already come in
+    frozen = models.ForeignKey(Bundle, models.RESTRICT, null=True, related_name="+")
+    policy = models.CharField(max_length=20, blank=True)
+
+    class Meta:
+        constraints = [
+            models.UniqueConstraint(fields=["plan"], condition=Q(released_at=None), name="one_open_cycle"),
+            models.UniqueConstraint(fields=["plan", "origin", "revision"], name="each_revision_once"),
+        ]
+
+    @property
+    def is_open(self) -> bool:
+        return self.released_at is None
+
+    @property
+    def is_imported(self) -> bool:
+        return self.run_id is None
+
+    @property
+    def periods(self) -> range:
+        return range(self.origin + 1, self.origin + 1 + self.horizon)
+
+    @property
+    def title(self) -> str:
+        """A cycle is named for the first period that it forecasts."""
+        revision = f", revision {self.revision}" if self.revision > 1 else ""
+        return self.plan.calendar.title(self.origin + 1) + revision

@@ -1,0 +1,150 @@
+"""Reading a plan's sales, and publishing new versions of them."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from forecastapp.accounts.models import Actor
+from forecastapp.catalog import bundles, memory
+from forecastapp.catalog.access import changing, log, require
+from forecastapp.catalog.models import Plan, Role
+from forecastapp.catalog.snapshot import Catalog
+from forecastapp.engine import demand
+from forecastapp.engine.arrays import Bools, Floats, Ints, padded, ratio, window
+from forecastapp.errors import UserError
+from forecastapp.history.models import CurrentSales, SalesVersion
+
+
+@dataclass(frozen=True)
+class Sales:
+    """Arrays are (series, periods) from `first`, with NaN where a file gave nothing."""
+
+    version: SalesVersion
+
+    @property
+    def first(self) -> int:
+        return self.version.first_period
+
+    @property
+    def through(self) -> int:
+        return self.version.through
+
+    @property
+    def last(self) -> int:
+        """Later than `through` when some periods are unfinished."""
+        return self.first + self.quantity.shape[1] - 1
+
+    @property
+    def quantity(self) -> Floats:
+        return bundles.read(self.version.bundle_id, "quantity")
+
+    @property
+    def value(self) -> Floats | None:
+        bundle = self.version.bundle_id
+        return bundles.read(bundle, "value") if "value" in bundles.names(bundle) else None
+
+    @property
+    def missing(self) -> Bools:
+        return memory.remember(
+            ("missing", self.version.bundle_id), lambda: demand.missing_periods(self.quantity)
+        )
+
+    @property
+    def first_sale(self) -> Ints:
+        """Each series' first period with a sale; after `last` if it has none."""
+
+        def find() -> Ints:
+            sold = self.quantity > 0
+            return np.where(sold.any(axis=1), self.first + sold.argmax(axis=1), self.last + 1)
+
+        return memory.remember(("first sale", self.version.bundle_id), find)
+
+    def until(self, origin: int) -> Floats:
+        return self.quantity[:, : max(origin - self.first + 1, 0)]
+
+    def actuals(self, first: int, count: int, series: int) -> Floats:
+        """(series, count) as scored: NaN in periods that are unfinished, missing or still to come."""
+        values = window(self.until(self.through), first - self.first, count)
+        return demand.actuals(padded(values, series))
+
+    def recorded_until(self, origin: int) -> Bools:
+        """The series that had any row by then."""
+        return np.asarray(~np.isnan(self.until(origin)).all(axis=1))
+
+    def prices(self, catalog: Catalog, origin: int, season: int) -> Floats:
+        """Value over quantity in the year to `origin`, else the SKU's list price, else NaN."""
+        listed = catalog.sku_field("price").to_numpy()
+        if self.value is None:
+            return listed
+        year = origin - season + 1 - self.first
+        value, quantity = window(self.value, year, season), window(self.quantity, year, season)
+        earned = ratio(np.nansum(value, axis=1), np.nansum(np.where(np.isnan(value), 0, quantity), axis=1))
+        earned = padded(earned, len(catalog))
+        return np.where(earned > 0, earned, listed)
+
+
+def current_sales(plan: Plan) -> Sales | None:
+    version = SalesVersion.objects.filter(current__plan=plan).first()
+    return Sales(version) if version else None
+
+
+def required_sales(plan: Plan) -> Sales:
+    sales = current_sales(plan)
+    if sales is None:
+        raise UserError(f"{plan.name} has no sales yet. Import a sales file first.")
+    return sales
+
+
+def add_sales(
+    actor: Actor,
+    plan: Plan,
+    rows: Ints,
+    first: int,
+    quantity: Floats,
+    value: Floats | None,
+    through: int,
+    source: str,
+) -> Sales:
+    """Publish the stored sales with the given cells replaced. Call it inside `changing(plan)`."""
+    stored = current_sales(plan)
+    start = min(first, stored.first) if stored else first
+    count = max(first + quantity.shape[1], stored.last + 1 if stored else first) - start
+    series = max(int(rows.max()) + 1, len(stored.quantity) if stored else 0)
+    cells = rows, slice(first - start, first - start + quantity.shape[1])
+
+    def merged(old: Floats | None, new: Floats | None) -> Floats:
+        result = np.full((series, count), np.nan)
+        if stored and old is not None:
+            result[: len(old)] = window(old, start - stored.first, count)
+        result[cells] = np.where(np.isnan(quantity), result[cells], np.nan if new is None else new)
+        return result
+
+    arrays = {"quantity": merged(stored.quantity if stored else None, quantity)}
+    if value is not None or (stored and stored.value is not None):
+        arrays["value"] = merged(stored.value if stored else None, value)
+    version = SalesVersion.objects.create(
+        plan=plan,
+        previous=stored.version if stored else None,
+        bundle=bundles.store(plan, arrays),
+        first_period=start,
+        through=through,
+        source=source[:255],
+        imported_by=actor.username,
+    )
+    CurrentSales.objects.update_or_create(plan=plan, defaults={"version": version})
+    return Sales(version)
+
+
+def undo_import(actor: Actor, plan: Plan, version_id: int) -> None:
+    """Go back to the sales before the latest import, which the caller names so that a repeat undoes no more."""
+    require(actor, plan, Role.PLANNER, "undo an import")
+    with changing(plan):
+        version = required_sales(plan).version
+        if version.id != version_id:
+            raise UserError("Only the latest sales import can be undone, and that is no longer this one.")
+        pointer = CurrentSales.objects.filter(plan=plan)
+        if version.previous_id:
+            pointer.update(version=version.previous_id)
+        else:
+            pointer.delete()
+        log(actor, plan, "import", f"Undid the import of {version.source}")

@@ -1,0 +1,1 @@
+"""Job records, their progress, and handing their steps to a worker."""

@@ -1,0 +1,151 @@
+"""Carrying out a job's steps. The database is the truth: a step delivered twice still counts once."""
+
+import logging
+import threading
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from datetime import timedelta
+from typing import Any
+from uuid import UUID
+
+from django.db import DatabaseError, connection, transaction
+from django.db.models import F, QuerySet
+from django.utils import timezone
+
+from forecastapp.accounts.models import Actor, as_user
+from forecastapp.catalog import bundles
+from forecastapp.catalog.access import changing
+from forecastapp.catalog.models import Plan
+from forecastapp.engine.arrays import Arrays
+from forecastapp.errors import UserError
+from forecastapp.jobs import dispatch
+from forecastapp.jobs.models import Job, State, Step
+
+logger = logging.getLogger(__name__)
+
+HEARTBEAT_SECONDS = 5
+SILENCE_BEFORE_RETRY = timedelta(seconds=30)
+MOST_ATTEMPTS = 3
+
+
+@dataclass(frozen=True)
+class Recipe:
+    """What a kind of job does. Only `finish` may change what users see; it runs with the plan locked."""
+
+    prepare: Callable[[Job], tuple[Arrays, int]]  # gives what the parts share, and how many there are
+    part: Callable[[Job, Arrays, int], Arrays] | None
+    finish: Callable[[Job, Arrays, list[UUID]], str]  # takes the parts' bundles, and says what was done
+
+
+def start(actor: Actor, plan: Plan, kind: str, **parameters: Any) -> Job:
+    with transaction.atomic():
+        job = Job.objects.create(plan=plan, kind=kind, parameters=parameters, started_by=as_user(actor))
+        _add_steps(job, Step.Phase.PREPARE, 1)
+    return job
+
+
+def carry_out(step_id: int, recipes: dict[str, Recipe]) -> None:
+    waiting = Step.objects.filter(id=step_id, state=State.WAITING, job__state=State.RUNNING)
+    if not waiting.update(state=State.RUNNING, attempts=F("attempts") + 1, seen_at=timezone.now()):
+        return
+    step = Step.objects.select_related("job__plan").filter(id=step_id).first()
+    if step is None:
+        return
+    try:
+        with _heartbeat(step):
+            _work(step, recipes[step.job.kind])
+    except UserError as error:
+        fail(step.job, str(error))
+    except Exception:
+        logger.exception("Job %s failed in its %s step", step.job_id, step.phase)
+        fail(
+            step.job,
+            "It stopped on an unexpected fault, and changed nothing. The server's log has the details.",
+        )
+
+
+def fail(job: Job, message: str) -> None:
+    with changing(job.plan):
+        _end(job, State.FAILED, message)
+
+
+def revive() -> None:
+    """Queue again the steps whose worker died or whose message was lost."""
+    silent = Step.objects.filter(seen_at__lt=timezone.now() - SILENCE_BEFORE_RETRY).exclude(state=State.DONE)
+    for step in silent.select_related("job__plan"):
+        if step.state == State.RUNNING and step.attempts >= MOST_ATTEMPTS:
+            fail(
+                step.job,
+                "Its worker stopped again and again, and nothing was changed. Is it short of memory?",
+            )
+        elif silent.filter(id=step.id).update(state=State.WAITING, seen_at=timezone.now()):
+            dispatch.send([step.id])
+
+
+def _work(step: Step, recipe: Recipe) -> None:
+    job = step.job
+    if step.phase == Step.Phase.PREPARE:
+        output, parts = recipe.prepare(job)
+        _complete(step, output, parts)
+        return
+    shared = bundles.read_all(_outputs(job, Step.Phase.PREPARE)[0])
+    if step.phase == Step.Phase.PART and recipe.part:
+        _complete(step, recipe.part(job, shared, step.number))
+        return
+    with changing(job.plan):
+        if _unfinished(step).exists():
+            _end(job, State.DONE, recipe.finish(job, shared, _outputs(job, Step.Phase.PART)))
+
+
+def _complete(step: Step, output: Arrays, parts: int = 0) -> None:
+    job = step.job
+    with changing(job.plan):
+        if not _unfinished(step).exists():
+            return
+        _unfinished(step).update(state=State.DONE, output=bundles.store(job.plan, output))
+        if parts:
+            _add_steps(job, Step.Phase.PART, parts)
+        elif not job.steps.exclude(state=State.DONE).exists():
+            _add_steps(job, Step.Phase.FINISH, 1)
+
+
+def _unfinished(step: Step) -> QuerySet[Step]:
+    return Step.objects.filter(id=step.id).exclude(state=State.DONE)
+
+
+def _outputs(job: Job, phase: str) -> list[UUID]:
+    return list(job.steps.filter(phase=phase).order_by("number").values_list("output", flat=True))
+
+
+def _add_steps(job: Job, phase: str, count: int) -> None:
+    steps = Step.objects.bulk_create([Step(job=job, phase=phase, number=number) for number in range(count)])
+    transaction.on_commit(lambda: dispatch.send([step.id for step in steps]))
+
+
+def _end(job: Job, state: str, message: str) -> None:
+    Job.objects.filter(id=job.id, state=State.RUNNING).update(
+        state=state, message=message, ended_at=timezone.now()
+    )
+    bundles.discard(job.steps.values_list("output", flat=True))
+    job.steps.all().delete()
+
+
+@contextmanager
+def _heartbeat(step: Step) -> Iterator[None]:
+    stopped = threading.Event()
+
+    def beat() -> None:
+        while not stopped.wait(HEARTBEAT_SECONDS):
+            try:
+                Step.objects.filter(id=step.id, state=State.RUNNING).update(seen_at=timezone.now())
+            except DatabaseError:
+                logger.warning("Job %s missed a heartbeat", step.job_id)
+            finally:
+                connection.close()
+
+    threading.Thread(target=beat, daemon=True).start()
+    try:
+        yield
+    finally:
+        stopped.set()

@@ -1,0 +1,1 @@
+"""Adjustments, and combining them with the system forecast."""

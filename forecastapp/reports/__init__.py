@@ -1,0 +1,1 @@
+"""Accuracy, value added and the audit."""

@@ -1,0 +1,121 @@
+"""How each adjustment turned out: one observation, however many cells it touched."""
+
+from collections.abc import Iterator
+from uuid import UUID
+
+import numpy as np
+import pandas as pd
+
+from forecastapp.catalog import bundles
+from forecastapp.catalog.models import Plan
+from forecastapp.catalog.snapshot import catalog_of
+from forecastapp.engine.arrays import Floats, padded, window
+from forecastapp.forecasting import cycles
+from forecastapp.forecasting.models import Cycle
+from forecastapp.history.sales import Sales, current_sales
+from forecastapp.judgment.models import Effect
+from forecastapp.judgment.stages import stages_of
+
+# One row for each line and closed period, netted over the line's scope. `adjustment` is negative when imported.
+CELL_COLUMNS = {
+    "adjustment": int, "origin": int, "period": int, "product": int, "market": int, "author": str, "reason": str,
+    "firm": bool, "life_cycle": int, "variation": int, "before": float, "after": float, "actual": float,
+}  # fmt: skip
+
+
+def scored_cells(plan: Plan) -> pd.DataFrame:
+    sales = current_sales(plan)
+    frames = [*_made_here(plan, sales), *_imported(plan, sales)] if sales else []
+    cells = pd.concat(frames, ignore_index=True) if frames else pd.DataFrame(columns=list(CELL_COLUMNS))
+    return cells.astype(CELL_COLUMNS).dropna(subset="actual")
+
+
+def outcomes(cells: pd.DataFrame) -> pd.DataFrame:
+    """One row for each adjustment that changed a closed period, the latest first."""
+    cells = cells.assign(
+        error_before=(cells["before"] - cells["actual"]).abs(),
+        error_after=(cells["after"] - cells["actual"]).abs(),
+        moved=(cells["after"] - cells["before"]).abs(),
+        first=cells["period"],
+        last=cells["period"],
+    )
+    sums = ("before", "after", "actual", "error_before", "error_after", "moved")
+    labels = ("origin", "product", "market", "author", "reason", "firm", "life_cycle", "variation")
+    result = (
+        cells.sort_values("moved", ascending=False, kind="stable")
+        .groupby("adjustment")
+        .agg(dict.fromkeys(sums, "sum") | dict.fromkeys(labels, "first") | {"first": "min", "last": "max"})
+    )
+    result = result[result["moved"] > 0]
+    change, needed = result["after"] - result["before"], result["actual"] - result["before"]
+    helped = result["error_after"] < result["error_before"] * (1 - 1e-12)
+    wrong_way = ~helped & (change * needed < 0)
+    return result.assign(
+        change=change,
+        needed=needed,
+        direction=np.where(change >= 0, "up", "down"),
+        helped=helped,
+        wrong_way=wrong_way,
+        verdict=np.select([helped, wrong_way], ["helped", "wrong way"], "overshot"),
+    ).sort_values(["origin", "moved"], ascending=False, kind="stable")
+
+
+def _made_here(plan: Plan, sales: Sales) -> Iterator[pd.DataFrame]:
+    effects = Effect.objects.filter(cycle__plan=plan, first_release=True, first_period__lte=sales.through)
+    releases = {
+        cycle.id: cycle for cycle in cycles.all_cycles(plan).exclude(released_at=None).exclude(run=None)
+    }
+    sold = sales.actuals(sales.first, sales.through - sales.first + 1, len(catalog_of(plan)))
+    rows = []
+    for effect in effects.select_related("line__adjustment__author"):
+        line, adjustment, cycle = effect.line, effect.line.adjustment, releases[effect.cycle_id]
+        scope = stages_of(cycle).rows(line.product_id, line.market_id)
+        actual = window(sold[scope], effect.first_period - sales.first, len(effect.before)).sum(axis=0)
+        rows += [
+            (
+                adjustment.id, cycle.origin, effect.first_period + place, line.product_id, line.market_id,
+                adjustment.author_name, adjustment.reason, adjustment.firm, effect.life_cycle, effect.variation,
+                *amounts,
+            )
+            for place, amounts in enumerate(zip(effect.before, effect.after, actual, strict=True))
+        ]  # fmt: skip
+    if rows:
+        yield pd.DataFrame(rows, columns=list(CELL_COLUMNS))
+
+
+def _imported(plan: Plan, sales: Sales) -> Iterator[pd.DataFrame]:
+    """Each imported cell whose judgment differs from its system forecast is one adjustment."""
+    backtests = dict(plan.runs.filter(reconstructed=True).values_list("origin", "bundle"))
+    hierarchy, numbered = catalog_of(plan).hierarchy, 0
+    for origin, cycle in cycles.scored_releases(plan).items():
+        if not cycle.is_imported or origin >= sales.through:
+            continue
+        stages = stages_of(cycle)
+        after = stages["judgment"]
+        before = _system(cycle, stages["system"], backtests.get(origin))
+        rows, columns = at = np.nonzero(np.abs(after - before) > 0)
+        yield pd.DataFrame(
+            {
+                "adjustment": -1 - numbered - np.arange(len(rows)),
+                "origin": origin,
+                "period": origin + 1 + columns,
+                "product": hierarchy.products.leaves[rows],
+                "market": hierarchy.markets.leaves[rows],
+                "author": stages["author_labels"][stages["author"][at]],
+                "reason": stages["reason_labels"][stages["reason"][at]],
+                "firm": False,
+                "life_cycle": stages["life_cycle"][rows],
+                "variation": stages["variation"][rows],
+                "before": before[at],
+                "after": after[at],
+                "actual": sales.actuals(origin + 1, cycle.horizon, len(hierarchy.products.leaves))[at],
+            }
+        )
+        numbered += len(rows)
+
+
+def _system(cycle: Cycle, own: Floats, backtest: UUID | None) -> Floats:
+    if backtest is None:
+        return own
+    reconstructed = window(padded(bundles.read(backtest, "system"), len(own)), 0, cycle.horizon)
+    return np.where(np.isnan(own), reconstructed, own)

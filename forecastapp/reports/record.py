@@ -1,0 +1,142 @@
+"""The record: what each past cycle said at one lag, beside what was then sold."""
+
+from dataclasses import dataclass
+from typing import Any
+from uuid import UUID
+
+import numpy as np
+
+from forecastapp.catalog import bundles
+from forecastapp.catalog.models import Plan
+from forecastapp.catalog.snapshot import catalog_of
+from forecastapp.engine.arrays import Bools, Floats, padded
+from forecastapp.forecasting import cycles
+from forecastapp.forecasting.models import Cycle
+from forecastapp.history.sales import Sales, current_sales
+
+RECONSTRUCTED = "reconstructed"
+
+
+@dataclass(frozen=True)
+class Question:
+    """Which cells a report is about."""
+
+    lag: int
+    product: int | None = None
+    market: int | None = None
+    in_value: bool = False
+    backtests: bool = False  # score the backtests even though there are released cycles
+
+
+class Record:
+    """Arrays are (periods, series), NaN wherever a cell is out of scope or has no such stage."""
+
+    def __init__(self, plan: Plan, question: Question) -> None:
+        self.plan, self.question = plan, question
+        self.catalog = catalog_of(plan)
+        self.sales = current_sales(plan)
+        self._backtests = {
+            run.origin: run.bundle_id for run in plan.runs.filter(reconstructed=True) if self._closed(run)
+        }
+        self._releases = {
+            origin: cycle for origin, cycle in cycles.scored_releases(plan).items() if self._closed(cycle)
+        }
+        self.has_both = bool(self._releases and self._backtests)
+        self.of_backtests = bool(self._backtests) and (question.backtests or not self._releases)
+        if self.of_backtests:
+            self._releases = {}
+        self.origins = sorted(self._backtests if self.of_backtests else self._releases)
+        self.periods = [origin + question.lag for origin in self.origins]
+        self.in_scope = self._scope()
+        self.price = self.kept("price")
+        self._unit = np.where(self.in_scope, self.price if question.in_value else 1.0, np.nan)
+        self.actual = self._actuals() * self._unit
+        self._stages: dict[str, Floats] = {}
+
+    def stage(self, name: str) -> Floats:
+        if name not in self._stages:
+            self._stages[name] = np.where(np.isnan(self.actual), np.nan, self._stage(name) * self._unit)
+        return self._stages[name]
+
+    @property
+    def reconstructed(self) -> Bools:
+        """The cells whose system forecast comes from a backtest."""
+        return ~np.isnan(self.stage("system")) & np.isnan(self._released("system"))
+
+    def kept(self, name: str) -> Floats:
+        """Something that each cycle kept for every series, such as its price or class."""
+        return self._read(self._holders(), name, None)
+
+    def _closed(self, forecast: Any) -> bool:
+        period = forecast.origin + self.question.lag
+        in_sales = self.sales is not None and self.sales.first <= period <= self.sales.through
+        return in_sales and self.question.lag <= forecast.horizon
+
+    def _holders(self) -> list[list[UUID]]:
+        if self.of_backtests:
+            return [[self._backtests[origin]] for origin in self.origins]
+        return [cycles.bundles_of(self._releases[origin]) for origin in self.origins]
+
+    def _read(self, holders: list[list[UUID]], name: str, column: int | None) -> Floats:
+        blocks = bundles.read_across([bundle for each in holders for bundle in each], name, column)
+        result = np.full((len(holders), len(self.catalog)), np.nan)
+        for row, each in zip(result, holders, strict=True):
+            if found := [blocks[bundle] for bundle in each if bundle in blocks]:
+                row[: len(found[0])] = found[0]
+        return result
+
+    def _released(self, name: str) -> Floats:
+        holders = [[] for _ in self.origins] if self.of_backtests else self._holders()
+        return self._read(holders, name, self.question.lag - 1)
+
+    def _backtested(self, name: str) -> Floats:
+        holders = [[self._backtests[origin]] if origin in self._backtests else [] for origin in self.origins]
+        return self._read(holders, name, self.question.lag - 1)
+
+    def _stage(self, name: str) -> Floats:
+        if self.of_backtests:
+            return self._backtested(name)
+        if name == RECONSTRUCTED:
+            return np.where(np.isnan(self._released("system")), np.nan, self._backtested("system"))
+        values = self._released(name)
+        if name in ("baseline", "system") and self._backtests:
+            return np.where(np.isnan(self._released("system")), self._backtested(name), values)
+        if name == "naive" and self.sales:
+            for row, origin in zip(values, self.origins, strict=True):
+                if self._releases[origin].is_imported:
+                    row[:] = _naive(
+                        self.sales, origin, self.question.lag, self.plan.calendar.season, len(row)
+                    )
+        return values
+
+    def _scope(self) -> Bools:
+        scope = self.kept("active") > 0
+        if not self.of_backtests:
+            scope &= ~np.isnan(self._released("final")) | ~np.isnan(self._released("system"))
+        product = self.question.product or self.catalog.root("product")
+        market = self.question.market or self.catalog.root("market")
+        if (product, market) != (self.catalog.root("product"), self.catalog.root("market")):
+            for row, origin in zip(scope, self.origins, strict=True):
+                cycle: Cycle | None = self._releases.get(origin)
+                hierarchy = cycles.hierarchy_of(cycle) if cycle else self.catalog.hierarchy
+                row &= padded(
+                    hierarchy.products.under(product) & hierarchy.markets.under(market), len(row), False
+                )
+        return scope
+
+    def _actuals(self) -> Floats:
+        result = np.empty(self.in_scope.shape)
+        for row, period in zip(result, self.periods, strict=True):
+            assert self.sales is not None
+            row[:] = self.sales.actuals(period, 1, len(row))[:, 0]
+        return result
+
+
+def _naive(sales: Sales, origin: int, lag: int, season: int, series: int) -> Floats:
+    """For imported cycles, which bring no naive forecast of their own."""
+    year_before = origin + (lag - 1) % season + 1 - season
+    last_year, last = (
+        np.maximum(sales.actuals(period, 1, series)[:, 0], 0) for period in (year_before, origin)
+    )
+    had_begun = padded(sales.first_sale <= year_before, series, False)
+    return np.nan_to_num(np.where(had_begun & ~np.isnan(last_year), last_year, last))

@@ -1,0 +1,82 @@
+"""A sales file as arrays. It needs no database."""
+
+from dataclasses import dataclass
+from datetime import date
+
+import numpy as np
+import pandas as pd
+
+from forecastapp.engine.arrays import Floats, Ints
+from forecastapp.engine.periods import Calendar
+from forecastapp.errors import UserError
+from forecastapp.tables import values
+from forecastapp.tables.reading import Layout, Table
+from forecastapp.tables.text import Leaf
+
+SALES = Layout("sales", ("sku", "period", "quantity"), ("value", "name", "market", "product_", "market_"))
+
+
+@dataclass(frozen=True)
+class SalesFile:
+    """`quantity` and `value` are (series, periods) from `first`, NaN where the file has no row."""
+
+    calendar: Calendar
+    rows: int
+    skus: list[Leaf]
+    markets: list[Leaf]
+    series_sku: Ints
+    series_market: Ints
+    first: int
+    quantity: Floats
+    value: Floats | None
+    starts_late: bool  # daily rows that begin well into the first period
+    stops_early: bool  # or stop well before the end of the last
+
+    @property
+    def last(self) -> int:
+        return self.first + self.quantity.shape[1] - 1
+
+    def last_complete(self, today: date) -> int:
+        return min(self.last - self.stops_early, self.calendar.period_of(today) - 1)
+
+
+def infer_calendar(table: Table, grain: str | None = None) -> Calendar:
+    dates = values.dates(table, "period")
+    return Calendar(grain or dates.likely_grain, dates.likely_week_start)
+
+
+def read_sales(table: Table, calendar: Calendar) -> SalesFile:
+    dates = values.dates(table, "period")
+    periods = dates.periods(calendar)
+    values.check_span(table, "period", periods, calendar)
+    quantity = values.numbers(table, "quantity")
+    if np.isnan(quantity).all():
+        raise UserError(
+            f"{table.source}, column “{table.columns['quantity'].header}”: it is empty. Fill it in."
+        )
+    sku_places, skus = values.leaves(table, "product", periods)
+    market_places, markets = values.leaves(table, "market", periods)
+    series, pairs = pd.factorize(sku_places.astype(np.int64) * len(markets) + market_places, sort=True)
+    given = periods[~np.isnan(quantity)]
+    first, last = int(given.min()), int(given.max())
+
+    def summed(amounts: Floats) -> Floats:
+        known = ~np.isnan(amounts) & ~np.isnan(quantity)
+        cells, size = (series * (last - first + 1) + periods - first)[known], len(pairs) * (last - first + 1)
+        sums = np.bincount(cells, amounts[known], size)
+        return np.where(np.bincount(cells, minlength=size) > 0, sums, np.nan).reshape(len(pairs), -1)
+
+    daily, slack = dates.are_daily(calendar), 2 if calendar.grain == "week" else 3
+    return SalesFile(
+        calendar=calendar,
+        rows=len(table),
+        skus=skus,
+        markets=markets,
+        series_sku=pairs // len(markets),
+        series_market=pairs % len(markets),
+        first=first,
+        quantity=summed(quantity),
+        value=summed(values.numbers(table, "value")) if "value" in table else None,
+        starts_late=daily and (min(dates.days) - calendar.first_day(first)).days > slack,
+        stops_early=daily and (calendar.last_day(last) - max(dates.days)).days > slack,
+    )

@@ -1,0 +1,1 @@
+"""What spans the apps: run, backtest, release and the demo, with their tasks and commands."""

@@ -1,0 +1,55 @@
+"""A backtest: reconstruct the system forecast at past origins, each from the sales up to it alone."""
+
+from uuid import UUID
+
+from forecastapp.accounts.models import Actor, as_actor
+from forecastapp.catalog import bundles
+from forecastapp.catalog.access import log, require
+from forecastapp.catalog.models import Plan, Role
+from forecastapp.engine.arrays import Arrays
+from forecastapp.errors import UserError
+from forecastapp.figures import counted
+from forecastapp.forecasting import cycles, runs
+from forecastapp.history.sales import required_sales
+from forecastapp.jobs import running
+from forecastapp.jobs.models import Job
+from forecastapp.workflows.run import inputs_of, job_parameters
+
+
+def start_backtest(actor: Actor, plan: Plan, count: int) -> Job:
+    require(actor, plan, Role.PLANNER, "backtest")
+    sales = required_sales(plan)
+    most = sales.through - sales.first
+    if not 1 <= count <= most:
+        raise UserError(
+            f"With {counted(most + 1, plan.grain)} of sales, "
+            + (
+                f"a backtest can cover from 1 to {most} cycles."
+                if most
+                else "there is nothing to backtest yet."
+            )
+        )
+    return running.start(actor, plan, "backtest", cycles=count, **job_parameters(plan))
+
+
+def _prepare(job: Job) -> tuple[Arrays, int]:
+    return {}, job.parameters["cycles"]
+
+
+def _part(job: Job, shared: Arrays, number: int) -> Arrays:
+    inputs = inputs_of(job, periods_back=number + 1)
+    lessons = runs.learn(inputs)
+    return runs.joined([runs.forecast_chunk(inputs, lessons, chunk) for chunk in range(inputs.chunks)])
+
+
+def _finish(job: Job, shared: Arrays, parts: list[UUID]) -> str:
+    for number, part in enumerate(parts):
+        inputs = inputs_of(job, periods_back=number + 1)
+        cycles.discard_runs(job.plan.runs.filter(reconstructed=True, origin=inputs.origin))
+        runs.save_run(inputs, bundles.read_all(part), job.parameters["inputs"], reconstructed=True)
+    summary = f"Reconstructed the system forecast for {counted(len(parts), 'past cycle')}."
+    log(as_actor(job.started_by), job.plan, "backtest", summary)
+    return summary
+
+
+RECIPE = running.Recipe(_prepare, _part, _finish)

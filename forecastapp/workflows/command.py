@@ -1,0 +1,143 @@
+"""What all the commands share."""
+
+import json
+import math
+import os
+import sys
+from argparse import ArgumentParser
+from collections.abc import Iterable
+from pathlib import Path
+from typing import Any
+
+from django.conf import settings
+from django.core.management import call_command
+from django.core.management.base import BaseCommand, CommandError
+from django.db import OperationalError, connection
+from django.db.migrations.executor import MigrationExecutor
+from filelock import FileLock
+from rich.console import Console
+from rich.progress import Progress
+
+from forecastapp.accounts.models import SYSTEM, Actor
+from forecastapp.accounts.users import find_user
+from forecastapp.catalog.models import Plan
+from forecastapp.catalog.plans import find_plan
+from forecastapp.errors import UserError
+from forecastapp.jobs.models import Job
+
+DJANGO_OPTIONS = {"version", "verbosity", "settings", "pythonpath", "traceback", "no_color", "force_color"}
+
+
+class Command(BaseCommand):
+    """Subclasses write `run`. A `UserError` becomes one line on standard error and exit status 1."""
+
+    needs_database = True
+    requires_system_checks = []
+    suppressed_base_arguments = {f"--{name.replace('_', '-')}" for name in DJANGO_OPTIONS}
+
+    def run(self, **options: Any) -> None:
+        raise NotImplementedError
+
+    def handle(self, *args: Any, **options: Any) -> None:
+        try:
+            if self.needs_database:
+                prepare_database()
+            self.run(**options)
+        except UserError as error:
+            raise CommandError(str(error)) from None
+        except OperationalError as error:
+            cause = " ".join(str(error).split())
+            raise CommandError(
+                f"The database cannot be used ({cause}). Check DATABASE_URL and the disk."
+            ) from None
+        except BrokenPipeError:
+            # Whatever was reading standard output, such as `head`, has seen enough.
+            os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+
+    def say(self, message: str) -> None:
+        """Standard output is kept for data."""
+        self.stderr.write(message, style_func=str)
+
+    def follow(self, job: Job, label: str) -> None:
+        from forecastapp.workflows.tasks import wait_for
+
+        console = Console(stderr=True)
+        with Progress(console=console, transient=True, disable=not console.is_terminal) as progress:
+            bar = progress.add_task(label, total=100)
+            message = wait_for(job, lambda job: progress.update(bar, completed=job.percent_done))
+        self.say(message)
+
+    def write_text(self, pieces: Iterable[str], path: Path | None) -> None:
+        """To standard output, or to a file that appears only when it is whole."""
+        if path is None:
+            for piece in pieces:
+                self.stdout.write(piece, ending="")
+            return
+        draft = (
+            path if path.exists() and not path.is_file() else path.with_name(f".{path.name}.{os.getpid()}")
+        )
+        try:
+            with draft.open("w", encoding="utf-8", newline="") as file:
+                file.writelines(pieces)
+            draft.replace(path)
+        except OSError as error:
+            raise UserError(
+                f"Cannot write {path}: {error.strerror}. Choose another place with --out."
+            ) from None
+        finally:
+            if draft != path and draft.exists():
+                draft.unlink()
+
+    def write_table(self, headers: list[str], rows: list[list[str]]) -> None:
+        widths = [max(map(len, column)) for column in zip(headers, *rows, strict=True)]
+        for label, *cells in [headers, *rows]:
+            figures = (cell.rjust(width + 3) for cell, width in zip(cells, widths[1:], strict=True))
+            self.stdout.write(label.ljust(widths[0]) + "".join(figures))
+
+    def write_json(self, data: Any) -> None:
+        self.stdout.write(json.dumps(json_ready(data), indent=2, allow_nan=False))
+
+
+class PlanCommand(Command):
+    """A command on one plan. Subclasses write `run_on`."""
+
+    needs_user = False
+
+    def add_arguments(self, parser: ArgumentParser) -> None:
+        parser.add_argument("plan", metavar="PLAN")
+        parser.add_argument("--user", metavar="NAME", required=self.needs_user, help="act as this member")
+
+    def run_on(self, actor: Actor, plan: Plan, options: dict[str, Any]) -> None:
+        raise NotImplementedError
+
+    def run(self, **options: Any) -> None:
+        actor = find_user(options["user"]) if options["user"] else SYSTEM
+        self.run_on(actor, find_plan(options["plan"]), options)
+
+
+def prepare_database() -> None:
+    def is_behind() -> bool:
+        executor = MigrationExecutor(connection)
+        return bool(executor.migration_plan(executor.loader.graph.leaf_nodes()))
+
+    with FileLock(settings.HOME / "migrating.lock"):
+        if is_behind():
+            call_command("migrate", verbosity=0, interactive=False, skip_checks=True)
+
+
+def read_file(path: Path) -> bytes:
+    try:
+        return path.read_bytes()
+    except OSError as error:
+        raise UserError(f"Cannot read {path}: {error.strerror}. Check the path.") from None
+
+
+def json_ready(data: Any) -> Any:
+    """What is not defined becomes null."""
+    if isinstance(data, dict):
+        return {key: json_ready(value) for key, value in data.items()}
+    if isinstance(data, list | tuple):
+        return [json_ready(value) for value in data]
+    if isinstance(data, float):
+        return round(data, 6) if math.isfinite(data) else None
+    return data

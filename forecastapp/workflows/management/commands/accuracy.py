@@ -1,0 +1,43 @@
+from argparse import ArgumentParser
+from typing import Any
+
+from forecastapp.accounts.models import Actor
+from forecastapp.catalog.models import Plan
+from forecastapp.workflows.command import PlanCommand
+from forecastapp.figures import decimal, percent
+from forecastapp.reports.accuracy import accuracy
+from forecastapp.reports.record import Question
+
+
+class Command(PlanCommand):
+    help = "Show the error and bias of each stage."
+
+    def add_arguments(self, parser: ArgumentParser) -> None:
+        super().add_arguments(parser)
+        parser.add_argument("--lag", type=int, metavar="N", help="default: the plan's")
+        parser.add_argument("--json", action="store_true")
+
+    def run_on(self, actor: Actor, plan: Plan, options: dict[str, Any]) -> None:
+        report = accuracy(actor, plan, Question(plan.lag if options["lag"] is None else options["lag"]))
+        if options["json"]:
+            self.write_json(report.summary())
+        elif not report.stages:
+            self.say("No forecast can be scored yet. Backtest, or import past forecasts.")
+        else:
+            self.write_table(
+                [f"Lag {report.record.question.lag}", "WAPE", "Bias", "Value added", "Cells"],
+                [
+                    [
+                        stage,
+                        percent(score.wape, 2),
+                        percent(score.bias, 2, signed=True),
+                        decimal(score.value_added, 2, signed=True) if score.compared_with else "",
+                        f"{score.cells:,}",
+                    ]
+                    for stage, score in report.stages.items()
+                ],
+            )
+            if reconstructed := int(report.record.reconstructed.sum()):
+                self.stdout.write(
+                    f"\nThe system forecast is reconstructed by backtest in {reconstructed:,} cells."
+                )

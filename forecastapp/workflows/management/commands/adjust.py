@@ -1,0 +1,49 @@
+from argparse import ArgumentParser
+from typing import Any
+
+from forecastapp.accounts.models import Actor
+from forecastapp.catalog.models import Plan
+from forecastapp.workflows.command import PlanCommand
+from forecastapp.catalog.snapshot import catalog_of
+from forecastapp.engine.spreading import OPERATIONS
+from forecastapp.judgment.adjustments import adjust, describe
+from forecastapp.judgment.drafts import Draft, DraftLine
+
+
+class Command(PlanCommand):
+    help = "Adjust the forecast of a product or group."
+    needs_user = True
+
+    def add_arguments(self, parser: ArgumentParser) -> None:
+        super().add_arguments(parser)
+        parser.add_argument("--product", metavar="NODE", help="a code, name or path; default: all")
+        parser.add_argument("--market", metavar="NODE", help="likewise")
+        parser.add_argument("--from", required=True, metavar="PERIOD")
+        parser.add_argument("--to", required=True, metavar="PERIOD")
+        operation = parser.add_mutually_exclusive_group(required=True)
+        operation.add_argument("--percent", type=float, metavar="X")
+        operation.add_argument("--add", type=float, metavar="X", help="a total for the whole range")
+        operation.add_argument("--set", type=float, metavar="X", help="likewise")
+        parser.add_argument("--reason", required=True, metavar="CODE")
+        parser.add_argument("--note", default="", metavar="TEXT")
+        parser.add_argument("--in-value", action="store_true", help="X is money, not units")
+        parser.add_argument("--firm", action="store_true", help="a known fact, which counts in full")
+        parser.add_argument(
+            "--lock", action="store_true", help="later group adjustments leave these cells alone"
+        )
+
+    def run_on(self, actor: Actor, plan: Plan, options: dict[str, Any]) -> None:
+        catalog = catalog_of(plan)
+        operation = next(name for name in OPERATIONS if options[name] is not None)
+        line = DraftLine(
+            product=catalog.find("product", options["product"]),
+            market=catalog.find("market", options["market"]),
+            first=plan.calendar.parse(options["from"]),
+            last=plan.calendar.parse(options["to"]),
+            operation=operation,
+            amount=options[operation],
+            in_value=options["in_value"],
+            lock=options["lock"],
+        )
+        saved = adjust(actor, plan, Draft([line], options["reason"], options["note"], options["firm"]))
+        self.say(f"Saved adjustment {saved.id}. {describe(plan, catalog, list(saved.lines.all()))}.")

@@ -1,0 +1,28 @@
+from argparse import ArgumentParser
+from typing import Any
+
+from forecastapp.accounts.models import SYSTEM
+from forecastapp.catalog.plans import create_plan
+from forecastapp.engine.combining import POLICIES
+from forecastapp.engine.periods import PERIODS_A_YEAR
+from forecastapp.workflows import command
+
+
+class Command(command.Command):
+    help = "Make a plan."
+
+    def add_arguments(self, parser: ArgumentParser) -> None:
+        parser.add_argument("plan", metavar="PLAN")
+        parser.add_argument("--grain", choices=PERIODS_A_YEAR, required=True)
+        parser.add_argument(
+            "--horizon", type=int, metavar="N", help="default: 26 weeks, 18 months or 6 quarters"
+        )
+        parser.add_argument(
+            "--lag", type=int, default=1, metavar="N", help="the lag that accuracy is reported at"
+        )
+        parser.add_argument("--policy", choices=POLICIES, default="matrix")
+
+    def run(self, **options: Any) -> None:
+        settings = {name: options[name] for name in ("grain", "horizon", "lag", "policy")}
+        plan = create_plan(SYSTEM, options["plan"], **settings)
+        self.say(f"Made the plan {plan.name}, looking {plan.horizon} {plan.grain}s ahead.")

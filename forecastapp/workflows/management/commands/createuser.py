@@ -1,0 +1,44 @@
+import os
+import sys
+from getpass import getpass
+from argparse import ArgumentParser
+from typing import Any
+
+from django.db import transaction
+
+from forecastapp.accounts.models import SYSTEM, User
+from forecastapp.accounts.users import create_user
+from forecastapp.catalog.models import Role
+from forecastapp.catalog.plans import find_plan, set_member
+from forecastapp.errors import UserError
+from forecastapp.workflows import command
+
+
+class Command(command.Command):
+    help = "Make a user, or give an existing one a role in a plan."
+
+    def add_arguments(self, parser: ArgumentParser) -> None:
+        parser.add_argument("name", metavar="NAME")
+        parser.add_argument("--plan", required=True, metavar="PLAN")
+        parser.add_argument("--role", choices=Role.values, required=True)
+
+    def run(self, **options: Any) -> None:
+        plan = find_plan(options["plan"])
+        existing = User.objects.filter(username__iexact=options["name"]).first()
+        password = "" if existing else _password()
+        with transaction.atomic():
+            user = existing or create_user(options["name"], password)
+            set_member(SYSTEM, plan, user, options["role"])
+        kept = " Their password is unchanged." if existing else ""
+        self.say(f"{user.username} has the {options['role']} role in {plan.name}.{kept}")
+
+
+def _password() -> str:
+    if password := os.environ.get("FORECASTAPP_PASSWORD"):
+        return password
+    if not sys.stdin.isatty():
+        raise UserError("There is no terminal to ask for a password. Set FORECASTAPP_PASSWORD.")
+    password = getpass()
+    if password != getpass("Password again: "):
+        raise UserError("The two passwords differ. Try again.")
+    return password

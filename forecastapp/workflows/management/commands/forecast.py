@@ -1,0 +1,42 @@
+from argparse import ArgumentParser
+from typing import Any
+
+from pathlib import Path
+
+from django.utils import timezone
+
+from forecastapp.catalog.plans import MOST_YEARS_AHEAD
+from forecastapp.engine.forecast import AUTO
+from forecastapp.engine.methods import METHODS
+from forecastapp.engine.periods import PERIODS_A_YEAR
+from forecastapp.errors import UserError
+from forecastapp.tables.reading import read_table
+from forecastapp.tables.sales import SALES, infer_calendar, read_sales
+from forecastapp.tables.values import parse_mapping
+from forecastapp.tables.writing import csv_text
+from forecastapp.workflows import command
+from forecastapp.workflows.standalone import forecast_file
+
+
+class Command(command.Command):
+    help = "Forecast a sales file, with intervals. Needs no database."
+    needs_database = False
+
+    def add_arguments(self, parser: ArgumentParser) -> None:
+        parser.add_argument("file", type=Path, metavar="FILE")
+        parser.add_argument("--horizon", type=int, required=True, metavar="N", help="periods ahead")
+        parser.add_argument("--grain", choices=PERIODS_A_YEAR, help="default: inferred from the file")
+        parser.add_argument(
+            "--method", choices=[AUTO, *METHODS], default=AUTO, metavar="M", help="%(choices)s"
+        )
+        parser.add_argument("--map", action="append", default=[], metavar="ROLE=COLUMN")
+        parser.add_argument("--out", type=Path, metavar="FILE", help="default: standard output")
+
+    def run(self, **options: Any) -> None:
+        path, horizon = options["file"], options["horizon"]
+        table = read_table(command.read_file(path), path.name, SALES, parse_mapping(options["map"]))
+        calendar = infer_calendar(table, options["grain"])
+        if not 1 <= horizon <= (longest := MOST_YEARS_AHEAD * calendar.season):
+            raise UserError(f"--horizon must be from 1 to {longest} {calendar.grain}s.")
+        frames = forecast_file(read_sales(table, calendar), horizon, options["method"], timezone.localdate())
+        self.write_text(csv_text(frames), options["out"])

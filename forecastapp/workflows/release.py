@@ -1,0 +1,47 @@
+"""Releasing the open cycle, which freezes it for good."""
+
+from forecastapp.accounts.models import Actor
+from forecastapp.catalog.access import changing, log, require
+from forecastapp.catalog.models import Plan, Role
+from forecastapp.errors import UserError
+from forecastapp.forecasting import cycles
+from forecastapp.forecasting.models import Cycle
+from forecastapp.history.sales import required_sales
+from forecastapp.jobs.models import State
+from forecastapp.judgment.models import Effect, Line
+from forecastapp.judgment.replay import Replay, replayed
+from forecastapp.judgment.stages import Stages
+
+
+def release(actor: Actor, plan: Plan) -> Cycle:
+    require(actor, plan, Role.DIRECTOR, "release a cycle")
+    with changing(plan):
+        cycle = cycles.required_open_cycle(plan)
+        if plan.jobs.filter(kind="run", state=State.RUNNING).exists():
+            raise UserError("A run is under way. Release the cycle when it has finished.")
+        if required_sales(plan).through != cycle.origin:
+            raise UserError(
+                "The last complete period of sales has changed since this forecast was made. "
+                "Run it again before you release it; adjustments stay."
+            )
+        replay = replayed(cycle)
+        cycle.policy = plan.policy
+        _keep_effects(cycle, replay)
+        cycles.freeze(actor, cycle, Stages(cycle, replay).judged)
+        log(actor, plan, "release", f"Released the {cycle.title} cycle", cycle=cycle.id)
+    return cycle
+
+
+def _keep_effects(cycle: Cycle, replay: Replay) -> None:
+    lines = Line.objects.filter(adjustment__plan=cycle.plan, adjustment__last_period__gt=cycle.origin)
+    adjustment_of = dict(lines.values_list("id", "adjustment"))
+    held_before = set(lines.filter(effects__first_release=True).values_list("adjustment", flat=True))
+    Effect.objects.bulk_create(
+        Effect(
+            cycle=cycle,
+            line_id=line,
+            first_release=adjustment_of[line] not in held_before,
+            **{name: value for name, value in effect._asdict().items() if name != "overruled"},
+        )
+        for line, effect in replay.effects.items()
+    )

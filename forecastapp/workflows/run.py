@@ -1,0 +1,63 @@
+"""A run: forecast every series, then open or refresh the cycle."""
+
+from uuid import UUID
+
+from forecastapp.accounts.models import Actor, as_actor
+from forecastapp.catalog import bundles
+from forecastapp.catalog.access import changing, log, require
+from forecastapp.catalog.models import Plan, Role
+from forecastapp.engine.arrays import Arrays
+from forecastapp.errors import UserError
+from forecastapp.figures import counted
+from forecastapp.forecasting import cycles, runs
+from forecastapp.history.sales import Sales, required_sales
+from forecastapp.jobs import running
+from forecastapp.jobs.models import Job, State
+
+
+def start_run(actor: Actor, plan: Plan) -> Job:
+    """Asking twice for the same run gives the same job."""
+    require(actor, plan, Role.PLANNER, "run the forecast")
+    with changing(plan):
+        parameters = job_parameters(plan)
+        for job in plan.jobs.filter(kind="run", state=State.RUNNING):
+            if job.parameters == parameters:
+                return job
+            running.fail(job, "A newer run took its place.")
+        return running.start(actor, plan, "run", **parameters)
+
+
+def job_parameters(plan: Plan) -> dict[str, object]:
+    sales = required_sales(plan)
+    return {"sales": sales.version.id, "horizon": plan.horizon, "inputs": runs.inputs_digest(plan, sales)}
+
+
+def inputs_of(job: Job, periods_back: int = 0) -> runs.Inputs:
+    sales = Sales(job.plan.sales_versions.get(id=job.parameters["sales"]))
+    return runs.Inputs(job.plan, sales, sales.through - periods_back, job.parameters["horizon"])
+
+
+def _prepare(job: Job) -> tuple[Arrays, int]:
+    inputs = inputs_of(job)
+    return runs.learn(inputs), inputs.chunks
+
+
+def _part(job: Job, lessons: Arrays, number: int) -> Arrays:
+    return runs.forecast_chunk(inputs_of(job), lessons, number)
+
+
+def _finish(job: Job, lessons: Arrays, parts: list[UUID]) -> str:
+    inputs = inputs_of(job)
+    if required_sales(job.plan).through != inputs.origin:
+        raise UserError("The sales changed while it ran. Run the forecast again.")
+    run = runs.save_run(
+        inputs, runs.joined([bundles.read_all(part) for part in parts]), job.parameters["inputs"]
+    )
+    cycle = cycles.publish_run(run)
+    series = counted(int(bundles.read(run.bundle_id, "active").sum()), "series", "series")
+    summary = f"Forecast {series} for {job.plan.calendar.span_title(cycle.periods[0], cycle.periods[-1])}."
+    log(as_actor(job.started_by), job.plan, "run", summary)
+    return summary
+
+
+RECIPE = running.Recipe(_prepare, _part, _finish)

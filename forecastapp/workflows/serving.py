@@ -1,0 +1,32 @@
+"""The web server."""
+
+import socket
+from collections.abc import Callable
+
+from django.conf import settings
+from django.core.wsgi import get_wsgi_application
+from waitress import create_server
+
+from forecastapp.errors import UserError
+from forecastapp.workflows.tasks import start_keeper
+
+THREADS = 8
+
+
+def listen(host: str, port: int) -> socket.socket:
+    """Take the port first, so that a clash is reported before any long preparation."""
+    try:
+        return socket.create_server((host, port), family=socket.AF_INET6 if ":" in host else socket.AF_INET)
+    except (OSError, OverflowError) as error:
+        raise UserError(f"Cannot serve on {host} port {port}: {error}. Choose another with --port.") from None
+
+
+def serve(listener: socket.socket, announce: Callable[[str], None]) -> None:
+    host, port = listener.getsockname()[:2]
+    if listener.family == socket.AF_INET6:
+        host = f"[{host}]"
+    settings.ALLOWED_HOSTS += [host, socket.gethostname()]
+    server = create_server(get_wsgi_application(), sockets=[listener], threads=THREADS, ident="forecastapp")
+    start_keeper()
+    announce(f"http://{host}:{port}/")
+    server.run()
