@@ -37,7 +37,7 @@ def read(bundle: UUID, name: str) -> np.ndarray:
             raise LookupError(f"Bundle {bundle} has no array “{name}”.")
         if blocks[0][0] is None:
             return blocks[0][1]
-        return np.stack([values for _, values in sorted(blocks, key=lambda block: block[0])], axis=1)
+        return np.stack([values for _, values in sorted(blocks, key=lambda block: block[0] or 0)], axis=1)
 
     return memory.remember(("array", bundle, name), load)
 

@@ -28,9 +28,7 @@ def find_plan(name: str) -> Plan:
 
 
 def may_create_plans(actor: Actor) -> bool:
-    return (
-        isinstance(actor, System) or actor.is_superuser or actor.memberships.filter(role=Role.ADMIN).exists()
-    )
+    return isinstance(actor, System) or actor.is_superuser or actor.memberships.filter(role=Role.ADMIN).exists()
 
 
 @transaction.atomic
@@ -94,8 +92,7 @@ def _check(plan: Plan) -> None:
         "Keep at least one reason for adjustments.": bool(plan.reasons),
         "Keep each reason to 40 characters.": all(len(reason) <= 40 for reason in plan.reasons),
         "Every weight in the matrix must be from 0 to 100.": all(
-            len(plan.matrix.get(name, ())) == len(VARIATIONS)
-            and all(0 <= w <= 100 for w in plan.matrix[name])
+            len(plan.matrix.get(name, ())) == len(VARIATIONS) and all(0 <= w <= 100 for w in plan.matrix[name])
             for name in LIFE_CYCLES
         ),
         "The limit for low variation must be under the one for medium.": (

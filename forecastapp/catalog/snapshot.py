@@ -47,15 +47,17 @@ class Catalog:
     def has_markets(self) -> bool:
         return any(node.code for node in self.nodes.values() if node.dimension == "market")
 
+    @cached_property
+    def search_texts(self) -> list[tuple[NodeInfo, str]]:
+        return [(node, code_key(node.label)) for node in self.nodes.values() if node.code]
+
     def root(self, dimension: str) -> int:
         return self.hierarchy.tree(dimension).root
 
     def leaf_ids(self, dimension: str) -> dict[str, int]:
         """Each leaf, by the key of its code."""
         nodes = self.nodes.values()
-        return {
-            code_key(node.code): node.id for node in nodes if node.is_leaf and node.dimension == dimension
-        }
+        return {code_key(node.code): node.id for node in nodes if node.is_leaf and node.dimension == dimension}
 
     def codes(self, dimension: str) -> np.ndarray:
         """Each series' SKU code or market code."""
@@ -95,9 +97,7 @@ class Catalog:
             by_path = [node for node in paths if paths[node] == path and "/" in key]
             matches = by_path or matches or [node for node in paths if paths[node].endswith(path)]
         if not matches:
-            raise UserError(
-                f"There is no {dimension} “{text}”. Give a code, a name or a path as in the plan."
-            )
+            raise UserError(f"There is no {dimension} “{text}”. Give a code, a name or a path as in the plan.")
         if len(matches) > 1:
             choices = ", ".join("/" + self.path_text(node) for node in matches[:5])
             raise UserError(f"“{text}” could be several {dimension}s. Give its path: {choices}.")
@@ -118,9 +118,7 @@ def _load(plan: Plan) -> Catalog:
     )
 
     def tree(dimension: str, leaves: Ints) -> Tree:
-        links = np.array(
-            [(node.id, node.parent or NO_PARENT) for node in nodes if node.dimension == dimension]
-        )
+        links = np.array([(node.id, node.parent or NO_PARENT) for node in nodes if node.dimension == dimension])
         return Tree(links[:, 0], links[:, 1], leaves)
 
     fields = [field.name for field in Sku._meta.fields]
@@ -128,5 +126,5 @@ def _load(plan: Plan) -> Catalog:
     return Catalog(
         {node.id: node for node in nodes},
         Hierarchy(tree("product", pairs[:, 0]), tree("market", pairs[:, 1])),
-        skus.set_index("node").astype({"price": float, "cost": float}),
+        skus.set_index("node").astype({"price": float, "cost": float, "end": "datetime64[s]"}),
     )

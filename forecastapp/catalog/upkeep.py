@@ -97,13 +97,9 @@ def mark_changed(plan: Plan) -> None:
     plan.save(update_fields=["catalog_stamp"])
 
 
-def _groups(
-    plan: Plan, catalog: Catalog, dimension: str, paths: set[tuple[str, ...]]
-) -> dict[tuple[str, ...], int]:
+def _groups(plan: Plan, catalog: Catalog, dimension: str, paths: set[tuple[str, ...]]) -> dict[tuple[str, ...], int]:
     """The node at the end of each path, made if need be."""
-    known = {
-        (node.parent, code_key(node.code)): node.id for node in catalog.nodes.values() if not node.is_leaf
-    }
+    known = {(node.parent, code_key(node.code)): node.id for node in catalog.nodes.values() if not node.is_leaf}
     ends = {}
     for path in sorted(paths):
         node = catalog.root(dimension)

@@ -92,9 +92,7 @@ def _as_months(demand: Demand, calendar: Calendar, origin: int) -> Demand:
     months = Calendar("month")
     last_month = months.period_of(calendar.first_day(origin + 1)) - 1
     first_day = calendar.first_day(origin + 1 - demand.periods)
-    edges = np.array(
-        [(months.first_day(last_month + 1 - back) - first_day).days for back in range(36, -1, -1)]
-    )
+    edges = np.array([(months.first_day(last_month + 1 - back) - first_day).days for back in range(36, -1, -1)])
     week_edges = 7 * np.arange(demand.periods + 1)[:, None]
     days = np.minimum(week_edges[1:], edges[1:]) - np.maximum(week_edges[:-1], edges[:-1])
     values = zero_filled(demand.values) @ (np.maximum(days, 0) / 7)

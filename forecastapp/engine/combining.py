@@ -25,9 +25,7 @@ DEFAULT_MATRIX = {
 }
 
 
-def judgment_weights(
-    policy: str, matrix: Mapping[str, Sequence[float]], life_cycle: Ints, variation: Ints
-) -> Floats:
+def judgment_weights(policy: str, matrix: Mapping[str, Sequence[float]], life_cycle: Ints, variation: Ints) -> Floats:
     """For each series, a weight from 0 to 1."""
     if policy == "matrix":
         return np.array([matrix[name] for name in LIFE_CYCLES], dtype=float)[life_cycle, variation] / 100

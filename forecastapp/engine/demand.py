@@ -57,7 +57,7 @@ def to_demand(sales: Floats, season: int) -> Demand:
     values = np.maximum(actuals(sales), 0.0)
     started = np.maximum.accumulate(values > 0, axis=1)
     values[~started] = np.nan
-    for column in np.flatnonzero(missing_periods(sales)):
+    for column in np.flatnonzero(missing_periods(sales)).tolist():
         values[:, column] = np.where(started[:, column], _estimate(values, column, season), np.nan)
     return Demand(values, season)
 

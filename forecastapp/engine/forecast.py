@@ -63,8 +63,9 @@ def _auto(demand: Demand, horizon: int) -> Floats:
 
     sparse = (demand.values == 0).sum(axis=1) > 0.3 * demand.length
     seasonal = demand.length >= 2 * demand.season
-    return np.select(
-        [~(demand.last(demand.season) > 0).any(axis=1)[:, None], sparse[:, None], seasonal[:, None]],
-        [0.0, average("simple", "croston"), average("winters", "seasonal_regression", "last_year")],
-        average("simple", "damped"),
+    forecast = np.where(
+        seasonal[:, None], average("winters", "seasonal_regression", "last_year"), average("simple", "damped")
     )
+    forecast[sparse] = average("simple", "croston")[sparse]
+    forecast[~(demand.last(demand.season) > 0).any(axis=1)] = 0.0
+    return forecast

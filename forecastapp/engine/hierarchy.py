@@ -26,9 +26,7 @@ class Tree:
         self._depth = (np.array(upward) >= 0).sum(axis=0) - 1
         # (depths, nodes): the place of each node's ancestor at each depth, and -1 below the node itself.
         steps_up = self._depth - np.arange(len(upward))[:, None]
-        self._lineage = np.take_along_axis(np.array(upward), np.maximum(steps_up, -1), axis=0).astype(
-            np.int32
-        )
+        self._lineage = np.take_along_axis(np.array(upward), np.maximum(steps_up, -1), axis=0).astype(np.int32)
         self._leaf_places = self._index.get_indexer(pd.Index(leaves))
         self._series_lineage = np.ascontiguousarray(self._lineage[:, self._leaf_places])
 
@@ -65,9 +63,7 @@ class Tree:
         """The children of `node` that hold any of `rows`, and for each row its child's number among them."""
         if node not in self:
             return [], np.zeros(len(rows), dtype=int)
-        places, number = np.unique(
-            self._series_lineage[self._depth[self._place(node)] + 1, rows], return_inverse=True
-        )
+        places, number = np.unique(self._series_lineage[self._depth[self._place(node)] + 1, rows], return_inverse=True)
         return self.nodes[places[places >= 0]].tolist(), number
 
     @property

@@ -20,7 +20,5 @@ def fit_line(values: Floats) -> Line:
     time = np.where(np.isnan(values), np.nan, np.arange(values.shape[1], dtype=float))
     mean_time, mean_value = mean(time), mean(values)
     offset = zero_filled(time - mean_time[:, None])
-    slope = ratio(
-        (offset * zero_filled(values - mean_value[:, None])).sum(axis=1), (offset**2).sum(axis=1), 0.0
-    )
+    slope = ratio((offset * zero_filled(values - mean_value[:, None])).sum(axis=1), (offset**2).sum(axis=1), 0.0)
     return Line(mean_value - slope * mean_time, slope)

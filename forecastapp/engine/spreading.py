@@ -47,9 +47,7 @@ class Worksheet:
         return cls(system, price, last_year, system.copy(), system.copy(), np.zeros(system.shape, dtype=bool))
 
     def copy(self) -> "Worksheet":
-        return replace(
-            self, judgment=self.judgment.copy(), weighted=self.weighted.copy(), locked=self.locked.copy()
-        )
+        return replace(self, judgment=self.judgment.copy(), weighted=self.weighted.copy(), locked=self.locked.copy())
 
     @property
     def combined(self) -> Floats:
@@ -66,9 +64,7 @@ class Worksheet:
         if change.firm and change.operation == "set":
             self.weighted[change.cells] = after
         else:
-            self.weighted[change.cells] += (after - before) * (
-                1.0 if change.firm else weight[change.rows, None]
-            )
+            self.weighted[change.cells] += (after - before) * (1.0 if change.firm else weight[change.rows, None])
         if change.lock:
             self.locked[change.cells] = True
         return before, after

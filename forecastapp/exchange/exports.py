@@ -64,9 +64,7 @@ def _forecast(plan: Plan, catalog: Catalog, selection: Selection) -> Iterator[pd
         "judgment_weight": 100 * stages["judgment_weight"][rows],
         "method": stages["method"][rows].astype(str),
     }
-    return long_frames(
-        _keys(catalog, rows), [plan.calendar.label(period) for period in cycle.periods], columns
-    )
+    return long_frames(_keys(catalog, rows), [plan.calendar.label(period) for period in cycle.periods], columns)
 
 
 def _sales(plan: Plan, catalog: Catalog, selection: Selection) -> Iterator[pd.DataFrame]:
@@ -109,9 +107,7 @@ def _keys(catalog: Catalog, rows: Ints) -> dict[str, np.ndarray]:
 def _groups(catalog: Catalog, dimension: str, rows: Ints) -> dict[str, np.ndarray]:
     parents, place = np.unique(catalog.hierarchy.tree(dimension).leaf_parents[rows], return_inverse=True)
     paths = pd.DataFrame([[node.code for node in catalog.path(parent)[1:]] for parent in parents.tolist()])
-    return {
-        f"{dimension}_{level + 1}": paths[level].to_numpy(object)[place] for level in range(paths.shape[1])
-    }
+    return {f"{dimension}_{level + 1}": paths[level].to_numpy(object)[place] for level in range(paths.shape[1])}
 
 
 EXPORTS: dict[str, Callable[[Plan, Catalog, Selection], Iterator[pd.DataFrame]]] = {

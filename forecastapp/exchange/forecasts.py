@@ -37,9 +37,7 @@ def load(actor: Actor, plan: Plan, table: Table) -> list[str]:
     for origin in np.unique(cells["origin"]).tolist():
         replaced = earlier.get(origin)
         arrays = _arrays(cells[cells["origin"] == origin], replaced, len(sales.quantity))
-        if replaced and all(
-            _same(cycles.stored_array(replaced, name), array) for name, array in arrays.items()
-        ):
+        if replaced and all(_same(cycles.stored_array(replaced, name), array) for name, array in arrays.items()):
             continue
         horizon = arrays["final"].shape[1]
         described = describe_series(Inputs(plan, sales, origin, horizon))
@@ -54,9 +52,7 @@ def load(actor: Actor, plan: Plan, table: Table) -> list[str]:
 
 def _read(plan: Plan, table: Table) -> pd.DataFrame:
     if not any(role in table for role in STAGE_ROLES):
-        raise UserError(
-            f"{table.source}, row 1: it has no forecasts. Add a “system”, “judgment” or “final” column."
-        )
+        raise UserError(f"{table.source}, row 1: it has no forecasts. Add a “system”, “judgment” or “final” column.")
     rows = series_rows(catalog_of(plan), table)
     table.check("sku", rows >= len(required_sales(plan).quantity), "{} has no sales. Import them first.")
     periods = values.dates(table, "period").periods(plan.calendar)
@@ -85,11 +81,7 @@ def _lags(plan: Plan, table: Table, periods: Ints) -> Ints:
             f"{table.source}, row 1: it does not say when the forecasts were made. "
             f"Add a “lag” column (1 for the next {plan.grain}) or an “origin” column."
         )
-    lags = (
-        values.numbers(table, role)
-        if role == "lag"
-        else periods - values.dates(table, role).periods(plan.calendar)
-    )
+    lags = values.numbers(table, role) if role == "lag" else periods - values.dates(table, role).periods(plan.calendar)
     longest = MOST_YEARS_AHEAD * plan.calendar.season
     table.check(
         role,
@@ -106,9 +98,7 @@ def _arrays(cells: pd.DataFrame, replaced: Cycle | None, series: int) -> Arrays:
 
     def so_far(name: str) -> np.ndarray:
         stored = cycles.stored_array(replaced, name) if replaced else None
-        return window(
-            padded(np.empty((0, 0)) if stored is None else stored.astype(float), series), 0, horizon
-        )
+        return window(padded(np.empty((0, 0)) if stored is None else stored.astype(float), series), 0, horizon)
 
     arrays = {role: so_far(role) for role in STAGE_ROLES}
     for role in STAGE_ROLES:

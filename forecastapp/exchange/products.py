@@ -25,9 +25,7 @@ def load(actor: Actor, plan: Plan, table: Table) -> list[str]:
     for row, sku in enumerate(placed.ids[places].tolist()):
         fields[sku] |= {role: cells[row] for role, cells in columns.items() if cells[row] is not None}
     update_skus(plan, fields)
-    return [
-        f"Imported {counted(len(skus), 'SKU')}: {placed.new:,} new, {placed.moved:,} moved to another group."
-    ]
+    return [f"Imported {counted(len(skus), 'SKU')}: {placed.new:,} new, {placed.moved:,} moved to another group."]
 
 
 def _amounts(table: Table, role: str) -> list[Any]:
@@ -42,8 +40,7 @@ def _last_days(table: Table, role: str) -> list[Any]:
     unreadable = np.array([label is None for label in labels])[column.codes] & ~column.blank
     table.check(role, unreadable, "{} is not a date. Write it like 2026-03-31.")
     days = [
-        label
-        and (label[1] if label[0] == "day" else (c := Calendar(label[0])).last_day(c.period_of(label[1])))
+        label and (label[1] if label[0] == "day" else (c := Calendar(label[0])).last_day(c.period_of(label[1])))
         for label in labels
     ]
     return [days[code] for code in column.codes]

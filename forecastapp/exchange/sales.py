@@ -34,7 +34,7 @@ def load(actor: Actor, plan: Plan, table: Table, through: str | None = None) -> 
     worth = "" if file.value is None else f", worth {np.nansum(file.value):,.2f}"
     sentences = [
         f"Imported {counted(file.rows, 'row')} for {counted(len(rows), 'series', 'series')}, "
-        f"{plan.calendar.span_title(file.first, file.last)}: {quantity(np.nansum(file.quantity))} units{worth}."
+        f"{plan.calendar.span_title(file.first, file.last)}: {quantity(float(np.nansum(file.quantity)))} units{worth}."
     ]
     if stored and skus.new:
         sentences.append(f"{counted(skus.new, 'new SKU')}.")
@@ -51,17 +51,13 @@ def warnings(plan: Plan, sales: Sales) -> list[str]:
     calendar, found = plan.calendar, []
     missing = sales.first + np.flatnonzero(sales.missing[: sales.through - sales.first + 1])
     if len(missing):
-        named = ", ".join(calendar.title(period) for period in missing[:4]) + (
-            "…" if len(missing) > 4 else ""
-        )
+        named = ", ".join(calendar.title(period) for period in missing[:4]) + ("…" if len(missing) > 4 else "")
         found.append(
             f"No series has a row for {named}. That is taken as missing data, not as zero sales; "
             "if nothing was sold, import a row with quantity 0."
         )
     if sales.last > sales.through:
-        found.append(
-            f"Unfinished, so neither fitted nor scored: {calendar.span_title(sales.through + 1, sales.last)}."
-        )
+        found.append(f"Unfinished, so neither fitted nor scored: {calendar.span_title(sales.through + 1, sales.last)}.")
     return found
 
 
@@ -86,9 +82,7 @@ def _check_markets(plan: Plan, table: Table, file: SalesFile) -> None:
 def _check_against_stored(table: Table, file: SalesFile, stored: Sales, rows: Ints) -> None:
     calendar = file.calendar
     if max(file.last, stored.last) - min(file.first, stored.first) >= values.MOST_YEARS * calendar.season:
-        raise UserError(
-            f"{table.source} lies over {values.MOST_YEARS} years from the stored sales. Check its years."
-        )
+        raise UserError(f"{table.source} lies over {values.MOST_YEARS} years from the stored sales. Check its years.")
     for period, partial in (
         (file.first, file.starts_late),
         (file.last, file.stops_early and file.last <= stored.through),
@@ -108,9 +102,7 @@ def _last_complete(plan: Plan, file: SalesFile, stored: Sales | None, through: s
     if through:
         period = calendar.parse(through)
         if not first <= period <= last:
-            raise UserError(
-                f"The last complete period must lie within the sales, {calendar.span_title(first, last)}."
-            )
+            raise UserError(f"The last complete period must lie within the sales, {calendar.span_title(first, last)}.")
         return period
     period = file.last_complete(timezone.localdate())
     if stored:

@@ -13,9 +13,7 @@ from forecastapp.tables.text import code_key
 def series_rows(catalog: Catalog, table: Table) -> Ints:
     if catalog.has_markets and "market" not in table:
         raise UserError(f"{table.source}, row 1: this plan goes by market. Add a “market” column.")
-    rows = catalog.series_rows(
-        _leaves(catalog, table, "product", "sku"), _leaves(catalog, table, "market", "market")
-    )
+    rows = catalog.series_rows(_leaves(catalog, table, "product", "sku"), _leaves(catalog, table, "market", "market"))
     table.check("sku", rows < 0, "{} has no sales in that market. Import its sales first, or remove the row.")
     return rows
 

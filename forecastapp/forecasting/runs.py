@@ -32,9 +32,7 @@ class Inputs:
     def demand(self) -> Demand:
         season = self.plan.calendar.season
         key = ("demand", self.sales.version.bundle_id, self.origin)
-        return Demand(
-            memory.remember(key, lambda: to_demand(self.sales.until(self.origin), season).values), season
-        )
+        return Demand(memory.remember(key, lambda: to_demand(self.sales.until(self.origin), season).values), season)
 
     @property
     def chunks(self) -> int:
@@ -67,7 +65,7 @@ def describe_series(inputs: Inputs, rows: slice = slice(None)) -> Arrays:
     plan, catalog = inputs.plan, catalog_of(inputs.plan)
     series = len(inputs.demand)
     classes = classify(inputs.demand.take(rows), plan.calendar, inputs.origin, plan.thresholds)
-    ends = catalog.sku_field("end").to_numpy("datetime64[D]", na_value=None)[:series][rows]
+    ends = catalog.sku_field("end").to_numpy()[:series][rows]
     ended = ends <= np.datetime64(plan.calendar.last_day(inputs.origin))
     prices = memory.remember(
         ("prices", inputs.sales.version.bundle_id, inputs.origin, plan.catalog_stamp),

@@ -10,7 +10,7 @@ from forecastapp.catalog.access import changing, log, require
 from forecastapp.catalog.models import Plan, Role
 from forecastapp.catalog.snapshot import Catalog
 from forecastapp.engine import demand
-from forecastapp.engine.arrays import Bools, Floats, Ints, padded, ratio, window
+from forecastapp.engine.arrays import Bools, Floats, Ints, padded, ratio, window, zero_filled
 from forecastapp.errors import UserError
 from forecastapp.history.models import CurrentSales, SalesVersion
 
@@ -45,9 +45,7 @@ class Sales:
 
     @property
     def missing(self) -> Bools:
-        return memory.remember(
-            ("missing", self.version.bundle_id), lambda: demand.missing_periods(self.quantity)
-        )
+        return memory.remember(("missing", self.version.bundle_id), lambda: demand.missing_periods(self.quantity))
 
     @property
     def first_sale(self) -> Ints:
@@ -66,6 +64,12 @@ class Sales:
         """(series, count) as scored: NaN in periods that are unfinished, missing or still to come."""
         values = window(self.until(self.through), first - self.first, count)
         return demand.actuals(padded(values, series))
+
+    def totals(self, rows: Ints, weights: Floats) -> Floats:
+        """For each period from `first`, the weighted sum of these series; NaN where the period is missing."""
+        filled = memory.remember(("filled", self.version.bundle_id), lambda: zero_filled(self.quantity))
+        known = rows < len(filled)
+        return np.where(self.missing, np.nan, np.bincount(rows[known], weights[known], len(filled)) @ filled)
 
     def recorded_until(self, origin: int) -> Bools:
         """The series that had any row by then."""

@@ -124,9 +124,7 @@ def _add_steps(job: Job, phase: str, count: int) -> None:
 
 
 def _end(job: Job, state: str, message: str) -> None:
-    Job.objects.filter(id=job.id, state=State.RUNNING).update(
-        state=state, message=message, ended_at=timezone.now()
-    )
+    Job.objects.filter(id=job.id, state=State.RUNNING).update(state=state, message=message, ended_at=timezone.now())
     bundles.discard(job.steps.values_list("output", flat=True))
     job.steps.all().delete()
 

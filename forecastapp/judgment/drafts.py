@@ -102,9 +102,7 @@ def _check_periods(plan: Plan, line: DraftLine, ahead: range) -> None:
     for period in (line.first, line.last):
         if period not in ahead:
             problem = "is closed" if period < ahead.start else "is beyond the horizon"
-            raise UserError(
-                f"{title(period)} {problem}. Choose from {title(ahead[0])} to {title(ahead[-1])}."
-            )
+            raise UserError(f"{title(period)} {problem}. Choose from {title(ahead[0])} to {title(ahead[-1])}.")
 
 
 def _resolve(catalog: Catalog, trial: Replay, wanted: DraftLine, firm: bool) -> tuple[Line, Change]:
@@ -146,6 +144,4 @@ def _check_reach(trial: Replay, change: Change, line: Line, scope: str) -> None:
             f"{figures.quantity(line.amount)}. Set it to at least that, or withdraw what locked it."
         )
     if not (free.all() if line.each_period else free.any()):
-        raise UserError(
-            f"Every cell of {scope} is locked there. Adjust its SKUs, or withdraw what locked them."
-        )
+        raise UserError(f"Every cell of {scope} is locked there. Adjust its SKUs, or withdraw what locked them.")

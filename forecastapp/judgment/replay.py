@@ -67,26 +67,17 @@ class Replay:
         rows = self.rows(line.product_id, line.market_id)
         if not len(amounts) or not len(rows):
             return None
-        return Change(
-            rows, max(offset, 0), line.operation, amounts, line.in_value, firm, line.lock, line.one_series
-        )
+        return Change(rows, max(offset, 0), line.operation, amounts, line.in_value, firm, line.lock, line.one_series)
 
     def apply(self, change: Change) -> LineEffect:
-        overruled = change.operation == "set" and bool(
-            (self.sheet.held(change) > change.amounts * (1 + 1e-9)).any()
-        )
+        overruled = change.operation == "set" and bool((self.sheet.held(change) > change.amounts * (1 + 1e-9)).any())
         before, after = self.sheet.apply(change, self.weights)
         moved = np.abs(after - before).sum(axis=1)
-        cells = (
-            self.read("life_cycle")[change.rows].astype(int) * len(VARIATIONS)
-            + self.read("variation")[change.rows]
-        )
+        cells = self.read("life_cycle")[change.rows].astype(int) * len(VARIATIONS) + self.read("variation")[change.rows]
         life_cycle, variation = divmod(int(np.bincount(cells, moved + 1e-12).argmax()), len(VARIATIONS))
         weight = 1.0 if change.firm else float(ratio(moved @ self.weights[change.rows], moved.sum(), 0.0))
         first_period = self.cycle.origin + 1 + change.first_column
-        return LineEffect(
-            first_period, before.sum(axis=0), after.sum(axis=0), life_cycle, variation, weight, overruled
-        )
+        return LineEffect(first_period, before.sum(axis=0), after.sum(axis=0), life_cycle, variation, weight, overruled)
 
     def add(self, adjustments: Iterable[Adjustment]) -> None:
         for adjustment in adjustments:

@@ -30,12 +30,14 @@ class Accuracy:
     record: Record
     stages: dict[str, Score]  # those that have any cells
 
+    def trend(self, *stages: str) -> dict[str, Floats]:
+        """WAPE by period, for those of the stages that have any."""
+        return {stage: self.wape_by_period(stage) for stage in stages if stage in self.stages}
+
     def wape_by_period(self, stage: str) -> Floats:
         forecast, actual = self.record.stage(stage), self.record.actual
         known = ~np.isnan(forecast)
-        return 100 * ratio(
-            np.nansum(np.abs(forecast - actual), axis=1), np.where(known, actual, 0).sum(axis=1)
-        )
+        return 100 * ratio(np.nansum(np.abs(forecast - actual), axis=1), np.where(known, actual, 0).sum(axis=1))
 
     def summary(self) -> dict[str, object]:
         record = self.record
@@ -69,8 +71,7 @@ def _score(record: Record, stage: str, before: str | None) -> Score:
         wape=measures.wape(forecast[own], actual[own]),
         bias=measures.bias(forecast[own], actual[own]),
         cells=int(own.sum()),
-        value_added=measures.wape(earlier[shared], actual[shared])
-        - measures.wape(forecast[shared], actual[shared]),
+        value_added=measures.wape(earlier[shared], actual[shared]) - measures.wape(forecast[shared], actual[shared]),
         compared_with=before,
         compared_cells=int(shared.sum()),
     )

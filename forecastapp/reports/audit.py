@@ -61,8 +61,6 @@ def _policies(plan: Plan) -> dict[str, float]:
     )
     classes = [record.kept(name)[both].astype(int) for name in ("life_cycle", "variation")]
     return {"system": measures.wape(system, actual)} | {
-        policy: measures.wape(
-            system + judgment_weights(policy, plan.matrix, *classes) * (judgment - system), actual
-        )
+        policy: measures.wape(system + judgment_weights(policy, plan.matrix, *classes) * (judgment - system), actual)
         for policy in POLICIES
     }

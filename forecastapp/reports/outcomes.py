@@ -62,9 +62,7 @@ def outcomes(cells: pd.DataFrame) -> pd.DataFrame:
 
 def _made_here(plan: Plan, sales: Sales) -> Iterator[pd.DataFrame]:
     effects = Effect.objects.filter(cycle__plan=plan, first_release=True, first_period__lte=sales.through)
-    releases = {
-        cycle.id: cycle for cycle in cycles.all_cycles(plan).exclude(released_at=None).exclude(run=None)
-    }
+    releases = {cycle.id: cycle for cycle in cycles.all_cycles(plan).exclude(released_at=None).exclude(run=None)}
     sold = sales.actuals(sales.first, sales.through - sales.first + 1, len(catalog_of(plan)))
     rows = []
     for effect in effects.select_related("line__adjustment__author"):

@@ -104,9 +104,7 @@ class Record:
         if name == "naive" and self.sales:
             for row, origin in zip(values, self.origins, strict=True):
                 if self._releases[origin].is_imported:
-                    row[:] = _naive(
-                        self.sales, origin, self.question.lag, self.plan.calendar.season, len(row)
-                    )
+                    row[:] = _naive(self.sales, origin, self.question.lag, self.plan.calendar.season, len(row))
         return values
 
     def _scope(self) -> Bools:
@@ -119,9 +117,7 @@ class Record:
             for row, origin in zip(scope, self.origins, strict=True):
                 cycle: Cycle | None = self._releases.get(origin)
                 hierarchy = cycles.hierarchy_of(cycle) if cycle else self.catalog.hierarchy
-                row &= padded(
-                    hierarchy.products.under(product) & hierarchy.markets.under(market), len(row), False
-                )
+                row &= padded(hierarchy.products.under(product) & hierarchy.markets.under(market), len(row), False)
         return scope
 
     def _actuals(self) -> Floats:
@@ -135,8 +131,6 @@ class Record:
 def _naive(sales: Sales, origin: int, lag: int, season: int, series: int) -> Floats:
     """For imported cycles, which bring no naive forecast of their own."""
     year_before = origin + (lag - 1) % season + 1 - season
-    last_year, last = (
-        np.maximum(sales.actuals(period, 1, series)[:, 0], 0) for period in (year_before, origin)
-    )
+    last_year, last = (np.maximum(sales.actuals(period, 1, series)[:, 0], 0) for period in (year_before, origin))
     had_begun = padded(sales.first_sale <= year_before, series, False)
     return np.nan_to_num(np.where(had_begun & ~np.isnan(last_year), last_year, last))

@@ -15,9 +15,7 @@ def long_frames(
     series = len(next(iter(keys.values())))
     for start in range(0, max(series, 1), SERIES_A_FRAME):
         rows = slice(start, min(start + SERIES_A_FRAME, series))
-        period = pd.Categorical.from_codes(
-            np.tile(np.arange(len(periods)), rows.stop - start), pd.Index(periods)
-        )
+        period = pd.Categorical.from_codes(np.tile(np.arange(len(periods)), rows.stop - start), pd.Index(periods))
         yield pd.DataFrame(
             {name: _cells(values[rows], len(periods)) for name, values in keys.items()}
             | {"period": period}
@@ -28,6 +26,4 @@ def long_frames(
 def _cells(values: np.ndarray, periods: int) -> np.ndarray | pd.Categorical:
     if values.ndim == 2:
         return values.ravel()
-    return (
-        np.repeat(values, periods) if values.dtype.kind in "fiub" else pd.Categorical(values).repeat(periods)
-    )
+    return np.repeat(values, periods) if values.dtype.kind in "fiub" else pd.Categorical(values).repeat(periods)

@@ -28,6 +28,10 @@ class Layout:
     required: tuple[str, ...]
     optional: tuple[str, ...]
 
+    @property
+    def optional_headers(self) -> list[str]:
+        return [f"{role}1, {role}2…" if role.endswith("_") else role for role in self.optional]
+
     def has(self, role: str) -> bool:
         level = re.fullmatch(r"(\w+_)[1-9]\d?", role)
         return (level[1] if level else role.rstrip("_")) in self.required + self.optional
@@ -78,9 +82,7 @@ class Table:
             self.refuse(role, bad_rows, problem)
 
 
-def read_table(
-    content: bytes, source: str, layout: Layout, mapping: Mapping[str, str] | None = None
-) -> Table:
+def read_table(content: bytes, source: str, layout: Layout, mapping: Mapping[str, str] | None = None) -> Table:
     cells = _cells(_as_utf8(_unpacked(content, source), source), source)
     columns = [_column(cells[place]) for place in cells]
     filled = ~np.logical_and.reduce([column.blank for column in columns])
@@ -100,9 +102,7 @@ def _unpacked(content: bytes, source: str) -> bytes:
     try:
         content = gzip.GzipFile(fileobj=io.BytesIO(content)).read(LARGEST_UNPACKED_BYTES + 1)
     except (OSError, EOFError, zlib.error):
-        raise UserError(
-            f"{source} is a damaged or incomplete gzip file. Compress or copy it again."
-        ) from None
+        raise UserError(f"{source} is a damaged or incomplete gzip file. Compress or copy it again.") from None
     if len(content) > LARGEST_UNPACKED_BYTES:
         raise UserError(f"{source} unpacks to over 1 GB. Split it by year or by product group.")
     return content
@@ -114,9 +114,7 @@ def _as_utf8(content: bytes, source: str) -> bytes:
         text = content.decode(encoding)
     except UnicodeDecodeError as error:
         row = content.count(b"\n", 0, error.start) + 1
-        raise UserError(
-            f"{source}, row {row}: the text is not UTF-8. Save the file as “CSV UTF-8”."
-        ) from None
+        raise UserError(f"{source}, row {row}: the text is not UTF-8. Save the file as “CSV UTF-8”.") from None
     if "\0" in text:
         raise UserError(f"{source} is not a text file. Save it as “CSV UTF-8”.")
     return text.encode()
@@ -157,14 +155,12 @@ def _rows_of(column: Column, rows: Ints) -> Column:
     return Column(column.header, column.texts[used], codes)
 
 
-def _roles(
-    columns: list[Column], source: str, layout: Layout, mapping: Mapping[str, str]
-) -> dict[str, Column]:
+def _roles(columns: list[Column], source: str, layout: Layout, mapping: Mapping[str, str]) -> dict[str, Column]:
     headers = ", ".join(f"“{column.header[:30]}”" for column in columns[:12])
     mapped = {code_key(header): role for role, header in mapping.items()}
     for role, header in mapping.items():
         if not layout.has(role):
-            roles = ", ".join(role + "1" * role.endswith("_") for role in layout.required + layout.optional)
+            roles = ", ".join([*layout.required, *layout.optional_headers])
             raise UserError(f"A {layout.kind} file has no role “{role}”. Choose from {roles}.")
         if code_key(header) not in {code_key(column.header) for column in columns}:
             raise UserError(f"{source}, row 1: there is no column “{header}”. It has {headers}.")
@@ -176,9 +172,7 @@ def _roles(
         if not layout.has(role) or (role in mapping and key not in mapped):
             continue
         if role in by_role:
-            raise UserError(
-                f"{source}, row 1: two columns are called “{column.header}”. Rename or remove one."
-            )
+            raise UserError(f"{source}, row 1: two columns are called “{column.header}”. Rename or remove one.")
         by_role[role] = column
     for role in layout.required:
         if role not in by_role:

@@ -51,9 +51,7 @@ def read_sales(table: Table, calendar: Calendar) -> SalesFile:
     values.check_span(table, "period", periods, calendar)
     quantity = values.numbers(table, "quantity")
     if np.isnan(quantity).all():
-        raise UserError(
-            f"{table.source}, column “{table.columns['quantity'].header}”: it is empty. Fill it in."
-        )
+        raise UserError(f"{table.source}, column “{table.columns['quantity'].header}”: it is empty. Fill it in.")
     sku_places, skus = values.leaves(table, "product", periods)
     market_places, markets = values.leaves(table, "market", periods)
     series, pairs = pd.factorize(sku_places.astype(np.int64) * len(markets) + market_places, sort=True)

@@ -92,9 +92,7 @@ def dates(table: Table, role: str) -> Dates:
         np.array([label is None for label in labels])[column.codes],
         "{} is not a period. Write a month as 2026-03, a quarter as 2026-Q1, or a week or day as 2026-03-02.",
     )
-    return Dates(
-        table, role, [label[0] for label in labels if label], [label[1] for label in labels if label]
-    )
+    return Dates(table, role, [label[0] for label in labels if label], [label[1] for label in labels if label])
 
 
 def leaves(table: Table, dimension: str, order: Ints | None = None) -> tuple[Ints, list[Leaf]]:
@@ -106,9 +104,7 @@ def leaves(table: Table, dimension: str, order: Ints | None = None) -> tuple[Int
     places, codes = texts(table, role, required=True)
     if role in table:
         totals = np.array([code_key(code) in TOTAL_WORDS for code in codes])
-        table.check(
-            role, totals[places], "{} looks like a total, which would count sales twice. Remove the row."
-        )
+        table.check(role, totals[places], "{} looks like a total, which would count sales twice. Remove the row.")
     order = np.arange(len(table)) if order is None else np.argsort(order, kind="stable")
 
     def last_given(roles: list[str]) -> list[tuple[str, ...]]:
@@ -122,8 +118,7 @@ def leaves(table: Table, dimension: str, order: Ints | None = None) -> tuple[Int
 
     names = last_given(["name"] if dimension == "product" and "name" in table else [])
     return places, [
-        Leaf(code, "".join(name), groups)
-        for code, name, groups in zip(codes, names, last_given(levels), strict=True)
+        Leaf(code, "".join(name), groups) for code, name, groups in zip(codes, names, last_given(levels), strict=True)
     ]
 
 

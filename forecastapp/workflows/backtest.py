@@ -23,11 +23,7 @@ def start_backtest(actor: Actor, plan: Plan, count: int) -> Job:
     if not 1 <= count <= most:
         raise UserError(
             f"With {counted(most + 1, plan.grain)} of sales, "
-            + (
-                f"a backtest can cover from 1 to {most} cycles."
-                if most
-                else "there is nothing to backtest yet."
-            )
+            + (f"a backtest can cover from 1 to {most} cycles." if most else "there is nothing to backtest yet.")
         )
     return running.start(actor, plan, "backtest", cycles=count, **job_parameters(plan))
 

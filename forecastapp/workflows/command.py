@@ -5,7 +5,8 @@ import math
 import os
 import sys
 from argparse import ArgumentParser
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
@@ -16,7 +17,7 @@ from django.db import OperationalError, connection
 from django.db.migrations.executor import MigrationExecutor
 from filelock import FileLock
 from rich.console import Console
-from rich.progress import Progress
+from rich.progress import Progress, TaskID
 
 from forecastapp.accounts.models import SYSTEM, Actor
 from forecastapp.accounts.users import find_user
@@ -47,9 +48,7 @@ class Command(BaseCommand):
             raise CommandError(str(error)) from None
         except OperationalError as error:
             cause = " ".join(str(error).split())
-            raise CommandError(
-                f"The database cannot be used ({cause}). Check DATABASE_URL and the disk."
-            ) from None
+            raise CommandError(f"The database cannot be used ({cause}). Check DATABASE_URL and the disk.") from None
         except BrokenPipeError:
             # Whatever was reading standard output, such as `head`, has seen enough.
             os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
@@ -61,9 +60,7 @@ class Command(BaseCommand):
     def follow(self, job: Job, label: str) -> None:
         from forecastapp.workflows.tasks import wait_for
 
-        console = Console(stderr=True)
-        with Progress(console=console, transient=True, disable=not console.is_terminal) as progress:
-            bar = progress.add_task(label, total=100)
+        with progress_bar(label, 100) as (progress, bar):
             message = wait_for(job, lambda job: progress.update(bar, completed=job.percent_done))
         self.say(message)
 
@@ -73,17 +70,13 @@ class Command(BaseCommand):
             for piece in pieces:
                 self.stdout.write(piece, ending="")
             return
-        draft = (
-            path if path.exists() and not path.is_file() else path.with_name(f".{path.name}.{os.getpid()}")
-        )
+        draft = path if path.exists() and not path.is_file() else path.with_name(f".{path.name}.{os.getpid()}")
         try:
             with draft.open("w", encoding="utf-8", newline="") as file:
                 file.writelines(pieces)
             draft.replace(path)
         except OSError as error:
-            raise UserError(
-                f"Cannot write {path}: {error.strerror}. Choose another place with --out."
-            ) from None
+            raise UserError(f"Cannot write {path}: {error.strerror}. Choose another place with --out.") from None
         finally:
             if draft != path and draft.exists():
                 draft.unlink()
@@ -113,6 +106,13 @@ class PlanCommand(Command):
     def run(self, **options: Any) -> None:
         actor = find_user(options["user"]) if options["user"] else SYSTEM
         self.run_on(actor, find_plan(options["plan"]), options)
+
+
+@contextmanager
+def progress_bar(label: str, total: int) -> Iterator[tuple[Progress, TaskID]]:
+    console = Console(stderr=True)
+    with Progress(console=console, transient=True, disable=not console.is_terminal) as progress:
+        yield progress, progress.add_task(label, total=total)
 
 
 def prepare_database() -> None:

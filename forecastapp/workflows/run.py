@@ -50,9 +50,7 @@ def _finish(job: Job, lessons: Arrays, parts: list[UUID]) -> str:
     inputs = inputs_of(job)
     if required_sales(job.plan).through != inputs.origin:
         raise UserError("The sales changed while it ran. Run the forecast again.")
-    run = runs.save_run(
-        inputs, runs.joined([bundles.read_all(part) for part in parts]), job.parameters["inputs"]
-    )
+    run = runs.save_run(inputs, runs.joined([bundles.read_all(part) for part in parts]), job.parameters["inputs"])
     cycle = cycles.publish_run(run)
     series = counted(int(bundles.read(run.bundle_id, "active").sum()), "series", "series")
     summary = f"Forecast {series} for {job.plan.calendar.span_title(cycle.periods[0], cycle.periods[-1])}."

@@ -15,9 +15,7 @@ from forecastapp.jobs.models import Job, State
 
 
 @transaction.atomic
-def start_import(
-    actor: Actor, plan: Plan, content: bytes, name: str, kind: str, through: str | None = None
-) -> Job:
+def start_import(actor: Actor, plan: Plan, content: bytes, name: str, kind: str, through: str | None = None) -> Job:
     require(actor, plan, Role.PLANNER, "import")
     Upload.objects.exclude(job__state=State.RUNNING).delete()
     job = running.start(actor, plan, "import", file=name, file_kind=kind, through=through)
@@ -28,9 +26,7 @@ def start_import(
 def _finish(job: Job, shared: Arrays, parts: list[UUID]) -> str:
     upload, options = Upload.objects.get(job=job), job.parameters
     actor, content = as_actor(job.started_by), bytes(upload.content)
-    summary = import_file(
-        actor, job.plan, content, upload.name, options["file_kind"], through=options["through"]
-    )
+    summary = import_file(actor, job.plan, content, upload.name, options["file_kind"], through=options["through"])
     upload.delete()
     return summary
 

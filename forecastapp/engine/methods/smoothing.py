@@ -56,9 +56,7 @@ class Smoothing:
     def grid(self, fixed: Parameters) -> Floats:
         """(4, sets) of α, β, γ and φ."""
         choices = [
-            ((fixed[name],) if name in fixed else candidates)
-            if name in self.parameters
-            else (SWITCHED_OFF[name],)
+            ((fixed[name],) if name in fixed else candidates) if name in self.parameters else (SWITCHED_OFF[name],)
             for name, candidates in CANDIDATES.items()
         ]
         return np.array(list(product(*choices)), dtype=float).T.copy()
@@ -70,12 +68,14 @@ class Smoothing:
             np.full((len(demand) if traced else 0, 4, demand.periods), np.nan),
         )
         # One layout for every call, so that the kernel is compiled once.
-        values, level, trend, season = (np.require(part, float, "CW") for part in (demand.values, *state))
+        values, level, trend, season = (np.require(part, float, ["C", "W"]) for part in (demand.values, *state))
         kernels.smooth(values, demand.start, level, trend, season, grid, self.trend, self.season, *result)
         return result
 
     def first_state(self, demand: Demand) -> State:
         """The state just before each series' first sale."""
+        slope: Floats
+        indices: Floats
         if self.season == NONE:
             opening = first_periods(demand, max(demand.season, 8))
             level, slope = mean(opening), np.zeros(len(demand))

@@ -3,10 +3,10 @@ from typing import Any
 
 from forecastapp.accounts.models import Actor
 from forecastapp.catalog.models import Plan
-from forecastapp.workflows.command import PlanCommand
 from forecastapp.figures import decimal, percent
 from forecastapp.reports.accuracy import accuracy
 from forecastapp.reports.record import Question
+from forecastapp.workflows.command import PlanCommand
 
 
 class Command(PlanCommand):
@@ -38,6 +38,4 @@ class Command(PlanCommand):
                 ],
             )
             if reconstructed := int(report.record.reconstructed.sum()):
-                self.stdout.write(
-                    f"\nThe system forecast is reconstructed by backtest in {reconstructed:,} cells."
-                )
+                self.stdout.write(f"\nThe system forecast is reconstructed by backtest in {reconstructed:,} cells.")

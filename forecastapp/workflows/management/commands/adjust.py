@@ -3,11 +3,11 @@ from typing import Any
 
 from forecastapp.accounts.models import Actor
 from forecastapp.catalog.models import Plan
-from forecastapp.workflows.command import PlanCommand
 from forecastapp.catalog.snapshot import catalog_of
 from forecastapp.engine.spreading import OPERATIONS
 from forecastapp.judgment.adjustments import adjust, describe
 from forecastapp.judgment.drafts import Draft, DraftLine
+from forecastapp.workflows.command import PlanCommand
 
 
 class Command(PlanCommand):
@@ -28,9 +28,7 @@ class Command(PlanCommand):
         parser.add_argument("--note", default="", metavar="TEXT")
         parser.add_argument("--in-value", action="store_true", help="X is money, not units")
         parser.add_argument("--firm", action="store_true", help="a known fact, which counts in full")
-        parser.add_argument(
-            "--lock", action="store_true", help="later group adjustments leave these cells alone"
-        )
+        parser.add_argument("--lock", action="store_true", help="later group adjustments leave these cells alone")
 
     def run_on(self, actor: Actor, plan: Plan, options: dict[str, Any]) -> None:
         catalog = catalog_of(plan)

@@ -3,9 +3,9 @@ from typing import Any
 
 from forecastapp.accounts.models import Actor
 from forecastapp.catalog.models import Plan
-from forecastapp.workflows.command import PlanCommand
 from forecastapp.figures import decimal, percent
 from forecastapp.reports.audit import audit
+from forecastapp.workflows.command import PlanCommand
 
 
 class Command(PlanCommand):
@@ -34,6 +34,4 @@ class Command(PlanCommand):
             ],
         )
         self.stdout.write("")
-        self.write_table(
-            ["Policy", "WAPE"], [[name, percent(wape, 2)] for name, wape in report.policies.items()]
-        )
+        self.write_table(["Policy", "WAPE"], [[name, percent(wape, 2)] for name, wape in report.policies.items()])

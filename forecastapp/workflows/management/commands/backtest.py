@@ -3,8 +3,8 @@ from typing import Any
 
 from forecastapp.accounts.models import Actor
 from forecastapp.catalog.models import Plan
-from forecastapp.workflows.command import PlanCommand
 from forecastapp.workflows.backtest import start_backtest
+from forecastapp.workflows.command import PlanCommand
 
 
 class Command(PlanCommand):

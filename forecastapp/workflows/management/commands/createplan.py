@@ -14,12 +14,8 @@ class Command(command.Command):
     def add_arguments(self, parser: ArgumentParser) -> None:
         parser.add_argument("plan", metavar="PLAN")
         parser.add_argument("--grain", choices=PERIODS_A_YEAR, required=True)
-        parser.add_argument(
-            "--horizon", type=int, metavar="N", help="default: 26 weeks, 18 months or 6 quarters"
-        )
-        parser.add_argument(
-            "--lag", type=int, default=1, metavar="N", help="the lag that accuracy is reported at"
-        )
+        parser.add_argument("--horizon", type=int, metavar="N", help="default: 26 weeks, 18 months or 6 quarters")
+        parser.add_argument("--lag", type=int, default=1, metavar="N", help="the lag that accuracy is reported at")
         parser.add_argument("--policy", choices=POLICIES, default="matrix")
 
     def run(self, **options: Any) -> None:

@@ -1,7 +1,7 @@
 import os
 import sys
-from getpass import getpass
 from argparse import ArgumentParser
+from getpass import getpass
 from typing import Any
 
 from django.db import transaction

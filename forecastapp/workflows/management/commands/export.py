@@ -1,12 +1,12 @@
-from pathlib import Path
 from argparse import ArgumentParser
+from pathlib import Path
 from typing import Any
 
 from forecastapp.accounts.models import Actor
 from forecastapp.catalog.models import Plan
-from forecastapp.workflows.command import PlanCommand
 from forecastapp.exchange.exports import EXPORTS, Selection, export
 from forecastapp.tables.writing import csv_text
+from forecastapp.workflows.command import PlanCommand
 
 
 class Command(PlanCommand):

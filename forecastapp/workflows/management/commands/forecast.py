@@ -1,7 +1,6 @@
 from argparse import ArgumentParser
-from typing import Any
-
 from pathlib import Path
+from typing import Any
 
 from django.utils import timezone
 
@@ -26,9 +25,7 @@ class Command(command.Command):
         parser.add_argument("file", type=Path, metavar="FILE")
         parser.add_argument("--horizon", type=int, required=True, metavar="N", help="periods ahead")
         parser.add_argument("--grain", choices=PERIODS_A_YEAR, help="default: inferred from the file")
-        parser.add_argument(
-            "--method", choices=[AUTO, *METHODS], default=AUTO, metavar="M", help="%(choices)s"
-        )
+        parser.add_argument("--method", choices=[AUTO, *METHODS], default=AUTO, metavar="M", help="%(choices)s")
         parser.add_argument("--map", action="append", default=[], metavar="ROLE=COLUMN")
         parser.add_argument("--out", type=Path, metavar="FILE", help="default: standard output")
 
@@ -36,7 +33,8 @@ class Command(command.Command):
         path, horizon = options["file"], options["horizon"]
         table = read_table(command.read_file(path), path.name, SALES, parse_mapping(options["map"]))
         calendar = infer_calendar(table, options["grain"])
-        if not 1 <= horizon <= (longest := MOST_YEARS_AHEAD * calendar.season):
+        longest = MOST_YEARS_AHEAD * calendar.season
+        if not 1 <= horizon <= longest:
             raise UserError(f"--horizon must be from 1 to {longest} {calendar.grain}s.")
         frames = forecast_file(read_sales(table, calendar), horizon, options["method"], timezone.localdate())
         self.write_text(csv_text(frames), options["out"])

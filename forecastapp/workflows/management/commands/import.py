@@ -1,12 +1,12 @@
-from pathlib import Path
 from argparse import ArgumentParser
+from pathlib import Path
 from typing import Any
 
 from forecastapp.accounts.models import Actor
 from forecastapp.catalog.models import Plan
-from forecastapp.workflows.command import PlanCommand, read_file
 from forecastapp.exchange.imports import KINDS, import_file
 from forecastapp.tables.values import parse_mapping
+from forecastapp.workflows.command import PlanCommand, read_file
 
 
 class Command(PlanCommand):
@@ -21,6 +21,4 @@ class Command(PlanCommand):
 
     def run_on(self, actor: Actor, plan: Plan, options: dict[str, Any]) -> None:
         path, mapping = options["file"], parse_mapping(options["map"])
-        self.say(
-            import_file(actor, plan, read_file(path), path.name, options["kind"], mapping, options["through"])
-        )
+        self.say(import_file(actor, plan, read_file(path), path.name, options["kind"], mapping, options["through"]))

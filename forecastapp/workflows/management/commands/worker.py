@@ -12,9 +12,7 @@ class Command(command.Command):
     help = "Work on jobs from Redis (needs REDIS_URL)."
 
     def add_arguments(self, parser: ArgumentParser) -> None:
-        parser.add_argument(
-            "--processes", type=int, default=0, metavar="N", help="default: one for each core"
-        )
+        parser.add_argument("--processes", type=int, default=0, metavar="N", help="default: one for each core")
 
     def run(self, **options: Any) -> None:
         if not settings.REDIS_URL:
@@ -22,7 +20,7 @@ class Command(command.Command):
         from forecastapp.workflows.tasks import dispatch
 
         connections.close_all()
+        no_chatter = ["--without-gossip", "--without-mingle", "--without-heartbeat"]
         dispatch.celery_app.worker_main(
-            ["--quiet", "worker", f"--concurrency={options['processes']}", "--loglevel=INFO"]
-            + ["--without-gossip", "--without-mingle", "--without-heartbeat"]
+            ["--quiet", "worker", f"--concurrency={options['processes']}", "--loglevel=INFO", *no_chatter]
         )

@@ -1,0 +1,50 @@
+"""The pages outside any plan: signing in, choosing a plan and making one."""
+
+from typing import Any
+
+from django import forms
+from django.conf import settings
+from django.contrib.auth.views import LoginView
+from django.core.exceptions import PermissionDenied
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import redirect, render
+
+from forecastapp.accounts.models import User
+from forecastapp.catalog.models import Plan
+from forecastapp.catalog.plans import create_plan, may_create_plans
+from forecastapp.engine.periods import PERIODS_A_YEAR
+from forecastapp.errors import UserError
+from forecastapp.workflows.demo.people import PASSWORD, PEOPLE
+
+
+class SignIn(LoginView):
+    template_name = "sign_in.html"
+
+    def get_context_data(self, **kwargs: Any) -> dict[str, Any]:
+        demo = {"demo_people": PEOPLE, "demo_password": PASSWORD} if settings.DEMO else {}
+        return super().get_context_data(nobody_yet=not User.objects.exists(), **demo, **kwargs)
+
+
+class NewPlanForm(forms.Form):
+    name = forms.CharField(max_length=80)
+    grain = forms.ChoiceField(
+        choices=[(grain, grain) for grain in PERIODS_A_YEAR], initial="month", label="Forecast by"
+    )
+
+
+def home(request: HttpRequest) -> HttpResponse:
+    plan = Plan.objects.filter(members__user=request.user.pk).order_by("id").first()
+    return redirect("overview", plan.slug) if plan else render(request, "no_plan.html")
+
+
+def new_plan(request: HttpRequest) -> HttpResponse:
+    assert isinstance(request.user, User)
+    if not may_create_plans(request.user):
+        raise PermissionDenied
+    form = NewPlanForm(request.POST or None, label_suffix="")
+    if form.is_valid():
+        try:
+            return redirect("data", create_plan(request.user, **form.cleaned_data).slug)
+        except UserError as error:
+            form.add_error("name", str(error))
+    return render(request, "new_plan.html", {"form": form})

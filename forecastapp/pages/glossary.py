@@ -1,0 +1,66 @@
+"""The plain-words explanation behind each “?”."""
+
+from typing import NamedTuple
+
+
+class Term(NamedTuple):
+    title: str
+    text: str
+
+
+GLOSSARY = {
+    "naive": Term("Naive", "The same period last year. A forecast is worth having only if it beats this."),
+    "baseline": Term("Baseline", "The statistical forecast, made from sales history alone."),
+    "system": Term("System", "The forecast before anyone adjusts it."),
+    "judgment": Term("Judgment", "The system forecast with everyone's adjustments, exactly as they were entered."),
+    "combined": Term(
+        "Combined",
+        "System and judgment weighed together. Judgment counts most where history says least: for new and "
+        "erratic products. A firm adjustment always counts in full.",
+    ),
+    "final": Term("Final", "The forecast that is released and exported."),
+    "wape": Term(
+        "Error (WAPE)",
+        "All the misses, over and under, added up and divided by what was sold. 20% means that for every 100 "
+        "sold, the forecast was 20 out. Lower is better.",
+    ),
+    "bias": Term(
+        "Bias",
+        "Misses over and under, set against each other. +10% means that the forecast ran 10% too high.",
+    ),
+    "value_added": Term(
+        "Value added",
+        "The error of the stage before, less this stage's own, on the cells that both have. "
+        "A negative figure means that the step made the forecast worse.",
+    ),
+    "lag": Term("Lag", "How far ahead the forecast was made. Lag 1 is the first period after the latest sales."),
+    "cells": Term("Cells", "One cell is one SKU in one market in one period."),
+    "reconstructed": Term(
+        "Reconstructed",
+        "Made afterwards by a backtest, from only the sales known at the time. Nobody saw it then.",
+    ),
+    "verdict": Term(
+        "How an adjustment turned out",
+        "Helped: the forecast ended nearer to sales. Wrong way: sales went the other way. "
+        "Overshot: the right way, but too far to help.",
+    ),
+    "realised": Term(
+        "Realised",
+        "How much of the changes came true. 100% means just the right size, 50% twice too large, "
+        "and below zero the wrong way.",
+    ),
+    "firm": Term(
+        "Firm",
+        "For a known fact, such as a signed contract or a delisting. It counts in full, needs a note, "
+        "and is audited separately.",
+    ),
+    "life_cycle": Term(
+        "Life cycle",
+        "Introduction, growth, mature, decline or end of life, from a series' age and its last two years' trend.",
+    ),
+    "variation": Term("Variation", "How far sales scatter around their trend and season, as a share of their average."),
+    "price": Term(
+        "Value",
+        "Units times each series' price: its value over its quantity in the last 12 months, else its list price.",
+    ),
+}

@@ -1,0 +1,29 @@
+"""Progress of the jobs under way, on whatever page is open."""
+
+from django.contrib import messages
+from django.http import HttpResponse
+from django.shortcuts import get_object_or_404
+from django_htmx.http import HttpResponseClientRefresh
+
+from forecastapp.jobs.models import Job, State
+from forecastapp.pages.visit import WATCHED_JOBS, Visit, plan_view
+
+
+def watch(visit: Visit, job: Job) -> HttpResponse:
+    """Remember a job that this user started, so that they hear how it ends however soon that is."""
+    session = visit.request.session
+    session[WATCHED_JOBS] = [*session.get(WATCHED_JOBS, []), job.id]
+    return visit.back()
+
+
+@plan_view()
+def progress(visit: Visit, job: int) -> HttpResponse:
+    found = get_object_or_404(visit.plan.jobs, id=job)
+    session = visit.request.session
+    if found.is_running or found.id not in session.get(WATCHED_JOBS, []):
+        return visit.partial("parts/job.html", job=found)
+    session[WATCHED_JOBS] = [other for other in session[WATCHED_JOBS] if other != found.id]
+    messages.add_message(
+        visit.request, messages.ERROR if found.state == State.FAILED else messages.SUCCESS, found.message
+    )
+    return HttpResponseClientRefresh()

@@ -1,0 +1,57 @@
+"""The Overview: where the cycle stands, and the headline figures."""
+
+from typing import Any
+
+import numpy as np
+from django.http import HttpResponse
+
+from forecastapp.engine.arrays import group_totals
+from forecastapp.judgment.impact import Shift
+from forecastapp.pages import charts
+from forecastapp.pages.forecast import scope_of
+from forecastapp.pages.scope import Scope
+from forecastapp.pages.status import status_of
+from forecastapp.pages.visit import Visit, plan_view
+from forecastapp.reports.accuracy import accuracy
+from forecastapp.reports.audit import tally
+from forecastapp.reports.outcomes import outcomes, scored_cells
+
+MOST_GROUPS = 8
+
+
+@plan_view()
+def overview(visit: Visit) -> HttpResponse:
+    plan, scope = visit.plan, scope_of(visit)
+    report = accuracy(visit.user, plan)
+    trend = report.trend("system", "final")
+    return visit.page(
+        "overview.html",
+        status=status_of(plan),
+        report=report,
+        trend=charts.percent_chart(plan.calendar, report.record.periods, trend) if trend else None,
+        record=tally(outcomes(scored_cells(plan))),
+        activity=plan.log.order_by("-id")[:7],
+        **(_outlook(scope) if scope else {}),
+    )
+
+
+def _outlook(scope: Scope) -> dict[str, Any]:
+    """The year ahead, or as much of it as is forecast, against the same periods a year before."""
+    season = scope.calendar.season
+    count = min(season, len(scope.periods))
+    final = scope.stages.cells("final", scope.rows, scope.in_value)[:, :count]
+    sold = scope.sold_cells(scope.periods.start - season, count)
+    nodes, place = scope.stages.hierarchy.products.split(scope.product, scope.rows)
+    ahead, behind = (group_totals(cells, place, max(len(nodes), 1)).sum(axis=1) for cells in (final, sold))
+    if np.isnan(sold).any():
+        behind[:] = np.nan
+    largest = np.argsort(-ahead)[: min(MOST_GROUPS, len(nodes))]
+    return {
+        "scope": scope,
+        "periods_ahead": count,
+        "year": Shift(behind.sum(), ahead.sum()),
+        "against_system": Shift(scope.total("system")[:count].sum(), ahead.sum()),
+        "groups": [(scope.catalog.nodes[nodes[each]], Shift(behind[each], ahead[each])) for each in largest],
+        "has_prices": scope.unpriced < len(scope.rows),
+        "outlook": scope.chart({"last-year": scope.last_year(), "final": scope.total("final")}),
+    }

@@ -1,0 +1,94 @@
+"""The numbers of one product node in one market node, in the chosen unit."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from forecastapp.catalog.snapshot import Catalog
+from forecastapp.engine.arrays import Floats, Ints, padded, total, window, zero_filled
+from forecastapp.engine.periods import Calendar
+from forecastapp.forecasting.cycles import previous_release
+from forecastapp.history.sales import Sales
+from forecastapp.judgment.stages import Stages, stages_of
+from forecastapp.pages import charts
+
+YEARS_ON_CHART = 3
+
+
+@dataclass
+class Scope:
+    catalog: Catalog
+    sales: Sales
+    stages: Stages
+    product: int
+    market: int
+    in_value: bool
+
+    @property
+    def calendar(self) -> Calendar:
+        return self.stages.cycle.plan.calendar
+
+    @property
+    def periods(self) -> range:
+        return self.stages.cycle.periods
+
+    @cached_property
+    def rows(self) -> Ints:
+        return self.stages.rows(self.product, self.market)
+
+    @property
+    def at_sku(self) -> bool:
+        return self.catalog.nodes[self.product].is_leaf
+
+    @property
+    def is_series(self) -> bool:
+        return self.at_sku and len(self.rows) == 1
+
+    @property
+    def unpriced(self) -> int:
+        return int(np.isnan(self.stages["price"][self.rows]).sum())
+
+    @cached_property
+    def unit(self) -> Floats:
+        """(series, 1). Past sales are valued at the cycle's prices too, so that like is beside like."""
+        return zero_filled(self.stages["price"][self.rows, None]) if self.in_value else np.ones((len(self.rows), 1))
+
+    def node(self, dimension: str) -> int:
+        return self.product if dimension == "product" else self.market
+
+    def total(self, stage: str) -> Floats:
+        return self.stages.total(stage, self.rows, self.in_value)
+
+    def sold_cells(self, first: int, count: int) -> Floats:
+        """(series, count), NaN in periods that are not closed."""
+        return self.sales.actuals(first, count, len(self.stages["active"]))[self.rows] * self.unit
+
+    @cached_property
+    def _sold(self) -> Floats:
+        return self.sales.totals(self.rows, self.unit[:, 0])
+
+    def closed(self, first: int, count: int) -> Floats:
+        """Sales in complete periods, NaN in others."""
+        complete = self._sold[None, : self.sales.through - self.sales.first + 1]
+        return window(complete, first - self.sales.first, count)[0]
+
+    def last_year(self) -> Floats:
+        return self.closed(self.periods.start - self.calendar.season, len(self.periods))
+
+    def previous_cycle(self) -> Floats:
+        previous = previous_release(self.stages.cycle)
+        if previous is None:
+            return np.full(len(self.periods), np.nan)
+        final = padded(stages_of(previous)["final"], len(self.stages["active"]))[self.rows]
+        return window(total(final * self.unit)[None], self.periods.start - previous.periods.start, len(self.periods))[0]
+
+    def chart(self, lines: dict[str, Floats], band: tuple[Floats, Floats] | None = None) -> charts.Figure:
+        sales = self.sales
+        first = max(self.periods.start - YEARS_ON_CHART * self.calendar.season, sales.first)
+        history = range(first, min(sales.through + 1, self.periods.stop))
+        later = enumerate(self._sold[sales.through - sales.first + 1 :].tolist(), start=sales.through + 1)
+        unfinished = {period: sold for period, sold in later if period in self.periods}
+        return charts.forecast_chart(
+            self.calendar, history, self.closed(first, len(history)), self.periods, lines, band, unfinished
+        )

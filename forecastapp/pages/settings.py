@@ -1,0 +1,111 @@
+"""The Settings page."""
+
+from calendar import month_name
+from dataclasses import asdict
+from typing import Any
+
+from django import forms
+from django.http import HttpResponse
+
+from forecastapp.catalog.models import Plan, Role
+from forecastapp.catalog.plans import change_settings
+from forecastapp.engine.classes import LIFE_CYCLES, VARIATIONS
+from forecastapp.engine.combining import POLICIES
+from forecastapp.errors import UserError
+from forecastapp.pages.visit import Visit, plan_view
+
+MONTHS = list(enumerate(month_name))[1:]
+
+
+class Section(forms.Form):
+    """One card of settings. By default each field is the plan's field of the same name."""
+
+    def __init__(self, plan: Plan, data: Any = None) -> None:
+        self.plan = plan
+        super().__init__(data, initial=self.current(), label_suffix="")
+
+    def current(self) -> dict[str, Any]:
+        return vars(self.plan).copy()
+
+    def settings(self) -> dict[str, Any]:
+        return self.cleaned_data
+
+
+class PlanSection(Section):
+    name = forms.CharField(max_length=80)
+    horizon = forms.IntegerField(min_value=1, label="Periods ahead")
+    lag = forms.IntegerField(min_value=1, label="Report accuracy at lag")
+    fiscal_year_start = forms.TypedChoiceField(choices=MONTHS, coerce=int, label="Fiscal year starts in")
+    currency = forms.CharField(max_length=8, required=False, help_text="A label, such as EUR")
+    reasons = forms.CharField(label="Reasons for adjustments", help_text="Separated by commas")
+
+    def current(self) -> dict[str, Any]:
+        return super().current() | {"reasons": ", ".join(self.plan.reasons)}
+
+    def clean_reasons(self) -> list[str]:
+        return list(dict.fromkeys(filter(None, map(str.strip, self.cleaned_data["reasons"].split(",")))))
+
+
+class WeightsSection(Section):
+    policy = forms.ChoiceField(choices=POLICIES.items(), label="Combine by")
+
+    def __init__(self, plan: Plan, data: Any = None) -> None:
+        super().__init__(plan, data)
+        for life_cycle in LIFE_CYCLES:
+            for variation, weight in zip(VARIATIONS, plan.matrix[life_cycle], strict=True):
+                field = forms.IntegerField(min_value=0, max_value=100, initial=weight)
+                field.widget.attrs["aria-label"] = f"{life_cycle}, {variation} variation"
+                self.fields[self._name(life_cycle, variation)] = field
+
+    def matrix(self) -> dict[str, list[forms.BoundField]]:
+        return {row: [self[self._name(row, variation)] for variation in VARIATIONS] for row in LIFE_CYCLES}
+
+    def settings(self) -> dict[str, Any]:
+        matrix = {row: [self.cleaned_data[field.name] for field in fields] for row, fields in self.matrix().items()}
+        return {"policy": self.cleaned_data["policy"], "matrix": matrix}
+
+    @staticmethod
+    def _name(life_cycle: str, variation: str) -> str:
+        return f"{life_cycle}_{variation}".replace(" ", "_")
+
+
+class ClassesSection(Section):
+    introduction_months = forms.IntegerField(min_value=1, max_value=60, label="Introduction lasts (months)")
+    end_of_life_months = forms.IntegerField(min_value=1, max_value=60, label="End of life after no sale for (months)")
+    growth_percent = forms.FloatField(min_value=0, label="Growth is a rise above (% a year)")
+    decline_percent = forms.FloatField(min_value=0, label="Decline is a fall above (% a year)")
+    low_variation_percent = forms.FloatField(min_value=0, label="Low variation, up to (%)")
+    medium_variation_percent = forms.FloatField(min_value=0, label="Medium variation, up to (%)")
+    significant_trend_only = forms.BooleanField(
+        required=False, label="Count a trend only if it stands out from the noise"
+    )
+
+    def current(self) -> dict[str, Any]:
+        return asdict(self.plan.thresholds)
+
+    def settings(self) -> dict[str, Any]:
+        return {"class_thresholds": self.cleaned_data}
+
+
+SECTIONS: dict[str, type[Section]] = {
+    "general": PlanSection,
+    "weights": WeightsSection,
+    "classes": ClassesSection,
+}
+
+
+@plan_view(Role.ADMIN, methods=("GET", "POST"))
+def settings(visit: Visit) -> HttpResponse:
+    posted = visit.request.POST.get("section", "")
+    sections = {
+        name: form(visit.plan, visit.request.POST if name == posted else None) for name, form in SECTIONS.items()
+    }
+    if posted in sections and sections[posted].is_valid():
+        try:
+            change_settings(visit.user, visit.plan, **sections[posted].settings())
+        except UserError as error:
+            sections[posted].add_error(None, str(error))
+        else:
+            return visit.back("Settings saved.")
+    members = visit.plan.members.select_related("user").order_by("user__username")
+    return visit.page("settings.html", members=members, **sections)

@@ -1,0 +1,65 @@
+"""Filters and tags that every template can use."""
+
+from functools import cache
+from importlib.metadata import version
+from typing import Any
+
+from django import template
+from django.urls import reverse
+from django.utils.html import format_html, json_script
+from django.utils.safestring import SafeString
+
+from forecastapp import figures
+from forecastapp.pages.glossary import GLOSSARY
+
+register = template.Library()
+
+register.filter("quantity", figures.quantity)
+register.filter("percent", figures.percent)
+register.filter("decimal", figures.decimal)
+register.filter("counted", lambda count, nouns: figures.counted(count, *nouns.split(",")))
+register.filter("signed", lambda value: figures.quantity(value, signed=True))
+register.filter("signed_percent", lambda value: figures.percent(value, signed=True))
+register.filter("signed_decimal", lambda value: figures.decimal(value, signed=True))
+register.filter("is_missing", figures.is_missing)
+register.filter("period", lambda period, plan: plan.calendar.title(period))
+
+
+@register.simple_tag
+@cache
+def plotly_file() -> str:
+    return f"plotly-{version('plotly')}.min.js"
+
+
+@register.simple_tag(takes_context=True)
+def plan_url(context: Any, name: str, *args: Any, **query: Any) -> str:
+    query = {key: value for key, value in query.items() if value not in (None, "")}
+    return reverse(name, args=[context["plan"].slug, *args], query=query)
+
+
+@register.simple_tag
+def explain(term: str) -> SafeString:
+    """A button that opens the term's plain-words explanation."""
+    return format_html(
+        '<button type="button" class="explain" popovertarget="about-{}" aria-label="Explain: {}">?</button>',
+        term,
+        GLOSSARY[term].title,
+    )
+
+
+@register.inclusion_tag("parts/glossary.html")
+def glossary() -> dict[str, Any]:
+    return {"terms": GLOSSARY}
+
+
+@register.simple_tag
+def chart(figure: dict[str, Any], description: str, name: str = "") -> SafeString:
+    return format_html(
+        '<div class="chart {}" role="img" aria-label="{}">{}</div>', name, description, json_script(figure)
+    )
+
+
+@register.simple_tag
+def stage(name: str, label: str = "") -> SafeString:
+    """A stage's name beside its colour."""
+    return format_html('<span class="stage stage-{}">{}</span>', name, label or name.capitalize())

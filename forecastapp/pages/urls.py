@@ -1,0 +1,45 @@
+from django.contrib.auth.views import LogoutView
+from django.urls import include, path
+
+from forecastapp.pages import (
+    accuracy,
+    adjusting,
+    audit,
+    cycle,
+    data,
+    entry,
+    forecast,
+    jobs,
+    overview,
+    settings,
+    tree,
+)
+
+in_a_plan = [
+    path("", overview.overview, name="overview"),
+    path("forecast/", forecast.forecast, name="forecast"),
+    path("forecast/search/", tree.search, name="search"),
+    path("forecast/preview/", adjusting.preview, name="preview"),
+    path("adjustments/", adjusting.save, name="adjust"),
+    path("adjustments/<int:adjustment>/withdraw/", adjusting.withdraw, name="withdraw"),
+    path("cycle/", cycle.cycle, name="cycle"),
+    path("cycle/run/", cycle.run, name="run"),
+    path("cycle/release/", cycle.release, name="release"),
+    path("accuracy/", accuracy.accuracy, name="accuracy"),
+    path("accuracy/backtest/", accuracy.backtest, name="backtest"),
+    path("audit/", audit.audit, name="audit"),
+    path("data/", data.data, name="data"),
+    path("data/upload/", data.upload, name="upload"),
+    path("data/sales/<int:version>/undo/", data.undo, name="undo-import"),
+    path("data/export/<str:what>/", data.export, name="export"),
+    path("jobs/<int:job>/", jobs.progress, name="job"),
+    path("settings/", settings.settings, name="settings"),
+]
+
+urlpatterns = [
+    path("", entry.home, name="home"),
+    path("sign-in/", entry.SignIn.as_view(), name="sign-in"),
+    path("sign-out/", LogoutView.as_view(), name="sign-out"),
+    path("new-plan/", entry.new_plan, name="new-plan"),
+    path("plans/<str:slug>/", include(in_a_plan)),
+]

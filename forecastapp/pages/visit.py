@@ -1,0 +1,128 @@
+"""What every view of a plan starts from."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cached_property, wraps
+from typing import Any
+
+from django.contrib import messages
+from django.db.models import Q
+from django.http import Http404, HttpRequest, HttpResponse, HttpResponseNotAllowed
+from django.http.response import HttpResponseBase
+from django.shortcuts import get_object_or_404, redirect, render
+from django.urls import reverse
+from django.utils.http import url_has_allowed_host_and_scheme
+
+from forecastapp.accounts.models import User
+from forecastapp.catalog.access import covers, require
+from forecastapp.catalog.models import Member, Plan, Role
+from forecastapp.catalog.plans import may_create_plans
+from forecastapp.catalog.snapshot import Catalog, catalog_of
+from forecastapp.errors import NotAllowed, UserError
+from forecastapp.jobs.models import State
+
+WATCHED_JOBS = "watched_jobs"
+
+
+@dataclass
+class Visit:
+    request: HttpRequest
+    user: User
+    plan: Plan
+    role: str
+
+    @cached_property
+    def catalog(self) -> Catalog:
+        return catalog_of(self.plan)
+
+    @cached_property
+    def can(self) -> dict[str, bool]:
+        """For showing only what would work. The services do the checking."""
+        return {role: covers(self.role, role) for role in Role.values}
+
+    @property
+    def in_value(self) -> bool:
+        return self.request.GET.get("unit") == "value"
+
+    def node(self, dimension: str) -> int:
+        node = self.number(dimension, self.catalog.root(dimension))
+        if node not in self.catalog.nodes or self.catalog.nodes[node].dimension != dimension:
+            raise Http404
+        return node
+
+    def number(self, name: str, default: int) -> int:
+        text = self.request.GET.get(name, "")
+        return int(text) if text.isascii() and text.isdigit() and len(text) < 16 else default
+
+    def choice(self, name: str, *choices: str) -> str:
+        """The first is the default."""
+        value = self.request.GET.get(name, "")
+        return value if value in choices else choices[0]
+
+    def url(self, name: str, *args: Any, **query: Any) -> str:
+        return reverse(name, args=[self.plan.slug, *args], query=query)
+
+    def partial(self, template: str, **context: Any) -> HttpResponse:
+        shared = {"plan": self.plan, "can": self.can, "role": self.role, "in_value": self.in_value}
+        return render(self.request, template, shared | context)
+
+    def page(self, template: str, **context: Any) -> HttpResponse:
+        return self.partial(
+            template,
+            plans=Plan.objects.filter(members__user=self.user).order_by("name"),
+            may_create_plans=may_create_plans(self.user),
+            running_jobs=self.plan.jobs.filter(
+                Q(state=State.RUNNING) | Q(id__in=self.request.session.get(WATCHED_JOBS, []))
+            ),
+            **context,
+        )
+
+    def back(self, message: str = "") -> HttpResponse:
+        """To the page that sent the request."""
+        if message:
+            messages.success(self.request, message)
+        referrer = self.request.headers.get("Referer", "")
+        is_ours = url_has_allowed_host_and_scheme(referrer, self.request.get_host())
+        return redirect(referrer if is_ours else self.url("overview"))
+
+
+def plan_view(
+    role: str = Role.VIEWER, methods: tuple[str, ...] = ("GET", "HEAD")
+) -> Callable[[Callable[..., HttpResponseBase]], Callable[..., HttpResponseBase]]:
+    """The view takes a `Visit`. To anyone but a member, the plan does not exist."""
+
+    def decorate(view: Callable[..., HttpResponseBase]) -> Callable[..., HttpResponseBase]:
+        @wraps(view)
+        def wrapped(request: HttpRequest, slug: str, **kwargs: Any) -> HttpResponseBase:
+            member = get_object_or_404(
+                Member.objects.select_related("plan", "user"), plan__slug=slug, user=request.user
+            )
+            if request.method not in methods:
+                return HttpResponseNotAllowed(methods)
+            visit = Visit(request, member.user, member.plan, member.role)
+            try:
+                if not visit.can[role]:
+                    require(visit.user, visit.plan, role, "do this")
+                return view(visit, **kwargs)
+            except UserError as error:
+                return _refusal(visit, error)
+
+        return wrapped
+
+    return decorate
+
+
+def action(role: str) -> Callable[[Callable[..., HttpResponseBase]], Callable[..., HttpResponseBase]]:
+    return plan_view(role, methods=("POST",))
+
+
+def _refusal(visit: Visit, error: UserError) -> HttpResponse:
+    status = 403 if isinstance(error, NotAllowed) else 400
+    if visit.request.headers.get("HX-Request"):
+        return HttpResponse(str(error), content_type="text/plain; charset=utf-8", status=status)
+    if visit.request.method == "POST" and status == 400:
+        messages.error(visit.request, str(error))
+        return visit.back()
+    response = visit.page("refused.html", problem=str(error))
+    response.status_code = status
+    return response

@@ -1,0 +1,81 @@
+"""Building the demo's plans, cycle by cycle, as its users would have."""
+
+from collections.abc import Callable
+
+import numpy as np
+import pandas as pd
+from django.db import transaction
+from django.utils import timezone
+
+from forecastapp.accounts.models import SYSTEM, User
+from forecastapp.accounts.users import create_user
+from forecastapp.catalog.models import Plan
+from forecastapp.catalog.plans import create_plan, set_member
+from forecastapp.catalog.snapshot import catalog_of
+from forecastapp.exchange.imports import import_file
+from forecastapp.home import bundled
+from forecastapp.judgment.adjustments import adjust
+from forecastapp.workflows.backtest import start_backtest
+from forecastapp.workflows.demo.company import HISTORY, MONTHS, generate
+from forecastapp.workflows.demo.habits import Round
+from forecastapp.workflows.demo.people import PASSWORD, PEOPLE
+from forecastapp.workflows.release import release
+from forecastapp.workflows.run import start_run
+from forecastapp.workflows.tasks import wait_for
+
+PAST_CYCLES = 18
+SEED = 7
+GENERATED = "This company, its sales and its adjustments are generated. Nothing here is real."
+TYRES_CREDIT = (
+    "Real sales and forecasts of Continental Tires Norway, "
+    "published in P. Hagevik's thesis, Molde University College, 2011."
+)
+
+
+@transaction.atomic
+def build_demo(on_cycle: Callable[[], None] = lambda: None, past_cycles: int = PAST_CYCLES) -> None:
+    """All of it or none, so that an interrupted start leaves no half-made demo."""
+    users = {person.name: create_user(person.name, PASSWORD) for person in PEOPLE}
+    _paint_maker(users, past_cycles, on_cycle)
+    _tyres(users)
+
+
+def _paint_maker(users: dict[str, User], past_cycles: int, on_cycle: Callable[[], None]) -> None:
+    plan = _plan(users, "Generated paint company", note=GENERATED, currency="EUR")
+    random = np.random.default_rng(SEED)
+    company = generate(MONTHS.period_of(timezone.localdate()) - 1, random)
+
+    def load(frame: pd.DataFrame, name: str, kind: str) -> None:
+        import_file(users["planner"], plan, frame.to_csv(index=False).encode(), name, kind)
+
+    load(company.products, "generated-products.csv", "products")
+    imported = 0
+    for months in range(HISTORY - past_cycles, HISTORY + 1):
+        load(
+            company.sales(imported, months),
+            f"generated-{MONTHS.label(company.first + months - 1)}.csv",
+            "sales",
+        )
+        imported = months
+        wait_for(start_run(users["planner"], plan))
+        for author, draft in Round(company, catalog_of(plan), company.first + months, random).drafts():
+            adjust(users[author], plan, draft)
+        if months < HISTORY:
+            release(users["director"], plan)
+        on_cycle()
+
+
+def _tyres(users: dict[str, User]) -> None:
+    plan, planner = _plan(users, "Tyres", note=TYRES_CREDIT), users["planner"]
+    for kind in ("sales", "forecasts"):
+        path = bundled("examples") / f"tyres_{kind}.csv"
+        import_file(planner, plan, path.read_bytes(), path.name, kind)
+    wait_for(start_backtest(planner, plan, 12))
+    wait_for(start_run(planner, plan))
+
+
+def _plan(users: dict[str, User], name: str, note: str, currency: str = "") -> Plan:
+    plan = create_plan(SYSTEM, name, "month", note=note, currency=currency)
+    for person in PEOPLE:
+        set_member(SYSTEM, plan, users[person.name], person.role)
+    return plan

@@ -1,0 +1,56 @@
+// What every page does: menus, confirmations, filters, and showing failed requests.
+
+document.addEventListener("click", ({ target }) => {
+  for (const menu of document.querySelectorAll(".menu[open]")) menu.open = menu.contains(target);
+  if (target.matches("[data-dismiss]")) target.closest(".notice").hidden = true;
+  if (target.matches("[data-switch-theme]")) {
+    const { dataset } = document.documentElement;
+    dataset.theme = dataset.theme === "dark" ? "light" : "dark";
+    localStorage.setItem("theme", dataset.theme);
+    document.dispatchEvent(new Event("theme-changed"));
+  }
+});
+
+document.addEventListener("keydown", ({ key }) => {
+  if (key === "Escape") for (const menu of document.querySelectorAll(".menu[open]")) menu.open = false;
+});
+
+document.addEventListener("submit", (event) => {
+  const question = event.target.dataset.confirm;
+  if (question && !confirm(question)) event.preventDefault();
+});
+
+// A control with data-sets="name" keeps its value in the URL, so that the view can be shared.
+document.addEventListener("change", ({ target }) => {
+  if (!target.dataset.sets) return;
+  const url = new URL(location);
+  url.searchParams.set(target.dataset.sets, target.value);
+  url.searchParams.delete("page");
+  location.assign(url);
+});
+
+// Signing in again, in any tab, renews the token that a page was made with.
+document.addEventListener("htmx:configRequest", ({ detail }) => {
+  const token = document.cookie.match(/(?:^|; )csrftoken=([^;]+)/)?.[1];
+  if (token && detail.verb !== "get") detail.parameters.csrfmiddlewaretoken = token;
+});
+
+function showFault(source, message) {
+  const inPlace = source.querySelector("[data-refusal]");
+  (inPlace ?? document.querySelector("#fault p")).textContent = message;
+  if (!inPlace) document.querySelector("#fault").hidden = false;
+}
+
+document.addEventListener("htmx:responseError", ({ target, detail: { xhr } }) => {
+  const isRefusal = xhr.getResponseHeader("Content-Type")?.startsWith("text/plain");
+  showFault(target, isRefusal ? xhr.responseText : `That failed (error ${xhr.status}). Reload the page and try again.`);
+});
+
+document.addEventListener("htmx:sendError", ({ target }) => {
+  showFault(target, "The server cannot be reached. Check the connection and try again.");
+});
+
+for (const chosen of document.querySelectorAll(".tree [aria-current]")) {
+  const tree = chosen.closest(".tree");
+  tree.scrollTop = chosen.offsetTop - tree.offsetTop - tree.clientHeight / 2;
+}

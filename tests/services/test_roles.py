@@ -1,0 +1,41 @@
+import pytest
+
+from forecastapp.catalog.models import Role
+from forecastapp.catalog.plans import change_settings, set_member
+from forecastapp.errors import NotAllowed
+from forecastapp.exchange.exports import export
+from forecastapp.exchange.imports import import_file
+from forecastapp.history.sales import current_sales, undo_import
+from forecastapp.judgment.adjustments import adjust
+from forecastapp.judgment.drafts import Draft
+from forecastapp.reports.accuracy import accuracy
+from forecastapp.reports.audit import audit
+from forecastapp.workflows.backtest import start_backtest
+from forecastapp.workflows.release import release
+from forecastapp.workflows.run import start_run
+from tests.support import Company, steady_sales
+
+SERVICES = {
+    "export": ("viewer", lambda user, c: export(user, c.plan, "forecast")),
+    "accuracy": ("viewer", lambda user, c: accuracy(user, c.plan)),
+    "audit": ("viewer", lambda user, c: audit(user, c.plan)),
+    "import": ("planner", lambda user, c: import_file(user, c.plan, steady_sales().encode(), "sales.csv")),
+    "undo": ("planner", lambda user, c: undo_import(user, c.plan, current_sales(c.plan).version.id)),
+    "run": ("planner", lambda user, c: start_run(user, c.plan)),
+    "backtest": ("planner", lambda user, c: start_backtest(user, c.plan, 1)),
+    "adjust a SKU": ("planner", lambda user, c: adjust(user, c.plan, Draft([c.line("A", "add", 1)], "other", "n"))),
+    "adjust a group": ("director", lambda user, c: adjust(user, c.plan, Draft([c.line("", "add", 1)], "other", "n"))),
+    "release": ("director", lambda user, c: release(user, c.plan)),
+    "settings": ("admin", lambda user, c: change_settings(user, c.plan, lag=2)),
+    "members": ("admin", lambda user, c: set_member(user, c.plan, c.users["viewer"], "sales")),
+}
+
+
+@pytest.mark.parametrize("service", SERVICES)
+def test_a_service_takes_its_role_and_refuses_lesser_ones_and_outsiders(abc, service):
+    needed, call = SERVICES[service]
+    lesser = [abc.users[role] for role in Role.values[: Role.values.index(needed)]]
+    for user in [*lesser, Company("Other").users["admin"]]:
+        with pytest.raises(NotAllowed):
+            call(user, abc)
+    call(abc.users[needed], abc)

@@ -1,0 +1,132 @@
+"""Shorthand for the tests. It goes through the same services as the pages and commands."""
+
+import os
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from forecastapp.accounts.models import SYSTEM
+from forecastapp.accounts.users import create_user
+from forecastapp.catalog.models import Role
+from forecastapp.catalog.plans import create_plan, set_member
+from forecastapp.catalog.snapshot import catalog_of
+from forecastapp.engine.demand import to_demand
+from forecastapp.exchange.exports import Selection, export
+from forecastapp.exchange.imports import import_file
+from forecastapp.forecasting.cycles import current_cycle
+from forecastapp.judgment.adjustments import adjust
+from forecastapp.judgment.drafts import Draft, DraftLine
+from forecastapp.judgment.stages import stages_of
+from forecastapp.workflows.backtest import start_backtest
+from forecastapp.workflows.release import release
+from forecastapp.workflows.run import start_run
+from forecastapp.workflows.tasks import wait_for
+
+ROOT = Path(__file__).parent.parent
+EXAMPLES = ROOT / "examples"
+PASSWORD = "only-for-tests"
+MONTHS = [str(month) for month in pd.period_range("2022-01", "2024-12", freq="M")]
+
+
+def unavailable(reason):
+    """Skip for want of a browser or a service, except in CI, which must have them."""
+    (pytest.fail if os.environ.get("CI") else pytest.skip)(reason)
+
+
+def real_data(name):
+    """A public data set that the repository may not hold. docs/benchmarks.md says where each comes from."""
+    path = Path(os.environ.get("REAL_DATA", ROOT.parent / "shared" / "data")) / name
+    if not path.exists():
+        pytest.skip(f"{name} is not in REAL_DATA")
+    return path
+
+
+def demand(*series, season=12):
+    return to_demand(np.array(series, dtype=float), season)
+
+
+def tyres(name="tyres_sales.csv"):
+    frame = pd.read_csv(EXAMPLES / name, dtype={"sku": str})
+    return frame.pivot(index="sku", columns="period", values="quantity")
+
+
+def steady_sales(amounts=None, months=MONTHS):
+    amounts = amounts or {"A": 50, "B": 30, "C": 20}
+    rows = [f"Group,{sku},{month},{amount}" for sku, amount in amounts.items() for month in months]
+    return "\n".join(["product_1,sku,period,quantity", *rows])
+
+
+def two_hierarchies(seed=0, months=MONTHS):
+    """Six priced SKUs in two levels of groups, in three markets under two regions."""
+    random = np.random.default_rng(seed)
+    groups = {"P1": "Paint,Inside", "P2": "Paint,Inside", "P3": "Paint,Outside", "T1": "Tools,Inside"}
+    groups |= {"T2": "Tools,Inside", "T3": "Tools,Outside"}
+    rows = [
+        f"{group},{sku},{market},{month},{(sold := random.poisson(level))},{sold * price}"
+        for price, (sku, group) in enumerate(groups.items(), start=2)
+        for market in ("North,Oslo", "North,Bergen", "South,Rome")
+        for level in [random.choice([0.3, 20, 400])]
+        for month in months
+    ]
+    return "\n".join(["product_1,product_2,sku,market_1,market,period,quantity,value", *rows])
+
+
+class Company:
+    def __init__(self, name="Acme", grain="month", **settings):
+        self.plan = create_plan(SYSTEM, name, grain, **settings)
+        suffix = "" if name == "Acme" else f"-{self.plan.slug}"
+        self.users = {role: create_user(role + suffix, PASSWORD) for role in Role.values}
+        for role, user in self.users.items():
+            set_member(SYSTEM, self.plan, user, role)
+
+    def load(self, content, kind="sales", **options):
+        content = content.read_bytes() if isinstance(content, Path) else content
+        content = content.encode() if isinstance(content, str) else content
+        return import_file(self.users["planner"], self.plan, content, f"{kind}.csv", kind, **options)
+
+    def run(self):
+        return wait_for(start_run(self.users["planner"], self.plan))
+
+    def backtest(self, cycles):
+        return wait_for(start_backtest(self.users["planner"], self.plan, cycles))
+
+    def release(self):
+        return release(self.users["director"], self.plan)
+
+    def close(self, month, **amounts):
+        """Release, bring in a month's sales and run."""
+        self.release()
+        self.load(steady_sales(amounts, [month]))
+        self.run()
+
+    def node(self, text, dimension="product"):
+        return catalog_of(self.plan).find(dimension, text)
+
+    def period(self, label):
+        return self.plan.calendar.parse(label)
+
+    def line(self, product, operation, amount, first="2025-01", last=None, market=None, **options):
+        nodes = self.node(product), self.node(market, "market")
+        return DraftLine(*nodes, self.period(first), self.period(last or first), operation, amount, **options)
+
+    def adjust(self, *args, by="director", reason="other", note="A note", firm=False, **options):
+        return adjust(self.users[by], self.plan, Draft([self.line(*args, **options)], reason, note, firm))
+
+    @property
+    def cycle(self):
+        return current_cycle(self.plan)
+
+    @property
+    def stages(self):
+        return stages_of(self.cycle)
+
+    def stage(self, name, lag=1):
+        return self.stages[name][:, lag - 1].tolist()
+
+    def export(self, what="forecast", **selection):
+        return pd.concat(export(self.users["viewer"], self.plan, what, Selection(**selection)), ignore_index=True)
+
+    def url(self, path=""):
+        return f"/plans/{self.plan.slug}/{path}"
