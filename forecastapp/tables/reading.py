@@ -55,6 +55,7 @@ class Table:
     source: str
     columns: dict[str, Column]  # by role
     row_numbers: Ints  # as a spreadsheet shows them
+    separator: str
 
     def __len__(self) -> int:
         return len(self.row_numbers)
@@ -83,7 +84,9 @@ class Table:
 
 
 def read_table(content: bytes, source: str, layout: Layout, mapping: Mapping[str, str] | None = None) -> Table:
-    cells = _cells(_as_utf8(_unpacked(content, source), source), source)
+    content = _as_utf8(_unpacked(content, source), source)
+    separator = max(SEPARATORS, key=content[:65536].decode(errors="ignore").partition("\n")[0].count)
+    cells = _cells(content, separator, source)
     columns = [_column(cells[place]) for place in cells]
     filled = ~np.logical_and.reduce([column.blank for column in columns])
     filled[0] = False
@@ -91,7 +94,7 @@ def read_table(content: bytes, source: str, layout: Layout, mapping: Mapping[str
     by_role = _roles(columns, source, layout, mapping or {})
     if not len(rows):
         raise UserError(f"{source} has a header and no rows. Export it again with its data.")
-    return Table(source, {role: _rows_of(column, rows) for role, column in by_role.items()}, rows + 1)
+    return Table(source, {role: _rows_of(column, rows) for role, column in by_role.items()}, rows + 1, separator)
 
 
 def _unpacked(content: bytes, source: str) -> bytes:
@@ -120,12 +123,11 @@ def _as_utf8(content: bytes, source: str) -> bytes:
     return text.encode()
 
 
-def _cells(content: bytes, source: str) -> pd.DataFrame:
-    header = content[:65536].decode(errors="ignore").partition("\n")[0]
+def _cells(content: bytes, separator: str, source: str) -> pd.DataFrame:
     try:
         return pd.read_csv(
             io.BytesIO(content),
-            sep=max(SEPARATORS, key=header.count),
+            sep=separator,
             header=None,
             dtype="category",
             na_filter=False,

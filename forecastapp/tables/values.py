@@ -27,6 +27,10 @@ def numbers(table: Table, role: str) -> Floats:
         unreadable[column.codes],
         "{} is not a number. Write it like 1234.5, with no unit or thousands separator.",
     )
+    if table.separator != ",":
+        pointed = pd.Series(column.texts).str.contains(".", regex=False).to_numpy(bool)
+        if pd.Series(column.texts[pointed]).str.fullmatch(r"-?[1-9]\d{0,2}\.\d{3}").all():
+            table.check(role, pointed[column.codes], "the point in {} could mark thousands. Save without them.")
     return parsed[column.codes]
 
 

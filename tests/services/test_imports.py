@@ -33,6 +33,7 @@ def cells(company):
         ("period,quantity\n2024-01,1", "no “sku” column"),
         ("sku,sku,period,quantity\nY,Z,2024-01,1", "two columns"),
         ("sku,market,period,quantity\nZ,Oslo,2024-01,1", "it has markets"),
+        ("sku;period;quantity\nZ;2024-01;1.783", "row 2.*could mark thousands"),
         (HEADER, "no rows"),
         ("", "nothing in its first row"),
         (gzip.compress(HEADER.encode())[:-6], "damaged"),
