@@ -3,7 +3,7 @@ VENV ?= .venv
 BIN := $(VENV)/bin
 PORT ?= 8000
 
-.PHONY: demo test lint format
+.PHONY: demo test lint format benchmark-accuracy benchmark-speed
 
 demo: $(VENV)/installed
 	$(BIN)/forecastapp demo --port $(PORT)
@@ -20,6 +20,14 @@ lint: $(VENV)/installed-dev
 format: $(VENV)/installed-dev
 	$(BIN)/ruff check --fix-only .
 	$(BIN)/ruff format .
+
+benchmark-accuracy benchmark-speed: benchmark-%: $(VENV)/installed .venv-peer/installed
+	$(BIN)/python -m benchmarks.$* $(ARGS)
+
+.venv-peer/installed: benchmarks/peer-requirements.txt
+	$(PYTHON) -m venv .venv-peer
+	.venv-peer/bin/pip install --quiet --requirement $<
+	touch $@
 
 $(BIN)/python:
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "Python 3.11 or later is needed: make PYTHON=python3.11")'

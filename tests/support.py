@@ -12,7 +12,9 @@ from forecastapp.accounts.users import create_user
 from forecastapp.catalog.models import Role
 from forecastapp.catalog.plans import create_plan, set_member
 from forecastapp.catalog.snapshot import catalog_of
+from forecastapp.engine.choices import Assignment, Choice
 from forecastapp.engine.demand import to_demand
+from forecastapp.engine.levels import forecast_all
 from forecastapp.exchange.exports import Selection, export
 from forecastapp.exchange.imports import import_file
 from forecastapp.forecasting.cycles import current_cycle
@@ -45,6 +47,11 @@ def real_data(name):
 
 def demand(*series, season=12):
     return to_demand(np.array(series, dtype=float), season)
+
+
+def run_engine(sales, method="auto", season=12, horizon=12):
+    history = demand(*sales, season=season).in_groups(np.arange(len(sales)))
+    return forecast_all(history, horizon, Assignment.of(Choice(method), len(history)))
 
 
 def tyres(name="tyres_sales.csv"):

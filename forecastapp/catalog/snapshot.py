@@ -84,6 +84,11 @@ class Catalog:
         everywhere = market == self.root("market") or not self.has_markets
         return self.nodes[product].label + ("" if everywhere else f" in {self.nodes[market].label}")
 
+    def check_scope(self, product: int, market: int) -> None:
+        for dimension, node in (("product", product), ("market", market)):
+            if node not in self.nodes or self.nodes[node].dimension != dimension:
+                raise UserError(f"That {dimension} is not in this plan. Choose one from its hierarchy.")
+
     def find(self, dimension: str, text: str | None) -> int:
         """The node with that code, name or path; the root if there is no text."""
         if not text or not (key := code_key(text)):

@@ -14,7 +14,7 @@ Arrays: TypeAlias = dict[str, NDArray[Any]]
 def ratio(top: ArrayLike, bottom: ArrayLike, otherwise: float = np.nan) -> Floats:
     """top / bottom, or `otherwise` where the bottom is not positive."""
     top, bottom = np.broadcast_arrays(np.asarray(top, dtype=float), np.asarray(bottom, dtype=float))
-    return np.divide(top, bottom, out=np.full(top.shape, otherwise), where=bottom > 0)
+    return np.divide(top, bottom, out=np.full(top.shape, otherwise, dtype=float), where=bottom > 0)
 
 
 def zero_filled(values: Floats) -> Floats:

@@ -1,22 +1,31 @@
 """From sales as recorded to the demand that methods are fitted to."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 
-from forecastapp.engine.arrays import Bools, Floats, Ints, mean, ratio, window, zero_filled
+from forecastapp.engine.arrays import Bools, Floats, Ints, group_totals, mean, ratio, window, zero_filled
 
 
 @dataclass(frozen=True)
 class Demand:
-    """`values` is (series, periods): NaN before each series' first sale, then never missing or negative."""
+    """`values` is (series, periods): NaN before each series' first sale, then never missing or negative.
+
+    `peers`, of the same shape, is what the rest of each series' product group sold.
+    """
 
     values: Floats
     season: int
+    peers: Floats | None = None
 
     def __len__(self) -> int:
         return len(self.values)
+
+    @property
+    def nbytes(self) -> int:
+        return 2 * self.values.nbytes
 
     @property
     def periods(self) -> int:
@@ -35,11 +44,28 @@ class Demand:
         return window(self.values, self.periods - count, count)
 
     def take(self, rows: Ints | Bools | slice) -> "Demand":
-        return Demand(self.values[rows], self.season)
+        return self.mapped(lambda cells: cells[rows])
 
     def before(self, periods_back: int) -> "Demand":
         """What was known that many periods ago."""
-        return Demand(np.ascontiguousarray(self.values[:, : self.periods - periods_back]), self.season)
+        return self.mapped(lambda cells: cells[:, : self.periods - periods_back])
+
+    def mapped(self, change: Callable[[Floats], Floats]) -> "Demand":
+        return Demand(change(self.values), self.season, None if self.peers is None else change(self.peers))
+
+    def in_groups(self, groups: Ints) -> "Demand":
+        _, place = np.unique(groups, return_inverse=True)
+        totals = group_totals(self.values, place, place.max(initial=0) + 1)[place]
+        peers = totals - zero_filled(self.values)
+        return Demand(self.values, self.season, from_first_sale(np.where(peers > 1e-9 * totals, peers, 0.0)))
+
+    def summed(self, place: Ints, count: int) -> "Demand":
+        """One series for each group."""
+        return Demand(from_first_sale(group_totals(self.values, place, count)), self.season)
+
+
+def from_first_sale(values: Floats) -> Floats:
+    return np.where(np.maximum.accumulate(values > 0, axis=1), values, np.nan)
 
 
 def missing_periods(sales: Floats) -> Bools:

@@ -1,71 +1,101 @@
-"""The engine's way in: `learn` from a whole plan, then `forecast` any of its series."""
+"""The engine's way in: `learn` from a whole plan, then `forecast` any of its series, in chunks of any size."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, fields, replace
 
 import numpy as np
 
-from forecastapp.engine.arrays import Arrays, Floats, mean, ratio, zero_filled
+from forecastapp.engine import auto, intervals
+from forecastapp.engine.arrays import Arrays, Bools, Floats, Ints, ratio
+from forecastapp.engine.auto.members import member_forecasts
+from forecastapp.engine.auto.weights import learn_weights
+from forecastapp.engine.backtesting import MOST_SERIES_TO_LEARN_FROM, Trials, learning_trials, typical_error
+from forecastapp.engine.choices import AUTO, Assignment, Choice, run_named, seasonally_adjusted
 from forecastapp.engine.demand import Demand
 from forecastapp.engine.methods import METHODS
-from forecastapp.engine.methods.simple import flat
-
-AUTO = "auto"
-FALLBACK = "moving_average"
+from forecastapp.engine.profile import Profile
 
 
 @dataclass(frozen=True)
 class Forecast:
-    """(series, horizon), and for each series the name of the method that really ran."""
-
-    point: Floats
+    point: Floats  # (series, horizon), like the bounds
     lower: Floats
     upper: Floats
-    method: np.ndarray
+    method: np.ndarray  # (series,) what really ran
+    fell_back: Bools  # (series,) the chosen method failed, so `auto` ran
+
+    def put(self, rows: Ints | Bools | slice, other: "Forecast") -> None:
+        for each in fields(self):
+            getattr(self, each.name)[rows] = getattr(other, each.name)
+
+    @classmethod
+    def empty(cls, series: int, horizon: int) -> "Forecast":
+        point, lower, upper = np.zeros((3, series, horizon))
+        return cls(point, lower, upper, np.full(series, AUTO, dtype=object), np.zeros(series, dtype=bool))
 
 
-def learn(demand: Demand, horizon: int, method: str = AUTO) -> Arrays:
-    """The 5th and 95th percentiles of out-of-sample error, in units of each series' noise."""
-    sample = demand.take(slice(None, None, max(len(demand) // 2000, 1)))
-    errors = [np.array([-1.645, 1.645])]
-    for back in range(1, min(demand.season, demand.periods - 1) + 1, max(demand.season // 4, 1)):
-        known, lags = sample.before(back), min(back, horizon)
-        error = sample.last(back)[:, :lags] - _point(known, lags, method)[0]
-        scaled = ratio(error, _noise(known, lags))
-        errors.append(scaled[~np.isnan(scaled)])
-    return {"quantiles": np.quantile(np.concatenate(errors), [0.05, 0.95])}
+def learn(demand: Demand, horizon: int, assignment: Assignment, known: Arrays | None = None) -> Arrays:
+    """`auto`'s weights, and for each choice its error quantiles and any parameters that its series share.
+
+    Given the lessons `known` from the whole plan, `auto`'s are taken from those.
+    """
+    lessons = {name: known[name] for name in ("weights", "quantiles")} if known else _learn_auto(demand, horizon)
+    for number, choice in enumerate(assignment.choices):
+        if choice.method != AUTO and (rows := assignment.chosen == number).any():
+            own = _learn_named(choice, demand.take(rows), horizon)
+            lessons |= {f"{number} {name}": values for name, values in own.items()}
+    return lessons
 
 
-def forecast(demand: Demand, horizon: int, lessons: Arrays, method: str = AUTO) -> Forecast:
-    point, ran = _point(demand, horizon, method)
-    low, high = lessons["quantiles"]
-    noise = _noise(demand, horizon)
-    return Forecast(point, np.clip(point + low * noise, 0, point), point + max(high, 0) * noise, ran)
+def forecast(demand: Demand, horizon: int, lessons: Arrays, assignment: Assignment) -> Forecast:
+    result = Forecast.empty(len(demand), horizon)
+    automatic = np.ones(len(demand), dtype=bool)
+    for number, choice in enumerate(assignment.choices):
+        if choice.method != AUTO and (rows := assignment.chosen == number).any():
+            own = {key.partition(" ")[2]: values for key, values in lessons.items() if key.startswith(f"{number} ")}
+            result.put(rows, _forecast_named(choice, demand.take(rows), horizon, lessons | own))
+            automatic[rows] = result.fell_back[rows]
+    if automatic.any():
+        series = Profile(demand.take(automatic), horizon)
+        point = auto.combine(series, member_forecasts(series), lessons["weights"])
+        methods = np.full(len(point), AUTO, dtype=object)
+        result.put(automatic, Forecast(point, *_bounds(series, point, lessons), methods, result.fell_back[automatic]))
+    return result
 
 
-def _noise(demand: Demand, horizon: int) -> Floats:
-    steps = np.diff(demand.last(3 * demand.season), axis=1)
-    return np.sqrt(mean(steps**2, otherwise=0.0)[:, None] * (1 + np.arange(horizon) / demand.season))
+def _learn_auto(demand: Demand, horizon: int) -> Arrays:
+    trials = learning_trials(demand, horizon)
+    series = Profile(trials.known, horizon)
+    forecasts = member_forecasts(series)
+    weights = learn_weights(ratio(forecasts - trials.future, typical_error(trials.known)[:, None]), series.kind)
+    return {"weights": weights, "quantiles": _quantiles(trials, series, auto.combine(series, forecasts, weights))}
 
 
-def _point(demand: Demand, horizon: int, method: str) -> tuple[Floats, np.ndarray]:
-    point = _auto(demand, horizon) if method == AUTO else METHODS[method].forecast(demand, horizon, {})
-    failed = ~np.isfinite(point).all(axis=1)
-    point[failed] = flat(mean(demand.last(demand.season), otherwise=0.0), horizon)[failed]
-    return np.maximum(point, 0.0), np.where(failed, FALLBACK, method)
+def _quantiles(trials: Trials, series: Profile, point: Floats) -> Floats:
+    return intervals.learn_quantiles(ratio(trials.future - point, intervals.noise(series, point)), series.kind)
 
 
-def _auto(demand: Demand, horizon: int) -> Floats:
-    def average(*names: str) -> Floats:
-        members = np.stack([METHODS[name].forecast(demand, horizon, {}) for name in names])
-        ceiling = 3 * zero_filled(demand.values).max(axis=1)
-        members[members.max(axis=2) > ceiling] = np.nan
-        return mean(np.maximum(members, 0.0), axis=0)
+def _bounds(series: Profile, point: Floats, lessons: Arrays) -> tuple[Floats, Floats]:
+    return intervals.bounds(point, intervals.noise(series, point), lessons["quantiles"][series.kind])
 
-    sparse = (demand.values == 0).sum(axis=1) > 0.3 * demand.length
-    seasonal = demand.length >= 2 * demand.season
-    forecast = np.where(
-        seasonal[:, None], average("winters", "seasonal_regression", "last_year"), average("simple", "damped")
-    )
-    forecast[sparse] = average("simple", "croston")[sparse]
-    forecast[~(demand.last(demand.season) > 0).any(axis=1)] = 0.0
-    return forecast
+
+def _learn_named(choice: Choice, demand: Demand, horizon: int) -> Arrays:
+    lessons: Arrays = {}
+    method = METHODS.get(choice.method)
+    if method and method.search:
+        sample = demand.take(slice(None, None, -(-len(demand) // MOST_SERIES_TO_LEARN_FROM)))
+        found = method.search(seasonally_adjusted(choice, Profile(sample, horizon)).demand, choice.parameters)
+        lessons["parameters"] = np.array([found[name] for name in method.parameters])
+    trials = learning_trials(demand, horizon)
+    point, _ = run_named(_with_lessons(choice, lessons), trials.known, horizon)
+    return lessons | {"quantiles": _quantiles(trials, Profile(trials.known, horizon), point)}
+
+
+def _forecast_named(choice: Choice, demand: Demand, horizon: int, lessons: Arrays) -> Forecast:
+    point, methods = run_named(_with_lessons(choice, lessons), demand, horizon)
+    return Forecast(point, *_bounds(Profile(demand, horizon), point, lessons), methods, np.isnan(point.sum(axis=1)))
+
+
+def _with_lessons(choice: Choice, lessons: Arrays) -> Choice:
+    if "parameters" not in lessons:
+        return choice
+    return replace(choice, parameters=dict(zip(METHODS[choice.method].parameters, lessons["parameters"], strict=True)))

@@ -66,6 +66,11 @@ class Tree:
         places, number = np.unique(self._series_lineage[self._depth[self._place(node)] + 1, rows], return_inverse=True)
         return self.nodes[places[places >= 0]].tolist(), number
 
+    def ancestors(self, depth: int) -> Ints:
+        """For each series, the node above it at that depth, or its leaf if that lies higher. The root is at 0."""
+        places = self._series_lineage[min(depth, len(self._lineage) - 1)]
+        return np.where(places >= 0, self.nodes[places], self.leaves)
+
     @property
     def leaf_parents(self) -> Ints:
         """For each series, the group directly above its leaf."""

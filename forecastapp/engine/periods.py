@@ -77,6 +77,12 @@ class Calendar:
             return f"Q{period % 4 + 1} {day.year}"
         return f"{day.day} {day:%b %Y}" if self.grain == "week" else f"{day:%b %Y}"
 
+    def season_title(self, period: int) -> str:
+        """Its place in the year."""
+        if self.grain == "week":
+            return f"week {self.middle_day(period).isocalendar().week}"
+        return self.title(period).split()[0]
+
     def span_title(self, first: int, last: int) -> str:
         return self.title(first) if first == last else f"{self.title(first)} – {self.title(last)}"
 

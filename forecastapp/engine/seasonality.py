@@ -1,8 +1,10 @@
 """Seasonal indices. They are (series, season), and column t of a history takes index t mod season."""
 
+from typing import NamedTuple
+
 import numpy as np
 
-from forecastapp.engine.arrays import Floats, mean, ratio, window
+from forecastapp.engine.arrays import Floats, mean, ratio, window, zero_filled
 from forecastapp.engine.demand import Demand
 from forecastapp.engine.lines import Line, fit_line
 
@@ -45,3 +47,73 @@ def classical_indices(demand: Demand) -> Floats:
 def seasonal_line(values: Floats, indices: Floats) -> Line:
     """The line through `values` once the season is removed. Periods with an index of zero say nothing."""
     return fit_line(ratio(values, repeated(indices, 0, values.shape[1])))
+
+
+# Each year back counts this much less toward the indices, as seasons drift.
+YEARLY_DISCOUNT = 0.8
+# Neighbouring periods' errors are alike, so the measured noise understates what chance can do.
+NOISE_MARGIN = 1.6
+SMALLEST_INDEX = 0.02
+
+
+class Indices(NamedTuple):
+    """Indices as measured, and the variance that noise alone puts in each."""
+
+    measured: Floats  # (series, season)
+    noise: Floats  # (series,), infinite with less than two seasons of history
+
+    def shrunk(self, toward: Floats | float = 1.0) -> Floats:
+        """Keep as much of each harmonic as stands out from the noise.
+
+        A smooth season needs few harmonics, which is what makes 52 weekly indices usable after two years.
+        """
+        season = self.measured.shape[1]
+        harmonics = np.fft.rfft(self.measured - toward, axis=1)[:, 1:]
+        power = np.abs(harmonics) ** 2 / season
+        likely_power = (power + power.mean(axis=1, keepdims=True)) / 2
+        kept = np.maximum(1 - NOISE_MARGIN * ratio(self.noise[:, None], likely_power, 1.0), 0.0)
+        pattern = np.fft.irfft(np.pad(harmonics * kept, ((0, 0), (1, 0))), season, axis=1)
+        indices = np.maximum(toward + pattern, SMALLEST_INDEX)
+        return indices / indices.mean(axis=1, keepdims=True)
+
+
+def measure_indices(demand: Demand) -> Indices:
+    """Ratios to a centred moving average of one year, the recent years counting most."""
+    season = demand.season
+    trend = _moving_year(demand)
+    ratios = by_year(ratio(demand.values, trend), season)
+    discount = YEARLY_DISCOUNT ** np.arange(ratios.shape[1])[::-1, None]
+    # A ratio to a small level is noisier.
+    weights = np.where(np.isnan(ratios), 0.0, discount * np.sqrt(by_year(trend, season)))
+    weights, ratios = ratio(weights, weights.sum(axis=1, keepdims=True), 0.0), zero_filled(ratios)
+    measured = (weights * ratios).sum(axis=1)
+    concentration = (weights**2).sum(axis=1)
+    scatter = (weights * (ratios - measured[:, None]) ** 2).sum(axis=(1, 2))
+    noise = ratio(scatter, (1 - concentration).sum(axis=1) - 1e-9, np.inf) * concentration.mean(axis=1)
+    usable = (demand.length >= 2 * season) & (concentration > 0).all(axis=1)
+    measured = np.where(usable[:, None], ratio(measured, measured.mean(axis=1, keepdims=True), 1.0), 1.0)
+    return Indices(np.roll(measured, demand.periods, axis=1), np.where(usable, noise, np.inf))
+
+
+def group_indices(demand: Demand) -> Floats:
+    """The season of the rest of each series' group."""
+    if demand.peers is None:
+        return np.ones((len(demand), demand.season))
+    return measure_indices(Demand(demand.peers, demand.season)).shrunk()
+
+
+def _moving_year(demand: Demand) -> Floats:
+    """The centred mean of a year. In the first and last half year it follows the nearest year-on-year slope."""
+    season, half, periods = demand.season, demand.season // 2, demand.periods
+    if periods <= season:
+        return np.full(demand.values.shape, np.nan)
+    running = np.cumsum(np.pad(zero_filled(demand.values), ((0, 0), (1, 0))), axis=1)
+    years = running[:, season:] - running[:, :-season]
+    centred = np.maximum(years[:, 1:] + years[:, :-1], 0.0) / (2 * season)  # column c is centred on c + half
+    first, last = np.minimum(demand.start, centred.shape[1] - 1)[:, None], centred.shape[1] - 1
+    wanted = np.arange(periods) - half
+    nearest = np.clip(wanted, first, last)
+    inward = np.clip(nearest + np.sign(nearest - wanted) * half, first, last)
+    level, other = np.take_along_axis(centred, nearest, axis=1), np.take_along_axis(centred, inward, axis=1)
+    step = ratio(level - other, np.abs(nearest - inward), 0.0)
+    return np.clip(level + step * np.abs(wanted - nearest), level / 2, 2 * level)

@@ -1,7 +1,7 @@
 from django.db import models
 from django.db.models import Q
 
-from forecastapp.catalog.models import AppendOnly, Bundle, Plan
+from forecastapp.catalog.models import AppendOnly, Bundle, Node, Plan
 from forecastapp.history.models import SalesVersion
 
 
@@ -15,6 +15,7 @@ class Run(AppendOnly):
     sales = models.ForeignKey(SalesVersion, models.RESTRICT, related_name="+")
     bundle = models.ForeignKey(Bundle, models.RESTRICT, related_name="+")
     inputs = models.CharField(max_length=64)  # a digest of what it was made from, to tell when it is stale
+    settings = models.JSONField(default=list)  # the method settings that it used
     made_at = models.DateTimeField(auto_now_add=True)
 
     class Meta:
@@ -64,3 +65,22 @@ class Cycle(models.Model):
         """A cycle is named for the first period that it forecasts."""
         revision = f", revision {self.revision}" if self.revision > 1 else ""
         return self.plan.calendar.title(self.origin + 1) + revision
+
+
+class MethodSetting(models.Model):
+    """How the series under a product node and a market node are forecast. The nearest setting wins."""
+
+    plan = models.ForeignKey(Plan, models.CASCADE, related_name="method_settings")
+    product = models.ForeignKey(Node, models.CASCADE, related_name="+")
+    market = models.ForeignKey(Node, models.CASCADE, related_name="+")
+    method = models.CharField(max_length=40)
+    parameters = models.JSONField(default=dict)  # those that are fixed
+    indices = models.CharField(max_length=10, blank=True)
+    # Forecast the totals this many product levels below the node and share them out; null for each series.
+    level = models.PositiveSmallIntegerField(null=True)
+    split = models.CharField(max_length=10, default="forecast")
+    set_by = models.CharField(max_length=150)
+    set_at = models.DateTimeField(auto_now=True)
+
+    class Meta:
+        constraints = [models.UniqueConstraint(fields=["product", "market"], name="one_method_a_scope")]

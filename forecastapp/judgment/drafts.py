@@ -80,9 +80,7 @@ def preview(actor: Actor, plan: Plan, draft: Draft) -> Preview:
 
 
 def _check_line(catalog: Catalog, line: DraftLine) -> None:
-    for dimension, node in (("product", line.product), ("market", line.market)):
-        if node not in catalog.nodes or catalog.nodes[node].dimension != dimension:
-            raise UserError(f"That {dimension} is not in this plan. Choose one from its hierarchy.")
+    catalog.check_scope(line.product, line.market)
     if line.operation not in OPERATIONS:
         raise UserError(f"“{line.operation}” is not an operation. Choose percent, add or set.")
     if not math.isfinite(line.amount) or abs(line.amount) > LARGEST_AMOUNT:

@@ -10,35 +10,35 @@ from forecastapp.catalog.models import Role
 from forecastapp.errors import NotAllowed, UserError
 from forecastapp.judgment import adjustments, drafts
 from forecastapp.judgment.impact import impact_of
-from forecastapp.pages.forecast import numbers, scope_of
+from forecastapp.pages.forecast import numbers, required_scope
 from forecastapp.pages.panel import AdjustForm
-from forecastapp.pages.scope import Scope
 from forecastapp.pages.visit import Visit, action
 
 
 @action(Role.PLANNER)
 def preview(visit: Visit) -> HttpResponse:
-    scope = _required_scope(visit)
+    scope = required_scope(visit)
     try:
         draft = AdjustForm(scope, visit.request.POST).draft()
         if not draft.lines:
-            return visit.partial("forecast/preview.html", **numbers(visit, scope))
+            return visit.partial("forecast/preview.html", scope=scope, **numbers(visit, scope))
         result = drafts.preview(visit.user, visit.plan, draft)
     except NotAllowed:
         raise
     except UserError as error:
-        return visit.partial("forecast/preview.html", problem=str(error), **numbers(visit, scope))
+        return visit.partial("forecast/preview.html", problem=str(error), scope=scope, **numbers(visit, scope))
     return visit.partial(
         "forecast/preview.html",
         impact=impact_of(result, scope.in_value),
         draft=draft,
+        scope=scope,
         **numbers(visit, replace(scope, stages=result.after), before=result.before),
     )
 
 
 @action(Role.PLANNER)
 def save(visit: Visit) -> HttpResponse:
-    draft = AdjustForm(_required_scope(visit), visit.request.POST).draft()
+    draft = AdjustForm(required_scope(visit), visit.request.POST).draft()
     saved = adjustments.adjust(visit.user, visit.plan, draft)
     description = adjustments.describe(visit.plan, visit.catalog, list(saved.lines.all()))
     messages.success(visit.request, f"Saved. {description}.")
@@ -49,10 +49,3 @@ def save(visit: Visit) -> HttpResponse:
 def withdraw(visit: Visit, adjustment: int) -> HttpResponse:
     adjustments.withdraw(visit.user, visit.plan, adjustment)
     return visit.back("The adjustment is withdrawn.")
-
-
-def _required_scope(visit: Visit) -> Scope:
-    scope = scope_of(visit)
-    if scope is None:
-        raise UserError("There is no forecast to adjust. Run it first.")
-    return scope

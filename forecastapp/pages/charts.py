@@ -6,12 +6,13 @@ from html import escape
 from typing import Any, TypeAlias
 
 from forecastapp.engine.arrays import Floats
+from forecastapp.engine.explaining import Parts
 from forecastapp.engine.periods import Calendar
 
 Figure: TypeAlias = dict[str, Any]
 
 # No stage is told apart by colour alone.
-DASHES = {"naive": "dot", "baseline": "dashdot", "system": "dash", "judgment": "dot", "last-year": "dot"}
+DASHES = {"naive": "dot", "system": "dash", "judgment": "dot", "last-year": "dot"}
 
 
 def forecast_chart(
@@ -55,6 +56,38 @@ def percent_chart(calendar: Calendar, periods: Sequence[int], stages: Mapping[st
     figure = _over_time(calendar, traces)
     figure["layout"]["yaxis"] |= {"ticksuffix": "%", "hoverformat": ",.1f"}
     return figure
+
+
+def parts_charts(calendar: Calendar, history: Sequence[int], demand: Floats, parts: Parts) -> dict[str, Figure]:
+    sales = _line(calendar, history, demand, "last-year", "Demand") | {"line": {"color": "--last-year", "width": 1}}
+    year = range(history[-1] + 1, history[-1] + 1 + calendar.season)
+    season = _bars([calendar.season_title(period) for period in year], 100 * (parts.season - 1), "baseline", "%")
+    left = _bars([str(lag + 1) for lag in range(len(parts.autocorrelation))], parts.autocorrelation, "baseline")
+    left["layout"]["shapes"] = [
+        {"type": "rect", "xref": "paper", "x0": 0, "x1": 1, "y0": -parts.chance_limit, "y1": parts.chance_limit}
+        | {"fillcolor": "--band", "line": {"width": 0}, "layer": "below"}
+    ]
+    figures = {
+        "Level": _over_time(calendar, [sales, _line(calendar, history, parts.level, "level")]),
+        "Trend, a year": _over_time(calendar, [_line(calendar, history, parts.trend, "level", "Trend")]),
+        "Season": season,
+        "What is left: autocorrelation by lag": left,
+    }
+    for figure in figures.values():
+        figure["layout"] |= {"showlegend": False, "margin": {"l": 8, "r": 8, "t": 8, "b": 8}}
+    return figures
+
+
+def _bars(labels: Sequence[str], values: Iterable[float], colour: str, suffix: str = "") -> Figure:
+    bars = {"type": "bar", "x": [escape(label) for label in labels], "y": _plain(values), "name": ""}
+    return {
+        "data": [bars | {"marker": {"color": f"--{colour}"}}],
+        "layout": {
+            "xaxis": {"type": "category", "tickangle": 0, "nticks": 7},
+            "yaxis": {"type": "linear", "ticksuffix": suffix, "hoverformat": ",.2~f"},
+            "showlegend": False,
+        },
+    }
 
 
 def _over_time(calendar: Calendar, traces: list[Figure]) -> Figure:

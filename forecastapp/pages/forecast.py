@@ -6,6 +6,7 @@ import numpy as np
 from django.http import Http404, HttpResponse
 
 from forecastapp.engine.classes import LIFE_CYCLES, VARIATIONS
+from forecastapp.errors import UserError
 from forecastapp.forecasting import cycles
 from forecastapp.history.sales import current_sales
 from forecastapp.judgment.adjustments import describe, held_by
@@ -22,23 +23,38 @@ MOST_ADJUSTMENTS = 50
 
 @plan_view()
 def forecast(visit: Visit) -> HttpResponse:
-    scope, status = scope_of(visit), status_of(visit.plan)
+    scope = scope_of(visit)
     if scope is None:
-        return visit.page("forecast/empty.html", status=status)
-    catalog, stages = visit.catalog, scope.stages
+        return visit.page("forecast/empty.html", status=status_of(visit.plan))
     return visit.page(
         "forecast/page.html",
-        status=status,
-        cycle=stages.cycle,
-        product_path=catalog.path(scope.product),
-        title=catalog.scope_label(scope.product, scope.market),
-        trees=tree.branches(catalog, stages.hierarchy, stages.rows, scope.product, scope.market),
-        has_prices=not np.isnan(stages["price"]).all(),
         classes=_classes(scope),
         form=AdjustForm(scope) if may_adjust(visit, scope) else None,
+        **frame(visit, scope),
         **_adjustments(visit, scope),
         **numbers(visit, scope),
     )
+
+
+def frame(visit: Visit, scope: Scope) -> dict[str, Any]:
+    """What every tab of the Forecast page shows."""
+    catalog, stages = visit.catalog, scope.stages
+    return {
+        "scope": scope,
+        "status": status_of(visit.plan),
+        "cycle": stages.cycle,
+        "product_path": catalog.path(scope.product),
+        "title": catalog.scope_label(scope.product, scope.market),
+        "trees": tree.branches(catalog, stages.hierarchy, stages.rows, scope.product, scope.market),
+        "has_prices": not np.isnan(stages["price"]).all(),
+    }
+
+
+def required_scope(visit: Visit) -> Scope:
+    scope = scope_of(visit)
+    if scope is None:
+        raise UserError("There is no forecast yet. Run it first.")
+    return scope
 
 
 def scope_of(visit: Visit) -> Scope | None:
@@ -63,14 +79,14 @@ def numbers(visit: Visit, scope: Scope, before: Stages | None = None) -> dict[st
     """The grid and the chart, which a preview draws again."""
     by = visit.choice("by", *(("market",) if scope.at_sku else ("product", "market")))
     grid = Grid(scope, by, visit.request.GET.get("q", ""), visit.number("page", 1), before)
-    return {"scope": scope, "grid": grid, "figure": _chart(scope)}
+    return {"grid": grid, "figure": _chart(scope)}
 
 
 def _chart(scope: Scope) -> charts.Figure:
     lines = {stage: scope.total(stage) for stage in ("system", "judgment", "final")}
     if np.allclose(lines["judgment"], lines["system"], equal_nan=True):
         del lines["judgment"]
-    return scope.chart(lines, (scope.total("lower"), scope.total("upper")) if scope.is_series else None)
+    return scope.chart(lines, scope.band())
 
 
 def _classes(scope: Scope) -> dict[str, Any] | None:

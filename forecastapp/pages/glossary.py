@@ -19,6 +19,11 @@ GLOSSARY = {
         "erratic products. A firm adjustment always counts in full.",
     ),
     "final": Term("Final", "The forecast that is released and exported."),
+    "parts": Term(
+        "Level, trend and season",
+        "A picture of the history, from damped-trend smoothing with the season taken out. The last chart asks "
+        "whether one period's miss predicts a later one's: bars inside the shaded band are what chance would give.",
+    ),
     "wape": Term(
         "Error (WAPE)",
         "All the misses, over and under, added up and divided by what was sold. 20% means that for every 100 "

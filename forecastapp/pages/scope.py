@@ -5,10 +5,15 @@ from functools import cached_property
 
 import numpy as np
 
+from forecastapp.catalog import memory
 from forecastapp.catalog.snapshot import Catalog
 from forecastapp.engine.arrays import Floats, Ints, padded, total, window, zero_filled
+from forecastapp.engine.demand import Demand
+from forecastapp.engine.levels import group_interval
 from forecastapp.engine.periods import Calendar
 from forecastapp.forecasting.cycles import previous_release
+from forecastapp.forecasting.models import Run
+from forecastapp.forecasting.runs import Inputs, inputs_of_run
 from forecastapp.history.sales import Sales
 from forecastapp.judgment.stages import Stages, stages_of
 from forecastapp.pages import charts
@@ -53,6 +58,30 @@ class Scope:
     def unit(self) -> Floats:
         """(series, 1). Past sales are valued at the cycle's prices too, so that like is beside like."""
         return zero_filled(self.stages["price"][self.rows, None]) if self.in_value else np.ones((len(self.rows), 1))
+
+    @property
+    def run(self) -> Run:
+        assert self.stages.cycle.run is not None
+        return self.stages.cycle.run
+
+    @cached_property
+    def inputs(self) -> Inputs:
+        return inputs_of_run(self.stages.cycle.plan, self.run)
+
+    @cached_property
+    def demand(self) -> Demand:
+        """What the run saw, as one series."""
+        cells = self.inputs.demand.take(self.rows)
+        in_unit = Demand(cells.values * self.unit, cells.season, cells.peers)
+        return in_unit if len(cells) == 1 else in_unit.summed(np.zeros(len(cells), dtype=int), 1)
+
+    def band(self) -> tuple[Floats, Floats]:
+        """The 90% interval around the system forecast."""
+        if len(self.rows) <= 1:
+            return self.total("lower"), self.total("upper")
+        key = ("band", self.run.bundle_id, hash(self.rows.tobytes()), self.in_value)
+        lower, upper = memory.remember(key, lambda: group_interval(self.demand, self.total("system")[None]))
+        return lower[0], upper[0]
 
     def node(self, dimension: str) -> int:
         return self.product if dimension == "product" else self.market

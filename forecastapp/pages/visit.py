@@ -69,6 +69,7 @@ class Visit:
     def page(self, template: str, **context: Any) -> HttpResponse:
         return self.partial(
             template,
+            section=self.request.path.split("/")[3] or "overview",
             plans=Plan.objects.filter(members__user=self.user).order_by("name"),
             may_create_plans=may_create_plans(self.user),
             running_jobs=self.plan.jobs.filter(

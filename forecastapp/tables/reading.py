@@ -112,6 +112,8 @@ def _unpacked(content: bytes, source: str) -> bytes:
 
 
 def _as_utf8(content: bytes, source: str) -> bytes:
+    if content.isascii() and b"\0" not in content:
+        return content
     encoding = "utf-16" if content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)) else "utf-8-sig"
     try:
         text = content.decode(encoding)

@@ -35,7 +35,7 @@ def _prepare(job: Job) -> tuple[Arrays, int]:
 def _part(job: Job, shared: Arrays, number: int) -> Arrays:
     inputs = inputs_of(job, periods_back=number + 1)
     lessons = runs.learn(inputs)
-    return runs.joined([runs.forecast_chunk(inputs, lessons, chunk) for chunk in range(inputs.chunks)])
+    return runs.joined(inputs, lessons, [runs.forecast_chunk(inputs, lessons, chunk) for chunk in range(inputs.chunks)])
 
 
 def _finish(job: Job, shared: Arrays, parts: list[UUID]) -> str:

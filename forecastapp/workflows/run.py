@@ -10,6 +10,7 @@ from forecastapp.engine.arrays import Arrays
 from forecastapp.errors import UserError
 from forecastapp.figures import counted
 from forecastapp.forecasting import cycles, runs
+from forecastapp.forecasting.method_settings import Setting, settings_of
 from forecastapp.history.sales import Sales, required_sales
 from forecastapp.jobs import running
 from forecastapp.jobs.models import Job, State
@@ -29,12 +30,15 @@ def start_run(actor: Actor, plan: Plan) -> Job:
 
 def job_parameters(plan: Plan) -> dict[str, object]:
     sales = required_sales(plan)
-    return {"sales": sales.version.id, "horizon": plan.horizon, "inputs": runs.inputs_digest(plan, sales)}
+    digest = runs.inputs_digest(plan, sales)
+    settings = [list(setting) for setting in settings_of(plan)]
+    return {"sales": sales.version.id, "horizon": plan.horizon, "settings": settings, "inputs": digest}
 
 
 def inputs_of(job: Job, periods_back: int = 0) -> runs.Inputs:
     sales = Sales(job.plan.sales_versions.get(id=job.parameters["sales"]))
-    return runs.Inputs(job.plan, sales, sales.through - periods_back, job.parameters["horizon"])
+    settings = [Setting(*each) for each in job.parameters["settings"]]
+    return runs.Inputs(job.plan, sales, sales.through - periods_back, job.parameters["horizon"], settings)
 
 
 def _prepare(job: Job) -> tuple[Arrays, int]:
@@ -50,7 +54,9 @@ def _finish(job: Job, lessons: Arrays, parts: list[UUID]) -> str:
     inputs = inputs_of(job)
     if required_sales(job.plan).through != inputs.origin:
         raise UserError("The sales changed while it ran. Run the forecast again.")
-    run = runs.save_run(inputs, runs.joined([bundles.read_all(part) for part in parts]), job.parameters["inputs"])
+    run = runs.save_run(
+        inputs, runs.joined(inputs, lessons, [bundles.read_all(part) for part in parts]), job.parameters["inputs"]
+    )
     cycle = cycles.publish_run(run)
     series = counted(int(bundles.read(run.bundle_id, "active").sum()), "series", "series")
     summary = f"Forecast {series} for {job.plan.calendar.span_title(cycle.periods[0], cycle.periods[-1])}."

@@ -1,16 +1,21 @@
 """Forecasting a sales file with no plan and no database."""
 
+import os
 from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
 from datetime import date
 
 import numpy as np
 import pandas as pd
 
 from forecastapp.engine import forecast as engine
-from forecastapp.engine.demand import to_demand
+from forecastapp.engine.choices import Assignment, Choice
+from forecastapp.engine.demand import Demand, to_demand
 from forecastapp.errors import UserError
 from forecastapp.tables.long import long_frames
 from forecastapp.tables.sales import SalesFile
+
+SERIES_A_CHUNK = 1000
 
 
 def forecast_file(file: SalesFile, horizon: int, method: str, today: date) -> Iterator[pd.DataFrame]:
@@ -18,7 +23,8 @@ def forecast_file(file: SalesFile, horizon: int, method: str, today: date) -> It
     if origin < file.first:
         raise UserError(f"The file has no complete {calendar.grain} to forecast from. Add earlier sales.")
     demand = to_demand(file.quantity[:, : origin - file.first + 1], calendar.season)
-    result = engine.forecast(demand, horizon, engine.learn(demand, horizon, method), method)
+    _, groups = np.unique(["/".join(sku.groups).casefold() for sku in file.skus], return_inverse=True)
+    result = forecast_demand(demand.in_groups(groups[file.series_sku]), horizon, method)
     keys = {
         "sku": np.array([sku.code for sku in file.skus], dtype=object)[file.series_sku],
         "market": np.array([market.code for market in file.markets], dtype=object)[file.series_market],
@@ -31,3 +37,18 @@ def forecast_file(file: SalesFile, horizon: int, method: str, today: date) -> It
         "method": result.method,
     }
     return long_frames(keys, periods, columns)
+
+
+def forecast_demand(demand: Demand, horizon: int, method: str) -> engine.Forecast:
+    """In chunks on every core: the kernels and NumPy let go of the interpreter's lock."""
+    assignment = Assignment.of(Choice(method), len(demand))
+    lessons = engine.learn(demand, horizon, assignment)
+    result = engine.Forecast.empty(len(demand), horizon)
+
+    def do_chunk(start: int) -> None:
+        rows = slice(start, start + SERIES_A_CHUNK)
+        result.put(rows, engine.forecast(demand.take(rows), horizon, lessons, assignment.take(rows)))
+
+    with ThreadPoolExecutor(min(os.cpu_count() or 1, 8)) as pool:
+        list(pool.map(do_chunk, range(0, len(demand), SERIES_A_CHUNK)))
+    return result

@@ -2,7 +2,7 @@ import pytest
 
 from tests.support import Company, steady_sales, two_hierarchies
 
-PAGES = ["", "forecast/", "cycle/", "accuracy/", "audit/", "data/", "settings/"]
+PAGES = ["", "forecast/", "forecast/method/", "cycle/", "accuracy/", "audit/", "data/", "settings/"]
 
 
 @pytest.fixture
@@ -26,7 +26,7 @@ def test_every_page_opens_at_every_step_of_a_plans_life(admin, company):
         step()
         for page in PAGES:
             for query in ("", "?unit=value&by=market&page=x&lag=2"):
-                assert admin.get(company.url(page) + query).status_code == 200, page
+                assert admin.get(company.url(page) + query, follow=True).status_code == 200, page
 
 
 def test_a_plan_does_not_exist_for_outsiders(client, abc):

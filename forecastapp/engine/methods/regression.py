@@ -2,10 +2,11 @@
 
 import numpy as np
 
-from forecastapp.engine.arrays import Floats
+from forecastapp.engine.arrays import Floats, mean, ratio
 from forecastapp.engine.demand import Demand
+from forecastapp.engine.lines import fit_line
 from forecastapp.engine.methods.base import Parameters
-from forecastapp.engine.seasonality import classical_indices, repeated, seasonal_line
+from forecastapp.engine.seasonality import by_year, classical_indices, repeated, seasonal_line
 
 
 def seasonal_regression(demand: Demand, horizon: int, fixed: Parameters) -> Floats:
@@ -13,3 +14,17 @@ def seasonal_regression(demand: Demand, horizon: int, fixed: Parameters) -> Floa
     indices = classical_indices(demand)
     line = seasonal_line(demand.values, indices)
     return line.at(demand.periods + np.arange(horizon)) * repeated(indices, demand.periods, horizon)
+
+
+def linear_trend(demand: Demand, horizon: int, fixed: Parameters) -> Floats:
+    return fit_line(demand.values).at(demand.periods + np.arange(horizon))
+
+
+def yearly_trend(demand: Demand, horizon: int, fixed: Parameters) -> Floats:
+    """A line through the totals of whole years, shared out as those years were together."""
+    years = by_year(demand.values, demand.season)
+    totals = years.sum(axis=2)
+    shares = ratio(np.where(np.isnan(totals[:, :, None]), 0.0, years).sum(axis=1), np.nansum(totals, axis=1, keepdims=True))
+    ahead = np.arange(horizon)
+    forecast = fit_line(totals).at(years.shape[1] + ahead // demand.season) * shares[:, ahead % demand.season]
+    return np.where((demand.length >= 2 * demand.season)[:, None], forecast, np.nan)

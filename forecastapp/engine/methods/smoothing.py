@@ -1,5 +1,6 @@
 """Exponential smoothing: any trend with any season."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import product
 from typing import NamedTuple
@@ -11,11 +12,11 @@ from forecastapp.engine.arrays import Floats, Ints, mean, ratio
 from forecastapp.engine.demand import Demand
 from forecastapp.engine.kernels import ADDITIVE, MULTIPLICATIVE, NONE
 from forecastapp.engine.lines import fit_line
-from forecastapp.engine.methods.base import Parameters
+from forecastapp.engine.methods.base import Parameters, candidates
 
 CANDIDATES = {
-    "alpha": (0.02, 0.05, 0.1, 0.15, 0.2, 0.3, 0.4, 0.55, 0.7, 0.9),
-    "beta": (0.01, 0.05, 0.1, 0.2),
+    "alpha": (0.02, 0.05, 0.1, 0.15, 0.2, 0.3, 0.4, 0.5, 0.6, 0.7, 0.85, 1.0),
+    "beta": (0.01, 0.05, 0.15, 0.4),
     "gamma": (0.01, 0.1, 0.25, 0.5),
     "phi": (0.8, 0.9, 0.98),
 }
@@ -31,7 +32,7 @@ class State(NamedTuple):
 class Smoothed(NamedTuple):
     forecast: Floats  # (series, horizon)
     best: Ints  # (series,) the likeliest parameter set
-    trace: Floats  # (series, 4, periods), if asked for
+    trace: Floats  # (series, 3, periods), if asked for
 
 
 @dataclass(frozen=True)
@@ -54,18 +55,19 @@ class Smoothing:
         return forecast
 
     def grid(self, fixed: Parameters) -> Floats:
-        """(4, sets) of α, β, γ and φ."""
-        choices = [
-            ((fixed[name],) if name in fixed else candidates) if name in self.parameters else (SWITCHED_OFF[name],)
-            for name, candidates in CANDIDATES.items()
-        ]
-        return np.array(list(product(*choices)), dtype=float).T.copy()
+
+        return grid_of(
+            *(
+                candidates(fixed, name, usual) if name in self.parameters else (SWITCHED_OFF[name],)
+                for name, usual in CANDIDATES.items()
+            )
+        )
 
     def run(self, demand: Demand, horizon: int, grid: Floats, state: State, traced: bool = False) -> Smoothed:
         result = Smoothed(
             np.empty((len(demand), horizon)),
             np.zeros(len(demand), dtype=np.int64),
-            np.full((len(demand) if traced else 0, 4, demand.periods), np.nan),
+            np.full((len(demand) if traced else 0, 3, demand.periods), np.nan),
         )
         # One layout for every call, so that the kernel is compiled once.
         values, level, trend, season = (np.require(part, float, ["C", "W"]) for part in (demand.values, *state))
@@ -107,6 +109,34 @@ class Smoothing:
         if self.trend == NONE:
             return State(first_mean, np.zeros(len(demand)), indices)
         return State(level, slope, indices)
+
+
+def grid_of(
+    alpha: Sequence[float], beta: Sequence[float] = (0,), gamma: Sequence[float] = (0,), phi: Sequence[float] = (1,)
+) -> Floats:
+    """Every combination: (4, sets)."""
+    return np.array(list(product(alpha, beta, gamma, phi)), dtype=float).T.copy()
+
+
+def brown(demand: Demand, horizon: int, fixed: Parameters) -> Floats:
+    """Double smoothing, which is Holt's method with both constants tied to one α."""
+    alpha = np.array(candidates(fixed, "alpha", CANDIDATES["alpha"][:8]))
+    grid = np.array([alpha * (2 - alpha), alpha / (2 - alpha), 0 * alpha, 1 + 0 * alpha], dtype=float)
+    holt = Smoothing(ADDITIVE)
+    return holt.run(demand, horizon, grid, holt.first_state(demand)).forecast
+
+
+def with_drift(demand: Demand, horizon: int, drift: Floats, fixed: Parameters) -> Smoothed:
+    """Simple smoothing around a fixed step each period."""
+    opening = first_periods(demand, min(max(demand.season // 2, 4), 13))
+    level = mean(opening) - drift * ((~np.isnan(opening)).sum(axis=1) + 1) / 2
+    grid = grid_of(candidates(fixed, "alpha", CANDIDATES["alpha"]))
+    return Smoothing(ADDITIVE).run(demand, horizon, grid, State(level, drift, np.zeros((len(demand), 1))))
+
+
+def theta(demand: Demand, horizon: int, fixed: Parameters) -> Floats:
+    """Smoothing with half the linear trend."""
+    return with_drift(demand, horizon, fit_line(demand.values).slope / 2, fixed).forecast
 
 
 def first_periods(demand: Demand, count: int) -> Floats:

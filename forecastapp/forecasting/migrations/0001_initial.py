@@ -20,6 +20,7 @@ class Migration(migrations.Migration):
                 ('horizon', models.PositiveSmallIntegerField()),
                 ('reconstructed', models.BooleanField(default=False)),
                 ('inputs', models.CharField(max_length=64)),
+                ('settings', models.JSONField(default=list)),
                 ('made_at', models.DateTimeField(auto_now_add=True)),
                 ('bundle', models.ForeignKey(on_delete=django.db.models.deletion.RESTRICT, related_name='+', to='catalog.bundle')),
                 ('plan', models.ForeignKey(on_delete=django.db.models.deletion.CASCADE, related_name='runs', to='catalog.plan')),
@@ -41,6 +42,25 @@ class Migration(migrations.Migration):
                 ('plan', models.ForeignKey(on_delete=django.db.models.deletion.CASCADE, related_name='cycles', to='catalog.plan')),
                 ('run', models.ForeignKey(null=True, on_delete=django.db.models.deletion.RESTRICT, related_name='cycles', to='forecasting.run')),
             ],
+        ),
+        migrations.CreateModel(
+            name='MethodSetting',
+            fields=[
+                ('id', models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name='ID')),
+                ('method', models.CharField(max_length=40)),
+                ('parameters', models.JSONField(default=dict)),
+                ('indices', models.CharField(blank=True, max_length=10)),
+                ('level', models.PositiveSmallIntegerField(null=True)),
+                ('split', models.CharField(default='forecast', max_length=10)),
+                ('set_by', models.CharField(max_length=150)),
+                ('set_at', models.DateTimeField(auto_now=True)),
+                ('market', models.ForeignKey(on_delete=django.db.models.deletion.CASCADE, related_name='+', to='catalog.node')),
+                ('plan', models.ForeignKey(on_delete=django.db.models.deletion.CASCADE, related_name='method_settings', to='catalog.plan')),
+                ('product', models.ForeignKey(on_delete=django.db.models.deletion.CASCADE, related_name='+', to='catalog.node')),
+            ],
+            options={
+                'constraints': [models.UniqueConstraint(fields=('product', 'market'), name='one_method_a_scope')],
+            },
         ),
         migrations.AddConstraint(
             model_name='run',

@@ -5,8 +5,7 @@ from typing import Any
 from django.utils import timezone
 
 from forecastapp.catalog.plans import MOST_YEARS_AHEAD
-from forecastapp.engine.forecast import AUTO
-from forecastapp.engine.methods import METHODS
+from forecastapp.engine.choices import AUTO, METHOD_LABELS
 from forecastapp.engine.periods import PERIODS_A_YEAR
 from forecastapp.errors import UserError
 from forecastapp.tables.reading import read_table
@@ -25,7 +24,7 @@ class Command(command.Command):
         parser.add_argument("file", type=Path, metavar="FILE")
         parser.add_argument("--horizon", type=int, required=True, metavar="N", help="periods ahead")
         parser.add_argument("--grain", choices=PERIODS_A_YEAR, help="default: inferred from the file")
-        parser.add_argument("--method", choices=[AUTO, *METHODS], default=AUTO, metavar="M", help="%(choices)s")
+        parser.add_argument("--method", choices=METHOD_LABELS, default=AUTO, metavar="M", help="%(choices)s")
         parser.add_argument("--map", action="append", default=[], metavar="ROLE=COLUMN")
         parser.add_argument("--out", type=Path, metavar="FILE", help="default: standard output")
 

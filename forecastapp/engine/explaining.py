@@ -1,0 +1,96 @@
+"""Taking one series apart, and trying other methods and levels on it."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+
+from forecastapp.engine import measures
+from forecastapp.engine.arrays import Arrays, Floats, mean, ratio, zero_filled
+from forecastapp.engine.auto.members import DAMPED, DAMPED_GRID
+from forecastapp.engine.backtesting import rolling_trials
+from forecastapp.engine.choices import Assignment, Choice
+from forecastapp.engine.demand import Demand
+from forecastapp.engine.forecast import forecast, learn
+from forecastapp.engine.kernels import FITTED, LEVEL, TREND
+from forecastapp.engine.levels import from_above
+from forecastapp.engine.profile import KINDS, Profile
+from forecastapp.engine.seasonality import repeated
+
+LEVEL_ORIGINS = 4
+
+
+@dataclass(frozen=True)
+class Parts:
+    """One series as a damped trend on its seasonally adjusted demand. Arrays run over its periods."""
+
+    kind: str
+    level: Floats
+    trend: Floats  # a year
+    season: Floats  # the coming year's indices
+    season_is_pooled: bool
+    autocorrelation: Floats  # of the one-step errors, from lag 1
+    chance_limit: float  # what noise alone stays within, 19 times in 20
+
+
+def decompose(demand: Demand) -> Parts:
+    series = Profile(demand, 1)
+    is_pooled = bool(np.isinf(series.measured.noise[0]))
+    adjusted = series.pooled if is_pooled else series.own
+    state = DAMPED.first_state(adjusted.demand)
+    best = DAMPED.run(adjusted.demand, 1, DAMPED_GRID, state).best[0]
+    trace = DAMPED.run(adjusted.demand, 1, DAMPED_GRID[:, [best]].copy(), state, traced=True).trace[0]
+    left = (adjusted.demand.values[0] - trace[FITTED])[demand.start[0] :]
+    return Parts(
+        kind=KINDS[series.kind[0]],
+        level=trace[LEVEL],
+        trend=trace[TREND] * demand.season,
+        season=repeated(adjusted.indices, demand.periods, demand.season)[0],
+        season_is_pooled=is_pooled,
+        autocorrelation=autocorrelation(left, min(max(demand.season, 8), len(left) // 2)),
+        chance_limit=1.96 / np.sqrt(max(len(left), 1)),
+    )
+
+
+def autocorrelation(values: Floats, lags: int) -> Floats:
+    centred = values - mean(values)
+    return ratio([centred[lag:] @ centred[:-lag] for lag in range(1, lags + 1)], centred @ centred)
+
+
+def compare_methods(
+    demand: Demand, choices: Mapping[str, Choice], lag: int, lessons: Arrays
+) -> dict[str, tuple[float, float]]:
+    """Each choice's WAPE and bias at the lag over the last year's origins; NaN where it cannot always run."""
+    trials = rolling_trials(demand, lag, most=12)
+    known, actual = trials.known.take(trials.usable), trials.future[trials.usable, -1]
+    shared = {name: lessons[name] for name in ("weights", "quantiles")}
+    scores = {}
+    for name, choice in choices.items():
+        result = forecast(known, lag, shared, Assignment.of(choice, len(known)))
+        point = np.where(result.fell_back, np.nan, result.point[:, -1])
+        scores[name] = measures.wape(point, actual), measures.bias(point, actual)
+    return scores
+
+
+def compare_levels(
+    demand: Demand, options: Mapping[int | None, Assignment], lag: int
+) -> dict[int | None, tuple[float, float]]:
+    """For assignments that differ only in their pools: the WAPE of the series, and of their total."""
+    step = max(demand.season // LEVEL_ORIGINS, 1)
+    backs = [back for back in range(lag, lag + step * LEVEL_ORIGINS, step) if back < demand.periods - 1]
+    if not backs:
+        return {}
+    actual = zero_filled(np.array([demand.values[:, demand.periods - back + lag - 1] for back in backs]))
+    any_option = next(iter(options.values()))
+    lessons = learn(demand.before(backs[-1]), lag, any_option)
+    own = [forecast(demand.before(back), lag, lessons, any_option) for back in backs]
+    scores = {}
+    for level, assignment in options.items():
+        points = np.array(
+            [
+                from_above(demand.before(back), each, assignment).point[:, -1]
+                for back, each in zip(backs, own, strict=True)
+            ]
+        )
+        scores[level] = measures.wape(points, actual), measures.wape(points.sum(axis=1), actual.sum(axis=1))
+    return scores

@@ -1,0 +1,85 @@
+"""Forecasting totals: top-down and middle-out, and the interval of a group."""
+
+import numpy as np
+
+from forecastapp.engine import auto, intervals
+from forecastapp.engine.arrays import Arrays, Floats, Ints, group_totals, mean, ratio, zero_filled
+from forecastapp.engine.auto.members import member_forecasts
+from forecastapp.engine.auto.weights import prior_weights
+from forecastapp.engine.backtesting import learning_trials
+from forecastapp.engine.choices import Assignment
+from forecastapp.engine.demand import Demand
+from forecastapp.engine.forecast import Forecast, forecast, learn
+from forecastapp.engine.methods import simple
+from forecastapp.engine.methods.base import flat
+from forecastapp.engine.profile import Profile
+
+SPLITS = {
+    "forecast": "Their own forecasts",
+    "recent": "Their shares of the last quarter",
+    "last_year": "Their shares of the same period last year",
+    "smoothed": "Their smoothed shares",
+}
+SHARE_HALF_LIFE_YEARS = 0.5
+FROM_ABOVE = " from above"
+
+
+def from_above(demand: Demand, own: Forecast, assignment: Assignment) -> Forecast:
+    """Forecast each pool's total and share it out. `own` holds every series' own forecast."""
+    rows = np.flatnonzero(assignment.pools >= 0)
+    if not len(rows):
+        return own
+    _, first, place = np.unique(assignment.pools[rows], return_index=True, return_inverse=True)
+    members, horizon = demand.take(rows), own.point.shape[1]
+    pooled, of_pools = members.summed(place, len(first)), assignment.take(rows[first])
+    totals = forecast(pooled, horizon, learn(pooled, horizon, of_pools), of_pools)
+
+    splits = np.array([choice.split for choice in assignment.choices])[assignment.chosen[rows]]
+    sizes = own.point[rows]
+    for split in set(splits) - {"forecast"}:
+        sizes[splits == split] = _sizes(members.take(splits == split), horizon, split)
+    point = totals.point[place] * _shares([sizes, own.point[rows], np.ones(sizes.shape)], place)
+    shift = point - own.point[rows]
+    result = Forecast(*(np.copy(part) for part in vars(own).values()))
+    lower, upper = np.clip(own.lower[rows] + shift, 0, point), np.maximum(own.upper[rows] + shift, point)
+    result.put(rows, Forecast(point, lower, upper, totals.method[place] + FROM_ABOVE, totals.fell_back[place]))
+    return result
+
+
+def forecast_all(demand: Demand, horizon: int, assignment: Assignment, lessons: Arrays | None = None) -> Forecast:
+    lessons = learn(demand, horizon, assignment) if lessons is None else lessons
+    return from_above(demand, forecast(demand, horizon, lessons, assignment), assignment)
+
+
+def group_interval(total: Demand, point: Floats) -> tuple[Floats, Floats]:
+    """Around a group's forecast (1, horizon), from backtests of the group's own history.
+
+    Its series' errors partly cancel, so the sum of their bounds would be far too wide.
+    """
+    horizon = point.shape[1]
+    trials = learning_trials(total, horizon)
+    tried = Profile(trials.known, horizon)
+    then = auto.combine(tried, member_forecasts(tried), prior_weights())
+    errors = ratio(trials.future - then, intervals.noise(tried, then))
+    # One history's errors all lean the way that it happened to go, so both signs count.
+    both_ways = np.concatenate([errors, -errors])
+    quantiles = intervals.learn_quantiles(both_ways, np.zeros(len(both_ways), dtype=int))[:1]
+    return intervals.bounds(point, intervals.noise(Profile(total, horizon), point), quantiles)
+
+
+def _sizes(demand: Demand, horizon: int, split: str) -> Floats:
+    if split == "last_year":
+        return simple.last_year(demand, horizon, {})
+    if split == "recent":
+        return flat(mean(demand.last(demand.season // 4), otherwise=0.0), horizon)
+    weight = 0.5 ** (np.arange(demand.periods)[::-1] / (SHARE_HALF_LIFE_YEARS * demand.season))
+    known = ~np.isnan(demand.values)
+    return flat(ratio((zero_filled(demand.values) * weight).sum(axis=1), (known * weight).sum(axis=1), 0.0), horizon)
+
+
+def _shares(sizes: list[Floats], place: Ints) -> Floats:
+    """By the first of `sizes` that is not all zero in the pool."""
+    shares = np.full(sizes[0].shape, np.nan)
+    for size in sizes:
+        shares = np.where(np.isnan(shares), ratio(size, group_totals(size, place, place.max() + 1)[place]), shares)
+    return shares

@@ -1,0 +1,91 @@
+"""What is worked out once about a batch of series, and then shared by `auto`'s members and the intervals."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from forecastapp.engine.arrays import Bools, Floats, Ints, mean, ratio, zero_filled
+from forecastapp.engine.demand import Demand
+from forecastapp.engine.lines import Line, fit_line
+from forecastapp.engine.methods.intermittent import with_wait
+from forecastapp.engine.methods.smoothing import CANDIDATES, Smoothed, with_drift
+from forecastapp.engine.seasonality import Indices, group_indices, measure_indices, repeated
+
+# Weights and intervals are learned for each kind. Regular series are noisy around a level, or smooth and drifting.
+KINDS = ("sparse", "short", "noisy", "smooth")
+SPARSE, SHORT, NOISY, SMOOTH = range(4)
+SPARSE_SHARE_OF_ZEROS = 0.25
+# A smooth series moves this much more in a year than in a period.
+SMOOTH_RATIO = 1.5
+
+
+@dataclass(frozen=True)
+class Adjusted:
+    """Demand with its season taken out."""
+
+    demand: Demand
+    indices: Floats  # (series, season)
+
+    @classmethod
+    def of(cls, demand: Demand, indices: Floats) -> "Adjusted":
+        return cls(Demand(demand.values / repeated(indices, 0, demand.periods), demand.season), indices)
+
+    @cached_property
+    def line(self) -> Line:
+        return fit_line(self.demand.values)
+
+    def seasonal(self, forecast: Floats) -> Floats:
+        """With the season put back."""
+        return forecast * repeated(self.indices, self.demand.periods, forecast.shape[1])
+
+
+class Profile:
+    def __init__(self, demand: Demand, horizon: int) -> None:
+        self.given, self.horizon = demand, horizon
+        self.demand = with_wait(demand)
+
+    @cached_property
+    def measured(self) -> Indices:
+        # The wait is not history, so it earns a series no indices of its own.
+        return measure_indices(self.given)
+
+    @cached_property
+    def own(self) -> Adjusted:
+        return Adjusted.of(self.demand, self.measured.shrunk())
+
+    @cached_property
+    def pooled(self) -> Adjusted:
+        """The group's season, and as much of the series' own departure from it as the evidence supports."""
+        return Adjusted.of(self.demand, self.measured.shrunk(toward=group_indices(self.given)))
+
+    @cached_property
+    def theta(self) -> Smoothed:
+        """Of the seasonally adjusted demand."""
+        return with_drift(self.own.demand, self.horizon, self.own.line.slope / 2, {})
+
+    @cached_property
+    def alpha(self) -> Floats:
+        """How quickly each series' level moves."""
+        return np.array(CANDIDATES["alpha"])[self.theta.best]
+
+    @cached_property
+    def highest(self) -> Floats:
+        return zero_filled(self.demand.values).max(axis=1, initial=0.0)
+
+    @cached_property
+    def kind(self) -> Ints:
+        season = self.demand.season
+        recent, adjusted, year = self.demand.last(2 * season), self.own.demand.values, min(season, 12)
+        zeros = ratio((recent == 0).sum(axis=1), (~np.isnan(recent)).sum(axis=1), 1.0)
+        in_a_year, in_a_period = (mean(np.abs(adjusted[:, lag:] - adjusted[:, :-lag])) for lag in (year, 1))
+        return np.select(
+            [zeros > SPARSE_SHARE_OF_ZEROS, self.given.length < 2 * season, in_a_year > SMOOTH_RATIO * in_a_period],
+            [SPARSE, SHORT, SMOOTH],
+            NOISY,
+        )
+
+    def implausible(self, forecast: Floats, times: float = 2.0) -> Bools:
+        """Not finite, or far above anything sold so far. One such series would ruin a total."""
+        ceiling = self.highest[:, None] * (times + np.arange(forecast.shape[1]) / self.demand.season)
+        return np.asarray(~(np.isfinite(forecast) & (forecast <= ceiling)).all(axis=1))

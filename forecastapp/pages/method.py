@@ -1,0 +1,133 @@
+"""Why this forecast, and trying or choosing another method."""
+
+from typing import Any
+
+import numpy as np
+from django.http import HttpResponse
+from django.shortcuts import redirect
+
+from forecastapp.catalog import memory
+from forecastapp.catalog.models import Role
+from forecastapp.engine.arrays import Arrays
+from forecastapp.engine.choices import AUTO, METHOD_LABELS, RIVALS, Assignment, Choice
+from forecastapp.engine.explaining import compare_levels, compare_methods, decompose
+from forecastapp.engine.forecast import learn
+from forecastapp.engine.levels import forecast_all
+from forecastapp.errors import UserError
+from forecastapp.forecasting import runs
+from forecastapp.forecasting.cycles import open_cycle
+from forecastapp.forecasting.method_settings import (
+    Setting,
+    assign,
+    choose_method,
+    clear_method,
+    setting_for,
+    settings_of,
+)
+from forecastapp.pages import charts, why
+from forecastapp.pages.forecast import frame, required_scope, scope_of
+from forecastapp.pages.jobs import watch
+from forecastapp.pages.method_form import MethodForm, level_names
+from forecastapp.pages.scope import Scope
+from forecastapp.pages.visit import Visit, action, plan_view
+from forecastapp.workflows.run import start_run
+
+# Trials run while the user waits.
+MOST_SERIES_TO_TRY = 20_000
+
+
+@plan_view()
+def method(visit: Visit) -> HttpResponse:
+    scope = scope_of(visit)
+    if scope is None or not len(scope.rows):
+        return redirect(visit.url("forecast", **visit.request.GET.dict()))
+    setting = setting_for(visit.plan, scope.product, scope.market)
+    return visit.page(
+        "forecast/method.html",
+        **frame(visit, scope),
+        **_explanation(visit, scope),
+        form=MethodForm(scope, setting=setting),
+        set_at=setting and visit.catalog.scope_label(setting.product, setting.market),
+        set_here=setting and (setting.product, setting.market) == (scope.product, scope.market),
+        figure=scope.chart({"baseline": scope.total("baseline")}, scope.band()),
+    )
+
+
+@plan_view()
+def trial(visit: Visit) -> HttpResponse:
+    scope = required_scope(visit)
+    lines, problem, fell_back = {"baseline": scope.total("baseline")}, "", 0
+    try:
+        setting = MethodForm(scope, visit.request.GET).setting()
+        demand, assignment = scope.inputs.demand.take(_triable(scope)), _assignment(visit, scope, setting)
+        lessons = learn(demand, len(scope.periods), assignment, known=runs.lessons_of(scope.run))
+        result = forecast_all(demand, len(scope.periods), assignment, lessons)
+        lines["trial"], fell_back = (result.point * scope.unit).sum(axis=0), int(result.fell_back.sum())
+    except UserError as error:
+        problem = str(error)
+    figure = scope.chart(lines, scope.band())
+    return visit.partial("forecast/method.html#trial", scope=scope, figure=figure, problem=problem, fell_back=fell_back)
+
+
+@plan_view()
+def levels(visit: Visit) -> HttpResponse:
+    scope = required_scope(visit)
+    setting = MethodForm(scope, visit.request.GET).setting()
+    names = level_names(scope)
+    options = {level: _assignment(visit, scope, setting._replace(level=level)) for level in names}
+    scores = compare_levels(scope.inputs.demand.take(_triable(scope)), options, visit.plan.lag)
+    best = min(scores, key=lambda level: scores[level][0], default=None)
+    rows = [(names[level], *score, level == best) for level, score in scores.items()]
+    return visit.partial("forecast/method.html#levels", rows=rows)
+
+
+@action(Role.PLANNER)
+def save(visit: Visit) -> HttpResponse:
+    scope = required_scope(visit)
+    if "clear" in visit.request.POST:
+        clear_method(visit.user, visit.plan, scope.product, scope.market)
+    else:
+        choose_method(visit.user, visit.plan, MethodForm(scope, visit.request.POST).setting())
+    if open_cycle(visit.plan) is None:
+        return visit.back("Saved. It applies from the next run.")
+    return watch(visit, start_run(visit.user, visit.plan))
+
+
+def _triable(scope: Scope) -> np.ndarray:
+    if len(scope.rows) > MOST_SERIES_TO_TRY:
+        raise UserError(f"Trials are for up to {MOST_SERIES_TO_TRY:,} series. Choose a smaller group, or save and run.")
+    return scope.rows
+
+
+def _assignment(visit: Visit, scope: Scope, setting: Setting) -> Assignment:
+    others = [each for each in settings_of(visit.plan) if each[:2] != setting[:2]]
+    return assign(visit.plan, [*others, setting]).take(scope.rows)
+
+
+def _earlier_lessons(visit: Visit, scope: Scope) -> Arrays:
+    """From before the periods that the methods are compared on, so that `auto` has not seen them."""
+    demand, lag = scope.inputs.demand, visit.plan.lag
+    back = min(lag + max(demand.season, 12) - 1, demand.periods - 1)
+    return memory.remember(
+        ("earlier lessons", scope.run.bundle_id, lag),
+        lambda: learn(demand.before(back), lag, Assignment.of(Choice(), len(demand))),
+    )
+
+
+def _explanation(visit: Visit, scope: Scope) -> dict[str, Any]:
+    """Of the series, or of the group's total."""
+    demand, lessons = scope.demand, runs.lessons_of(scope.run)
+    if demand.length[0] < 3:
+        return {"sentences": why.sentences(scope, None)}
+    parts = decompose(demand)
+    scores = compare_methods(
+        demand, {name: Choice(name) for name in (AUTO, *RIVALS)}, visit.plan.lag, _earlier_lessons(visit, scope)
+    )
+    ranked = sorted(scores, key=lambda name: np.nan_to_num(scores[name][0], nan=np.inf))
+    history = range(scope.periods.start - demand.periods, scope.periods.start)
+    return {
+        "sentences": why.sentences(scope, parts),
+        "members": why.members(scope, parts, lessons),
+        "scores": [(name, METHOD_LABELS[name], *scores[name]) for name in ranked],
+        "part_charts": charts.parts_charts(scope.calendar, history, demand.values[0], parts),
+    }
