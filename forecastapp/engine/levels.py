@@ -52,19 +52,22 @@ def forecast_all(demand: Demand, horizon: int, assignment: Assignment, lessons: 
 
 
 def group_interval(total: Demand, point: Floats) -> tuple[Floats, Floats]:
-    """Around a group's forecast (1, horizon), from backtests of the group's own history.
+    """For a group whose series' forecasts sum to `point` (1, horizon), from backtests of the group's own history.
 
-    Its series' errors partly cancel, so the sum of their bounds would be far too wide.
+    Its series' noise cancels, so the sum of their bounds would be far too wide. What they get wrong together does
+    not cancel, so the interval lies around the total's own forecast, and is stretched to hold `point` well inside.
     """
     horizon = point.shape[1]
     trials = learning_trials(total, horizon)
-    tried = Profile(trials.known, horizon)
-    then = auto.combine(tried, member_forecasts(tried), prior_weights())
+    tried, now = Profile(trials.known, horizon), Profile(total, horizon)
+    then, direct = (auto.combine(series, member_forecasts(series), prior_weights()) for series in (tried, now))
     errors = ratio(trials.future - then, intervals.noise(tried, then))
     # One history's errors all lean the way that it happened to go, so both signs count.
     both_ways = np.concatenate([errors, -errors])
     quantiles = intervals.learn_quantiles(both_ways, np.zeros(len(both_ways), dtype=int))[:1]
-    return intervals.bounds(point, intervals.noise(Profile(total, horizon), point), quantiles)
+    lower, upper = intervals.bounds(direct, intervals.noise(now, direct), quantiles)
+    margin = (upper - lower) / 4
+    return np.clip(point - margin, 0.0, lower), np.maximum(upper, point + margin)
 
 
 def _sizes(demand: Demand, horizon: int, split: str) -> Floats:

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from forecastapp.engine.arrays import Floats, mean, ratio
+from forecastapp.engine.arrays import Floats, ratio
 from forecastapp.engine.demand import Demand
 from forecastapp.engine.lines import fit_line
 from forecastapp.engine.methods.base import Parameters
@@ -24,7 +24,9 @@ def yearly_trend(demand: Demand, horizon: int, fixed: Parameters) -> Floats:
     """A line through the totals of whole years, shared out as those years were together."""
     years = by_year(demand.values, demand.season)
     totals = years.sum(axis=2)
-    shares = ratio(np.where(np.isnan(totals[:, :, None]), 0.0, years).sum(axis=1), np.nansum(totals, axis=1, keepdims=True))
+    shares = ratio(
+        np.where(np.isnan(totals[:, :, None]), 0.0, years).sum(axis=1), np.nansum(totals, axis=1, keepdims=True)
+    )
     ahead = np.arange(horizon)
     forecast = fit_line(totals).at(years.shape[1] + ahead // demand.season) * shares[:, ahead % demand.season]
     return np.where((demand.length >= 2 * demand.season)[:, None], forecast, np.nan)
