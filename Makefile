@@ -24,6 +24,9 @@ format: $(VENV)/installed-dev
 benchmark-accuracy benchmark-speed: benchmark-%: $(VENV)/installed .venv-peer/installed
 	$(BIN)/python -m benchmarks.$* $(ARGS)
 
+benchmark-%: $(VENV)/installed
+	$(BIN)/python -m benchmarks.$* $(ARGS)
+
 .venv-peer/installed: benchmarks/peer-requirements.txt
 	$(PYTHON) -m venv .venv-peer
 	.venv-peer/bin/pip install --quiet --requirement $<

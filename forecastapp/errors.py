@@ -7,3 +7,7 @@ class UserError(Exception):
 
 class NotAllowed(UserError):
     """The actor's role in the plan does not cover the request."""
+
+
+class Conflict(UserError):
+    """Someone else changed the same thing since the actor last looked."""

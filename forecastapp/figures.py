@@ -1,8 +1,27 @@
 """The one place where numbers are formatted for people."""
 
 import math
+import re
+from contextvars import ContextVar
 
 NOT_DEFINED = "not defined"
+
+# Each format's thousands mark and decimal mark, by an example of it.
+NUMBER_FORMATS = {"1,234.5": ",.", "1.234,5": ".,", "1 234,5": "\u00a0,", "1’234.5": "’."}
+marks: ContextVar[str] = ContextVar("marks", default=",.")  # of the user being served
+
+
+def read_number(text: str) -> float | None:
+    """An unsigned number in the user's format. The other decimal mark is taken where it cannot mean thousands."""
+    thousands, point = tuple(marks.get())
+    other = "," if point == "." else "."
+    grouping = rf"[\s'’{re.escape(thousands)}]"
+    if re.fullmatch(rf"[1-9][0-9]{{0,2}}({grouping}[0-9]{{3}})+([{point}][0-9]*)?", text):
+        text = re.sub(grouping, "", text)
+    elif re.fullmatch(rf"[1-9][0-9]{{0,2}}[{other}][0-9]{{3}}", text):
+        return None
+    text = text.replace(",", ".")
+    return float(text) if re.fullmatch(r"[0-9]+\.?[0-9]*|\.[0-9]+", text) else None
 
 
 def is_missing(value: float | None) -> bool:
@@ -30,10 +49,11 @@ def percent(value: float | None, decimals: int = 1, signed: bool = False) -> str
 
 
 def counted(count: int, noun: str, plural: str | None = None) -> str:
-    return f"{count:,} {noun if count == 1 else plural or noun + 's'}"
+    return f"{quantity(count)} {noun if count == 1 else plural or noun + 's'}"
 
 
 def _with_sign(digits: str, value: float, signed: bool) -> str:
-    if not digits.strip("0."):
-        return digits
-    return ("−" if value < 0 else "+" if signed else "") + digits
+    is_zero = not digits.strip("0.")
+    if (local := marks.get()) != ",.":
+        digits = digits.translate(str.maketrans(",.", local))
+    return ("" if is_zero else "−" if value < 0 else "+" if signed else "") + digits

@@ -9,8 +9,9 @@ import pytest
 
 from forecastapp.accounts.models import SYSTEM
 from forecastapp.accounts.users import create_user
+from forecastapp.catalog.members import set_member
 from forecastapp.catalog.models import Role
-from forecastapp.catalog.plans import create_plan, set_member
+from forecastapp.catalog.plans import change_settings, create_plan
 from forecastapp.catalog.snapshot import catalog_of
 from forecastapp.engine.choices import Assignment, Choice
 from forecastapp.engine.demand import to_demand
@@ -18,8 +19,10 @@ from forecastapp.engine.levels import forecast_all
 from forecastapp.exchange.exports import Selection, export
 from forecastapp.exchange.imports import import_file
 from forecastapp.forecasting.cycles import current_cycle
+from forecastapp.forecasting.method_settings import Setting, choose_method
 from forecastapp.judgment.adjustments import adjust
 from forecastapp.judgment.drafts import Draft, DraftLine
+from forecastapp.judgment.proposals import propose
 from forecastapp.judgment.stages import stages_of
 from forecastapp.workflows.backtest import start_backtest
 from forecastapp.workflows.release import release
@@ -120,6 +123,15 @@ class Company:
 
     def adjust(self, *args, by="director", reason="other", note="A note", firm=False, **options):
         return adjust(self.users[by], self.plan, Draft([self.line(*args, **options)], reason, note, firm))
+
+    def propose(self, *args, by="sales", low=None, high=None, **options):
+        return propose(self.users[by], self.plan, Draft([self.line(*args, **options)], "other", "A note"), low, high)
+
+    def choose(self, product, method, **options):
+        choose_method(SYSTEM, self.plan, Setting(self.node(product), self.node("", "market"), method, **options))
+
+    def configure(self, **settings):
+        change_settings(SYSTEM, self.plan, **settings)
 
     @property
     def cycle(self):

@@ -1,10 +1,11 @@
 from typing import Final, TypeAlias
 
 from django.contrib.auth.models import AbstractUser
+from django.db import models
 
 
 class User(AbstractUser):
-    pass
+    number_format = models.CharField(max_length=10, blank=True)  # empty follows the browser's language
 
 
 class System:

@@ -42,3 +42,8 @@ def changing(plan: Plan) -> Iterator[None]:
 
 def log(actor: Actor, plan: Plan, action: str, summary: str, **details: Any) -> None:
     LogEntry.objects.create(plan=plan, actor=actor.username, action=action, summary=summary, details=details)
+
+
+def latest_entry(plan: Plan) -> int:
+    """Grows with every change to the plan, so a page can say later how much of it was seen."""
+    return plan.log.order_by("-id").values_list("id", flat=True).first() or 0

@@ -53,6 +53,8 @@ class Plan(models.Model):
     matrix = models.JSONField(default=default_matrix)
     class_thresholds = models.JSONField(default=dict, blank=True)
     reasons = models.JSONField(default=default_reasons)
+    fence = models.PositiveSmallIntegerField(default=0)  # periods ahead in which final stays as last released
+    independent_roles = models.JSONField(default=list, blank=True)  # see the forecast only after giving their own
     # Renewed whenever nodes, SKUs or series change, so that every process drops its cached catalogue.
     catalog_stamp = models.UUIDField(default=uuid.uuid4)
 
@@ -79,6 +81,7 @@ class Member(models.Model):
     plan = models.ForeignKey(Plan, models.CASCADE, related_name="members")
     user = models.ForeignKey(settings.AUTH_USER_MODEL, models.CASCADE, related_name="memberships")
     role = models.CharField(max_length=10, choices=Role)
+    markets: "models.ManyToManyField[Node, Any]" = models.ManyToManyField("Node", related_name="+")  # none means all
 
     class Meta:
         constraints = [models.UniqueConstraint(fields=["plan", "user"], name="one_role_in_a_plan")]

@@ -73,20 +73,15 @@ def change_settings(actor: Actor, plan: Plan, **settings: Any) -> None:
         log(actor, plan, "settings", summary, before=before, after={name: settings[name] for name in before})
 
 
-def set_member(actor: Actor, plan: Plan, user: User, role: str) -> None:
-    require(actor, plan, Role.ADMIN, "change members")
-    if role not in Role.values:
-        raise UserError(f"“{role}” is not a role. Choose from {', '.join(Role.values)}.")
-    with changing(plan):
-        Member.objects.update_or_create(plan=plan, user=user, defaults={"role": role})
-        log(actor, plan, "members", f"Gave {user.username} the {role} role")
-
-
 def _check(plan: Plan) -> None:
     longest = MOST_YEARS_AHEAD * plan.calendar.season
     rules = {
         f"The horizon must be from 1 to {longest} {plan.grain}s.": 1 <= plan.horizon <= longest,
         f"The lag must be from 1 to the horizon, {plan.horizon}.": 1 <= plan.lag <= plan.horizon,
+        f"The frozen fence must be from 0 to the horizon, {plan.horizon}.": 0 <= plan.fence <= plan.horizon,
+        "Only sales members and directors can judge independently.": (
+            set(plan.independent_roles) <= {Role.SALES, Role.DIRECTOR}
+        ),
         "The fiscal year must start in a month from 1 to 12.": 1 <= plan.fiscal_year_start <= 12,
         f"“{plan.policy}” is not a policy. Choose from {', '.join(POLICIES)}.": plan.policy in POLICIES,
         "Keep at least one reason for adjustments.": bool(plan.reasons),

@@ -84,6 +84,12 @@ class Catalog:
         everywhere = market == self.root("market") or not self.has_markets
         return self.nodes[product].label + ("" if everywhere else f" in {self.nodes[market].label}")
 
+    def series_nodes(self, row: int) -> tuple[int, int]:
+        return int(self.hierarchy.products.leaves[row]), int(self.hierarchy.markets.leaves[row])
+
+    def series_label(self, row: int) -> str:
+        return self.scope_label(*self.series_nodes(row))
+
     def check_scope(self, product: int, market: int) -> None:
         for dimension, node in (("product", product), ("market", market)):
             if node not in self.nodes or self.nodes[node].dimension != dimension:

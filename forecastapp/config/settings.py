@@ -44,9 +44,12 @@ MIDDLEWARE = [
     "django.contrib.auth.middleware.AuthenticationMiddleware",
     "django_htmx.middleware.HtmxMiddleware",
     "forecastapp.pages.middleware.SignInRequired",
+    "forecastapp.pages.number_format.in_users_format",
     "django.contrib.messages.middleware.MessageMiddleware",
     "django.middleware.clickjacking.XFrameOptionsMiddleware",
 ]
+
+DATA_UPLOAD_MAX_MEMORY_SIZE = 32 * 2**20  # a pasted draft
 
 ROOT_URLCONF = "forecastapp.config.urls"
 WSGI_APPLICATION = "forecastapp.config.wsgi.application"

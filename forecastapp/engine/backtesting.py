@@ -9,6 +9,7 @@ from forecastapp.engine.arrays import Bools, Floats, mean, window
 from forecastapp.engine.demand import Demand
 
 MOST_SERIES_TO_LEARN_FROM = 800
+MOST_ORIGINS = 16
 TRIALS_WANTED = 2400
 
 
@@ -45,12 +46,16 @@ def learning_trials(demand: Demand, horizon: int) -> Trials:
     """An even sample of a large plan at a few origins, or all of a small one at many."""
     selling = np.flatnonzero(demand.length >= 3)
     sample = selling[_spread(0, len(selling) - 1, min(len(selling), MOST_SERIES_TO_LEARN_FROM))]
-    origins = int(np.clip(TRIALS_WANTED // max(len(sample), 1), 4, 16))
-    reach = min(horizon, 2 * demand.season)
-    # Origins go back far enough to see the whole horizon, but leave most of the history to forecast from.
-    furthest = max(min(reach + demand.season * origins // 8, demand.periods * 2 // 5), 1)
-    trials = trials_at(demand.take(sample), _spread(max(furthest // origins, 1), furthest, origins), horizon)
+    origins = int(np.clip(TRIALS_WANTED // max(len(sample), 1), 4, MOST_ORIGINS))
+    trials = trials_at(demand.take(sample), origins_back(demand, horizon, origins), horizon)
     return Trials(trials.known.take(trials.usable), trials.future[trials.usable], 1)
+
+
+def origins_back(demand: Demand, horizon: int, origins: int) -> list[int]:
+    """Far enough back to see the whole horizon, but leaving most of the history to forecast from."""
+    reach = min(horizon, 2 * demand.season)
+    furthest = max(min(reach + demand.season * origins // 8, demand.periods * 2 // 5), 1)
+    return _spread(max(furthest // origins, 1), furthest, origins)
 
 
 def typical_error(demand: Demand) -> Floats:

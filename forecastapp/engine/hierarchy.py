@@ -18,8 +18,9 @@ class Tree:
         """`nodes` and `parents` are node ids; `leaves` holds the leaf of each series."""
         self.nodes, self.parents, self.leaves = nodes, parents, leaves
         self.root = int(nodes[parents == NO_PARENT][0])
-        self._index = pd.Index(nodes)
-        above = self._index.get_indexer(pd.Index(parents))
+        self._places = {node: place for place, node in enumerate(nodes.tolist())}
+        index = pd.Index(nodes)
+        above = index.get_indexer(pd.Index(parents))
         upward = [np.arange(len(nodes))]
         while (upward[-1] >= 0).any():
             upward.append(np.where(upward[-1] >= 0, above[upward[-1]], -1))
@@ -27,11 +28,11 @@ class Tree:
         # (depths, nodes): the place of each node's ancestor at each depth, and -1 below the node itself.
         steps_up = self._depth - np.arange(len(upward))[:, None]
         self._lineage = np.take_along_axis(np.array(upward), np.maximum(steps_up, -1), axis=0).astype(np.int32)
-        self._leaf_places = self._index.get_indexer(pd.Index(leaves))
+        self._leaf_places = index.get_indexer(pd.Index(leaves))
         self._series_lineage = np.ascontiguousarray(self._lineage[:, self._leaf_places])
 
     def __contains__(self, node: int) -> bool:
-        return node in self._index
+        return node in self._places
 
     @property
     def nbytes(self) -> int:
@@ -41,29 +42,29 @@ class Tree:
         """For each series, whether it lies under `node`."""
         if node not in self:
             return np.zeros(len(self.leaves), dtype=bool)
-        place = self._place(node)
+        place = self._places[node]
         return self._series_lineage[self._depth[place]] == place
 
     def contains(self, node: int, other: int) -> bool:
         """Whether `other` is `node` or lies under it."""
         if node not in self or other not in self:
             return False
-        place = self._place(node)
-        return bool(self._lineage[self._depth[place], self._place(other)] == place)
+        place = self._places[node]
+        return bool(self._lineage[self._depth[place], self._places[other]] == place)
 
     def overlaps(self, node: int, other: int) -> bool:
         return self.contains(node, other) or self.contains(other, node)
 
     def path(self, node: int) -> list[int]:
         """From the root down to `node`."""
-        places = self._lineage[:, self._place(node)]
+        places = self._lineage[:, self._places[node]]
         return self.nodes[places[places >= 0]].tolist()
 
     def split(self, node: int, rows: Ints) -> tuple[list[int], Ints]:
         """The children of `node` that hold any of `rows`, and for each row its child's number among them."""
         if node not in self:
             return [], np.zeros(len(rows), dtype=int)
-        places, number = np.unique(self._series_lineage[self._depth[self._place(node)] + 1, rows], return_inverse=True)
+        places, number = np.unique(self._series_lineage[self._depth[self._places[node]] + 1, rows], return_inverse=True)
         return self.nodes[places[places >= 0]].tolist(), number
 
     def ancestors(self, depth: int) -> Ints:
@@ -75,11 +76,6 @@ class Tree:
     def leaf_parents(self) -> Ints:
         """For each series, the group directly above its leaf."""
         return self.parents[self._leaf_places]
-
-    def _place(self, node: int) -> int:
-        place = self._index.get_loc(node)
-        assert isinstance(place, int)
-        return place
 
 
 @dataclass(frozen=True)

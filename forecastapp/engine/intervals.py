@@ -39,14 +39,14 @@ def learn_quantiles(errors: Floats, kind: Ints) -> Floats:
 
     The bounds at a lag are the quantiles × lag^growth.
     """
+    return np.array([quantiles_of(errors[kind == each]) for each in range(len(KINDS))])
+
+
+def quantiles_of(errors: Floats) -> list[float]:
     lags = np.arange(1, errors.shape[1] + 1)
-    learned = []
-    for each in range(len(KINDS)):
-        own = errors[kind == each]
-        growth = _growth(own, lags)
-        pooled = (own / lags**growth).ravel()
-        learned.append([*np.quantile(np.append(pooled[~np.isnan(pooled)], PRIOR_ERRORS), TAILS), growth])
-    return np.array(learned)
+    growth = _growth(errors, lags)
+    pooled = (errors / lags**growth).ravel()
+    return [*np.quantile(np.append(pooled[~np.isnan(pooled)], PRIOR_ERRORS), TAILS), growth]
 
 
 def bounds(forecast: Floats, spread: Floats, quantiles: Floats) -> tuple[Floats, Floats]:

@@ -6,7 +6,7 @@ from forecastapp.engine import auto, intervals
 from forecastapp.engine.arrays import Arrays, Floats, Ints, group_totals, mean, ratio, zero_filled
 from forecastapp.engine.auto.members import member_forecasts
 from forecastapp.engine.auto.weights import prior_weights
-from forecastapp.engine.backtesting import learning_trials
+from forecastapp.engine.backtesting import MOST_ORIGINS, origins_back, trials_at
 from forecastapp.engine.choices import Assignment
 from forecastapp.engine.demand import Demand
 from forecastapp.engine.forecast import Forecast, forecast, learn
@@ -51,21 +51,21 @@ def forecast_all(demand: Demand, horizon: int, assignment: Assignment, lessons: 
     return from_above(demand, forecast(demand, horizon, lessons, assignment), assignment)
 
 
-def group_interval(total: Demand, point: Floats) -> tuple[Floats, Floats]:
-    """For a group whose series' forecasts sum to `point` (1, horizon), from backtests of the group's own history.
+def group_interval(totals: Demand, point: Floats) -> tuple[Floats, Floats]:
+    """For groups whose series' forecasts sum to `point` (groups, horizon), from backtests of each one's own history.
 
     Its series' noise cancels, so the sum of their bounds would be far too wide. What they get wrong together does
     not cancel, so the interval lies around the total's own forecast, and is stretched to hold `point` well inside.
     """
     horizon = point.shape[1]
-    trials = learning_trials(total, horizon)
-    tried, now = Profile(trials.known, horizon), Profile(total, horizon)
+    trials = trials_at(totals, origins_back(totals, horizon, MOST_ORIGINS), horizon)
+    tried, now = Profile(trials.known.take(trials.usable), horizon), Profile(totals, horizon)
     then, direct = (auto.combine(series, member_forecasts(series), prior_weights()) for series in (tried, now))
-    errors = ratio(trials.future - then, intervals.noise(tried, then))
+    errors = np.full(trials.future.shape, np.nan)
+    errors[trials.usable] = ratio(trials.future[trials.usable] - then, intervals.noise(tried, then))
     # One history's errors all lean the way that it happened to go, so both signs count.
-    both_ways = np.concatenate([errors, -errors])
-    quantiles = intervals.learn_quantiles(both_ways, np.zeros(len(both_ways), dtype=int))[:1]
-    lower, upper = intervals.bounds(direct, intervals.noise(now, direct), quantiles)
+    quantiles = [intervals.quantiles_of(np.concatenate([own, -own])) for own in trials.by_series(errors).swapaxes(0, 1)]
+    lower, upper = intervals.bounds(direct, intervals.noise(now, direct), np.array(quantiles))
     margin = (upper - lower) / 4
     return np.clip(point - margin, 0.0, lower), np.maximum(upper, point + margin)
 

@@ -17,6 +17,7 @@ from forecastapp.errors import UserError
 from forecastapp.forecasting.cycles import current_cycle
 from forecastapp.forecasting.models import Cycle
 from forecastapp.history.sales import required_sales
+from forecastapp.judgment.independence import require_sight
 from forecastapp.judgment.models import Line, Withdrawal
 from forecastapp.judgment.stages import stages_of
 from forecastapp.tables.long import long_frames
@@ -43,6 +44,8 @@ class Selection:
 def export(actor: Actor, plan: Plan, what: str, selection: Selection | None = None) -> Iterator[pd.DataFrame]:
     """Anything wrong is raised here, before the first frame."""
     require(actor, plan, Role.VIEWER, "export")
+    if what != "sales":
+        require_sight(actor, plan)
     return EXPORTS[what](plan, catalog_of(plan), selection or Selection())
 
 

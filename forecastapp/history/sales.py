@@ -62,8 +62,12 @@ class Sales:
 
     def actuals(self, first: int, count: int, series: int) -> Floats:
         """(series, count) as scored: NaN in periods that are unfinished, missing or still to come."""
-        values = window(self.until(self.through), first - self.first, count)
-        return demand.actuals(padded(values, series))
+        closed = self.through - self.first + 1
+
+        def read() -> Floats:
+            return demand.actuals(padded(window(self.quantity[:, :closed], first - self.first, count), series))
+
+        return memory.remember(("actuals", self.version.bundle_id, closed, first, count, series), read)
 
     def totals(self, rows: Ints, weights: Floats) -> Floats:
         """For each period from `first`, the weighted sum of these series; NaN where the period is missing."""

@@ -1,5 +1,7 @@
 """Saving, withdrawing and describing adjustments."""
 
+from collections.abc import Sequence
+
 from django.db.models import QuerySet
 
 from forecastapp import figures
@@ -7,14 +9,32 @@ from forecastapp.accounts.models import Actor, as_user
 from forecastapp.catalog.access import changing, log, require
 from forecastapp.catalog.models import Plan, Role
 from forecastapp.catalog.snapshot import Catalog, catalog_of
-from forecastapp.errors import UserError
+from forecastapp.errors import Conflict, UserError
 from forecastapp.forecasting.cycles import required_open_cycle
 from forecastapp.forecasting.models import Cycle
-from forecastapp.judgment.drafts import Draft, preview
+from forecastapp.judgment.cautions import outside_interval, unseen_changes
+from forecastapp.judgment.drafts import Draft, Preview, try_out
+from forecastapp.judgment.independence import require_sight
 from forecastapp.judgment.models import Adjustment, Line, Withdrawal
-from forecastapp.judgment.replay import in_force
+from forecastapp.judgment.replay import in_force, replayed
+from forecastapp.tables.text import check_note
 
-LONGEST_NOTE = 2000
+
+def preview(actor: Actor, plan: Plan, draft: Draft) -> Preview:
+    require(actor, plan, Role.PLANNER, "adjust the forecast")
+    require_sight(actor, plan)
+    result = try_out(replayed(required_open_cycle(plan)), draft)
+    if what := needs_director(result):
+        require(actor, plan, Role.DIRECTOR, what)
+    return result
+
+
+def needs_director(result: Preview) -> str:
+    """Why a planner may not save it, if there is a reason."""
+    nodes = catalog_of(result.before.cycle.plan).nodes
+    if not all(nodes[line.product_id].is_leaf for line in result.lines):
+        return "adjust a product group"
+    return "cross the frozen fence" if result.crosses_fence else ""
 
 
 def adjust(actor: Actor, plan: Plan, draft: Draft) -> Adjustment:
@@ -24,7 +44,16 @@ def adjust(actor: Actor, plan: Plan, draft: Draft) -> Adjustment:
         if saved := plan.adjustments.filter(key=draft.key).first():
             return saved
         result = preview(actor, plan, draft)
+        if unseen := unseen_changes(plan, result.lines, draft.seen):
+            raise Conflict(
+                f"These cells have changed since you looked ({unseen[-1].actor}: {unseen[-1].summary.rstrip('.')}). "
+                "Check the numbers, then confirm."
+            )
         check_explanation(plan, draft)
+        if not draft.note.strip():
+            _refuse_if_it_needs_a_note(result)
+        assert result.before.replay is not None
+        fence = result.before.replay.fence
         adjustment = Adjustment.objects.create(
             plan=plan,
             key=draft.key,
@@ -34,10 +63,11 @@ def adjust(actor: Actor, plan: Plan, draft: Draft) -> Adjustment:
             reason=draft.reason,
             note=draft.note.strip(),
             firm=draft.firm,
+            crossed_id=fence.release if fence and result.crosses_fence else None,
         )
         for line in result.lines:
             line.adjustment = adjustment
-        Line.objects.bulk_create(result.lines)
+        Line.objects.bulk_create(result.lines, batch_size=500)
         log(actor, plan, "adjust", describe(plan, catalog_of(plan), result.lines), adjustment=adjustment.id)
     return adjustment
 
@@ -48,12 +78,19 @@ def check_explanation(plan: Plan, draft: Draft) -> None:
         raise UserError(f"{start} Choose from {', '.join(plan.reasons)}.")
     if draft.firm and not draft.note.strip():
         raise UserError("A firm adjustment needs a note. Say what the known fact is.")
-    if len(draft.note) > LONGEST_NOTE or "\0" in draft.note:
-        raise UserError(f"Keep the note to {LONGEST_NOTE:,} characters of plain text.")
+    check_note(draft.note)
+
+
+def _refuse_if_it_needs_a_note(result: Preview) -> None:
+    if result.crosses_fence:
+        raise UserError("This crosses the frozen fence, so it needs a note. Say why the released numbers must move.")
+    if place := outside_interval(result):
+        raise UserError(f"This takes {place} outside the 90% interval, so it needs a note. Say what you know.")
 
 
 def withdraw(actor: Actor, plan: Plan, adjustment_id: int) -> None:
     require(actor, plan, Role.PLANNER, "withdraw an adjustment")
+    require_sight(actor, plan)
     with changing(plan):
         adjustment = plan.adjustments.filter(id=adjustment_id).first()
         if adjustment is None:
@@ -76,7 +113,7 @@ def held_by(cycle: Cycle) -> QuerySet[Adjustment]:
     return cycle.plan.adjustments.filter(lines__effects__cycle=cycle).distinct().order_by("id")
 
 
-def describe(plan: Plan, catalog: Catalog, lines: list[Line]) -> str:
+def describe(plan: Plan, catalog: Catalog, lines: Sequence[Line]) -> str:
     """Such as “Primers in Retail: +10%, Jan 2026 – Mar 2026”."""
     periods = plan.calendar.span_title(
         min(line.first_period for line in lines), max(line.last_period for line in lines)

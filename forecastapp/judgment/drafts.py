@@ -8,19 +8,17 @@ from uuid import UUID, uuid4
 import numpy as np
 
 from forecastapp import figures
-from forecastapp.accounts.models import Actor
-from forecastapp.catalog.access import require
-from forecastapp.catalog.models import Plan, Role
+from forecastapp.catalog.models import Plan
 from forecastapp.catalog.snapshot import Catalog, catalog_of
 from forecastapp.engine.spreading import OPERATIONS, Change
 from forecastapp.errors import UserError
-from forecastapp.forecasting.cycles import required_open_cycle
 from forecastapp.history.sales import required_sales
 from forecastapp.judgment.models import Line
-from forecastapp.judgment.replay import LineEffect, Replay, replayed
+from forecastapp.judgment.replay import LineEffect, Replay
 from forecastapp.judgment.stages import Stages
 
 LARGEST_AMOUNT = 1e15
+MOST_LINES = 5000
 
 
 @dataclass(frozen=True)
@@ -34,6 +32,7 @@ class DraftLine:
     in_value: bool = False
     each_period: bool = False  # else `add` and `set` give a total for the range
     lock: bool = False
+    amounts: Sequence[float] = ()  # one for each period, where they differ; `amount` is then their total
 
 
 @dataclass(frozen=True)
@@ -43,39 +42,47 @@ class Draft:
     note: str = ""
     firm: bool = False
     key: UUID = field(default_factory=uuid4)
+    seen: int | None = None  # the latest log entry that its author had seen; None asks for no check
 
 
-@dataclass(frozen=True)
+@dataclass
 class Preview:
     before: Stages
     after: Stages
     lines: list[Line]  # not saved
     changes: list[Change]
     effects: list[LineEffect]
+    crosses_fence: bool = False
+    cells_locked: int = 0  # that it leaves alone
+    locks_overridden: int = 0
 
 
-def preview(actor: Actor, plan: Plan, draft: Draft) -> Preview:
-    """Saving goes through here too, so what is previewed is what is saved."""
+def try_out(standing: Replay, draft: Draft) -> Preview:
+    """What the draft would do. Saving goes through here too, so what is previewed is what is saved."""
+    cycle, plan = standing.cycle, standing.cycle.plan
     if not draft.lines:
         raise UserError("There is nothing to adjust. Enter an amount first.")
-    catalog = catalog_of(plan)
-    for wanted in draft.lines:
-        _check_line(catalog, wanted)
-    if all(catalog.nodes[wanted.product].is_leaf for wanted in draft.lines):
-        require(actor, plan, Role.PLANNER, "adjust a SKU")
-    else:
-        require(actor, plan, Role.DIRECTOR, "adjust a product group")
-    cycle = required_open_cycle(plan)
+    if len(draft.lines) > MOST_LINES:
+        raise UserError(f"One adjustment can hold {MOST_LINES:,} changes. Make it in parts, or adjust the group.")
+    catalog, trial = catalog_of(plan), standing.copy()
     ahead = range(max(cycle.origin, required_sales(plan).through) + 1, cycle.periods.stop)
-    standing = replayed(cycle)
-    trial = standing.copy()
     result = Preview(Stages(cycle, standing), Stages(cycle, trial), [], [], [])
     for wanted in draft.lines:
+        _check_line(catalog, wanted)
         _check_periods(plan, wanted, ahead)
         line, change = _resolve(catalog, trial, wanted, draft.firm)
+        if trial.fence and trial.fence.cross(change, trial.sheet.free(change)):
+            result.crosses_fence = True
+        if change.one_series:
+            result.locks_overridden += int(standing.sheet.locked[change.cells].sum())
+        else:
+            result.cells_locked += int(trial.sheet.locked[change.cells].sum())
+        effect = trial.apply(change)
+        line.system_then = trial.sheet.system[change.cells].sum(axis=0).tolist()
+        line.change_then = (effect.after - effect.before).tolist()
         result.lines.append(line)
         result.changes.append(change)
-        result.effects.append(trial.apply(change))
+        result.effects.append(effect)
     return result
 
 
@@ -83,11 +90,14 @@ def _check_line(catalog: Catalog, line: DraftLine) -> None:
     catalog.check_scope(line.product, line.market)
     if line.operation not in OPERATIONS:
         raise UserError(f"“{line.operation}” is not an operation. Choose percent, add or set.")
-    if not math.isfinite(line.amount) or abs(line.amount) > LARGEST_AMOUNT:
+    if line.amounts and len(line.amounts) != line.last - line.first + 1:
+        raise UserError("Give one amount for each period.")
+    amounts = line.amounts or [line.amount]
+    if not all(math.isfinite(amount) and abs(amount) <= LARGEST_AMOUNT for amount in (line.amount, *amounts)):
         raise UserError("The amount must be an ordinary number, of at most 15 digits.")
-    if line.operation == "percent" and line.amount < -100:
+    if line.operation == "percent" and min(amounts) < -100:
         raise UserError("A forecast cannot fall by more than 100%. Use −100 to take it to zero.")
-    if line.operation == "set" and line.amount < 0:
+    if line.operation == "set" and min(amounts) < 0:
         raise UserError("A forecast cannot be set below zero. To lower it by an amount, add a negative one.")
 
 
@@ -114,7 +124,7 @@ def _resolve(catalog: Catalog, trial: Replay, wanted: DraftLine, firm: bool) -> 
         operation=wanted.operation,
         amount=wanted.amount,
         each_period=wanted.each_period and not is_percent,
-        amounts=[wanted.amount] * (wanted.last - wanted.first + 1),
+        amounts=list(wanted.amounts) or [wanted.amount] * (wanted.last - wanted.first + 1),
         in_value=wanted.in_value and not is_percent,
         lock=wanted.lock or (one_series and wanted.operation == "set"),
         one_series=one_series,
@@ -122,24 +132,25 @@ def _resolve(catalog: Catalog, trial: Replay, wanted: DraftLine, firm: bool) -> 
     change = trial.change(line, firm)
     if change is None:
         raise UserError(f"{scope} has no forecast in this cycle. Run the forecast again if it is new.")
-    _check_reach(trial, change, line, scope)
-    if not is_percent and not line.each_period and len(line.amounts) > 1:
+    is_total = not (line.each_period or wanted.amounts)
+    _check_reach(trial, change, line, is_total, scope)
+    if is_total and not is_percent and len(line.amounts) > 1:
         change = replace(change, amounts=trial.sheet.split_total(change, wanted.amount))
         line.amounts = change.amounts.tolist()
     return line, change
 
 
-def _check_reach(trial: Replay, change: Change, line: Line, scope: str) -> None:
+def _check_reach(trial: Replay, change: Change, line: Line, is_total: bool, scope: str) -> None:
     """Refuse what the free cells cannot deliver."""
     sheet = trial.sheet
     if line.in_value and np.isnan(sheet.price[change.rows]).all():
         raise UserError(f"Nothing in {scope} has a price. Adjust it in units, or import prices first.")
     free, held = sheet.free(change).any(axis=0), sheet.held(change)
-    locked = held.max() if line.each_period else held.sum()
-    if line.operation == "set" and locked > line.amount * (1 + 1e-9):
-        raise UserError(
-            f"{figures.quantity(locked)} of {scope} is locked, so it cannot be set to "
-            f"{figures.quantity(line.amount)}. Set it to at least that, or withdraw what locked it."
-        )
-    if not (free.all() if line.each_period else free.any()):
+    for locked, target in [(held.sum(), line.amount)] if is_total else zip(held, line.amounts, strict=True):
+        if line.operation == "set" and locked > target * (1 + 1e-9):
+            raise UserError(
+                f"{figures.quantity(locked)} of {scope} is locked, so it cannot be set to "
+                f"{figures.quantity(target)}. Set it to at least that, or withdraw what locked it."
+            )
+    if not (free.any() if is_total else free.all()):
         raise UserError(f"Every cell of {scope} is locked there. Adjust its SKUs, or withdraw what locked them.")

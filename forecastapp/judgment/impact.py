@@ -5,11 +5,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from forecastapp.engine.arrays import ratio, zero_filled
+from forecastapp.engine.arrays import Bools, ratio, zero_filled
 from forecastapp.engine.classes import LIFE_CYCLES, VARIATIONS
 from forecastapp.judgment.drafts import Preview
+from forecastapp.judgment.stages import Stages
 
 MOST_CLASSES = 3
+MOST_MOVERS = 2
 
 
 class Shift(NamedTuple):
@@ -38,13 +40,25 @@ class Impact:
     series_moved: int
     survives: float  # the percentage of the change that reaches the combined forecast
     classes: list[ClassShare]  # the largest first
+    movers: list[tuple[int, float]]  # the rows whose judgment moves most, and their net change
+
+
+def covered_cells(preview: Preview) -> Bools:
+    covered = np.zeros(preview.before["system"].shape, dtype=bool)
+    for change in preview.changes:
+        covered[change.cells] = True
+    return covered
+
+
+def covered_total(preview: Preview, stages: Stages, in_value: bool) -> float:
+    """The judgment in the cells that the draft covers."""
+    by_series = (stages["judgment"] * covered_cells(preview)).sum(axis=1)
+    return float(by_series @ zero_filled(stages["price"]) if in_value else by_series.sum())
 
 
 def impact_of(preview: Preview, in_value: bool) -> Impact:
     before, after = preview.before, preview.after
-    covered = np.zeros(before["system"].shape, dtype=bool)
-    for change in preview.changes:
-        covered[change.cells] = True
+    covered = covered_cells(preview)
     rows = np.flatnonzero(covered.any(axis=1))
     unit = covered[rows] * (zero_filled(before["price"][rows, None]) if in_value else 1.0)
 
@@ -67,8 +81,13 @@ def impact_of(preview: Preview, in_value: bool) -> Impact:
         for each in np.argsort(-asked)[:MOST_CLASSES]
         if asked[each] > 0
     ]
+    net = ((after["judgment"][rows] - before["judgment"][rows]) * unit).sum(axis=1)
+    shifts = {stage: shift(stage) for stage in ("system", "judgment", "combined", "final")}
+    if shifts["final"] == shifts["combined"]:
+        del shifts["final"]
     return Impact(
-        stages={stage: shift(stage) for stage in ("system", "judgment", "combined")},
+        stages=shifts,
+        movers=[(rows[each], net[each]) for each in np.argsort(-judged)[:MOST_MOVERS] if judged[each] > 1e-9],
         series_moved=int((judged > 1e-9).sum()),
         survives=float(100 * ratio(combined.sum(), judged.sum())),
         classes=classes,

@@ -21,6 +21,9 @@ class Adjustment(AppendOnly):
     reason = models.CharField(max_length=40)
     note = models.TextField(blank=True)
     firm = models.BooleanField(default=False)
+    crossed = models.ForeignKey(
+        Cycle, models.RESTRICT, null=True, related_name="+"
+    )  # the release whose fence it crossed
 
     @property
     def author_name(self) -> str:
@@ -39,6 +42,9 @@ class Line(AppendOnly):
     in_value = models.BooleanField(default=False)
     lock = models.BooleanField(default=False)
     one_series = models.BooleanField(default=False)
+    # For each period, in units, when it was entered: its scope's system forecast, and the change that it made.
+    system_then = models.JSONField()
+    change_then = models.JSONField()
 
     class Meta:
         ordering = ["id"]
@@ -67,3 +73,41 @@ class Effect(AppendOnly):
     life_cycle = models.PositiveSmallIntegerField()
     variation = models.PositiveSmallIntegerField()
     weight = models.FloatField()
+
+
+class Proposal(AppendOnly):
+    """An adjustment that someone asks a director to make."""
+
+    plan = models.ForeignKey(Plan, models.CASCADE, related_name="proposals")
+    key = models.UUIDField(unique=True)
+    author = models.ForeignKey(settings.AUTH_USER_MODEL, models.PROTECT, related_name="+")
+    made_at = models.DateTimeField(auto_now_add=True)
+    origin = models.IntegerField()
+    last_period = models.IntegerField()
+    reason = models.CharField(max_length=40)
+    note = models.TextField()
+    lines = models.JSONField()  # the fields of each `DraftLine`
+    independent = models.BooleanField()  # made without sight of the forecast
+    # Totals over its cells: the judgment when it was made, what it proposes, and the proposer's range.
+    in_value = models.BooleanField()
+    before = models.FloatField()
+    after = models.FloatField()
+    low = models.FloatField(null=True)
+    high = models.FloatField(null=True)
+
+
+class Decision(AppendOnly):
+    class Outcome(models.TextChoices):
+        ACCEPTED = "accepted"
+        CHANGED = "changed"
+        DECLINED = "declined"
+        WITHDRAWN = "withdrawn"
+
+    proposal = models.OneToOneField(Proposal, models.CASCADE, primary_key=True)
+    outcome = models.CharField(max_length=10, choices=Outcome)
+    decided_by = models.CharField(max_length=150)
+    made_at = models.DateTimeField(auto_now_add=True)
+    comment = models.TextField(blank=True)
+    adjustment = models.OneToOneField(Adjustment, models.CASCADE, null=True)
+    # For each scope and period: product, market, period, and the judgment before, as proposed and as decided.
+    cells = models.JSONField(default=list)

@@ -17,12 +17,14 @@ from forecastapp.engine.classes import VARIATIONS
 from forecastapp.engine.combining import judgment_weights
 from forecastapp.engine.hierarchy import Hierarchy
 from forecastapp.engine.spreading import Change, Worksheet
+from forecastapp.forecasting.cycles import previous_release
 from forecastapp.forecasting.models import Cycle
+from forecastapp.judgment.fence import Fence
 from forecastapp.judgment.models import Adjustment, Line
 
 
 class LineEffect(NamedTuple):
-    """The fields of `Effect`, and whether locked cells now exceed the line's target."""
+    """It starts with the fields of `Effect`."""
 
     first_period: int
     before: Floats
@@ -30,7 +32,12 @@ class LineEffect(NamedTuple):
     life_cycle: int
     variation: int
     weight: float
-    overruled: bool
+    overruled: bool  # locked cells exceed its target
+    # For a saved line. The sums are over its periods that are still ahead.
+    adjustment: int = 0
+    scope: tuple[int, int] = (0, 0)
+    change_then: float = 0.0
+    system_moved: float = 0.0
 
 
 @dataclass
@@ -41,24 +48,38 @@ class Replay:
     sheet: Worksheet
     keys: tuple[UUID, ...]  # of the adjustments applied
     effects: dict[int, LineEffect]  # by line
+    fence: Fence | None = None
+    blind: bool = False  # it starts from last year's sales, for someone who may not see the forecast yet
 
     @property
     def nbytes(self) -> int:
         return 3 * self.sheet.judgment.nbytes
 
     @cached_property
+    def _scopes(self) -> dict[tuple[int, int], Ints]:
+        return {}
+
+    @cached_property
     def weights(self) -> Floats:
         plan = self.cycle.plan
         return judgment_weights(plan.policy, plan.matrix, self.read("life_cycle"), self.read("variation"))
+
+    @property
+    def final(self) -> Floats:
+        return self.fence.hold(self.sheet.combined) if self.fence else self.sheet.combined
 
     def read(self, name: str) -> np.ndarray:
         return bundles.read(self.run, name)
 
     def copy(self) -> "Replay":
-        return replace(self, sheet=self.sheet.copy(), effects=dict(self.effects))
+        return replace(
+            self, sheet=self.sheet.copy(), effects=dict(self.effects), fence=self.fence and self.fence.copy()
+        )
 
     def rows(self, product: int, market: int) -> Ints:
-        return active_rows(self.hierarchy, self.read("active"), product, market)
+        if (product, market) not in self._scopes:
+            self._scopes[product, market] = active_rows(self.hierarchy, self.read("active"), product, market)
+        return self._scopes[product, market]
 
     def change(self, line: Line, firm: bool) -> Change | None:
         """The part of the line that is still ahead."""
@@ -83,8 +104,21 @@ class Replay:
         for adjustment in adjustments:
             for line in adjustment.lines.all():
                 if change := self.change(line, adjustment.firm):
-                    self.effects[line.id] = self.apply(change)
+                    if self.fence and adjustment.crossed_id == self.fence.release:
+                        self.fence.cross(change, self.sheet.free(change))
+                    self.effects[line.id] = self._apply_saved(line, change)
             self.keys += (adjustment.key,)
+
+    def _apply_saved(self, line: Line, change: Change) -> LineEffect:
+        effect = self.apply(change)
+        start = effect.first_period - line.first_period
+        ahead = slice(start, start + len(change.amounts))
+        return effect._replace(
+            adjustment=line.adjustment_id,
+            scope=(line.product_id, line.market_id),
+            change_then=sum(line.change_then[ahead]),
+            system_moved=self.sheet.system[change.cells].sum() - sum(line.system_then[ahead]),
+        )
 
 
 def active_rows(hierarchy: Hierarchy, active: Bools, product: int, market: int) -> Ints:
@@ -104,7 +138,9 @@ def replayed(cycle: Cycle) -> Replay:
     assert cycle.run is not None
     plan, catalog = cycle.plan, catalog_of(cycle.plan)
     ids, keys = _unzip(list(in_force(cycle).values_list("id", "key")))
-    cache_key = ("replay", cycle.run.bundle_id, plan.catalog_stamp, plan.policy, json.dumps(plan.matrix))
+    fenced = previous_release(cycle) if plan.fence else None
+    rules = json.dumps([plan.policy, plan.matrix, plan.fence, fenced and fenced.id])
+    cache_key = ("replay", cycle.run.bundle_id, plan.catalog_stamp, rules)
     replay: Replay | None = memory.recall(cache_key)
     if replay is not None and replay.keys == keys:
         return replay
@@ -112,6 +148,7 @@ def replayed(cycle: Cycle) -> Replay:
         replay = replay.copy()
     else:
         replay = unadjusted(cycle, catalog.hierarchy)
+        replay.fence = Fence.of(cycle, fenced, len(replay.sheet.system)) if fenced else None
     if ids := ids[len(replay.keys) :]:
         wanted = set(ids)
         newer = plan.adjustments.filter(id__range=(ids[0], ids[-1]), last_period__gt=cycle.origin)
@@ -119,11 +156,13 @@ def replayed(cycle: Cycle) -> Replay:
     return memory.keep(cache_key, replay)
 
 
-def unadjusted(cycle: Cycle, hierarchy: Hierarchy) -> Replay:
+def unadjusted(cycle: Cycle, hierarchy: Hierarchy, blind: bool = False) -> Replay:
     assert cycle.run is not None
     run = cycle.run.bundle_id
-    sheet = Worksheet.start(*(bundles.read(run, name) for name in ("system", "price", "last_year")))
-    return Replay(cycle, run, hierarchy, sheet, (), {})
+    sheet = Worksheet.start(
+        *(bundles.read(run, name) for name in ("naive" if blind else "system", "price", "last_year"))
+    )
+    return Replay(cycle, run, hierarchy, sheet, (), {}, blind=blind)
 
 
 def _unzip(pairs: Sequence[tuple[int, UUID]]) -> tuple[tuple[int, ...], tuple[UUID, ...]]:

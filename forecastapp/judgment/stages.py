@@ -28,15 +28,24 @@ class Stages:
         """What a release freezes."""
         if self.replay is None:
             return {}
-        sheet = self.replay.sheet
-        combined = sheet.combined
+        replay, sheet = self.replay, self.replay.sheet
+        if replay.blind:
+            withheld = dict.fromkeys(("baseline", "system", "combined", "final", "judgment"), sheet.judgment)
+            return withheld | {"locked": sheet.locked, "system": sheet.system, "judgment_weight": replay.weights}
         return {
             "judgment": sheet.judgment,
-            "combined": combined,
-            "final": combined,
+            "combined": sheet.combined,
+            "final": replay.final,
             "locked": sheet.locked,
-            "judgment_weight": self.replay.weights,
-        }
+            "judgment_weight": replay.weights,
+        } | ({"frozen": replay.fence.held} if replay.fence else {})
+
+    @property
+    def blind(self) -> bool:
+        return self.replay is not None and self.replay.blind
+
+    def has(self, name: str) -> bool:
+        return name in self.judged or cycles.stored_array(self.cycle, name) is not None
 
     def __getitem__(self, name: str) -> np.ndarray:
         values = self.judged[name] if name in self.judged else cycles.stored_array(self.cycle, name)

@@ -12,7 +12,7 @@ from forecastapp.reports.record import Question
 from forecastapp.workflows.backtest import start_backtest
 
 
-@plan_view()
+@plan_view(shows_forecast=False)
 def accuracy(visit: Visit) -> HttpResponse:
     plan = visit.plan
     question = Question(

@@ -1,47 +1,82 @@
 """Previewing, saving and withdrawing adjustments on the Forecast page."""
 
 from dataclasses import replace
+from typing import Any
 
 from django.contrib import messages
 from django.http import HttpResponse
 from django_htmx.http import HttpResponseClientRefresh, trigger_client_event
 
+from forecastapp.catalog.access import latest_entry
 from forecastapp.catalog.models import Role
 from forecastapp.errors import NotAllowed, UserError
-from forecastapp.judgment import adjustments, drafts
+from forecastapp.judgment import adjustments, cautions, proposals
+from forecastapp.judgment.drafts import Draft, Preview
 from forecastapp.judgment.impact import impact_of
+from forecastapp.judgment.models import Decision
 from forecastapp.pages.forecast import numbers, required_scope
-from forecastapp.pages.panel import AdjustForm
+from forecastapp.pages.panel import DraftForm
+from forecastapp.pages.scope import Scope
 from forecastapp.pages.visit import Visit, action
 
 
-@action(Role.PLANNER)
+@action(Role.SALES, shows_forecast=False)
 def preview(visit: Visit) -> HttpResponse:
-    scope = required_scope(visit)
+    latest, scope = latest_entry(visit.plan), required_scope(visit)
     try:
-        draft = AdjustForm(scope, visit.request.POST).draft()
+        draft = DraftForm(scope, visit.request.POST).draft()
         if not draft.lines:
             return visit.partial("forecast/preview.html", scope=scope, **numbers(visit, scope))
-        result = drafts.preview(visit.user, visit.plan, draft)
-    except NotAllowed:
-        raise
+        result, is_proposal = _try(visit, draft)
     except UserError as error:
         return visit.partial("forecast/preview.html", problem=str(error), scope=scope, **numbers(visit, scope))
     return visit.partial(
         "forecast/preview.html",
-        impact=impact_of(result, scope.in_value),
-        draft=draft,
         scope=scope,
+        draft=draft,
+        result=result,
+        is_proposal=is_proposal,
+        latest=latest,
+        **_consequences(visit, scope, draft, result, is_proposal),
         **numbers(visit, replace(scope, stages=result.after), before=result.before),
     )
 
 
-@action(Role.PLANNER)
+def _try(visit: Visit, draft: Draft) -> tuple[Preview, bool]:
+    """As an adjustment if this member may make it, and else as a proposal."""
+    try:
+        return adjustments.preview(visit.user, visit.plan, draft), False
+    except NotAllowed:
+        return proposals.preview(visit.user, visit.plan, draft), True
+
+
+def _consequences(visit: Visit, scope: Scope, draft: Draft, result: Preview, is_proposal: bool) -> dict[str, Any]:
+    impact = impact_of(result, scope.in_value)
+    if visit.withheld:
+        return {"own_total": impact.stages["judgment"].after}
+    found = {"impact": impact, "movers": [(visit.catalog.series_label(row), net) for row, net in impact.movers]}
+    if is_proposal:
+        return found
+    unseen = cautions.unseen_changes(visit.plan, result.lines, visit.posted("seen"))
+    is_confirmed = bool(unseen) and (draft.seen or 0) >= unseen[-1].id
+    return found | {"outside": cautions.outside_interval(result), "unseen": unseen, "is_confirmed": is_confirmed}
+
+
+@action(Role.SALES, shows_forecast=False)
 def save(visit: Visit) -> HttpResponse:
-    draft = AdjustForm(required_scope(visit), visit.request.POST).draft()
-    saved = adjustments.adjust(visit.user, visit.plan, draft)
-    description = adjustments.describe(visit.plan, visit.catalog, list(saved.lines.all()))
-    messages.success(visit.request, f"Saved. {description}.")
+    form, user, plan = DraftForm(required_scope(visit), visit.request.POST), visit.user, visit.plan
+    draft = form.draft()
+    try:
+        if proposal := form.cleaned_data["proposal"]:
+            saved = proposals.decide(user, plan, proposal, Decision.Outcome.CHANGED, draft).adjustment
+        else:
+            saved = adjustments.adjust(user, plan, draft)
+        assert saved is not None
+        message = f"Saved. {adjustments.describe(plan, visit.catalog, list(saved.lines.all()))}."
+    except NotAllowed:
+        sent = proposals.propose(user, plan, draft, form.estimate("low"), form.estimate("high"), visit.in_value)
+        message = f"Sent to the director. {proposals.describe(sent)}."
+    messages.success(visit.request, message)
     return trigger_client_event(HttpResponseClientRefresh(), "draft-saved")
 
 
@@ -49,3 +84,18 @@ def save(visit: Visit) -> HttpResponse:
 def withdraw(visit: Visit, adjustment: int) -> HttpResponse:
     adjustments.withdraw(visit.user, visit.plan, adjustment)
     return visit.back("The adjustment is withdrawn.")
+
+
+@action(Role.SALES)
+def decide(visit: Visit, proposal: int) -> HttpResponse:
+    posted = visit.request.POST
+    decision = proposals.decide(
+        visit.user,
+        visit.plan,
+        proposal,
+        posted.get("outcome", ""),
+        None,
+        posted.get("comment", ""),
+        visit.posted("seen"),
+    )
+    return visit.back(f"The proposal is {decision.outcome}.")

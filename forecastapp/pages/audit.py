@@ -8,7 +8,7 @@ from forecastapp.pages.visit import Visit, plan_view
 from forecastapp.reports import audit as reports
 
 
-@plan_view()
+@plan_view(shows_forecast=False)
 def audit(visit: Visit) -> HttpResponse:
     plan = visit.plan
     report = reports.audit(visit.user, plan)

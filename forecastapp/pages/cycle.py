@@ -1,22 +1,47 @@
 """The cycle: its steps, running it and releasing it."""
 
+import numpy as np
 from django.core.paginator import Paginator
 from django.http import HttpResponse
+from django.utils.timezone import now
 
+from forecastapp.catalog.access import latest_entry
 from forecastapp.catalog.models import Role
 from forecastapp.forecasting.cycles import all_cycles
+from forecastapp.judgment.stages import stages_of
 from forecastapp.pages.jobs import watch
 from forecastapp.pages.status import status_of
 from forecastapp.pages.visit import Visit, action, plan_view
+from forecastapp.reports.changes import changes_since_release
 from forecastapp.workflows import release as releasing
 from forecastapp.workflows.run import start_run
+
+MOST_GROUPS = 10
 
 
 @plan_view()
 def cycle(visit: Visit) -> HttpResponse:
+    seen, status = latest_entry(visit.plan), status_of(visit.plan)
     releases = all_cycles(visit.plan).exclude(released_at=None).order_by("-origin", "-revision")
-    page = Paginator(releases, 12).get_page(visit.number("page", 1))
-    return visit.page("cycle.html", status=status_of(visit.plan), releases=page)
+    stages = stages_of(status.cycle) if status.cycle else None
+    changes = changes_since_release(stages, visit.in_value) if stages else None
+    entries = visit.plan.log.filter(action__in=("adjust", "withdraw", "method", "settings", "import"))
+    if changes:
+        entries = entries.filter(
+            at__range=(changes.release.released_at, (status.cycle and status.cycle.released_at) or now())
+        )
+    return visit.page(
+        "cycle.html",
+        status=status,
+        seen=seen,
+        changes=changes,
+        groups=[(visit.catalog.nodes[node], change) for node, change in changes.groups[:MOST_GROUPS]]
+        if changes
+        else [],
+        entries=entries.order_by("-id")[:MOST_GROUPS],
+        has_prices=stages is not None and not np.isnan(stages["price"]).all(),
+        releases=Paginator(releases, 12).get_page(visit.number("page", 1)),
+    )
 
 
 @action(Role.PLANNER)
@@ -26,5 +51,5 @@ def run(visit: Visit) -> HttpResponse:
 
 @action(Role.DIRECTOR)
 def release(visit: Visit) -> HttpResponse:
-    released = releasing.release(visit.user, visit.plan)
+    released = releasing.release(visit.user, visit.plan, visit.posted("seen"))
     return visit.back(f"The {released.title} cycle is released.")

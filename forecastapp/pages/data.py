@@ -24,7 +24,7 @@ class UploadForm(forms.Form):
     through = forms.CharField(required=False, label="Last complete period")
 
 
-@plan_view()
+@plan_view(shows_forecast=False)
 def data(visit: Visit) -> HttpResponse:
     status = status_of(visit.plan)
     return visit.page(
@@ -52,7 +52,7 @@ def undo(visit: Visit, version: int) -> HttpResponse:
     return visit.back("The import is undone.")
 
 
-@plan_view()
+@plan_view(shows_forecast=False)
 def export(visit: Visit, what: str) -> StreamingHttpResponse:
     if what not in exports.EXPORTS:
         raise Http404

@@ -8,13 +8,18 @@ from django.contrib.auth.views import LoginView
 from django.core.exceptions import PermissionDenied
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
+from django.views.decorators.http import require_POST
 
 from forecastapp.accounts.models import User
-from forecastapp.catalog.models import Plan
+from forecastapp.catalog.models import Member, Role
 from forecastapp.catalog.plans import create_plan, may_create_plans
 from forecastapp.engine.periods import PERIODS_A_YEAR
 from forecastapp.errors import UserError
+from forecastapp.figures import NUMBER_FORMATS
+from forecastapp.pages.visit import to_referrer
 from forecastapp.workflows.demo.people import PASSWORD, PEOPLE
+
+LANDING: dict[str, str] = {Role.SALES: "forecast", Role.DIRECTOR: "forecast", Role.VIEWER: "accuracy"}
 
 
 class SignIn(LoginView):
@@ -33,8 +38,18 @@ class NewPlanForm(forms.Form):
 
 
 def home(request: HttpRequest) -> HttpResponse:
-    plan = Plan.objects.filter(members__user=request.user.pk).order_by("id").first()
-    return redirect("overview", plan.slug) if plan else render(request, "no_plan.html")
+    member = Member.objects.filter(user=request.user.pk).order_by("plan").first()
+    if member is None:
+        return render(request, "no_plan.html")
+    has_begun = member.plan.cycles.exclude(run=None).exists()
+    return redirect(LANDING.get(member.role, "overview") if has_begun else "overview", member.plan.slug)
+
+
+@require_POST
+def number_format(request: HttpRequest) -> HttpResponse:
+    chosen = request.POST.get("format", "")
+    User.objects.filter(id=request.user.pk or 0).update(number_format=chosen if chosen in NUMBER_FORMATS else "")
+    return to_referrer(request, "/")
 
 
 def new_plan(request: HttpRequest) -> HttpResponse:

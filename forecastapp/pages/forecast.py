@@ -4,34 +4,44 @@ from typing import Any
 
 import numpy as np
 from django.http import Http404, HttpResponse
+from django.shortcuts import redirect
 
+from forecastapp.catalog.access import latest_entry
+from forecastapp.catalog.members import own_markets, owns_market
+from forecastapp.catalog.models import Role
 from forecastapp.engine.classes import LIFE_CYCLES, VARIATIONS
 from forecastapp.errors import UserError
 from forecastapp.forecasting import cycles
 from forecastapp.history.sales import current_sales
-from forecastapp.judgment.adjustments import describe, held_by
-from forecastapp.judgment.stages import Stages, stages_of
+from forecastapp.judgment.independence import as_seen_by
+from forecastapp.judgment.stages import Stages
 from forecastapp.pages import charts, tree
-from forecastapp.pages.grid import Grid
-from forecastapp.pages.panel import AdjustForm
+from forecastapp.pages.columns import SPANS
+from forecastapp.pages.decisions import decisions_at
+from forecastapp.pages.grid import SORTS, Grid, View
+from forecastapp.pages.panel import DraftForm
 from forecastapp.pages.scope import Scope
 from forecastapp.pages.status import status_of
 from forecastapp.pages.visit import Visit, plan_view
 
-MOST_ADJUSTMENTS = 50
 
-
-@plan_view()
+@plan_view(shows_forecast=False)
 def forecast(visit: Visit) -> HttpResponse:
+    seen = latest_entry(visit.plan)
+    if visit.role == Role.SALES and "market" not in visit.request.GET and not _in_own_market(visit):
+        query = visit.request.GET.dict() | {"market": own_markets(visit.user, visit.plan)[0]}
+        return redirect(visit.url("forecast", **query))
     scope = scope_of(visit)
     if scope is None:
         return visit.page("forecast/empty.html", status=status_of(visit.plan))
     return visit.page(
         "forecast/page.html",
         classes=_classes(scope),
-        form=AdjustForm(scope) if may_adjust(visit, scope) else None,
+        form=DraftForm(scope, seen=seen) if visit.can["sales"] and scope.stages.cycle.is_open else None,
+        seen=seen,
+        sorts=SORTS,
         **frame(visit, scope),
-        **_adjustments(visit, scope),
+        **({} if visit.withheld else decisions_at(visit, scope)),
         **numbers(visit, scope),
     )
 
@@ -58,7 +68,7 @@ def required_scope(visit: Visit) -> Scope:
 
 
 def scope_of(visit: Visit) -> Scope | None:
-    plan, wanted = visit.plan, visit.number("cycle", 0)
+    plan, wanted = visit.plan, 0 if visit.withheld else visit.number("cycle", 0)
     cycle = (
         cycles.all_cycles(plan).filter(id=wanted).exclude(run=None).first() if wanted else cycles.current_cycle(plan)
     )
@@ -67,22 +77,33 @@ def scope_of(visit: Visit) -> Scope | None:
     sales = current_sales(plan)
     if cycle is None or sales is None:
         return None
-    return Scope(visit.catalog, sales, stages_of(cycle), visit.node("product"), visit.node("market"), visit.in_value)
+    stages = Stages(cycle, as_seen_by(visit.user, cycle) if cycle.is_open else None)
+    return Scope(visit.catalog, sales, stages, visit.node("product"), visit.node("market"), visit.in_value)
 
 
-def may_adjust(visit: Visit, scope: Scope) -> bool:
-    needed = "planner" if scope.at_sku else "director"
-    return visit.can[needed] and scope.stages.cycle.is_open and len(scope.rows) > 0
+def _in_own_market(visit: Visit) -> bool:
+    return owns_market(visit.user, visit.plan, visit.node("market"))
 
 
 def numbers(visit: Visit, scope: Scope, before: Stages | None = None) -> dict[str, Any]:
     """The grid and the chart, which a preview draws again."""
-    by = visit.choice("by", *(("market",) if scope.at_sku else ("product", "market")))
-    grid = Grid(scope, by, visit.request.GET.get("q", ""), visit.number("page", 1), before)
-    return {"grid": grid, "figure": _chart(scope)}
+    editable = scope.stages.cycle.is_open and (visit.can["planner"] or (visit.can["sales"] and _in_own_market(visit)))
+    stages = ("judgment", "final", "system") if editable else ("final", "judgment", "system")
+    view = View(
+        by=visit.choice("by", *(("market",) if scope.at_sku else ("product", "market"))),
+        span=visit.choice("span", *SPANS),
+        show=visit.choice("show", *(("judgment",) if visit.withheld else stages)),
+        sort=visit.choice("sort", *SORTS),
+        search=visit.request.GET.get("q", ""),
+        page=visit.number("page", 1),
+        running_totals=bool(visit.number("totals", 0)),
+    )
+    return {"grid": Grid(scope, view, editable, before), "figure": _chart(scope)}
 
 
 def _chart(scope: Scope) -> charts.Figure:
+    if scope.stages.blind:
+        return scope.chart({"last-year": scope.last_year(), "judgment": scope.total("judgment")})
     lines = {stage: scope.total(stage) for stage in ("system", "judgment", "final")}
     if np.allclose(lines["judgment"], lines["system"], equal_nan=True):
         del lines["judgment"]
@@ -90,7 +111,7 @@ def _chart(scope: Scope) -> charts.Figure:
 
 
 def _classes(scope: Scope) -> dict[str, Any] | None:
-    if not scope.is_series:
+    if not scope.is_series or scope.stages.blind:
         return None
     stages, row = scope.stages, scope.rows[0]
     return {
@@ -98,20 +119,3 @@ def _classes(scope: Scope) -> dict[str, Any] | None:
         "variation": VARIATIONS[stages["variation"][row]],
         "weight": 100 * stages["judgment_weight"][row],
     }
-
-
-def _adjustments(visit: Visit, scope: Scope) -> dict[str, Any]:
-    products, markets = scope.stages.hierarchy.products, scope.stages.hierarchy.markets
-    held = held_by(scope.stages.cycle)
-    scopes = held.values_list("id", "lines__product", "lines__market")
-    here = {
-        adjustment
-        for adjustment, product, market in scopes
-        if products.overlaps(scope.product, product) and markets.overlaps(scope.market, market)
-    }
-    latest = visit.plan.adjustments.filter(id__in=sorted(here)[-MOST_ADJUSTMENTS:]).order_by("-id")
-    listed = [
-        (adjustment, describe(visit.plan, visit.catalog, list(adjustment.lines.all())))
-        for adjustment in latest.select_related("author").prefetch_related("lines")
-    ]
-    return {"adjustments": listed, "earlier_adjustments": len(here) - len(listed)}

@@ -59,6 +59,18 @@ GLOSSARY = {
         "For a known fact, such as a signed contract or a delisting. It counts in full, needs a note, "
         "and is audited separately.",
     ),
+    "editing": Term(
+        "Editing the grid",
+        "Type in a white Judgment cell: 1200 sets it, +50 or -50 adds, +10% scales. Arrows, Tab and Enter move; "
+        "Shift selects; Ctrl+C and Ctrl+V copy and paste a range; Ctrl+Z undoes; Delete takes an edit back. "
+        "? shows how a cell came about, Ctrl+S goes to saving, and Escape then Tab leaves the grid.",
+    ),
+    "lock": Term("Lock", "Later group adjustments leave locked cells alone. Setting one series locks it."),
+    "fence": Term(
+        "Frozen fence",
+        "Production is already planned on these periods, so final stays as last released. "
+        "Only a director can move it, with a note.",
+    ),
     "life_cycle": Term(
         "Life cycle",
         "Introduction, growth, mature, decline or end of life, from a series' age and its last two years' trend.",

@@ -1,98 +1,206 @@
-"""The Forecast page's grid: periods across; the stages down, then the node's children."""
+"""The Forecast page's grid: time across; the stages down, then the node's children."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 from django.core.paginator import Page, Paginator
+from django.utils.safestring import SafeString
 
 from forecastapp import figures
-from forecastapp.engine.arrays import Floats, group_totals
+from forecastapp.engine.arrays import Floats, Ints, group_totals, ratio, zero_filled
 from forecastapp.judgment.stages import Stages
+from forecastapp.pages.columns import Columns, columns_of
 from forecastapp.pages.scope import Scope
 from forecastapp.tables.text import code_key
 
 CHILDREN_A_PAGE = 25
+SORTS = {
+    "size": "Largest first",
+    "name": "By name",
+    "rise": "Rising most",
+    "fall": "Falling most",
+    "moved": "Most adjusted",
+}
 
 
-class Cell(NamedTuple):
-    text: str
-    changed: bool = False  # by the draft
+class View(NamedTuple):
+    """What the URL chooses."""
+
+    by: str = "product"  # the hierarchy whose children are listed
+    span: str = "period"
+    show: str = "final"  # the children's stage
+    sort: str = "size"
+    search: str = ""
+    page: int = 1
+    running_totals: bool = False
 
 
 @dataclass(frozen=True)
 class Row:
     label: str
-    cells: list[Cell]
-    year: Cell  # the first year ahead
+    cells: SafeString
     stage: str = ""
-    node: int | None = None
+    scope: tuple[int, int] | None = None
+    editable: bool = False
+
+    @property
+    def key(self) -> str:
+        return f"{self.stage} {self.scope[0]} {self.scope[1]}" if self.scope else self.label
 
 
 @dataclass
 class Grid:
     scope: Scope
-    by: str  # the hierarchy whose children are listed
-    search: str = ""
-    page_number: int = 1
-    before: Stages | None = field(default=None)  # without the draft
+    view: View
+    editable: bool = False
+    without_draft: Stages | None = None
+
+    stage_names = ("system", "judgment", "final")
 
     @property
-    def columns(self) -> list[str]:
-        return [self.scope.calendar.title(period) for period in self.scope.periods]
-
-    @property
-    def year_periods(self) -> int:
-        return min(self.scope.calendar.season, len(self.scope.periods))
+    def before(self) -> Stages:
+        return self.without_draft or self.scope.stages
 
     @cached_property
-    def reference_rows(self) -> list[Row]:
+    def columns(self) -> Columns:
+        return columns_of(self.scope.calendar, self.scope.periods, self.view.span)
+
+    @cached_property
+    def fence_ends(self) -> int:
+        """The last period that the fence holds."""
+        if not self.before.has("frozen"):
+            return 0
+        held = np.flatnonzero(self.before["frozen"][self.scope.rows].any(axis=0))
+        return self.scope.periods[held[-1]] if len(held) else 0
+
+    @cached_property
+    def node_rows(self) -> list[Row]:
         scope = self.scope
-        rows = {
+        references = {
             "Sales": scope.closed(scope.periods.start, len(scope.periods)),
             "Last year": scope.last_year(),
             "Previous cycle": scope.previous_cycle(),
         }
-        return [self._row(label, values) for label, values in rows.items() if not np.isnan(values).all()]
-
-    @cached_property
-    def stage_rows(self) -> list[Row]:
-        scope, before = self.scope, self.before or self.scope.stages
-        return [
-            self._row(stage.capitalize(), scope.total(stage), before.total(stage, scope.rows, scope.in_value), stage)
-            for stage in ("system", "judgment", "combined", "final")
+        rows = [
+            self._plain(label, self.columns.summed(np.append(self._closed(label == "Last year"), values)))
+            for label, values in references.items()
+            if not np.isnan(values).all()
         ]
+        stages = ("judgment",) if scope.stages.blind else ("system", "judgment", "combined", "final")
+        one_group, here = np.zeros(len(scope.rows), dtype=int), [(scope.product, scope.market)]
+        for stage in stages:
+            label = "Your numbers" if scope.stages.blind else stage.capitalize()
+            rows += self._stage_rows(stage, [label], here, scope.rows, one_group)
+        return rows + (self._running_totals() if self.view.running_totals else [])
 
     @cached_property
     def children(self) -> Page:
-        scope, before = self.scope, self.before or self.scope.stages
-        nodes, place = scope.stages.hierarchy.tree(self.by).split(scope.node(self.by), scope.rows)
-        if not nodes or (self.by == "market" and not scope.catalog.has_markets):
-            return Paginator([], 1).get_page(1)
-        after, earlier = (
-            group_totals(stages.cells("final", scope.rows, scope.in_value), place, len(nodes))
-            for stages in (scope.stages, before)
-        )
-        labels = [scope.catalog.nodes[node].label for node in nodes]
-        largest_first = np.argsort(-earlier[:, : self.year_periods].sum(axis=1), kind="stable").tolist()
-        found = [child for child in largest_first if code_key(self.search) in code_key(labels[child])]
-        page = Paginator(found, CHILDREN_A_PAGE).get_page(self.page_number)
-        page.object_list = [self._row(labels[each], after[each], earlier[each], node=nodes[each]) for each in page]
+        scope, by = self.scope, self.view.by
+        nodes, place = scope.stages.hierarchy.tree(by).split(scope.node(by), scope.rows)
+        if by == "market" and not scope.catalog.has_markets:
+            nodes = []
+        order, wanted = self._order(place, len(nodes)), code_key(self.view.search)
+        found = [child for child in order if not wanted or wanted in code_key(scope.catalog.nodes[nodes[child]].label)]
+        page: Page = Paginator(found, CHILDREN_A_PAGE).get_page(self.view.page)
+        if shown := list(page):
+            position = np.full(len(nodes), -1)
+            position[shown] = np.arange(len(shown))
+            listed = position[place] >= 0
+            labels = [scope.catalog.nodes[nodes[child]].label for child in shown]
+            scopes = [
+                (nodes[child], scope.market) if by == "product" else (scope.product, nodes[child]) for child in shown
+            ]
+            page.object_list = self._stage_rows(
+                self.view.show, labels, scopes, scope.rows[listed], position[place][listed]
+            )
         return page
 
-    def _row(
-        self,
-        label: str,
-        values: Floats,
-        before: Floats | None = None,
-        stage: str = "",
-        node: int | None = None,
-    ) -> Row:
-        def with_year(cells: Floats) -> Floats:
-            return np.append(cells, cells[: self.year_periods].sum())
+    @property
+    def has_children(self) -> bool:
+        return bool(self.children or self.view.search)
 
-        after = with_year(values)
-        changed = ~np.isclose(after, with_year(values if before is None else before), rtol=1e-9, equal_nan=True)
-        *cells, year = (Cell(figures.quantity(value), moved) for value, moved in zip(after, changed, strict=True))
-        return Row(label, cells, year, stage, node)
+    def _order(self, place: Ints, count: int) -> list[int]:
+        """By the saved numbers, so that rows stay put while a draft is typed."""
+        scope, year = self.scope, len(self.scope.periods[: self.scope.calendar.season])
+        if not count or self.view.sort == "name":
+            return list(range(count))
+
+        def by_child(cells: Floats) -> Floats:
+            return np.bincount(place, zero_filled(cells[:, :year]).sum(axis=1), count).astype(float)
+
+        def ahead(stage: str) -> Floats:
+            return self.before.cells(stage, scope.rows, scope.in_value)
+
+        key = by_child(np.abs(ahead("judgment") - ahead("system")) if self.view.sort == "moved" else ahead("final"))
+        if self.view.sort in ("rise", "fall"):
+            key -= by_child(scope.sold_cells(scope.periods.start - scope.calendar.season, year))
+        return np.argsort(key if self.view.sort == "fall" else -key, kind="stable").tolist()
+
+    def _closed(self, last_year: bool = False) -> Floats:
+        """The sales that the first column starts with."""
+        first = self.columns.first - last_year * self.scope.calendar.season
+        return zero_filled(self.scope.closed(first, self.columns.closed))
+
+    def _stage_rows(
+        self, stage: str, labels: list[str], scopes: list[tuple[int, int]], rows: Ints, group: Ints
+    ) -> list[Row]:
+        scope, columns = self.scope, self.columns
+
+        def grouped(cells: Floats) -> Floats:
+            return cells.sum(axis=0, keepdims=True) if len(labels) == 1 else group_totals(cells, group, len(labels))
+
+        def summed(closed: Floats, ahead: Floats) -> Floats:
+            return columns.summed(np.concatenate([closed, grouped(ahead)], axis=1))
+
+        sold = grouped(zero_filled(scope.sold_cells(columns.first, columns.closed, rows)))
+        values = summed(sold, scope.stages.cells(stage, rows, scope.in_value))
+        marks = {}
+        if self.without_draft:
+            marks["changed"] = ~np.isclose(values, summed(sold, self.before.cells(stage, rows, scope.in_value)), 1e-9)
+        if stage == "judgment":
+            marks["adjusted"] = ~np.isclose(
+                values, summed(sold, scope.stages.cells("system", rows, scope.in_value)), 1e-9
+            )
+            marks["locked"] = summed(0 * sold, scope.stages["locked"][rows].astype(float)) > 0
+        year = columns.all[-1]
+        last_year = scope.sold_cells(year.first - scope.calendar.season, year.last + 1 - year.first, rows).sum(axis=1)
+        growth = 100 * ratio(values[:, -1], np.bincount(group, last_year, len(labels))) - 100
+        return [
+            Row(
+                label,
+                _cells(values[place], {name: cells[place] for name, cells in marks.items()}, growth[place]),
+                stage,
+                scopes[place],
+                self.editable and stage == "judgment",
+            )
+            for place, label in enumerate(labels)
+        ]
+
+    def _running_totals(self) -> list[Row]:
+        """Sales so far, and the final forecast from there on."""
+        scope, calendar = self.scope, self.scope.calendar
+        first = self.columns.first - calendar.season - 1
+        values = np.append(scope.closed(first, scope.periods.start - first), scope.total("final"))
+        years = np.array([calendar.fiscal_quarter(period)[0] for period in range(first, scope.periods.stop)])
+        ends = [column.last + 1 - first for column in self.columns.all]
+        return [
+            self._plain("Year to date", np.array([values[:end][years[:end] == years[end - 1]].sum() for end in ends])),
+            self._plain("Moving annual total", np.array([values[end - calendar.season : end].sum() for end in ends])),
+        ]
+
+    def _plain(self, label: str, values: Floats) -> Row:
+        return Row(label, _cells(values, {}, np.nan))
+
+
+def _cells(values: Floats, marks: dict[str, np.ndarray], growth: float) -> SafeString:
+    """Made here because a template takes too long over a few hundred cells. It holds numbers only."""
+    classes = [" ".join(name for name, cells in marks.items() if cells[place]) for place in range(len(values))]
+    cells = [
+        f'<td class="{names}">{figures.quantity(value)}</td>'
+        for names, value in zip(classes, values.tolist(), strict=True)
+    ]
+    return SafeString(
+        "".join(cells) + f"<td>{'' if np.isnan(growth) else figures.percent(growth, 0, signed=True)}</td>"
+    )

@@ -16,7 +16,7 @@ def watch(visit: Visit, job: Job) -> HttpResponse:
     return visit.back()
 
 
-@plan_view()
+@plan_view(shows_forecast=False)
 def progress(visit: Visit, job: int) -> HttpResponse:
     found = get_object_or_404(visit.plan.jobs, id=job)
     session = visit.request.session

@@ -19,7 +19,7 @@ from forecastapp.reports.outcomes import outcomes, scored_cells
 MOST_GROUPS = 8
 
 
-@plan_view()
+@plan_view(shows_forecast=False)
 def overview(visit: Visit) -> HttpResponse:
     plan, scope = visit.plan, scope_of(visit)
     report = accuracy(visit.user, plan)
@@ -30,8 +30,8 @@ def overview(visit: Visit) -> HttpResponse:
         report=report,
         trend=charts.percent_chart(plan.calendar, report.record.periods, trend) if trend else None,
         record=tally(outcomes(scored_cells(plan))),
-        activity=plan.log.order_by("-id")[:7],
-        **(_outlook(scope) if scope else {}),
+        activity=[] if visit.withheld else plan.log.order_by("-id")[:7],
+        **(_outlook(scope) if scope and not visit.withheld else {}),
     )
 
 

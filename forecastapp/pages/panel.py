@@ -1,52 +1,135 @@
-"""The adjust panel's form."""
+"""The unsaved draft as the page sends it: what was typed in the grid and the panel, and why."""
 
+import re
+from dataclasses import replace
 from typing import Any
 from uuid import uuid4
 
+import numpy as np
 from django import forms
 
+from forecastapp import figures
 from forecastapp.errors import UserError
-from forecastapp.judgment.drafts import Draft, DraftLine
+from forecastapp.judgment.drafts import MOST_LINES, Draft, DraftLine
 from forecastapp.pages.scope import Scope
 
+ENTRY = re.compile(r"(?P<sign>[-+−]?)\s*[€$£¥]?\s*(?P<number>.*?)\s*(?P<unit>[%kKM]?)\s*[€$£¥]?")
+TIMES = {"k": 1e3, "K": 1e3, "M": 1e6}
+# What an edit holds. From the grid it has `text`; from the panel `operation` too; from a proposal, amounts.
+EDIT_FIELDS: dict[str, Any] = {
+    "product": int, "market": int, "first": int, "last": int, "text": str, "operation": str, "amount": int | float,
+    "amounts": list, "in_value": bool, "each_period": bool, "lock": bool,
+}  # fmt: skip
+GARBLED = "The draft cannot be read. Discard it, and reload the page."
 
-class AdjustForm(forms.Form):
+
+def read_entry(text: str, operation: str = "") -> tuple[str, float] | None:
+    """`1200` sets, `+50` and `-50` add, and `10%` scales, unless the operation is given."""
+    entry = ENTRY.fullmatch(text.strip())
+    if entry is None or (amount := figures.read_number(entry["number"])) is None:
+        return None
+    amount *= TIMES.get(entry["unit"], 1) * (-1 if entry["sign"] in ("-", "−") else 1)
+    if entry["unit"] == "%":
+        return ("percent", amount) if operation in ("", "percent") else None
+    return operation or ("add" if entry["sign"] else "set"), amount
+
+
+class DraftForm(forms.Form):
     key = forms.UUIDField(widget=forms.HiddenInput, initial=uuid4)
-    operation = forms.ChoiceField(
-        choices=[("percent", "Percent"), ("add", "Add"), ("set", "Set")],
-        initial="percent",
-        widget=forms.RadioSelect,
-    )
-    amount = forms.FloatField(required=False)
-    first = forms.TypedChoiceField(coerce=int, label="From")
-    last = forms.TypedChoiceField(coerce=int, label="To")
-    each_period = forms.BooleanField(required=False, widget=forms.Select, label="Counted")
-    lock = forms.BooleanField(required=False)
+    edits = forms.JSONField(widget=forms.HiddenInput, required=False)
+    seen = forms.IntegerField(widget=forms.HiddenInput, required=False, min_value=0, max_value=2**62)
+    confirmed = forms.IntegerField(required=False, min_value=0, max_value=2**62)
+    proposal = forms.IntegerField(widget=forms.HiddenInput, required=False, min_value=0, max_value=2**62)
     reason = forms.CharField(required=False, widget=forms.Select)
-    note = forms.CharField(required=False)
+    note = forms.CharField(required=False, widget=forms.TextInput({"autocomplete": "off"}))
     firm = forms.BooleanField(required=False)
+    low = forms.CharField(required=False, widget=forms.TextInput({"placeholder": "Low", "aria-label": "Low estimate"}))
+    high = forms.CharField(
+        required=False, widget=forms.TextInput({"placeholder": "High", "aria-label": "High estimate"})
+    )
 
-    def __init__(self, scope: Scope, data: Any = None) -> None:
-        super().__init__(data, label_suffix="")
-        self.scope, plan = scope, scope.stages.cycle.plan
-        periods = [(period, plan.calendar.title(period)) for period in scope.periods]
-        for name in ("first", "last"):
-            self.fields[name].choices = periods  # type: ignore[attr-defined]
-        self.fields["each_period"].widget.choices = [("", "in all"), ("yes", f"each {plan.grain}")]
-        self.fields["reason"].widget.choices = [
-            ("", "Choose…"),
-            *((reason, reason) for reason in plan.reasons),
-        ]
-        self.initial = {"first": scope.periods[0], "last": scope.periods[:3][-1]}
+    def __init__(self, scope: Scope, data: Any = None, seen: int = 0) -> None:
+        super().__init__(data, label_suffix="", initial={"seen": seen})
+        self.scope = scope
+        reasons = scope.stages.cycle.plan.reasons
+        self.fields["reason"].widget.choices = [("", "Choose…"), *zip(reasons, reasons, strict=True)]
 
     def draft(self) -> Draft:
-        if not self.is_valid():
-            if "amount" in self.errors:
-                raise UserError("The amount must be a number, such as 10 or -250.")
-            raise UserError("The cycle has moved on since this page was opened. Reload it; what you typed is kept.")
-        data, scope = self.cleaned_data, self.scope
-        lines = []
-        if data["amount"] is not None:
-            entered = {name: data[name] for name in ("first", "last", "operation", "amount", "each_period", "lock")}
-            lines.append(DraftLine(scope.product, scope.market, in_value=scope.in_value, **entered))
-        return Draft(lines, data["reason"], data["note"], data["firm"], data["key"])
+        if not self.is_valid() or not isinstance(edits := self.cleaned_data["edits"] or [], list):
+            raise UserError(GARBLED)
+        if len(edits) > 20 * MOST_LINES:
+            raise UserError("That is too many cells for one adjustment. Make it in parts.")
+        data = self.cleaned_data
+        seen = None if data["seen"] is None else max(data["seen"], data["confirmed"] or 0)
+        lines = _merged([self._line(edit) for edit in edits])
+        return Draft(lines, data["reason"], data["note"], data["firm"], data["key"], seen)
+
+    def estimate(self, name: str) -> float | None:
+        if not (text := self.cleaned_data[name]):
+            return None
+        entry = read_entry(text)
+        if entry is None or entry[0] != "set":
+            raise UserError(f"Give the {name} estimate as a total, such as {figures.quantity(1200)}.")
+        return entry[1]
+
+    def _line(self, edit: Any) -> DraftLine:
+        if not isinstance(edit, dict) or not {"product", "market", "first", "last"} <= edit.keys():
+            raise UserError(GARBLED)
+        given = {name: edit[name] for name in EDIT_FIELDS if name in edit}
+        is_typed = all(isinstance(value, EDIT_FIELDS[name]) for name, value in given.items())
+        if not is_typed or not all(isinstance(amount, int | float) for amount in given.get("amounts", ())):
+            raise UserError(GARBLED)
+        text, scope = given.pop("text", None), self.scope
+        line = DraftLine(operation=given.pop("operation", ""), amount=given.pop("amount", 0.0), **given)
+        scope.catalog.check_scope(line.product, line.market)
+        if (
+            max(abs(line.first - scope.periods.start), abs(line.last - scope.periods.start))
+            > 20 * scope.calendar.season
+        ):
+            raise UserError(GARBLED)
+        if text is None:
+            return line
+        if (entry := read_entry(text, line.operation)) is None:
+            example = figures.quantity(1200) + ("" if line.operation else ", +10% or -50")
+            raise UserError(f"{self._place(line)}: “{text[:30]}” is not a number. Type it like {example}.")
+        typed = replace(line, operation=entry[0], amount=entry[1])
+        is_partly_closed = not line.operation and line.first < scope.periods.start <= line.last
+        return self._still_open(typed) if is_partly_closed else typed
+
+    def _still_open(self, line: DraftLine) -> DraftLine:
+        """A quarter or year that has begun: what is already sold counts toward its target."""
+        scope = replace(self.scope, product=line.product, market=line.market, in_value=line.in_value)
+        sold = float(np.nansum(scope.closed(line.first, scope.periods.start - line.first))) * (line.operation == "set")
+        if line.operation == "set" and line.amount < sold:
+            raise UserError(f"{self._place(line)}: {figures.quantity(sold)} is already sold. Set it to at least that.")
+        return replace(line, first=scope.periods.start, amount=line.amount - sold)
+
+    def _place(self, line: DraftLine) -> str:
+        periods = self.scope.calendar.span_title(line.first, line.last)
+        return f"{self.scope.catalog.scope_label(line.product, line.market)}, {periods}"
+
+
+def _merged(lines: list[DraftLine]) -> list[DraftLine]:
+    """Neighbouring cells of a row become one line, which has the same effect and is quicker to replay."""
+    merged: list[DraftLine] = []
+    for line in lines:
+        run = merged[-1] if merged else None
+        if run is None or not _continues(run, line):
+            merged.append(line)
+        elif line.operation == "percent":
+            merged[-1] = replace(run, last=line.last)
+        else:
+            amounts = [*(run.amounts or [run.amount]), line.amount]
+            merged[-1] = replace(run, last=line.last, amounts=amounts, amount=sum(amounts))
+    return merged
+
+
+def _continues(run: DraftLine, line: DraftLine) -> bool:
+    alike = all(
+        getattr(run, name) == getattr(line, name) for name in ("product", "market", "operation", "in_value", "lock")
+    )
+    if not alike or not line.first == line.last == run.last + 1 or run.each_period or line.amounts:
+        return False
+    if line.operation == "percent":
+        return run.amount == line.amount and not run.amounts
+    return run.first == run.last or bool(run.amounts)

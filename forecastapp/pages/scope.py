@@ -5,12 +5,11 @@ from functools import cached_property
 
 import numpy as np
 
-from forecastapp.catalog import memory
 from forecastapp.catalog.snapshot import Catalog
 from forecastapp.engine.arrays import Floats, Ints, padded, total, window, zero_filled
 from forecastapp.engine.demand import Demand
-from forecastapp.engine.levels import group_interval
 from forecastapp.engine.periods import Calendar
+from forecastapp.forecasting.bands import bands
 from forecastapp.forecasting.cycles import previous_release
 from forecastapp.forecasting.models import Run
 from forecastapp.forecasting.runs import Inputs, inputs_of_run
@@ -75,23 +74,28 @@ class Scope:
         in_unit = Demand(cells.values * self.unit, cells.season, cells.peers)
         return in_unit if len(cells) == 1 else in_unit.summed(np.zeros(len(cells), dtype=int), 1)
 
-    def band(self) -> tuple[Floats, Floats]:
+    def band(self) -> tuple[Floats, Floats] | None:
         """The 90% interval around the system forecast."""
-        if len(self.rows) <= 1:
-            return self.total("lower"), self.total("upper")
-        key = ("band", self.run.bundle_id, hash(self.rows.tobytes()), self.in_value)
-        lower, upper = memory.remember(key, lambda: group_interval(self.demand, self.total("system")[None]))
-        return lower[0], upper[0]
+        if self.stages.blind:
+            return None
+        lower, upper = bands(self.run, [self.rows], self.in_value)[0]
+        return lower, upper
 
     def node(self, dimension: str) -> int:
         return self.product if dimension == "product" else self.market
 
+    def overlaps(self, product: int, market: int) -> bool:
+        hierarchy = self.stages.hierarchy
+        return hierarchy.products.overlaps(self.product, product) and hierarchy.markets.overlaps(self.market, market)
+
     def total(self, stage: str) -> Floats:
         return self.stages.total(stage, self.rows, self.in_value)
 
-    def sold_cells(self, first: int, count: int) -> Floats:
+    def sold_cells(self, first: int, count: int, rows: Ints | None = None) -> Floats:
         """(series, count), NaN in periods that are not closed."""
-        return self.sales.actuals(first, count, len(self.stages["active"]))[self.rows] * self.unit
+        rows = self.rows if rows is None else rows
+        sold = self.sales.actuals(first, count, len(self.stages["active"]))[rows]
+        return sold * zero_filled(self.stages["price"][rows, None]) if self.in_value else sold
 
     @cached_property
     def _sold(self) -> Floats:
@@ -107,7 +111,7 @@ class Scope:
 
     def previous_cycle(self) -> Floats:
         previous = previous_release(self.stages.cycle)
-        if previous is None:
+        if previous is None or self.stages.blind:
             return np.full(len(self.periods), np.nan)
         final = padded(stages_of(previous)["final"], len(self.stages["active"]))[self.rows]
         return window(total(final * self.unit)[None], self.periods.start - previous.periods.start, len(self.periods))[0]

@@ -87,10 +87,31 @@ class ClassesSection(Section):
         return {"class_thresholds": self.cleaned_data}
 
 
+class ProcessSection(Section):
+    fence = forms.IntegerField(
+        min_value=0,
+        label="Frozen fence (periods)",
+        help_text="Final stays as last released this far ahead. 0 for none.",
+    )
+    independent_roles = forms.ChoiceField(
+        label="Independent judgment",
+        required=False,
+        choices=[("", "Off"), ("sales", "Sales members"), ("sales director", "Sales members and directors")],
+        help_text="They see the forecast only after sending their own numbers.",
+    )
+
+    def current(self) -> dict[str, Any]:
+        return super().current() | {"independent_roles": " ".join(self.plan.independent_roles)}
+
+    def clean_independent_roles(self) -> list[str]:
+        return self.cleaned_data["independent_roles"].split()
+
+
 SECTIONS: dict[str, type[Section]] = {
     "general": PlanSection,
     "weights": WeightsSection,
     "classes": ClassesSection,
+    "process": ProcessSection,
 }
 
 
@@ -107,5 +128,4 @@ def settings(visit: Visit) -> HttpResponse:
             sections[posted].add_error(None, str(error))
         else:
             return visit.back("Settings saved.")
-    members = visit.plan.members.select_related("user").order_by("user__username")
-    return visit.page("settings.html", members=members, **sections)
+    return visit.page("settings.html", **sections)

@@ -1,6 +1,7 @@
 """Where a plan's cycle stands."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 from forecastapp.catalog.models import Plan
 from forecastapp.forecasting.cycles import current_cycle
@@ -8,6 +9,9 @@ from forecastapp.forecasting.models import Cycle
 from forecastapp.forecasting.runs import inputs_digest
 from forecastapp.history.sales import Sales, current_sales
 from forecastapp.judgment.adjustments import held_by
+from forecastapp.judgment.cautions import counted_twice, overruled
+from forecastapp.judgment.proposals import waiting
+from forecastapp.judgment.replay import replayed
 
 
 @dataclass(frozen=True)
@@ -28,6 +32,18 @@ class Status:
     @property
     def is_released(self) -> bool:
         return self.cycle is not None and not self.cycle.is_open and not self.behind
+
+    @cached_property
+    def proposals(self) -> int:
+        return waiting(self.cycle).count() if self.cycle and self.cycle.is_open else 0
+
+    @cached_property
+    def flags(self) -> int:
+        """Adjustments that need a second look."""
+        if self.cycle is None or not self.cycle.is_open:
+            return 0
+        replay = replayed(self.cycle)
+        return len(counted_twice(replay).keys() | overruled(replay))
 
     @property
     def adjustments(self) -> int:

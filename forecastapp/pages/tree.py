@@ -56,7 +56,7 @@ def _tree(catalog: Catalog, hierarchy: Hierarchy, chosen: int, rows: Ints) -> Br
     return branch(tree.root)
 
 
-@plan_view()
+@plan_view(shows_forecast=False)
 def search(visit: Visit) -> HttpResponse:
     catalog, words = visit.catalog, code_key(visit.request.GET.get("find", "")).split()
     found = [node for node, text in catalog.search_texts if all(word in text for word in words)] if words else []

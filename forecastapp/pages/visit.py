@@ -18,8 +18,9 @@ from forecastapp.catalog.access import covers, require
 from forecastapp.catalog.models import Member, Plan, Role
 from forecastapp.catalog.plans import may_create_plans
 from forecastapp.catalog.snapshot import Catalog, catalog_of
-from forecastapp.errors import NotAllowed, UserError
+from forecastapp.errors import Conflict, NotAllowed, UserError
 from forecastapp.jobs.models import State
+from forecastapp.judgment.independence import is_withheld, require_sight
 
 WATCHED_JOBS = "watched_jobs"
 
@@ -40,6 +41,10 @@ class Visit:
         """For showing only what would work. The services do the checking."""
         return {role: covers(self.role, role) for role in Role.values}
 
+    @cached_property
+    def withheld(self) -> bool:
+        return is_withheld(self.user, self.plan)
+
     @property
     def in_value(self) -> bool:
         return self.request.GET.get("unit") == "value"
@@ -51,8 +56,11 @@ class Visit:
         return node
 
     def number(self, name: str, default: int) -> int:
-        text = self.request.GET.get(name, "")
-        return int(text) if text.isascii() and text.isdigit() and len(text) < 16 else default
+        number = _whole_number(self.request.GET.get(name, ""))
+        return default if number is None else number
+
+    def posted(self, name: str) -> int | None:
+        return _whole_number(self.request.POST.get(name, ""))
 
     def choice(self, name: str, *choices: str) -> str:
         """The first is the default."""
@@ -63,7 +71,13 @@ class Visit:
         return reverse(name, args=[self.plan.slug, *args], query=query)
 
     def partial(self, template: str, **context: Any) -> HttpResponse:
-        shared = {"plan": self.plan, "can": self.can, "role": self.role, "in_value": self.in_value}
+        shared = {
+            "plan": self.plan,
+            "can": self.can,
+            "role": self.role,
+            "in_value": self.in_value,
+            "withheld": self.withheld,
+        }
         return render(self.request, template, shared | context)
 
     def page(self, template: str, **context: Any) -> HttpResponse:
@@ -78,19 +92,33 @@ class Visit:
             **context,
         )
 
+    def to(self, name: str, message: str, **query: Any) -> HttpResponse:
+        messages.success(self.request, message)
+        return redirect(self.url(name, **query))
+
     def back(self, message: str = "") -> HttpResponse:
         """To the page that sent the request."""
         if message:
             messages.success(self.request, message)
-        referrer = self.request.headers.get("Referer", "")
-        is_ours = url_has_allowed_host_and_scheme(referrer, self.request.get_host())
-        return redirect(referrer if is_ours else self.url("overview"))
+        return to_referrer(self.request, self.url("overview"))
+
+
+def to_referrer(request: HttpRequest, otherwise: str) -> HttpResponse:
+    referrer = request.headers.get("Referer", "")
+    return redirect(referrer if url_has_allowed_host_and_scheme(referrer, request.get_host()) else otherwise)
+
+
+def _whole_number(text: str) -> int | None:
+    return int(text) if text.isascii() and text.isdigit() and len(text) < 16 else None
 
 
 def plan_view(
-    role: str = Role.VIEWER, methods: tuple[str, ...] = ("GET", "HEAD")
+    role: str = Role.VIEWER, methods: tuple[str, ...] = ("GET", "HEAD"), shows_forecast: bool = True
 ) -> Callable[[Callable[..., HttpResponseBase]], Callable[..., HttpResponseBase]]:
-    """The view takes a `Visit`. To anyone but a member, the plan does not exist."""
+    """The view takes a `Visit`. To anyone but a member, the plan does not exist.
+
+    Someone from whom the forecast is withheld reaches only the views that say they keep it from them.
+    """
 
     def decorate(view: Callable[..., HttpResponseBase]) -> Callable[..., HttpResponseBase]:
         @wraps(view)
@@ -104,6 +132,8 @@ def plan_view(
             try:
                 if not visit.can[role]:
                     require(visit.user, visit.plan, role, "do this")
+                if shows_forecast:
+                    require_sight(visit.user, visit.plan)
                 return view(visit, **kwargs)
             except UserError as error:
                 return _refusal(visit, error)
@@ -113,15 +143,17 @@ def plan_view(
     return decorate
 
 
-def action(role: str) -> Callable[[Callable[..., HttpResponseBase]], Callable[..., HttpResponseBase]]:
-    return plan_view(role, methods=("POST",))
+def action(
+    role: str, shows_forecast: bool = True
+) -> Callable[[Callable[..., HttpResponseBase]], Callable[..., HttpResponseBase]]:
+    return plan_view(role, ("POST",), shows_forecast)
 
 
 def _refusal(visit: Visit, error: UserError) -> HttpResponse:
-    status = 403 if isinstance(error, NotAllowed) else 400
+    status = 403 if isinstance(error, NotAllowed) else 409 if isinstance(error, Conflict) else 400
     if visit.request.headers.get("HX-Request"):
         return HttpResponse(str(error), content_type="text/plain; charset=utf-8", status=status)
-    if visit.request.method == "POST" and status == 400:
+    if visit.request.method == "POST" and status != 403:
         messages.error(visit.request, str(error))
         return visit.back()
     response = visit.page("refused.html", problem=str(error))

@@ -3,7 +3,10 @@
 import unicodedata
 from typing import NamedTuple
 
+from forecastapp.errors import UserError
+
 LONGEST_TEXT = 200
+LONGEST_NOTE = 2000
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 
 
@@ -27,3 +30,8 @@ def guarded(text: str) -> str:
 
 def unguarded(text: str) -> str:
     return text[1:] if text.startswith("'") and text[1:].startswith(_FORMULA_STARTS) else text
+
+
+def check_note(text: str) -> None:
+    if len(text) > LONGEST_NOTE or "\0" in text:
+        raise UserError(f"Keep the note to {LONGEST_NOTE:,} characters of plain text.")

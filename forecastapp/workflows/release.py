@@ -3,20 +3,31 @@
 from forecastapp.accounts.models import Actor
 from forecastapp.catalog.access import changing, log, require
 from forecastapp.catalog.models import Plan, Role
-from forecastapp.errors import UserError
+from forecastapp.errors import Conflict, UserError
 from forecastapp.forecasting import cycles
 from forecastapp.forecasting.models import Cycle
 from forecastapp.history.sales import required_sales
 from forecastapp.jobs.models import State
+from forecastapp.judgment.independence import require_sight
 from forecastapp.judgment.models import Effect, Line
 from forecastapp.judgment.replay import Replay, replayed
 from forecastapp.judgment.stages import Stages
 
+EFFECT_FIELDS = ("first_period", "before", "after", "life_cycle", "variation", "weight")
 
-def release(actor: Actor, plan: Plan) -> Cycle:
+
+def release(actor: Actor, plan: Plan, seen: int | None = None) -> Cycle:
+    """Given the latest log entry `seen`, it refuses to freeze numbers that have changed since."""
     require(actor, plan, Role.DIRECTOR, "release a cycle")
+    require_sight(actor, plan)
     with changing(plan):
         cycle = cycles.required_open_cycle(plan)
+        moves = plan.log.filter(action__in=("adjust", "withdraw", "run", "settings"))
+        if seen is not None and (unseen := moves.filter(id__gt=seen).order_by("id").last()):
+            raise Conflict(
+                f"The numbers have changed since you looked ({unseen.actor}: {unseen.summary.rstrip('.')}). "
+                "Check them, then release."
+            )
         if plan.jobs.filter(kind="run", state=State.RUNNING).exists():
             raise UserError("A run is under way. Release the cycle when it has finished.")
         if required_sales(plan).through != cycle.origin:
@@ -41,7 +52,7 @@ def _keep_effects(cycle: Cycle, replay: Replay) -> None:
             cycle=cycle,
             line_id=line,
             first_release=adjustment_of[line] not in held_before,
-            **{name: value for name, value in effect._asdict().items() if name != "overruled"},
+            **{name: getattr(effect, name) for name in EFFECT_FIELDS},
         )
         for line, effect in replay.effects.items()
     )

@@ -3,6 +3,7 @@
 const AXIS = { gridcolor: "--line", zerolinecolor: "--line-strong", linecolor: "--line", automargin: true, fixedrange: true };
 const LAYOUT = {
   margin: { l: 8, r: 12, t: 30, b: 8 },
+  separators: document.documentElement.dataset.marks,
   paper_bgcolor: "rgba(0,0,0,0)",
   plot_bgcolor: "rgba(0,0,0,0)",
   font: { family: "--font", size: 12, color: "--muted" },

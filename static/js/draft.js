@@ -1,58 +1,156 @@
-// The unsaved adjustment: previewed as it changes, and kept through a reload or a new sign-in.
+// The unsaved adjustment. It is previewed as it changes, and kept from node to node, through a reload and a new sign-in.
 
 import { draw } from "./charts.js";
 
 const dock = document.querySelector("#draft");
-const PREVIEW_DELAY_MS = 200;
+const panel = document.querySelector("#panel");
+const PREVIEW_DELAY_MS = 120;
+const KEPT_FIELDS = ["key", "seen", "proposal", "reason", "note", "low", "high"];
+
+let edits = [];
+let timer;
+const undone = [];
+const history = [];
+
+const storageKey = () => `draft ${dock.dataset.place}`;
+const inValue = () => Boolean(dock.dataset.inValue);
+const isSameCell = (one, other) => ["product", "market", "first", "last"].every((name) => one[name] === other[name]);
+const isThisPanels = (edit) =>
+  edit.panel && edit.in_value === inValue() && ["product", "market"].every((name) => edit[name] === +panel?.dataset[name]);
+
+/** Each cell has a product, a market, a first and a last period, and text. No text takes its edit back. */
+export function enter(cells) {
+  const kept = edits.filter((edit) => edit.operation || !cells.some((cell) => isSameCell(cell, edit)));
+  change([...kept, ...cells.filter((cell) => cell.text).map((cell) => ({ ...cell, in_value: inValue() }))]);
+}
+
+export function undo() {
+  step(history, undone);
+}
+
+export function redo() {
+  step(undone, history);
+}
+
+export function goToSaving() {
+  if (edits.length) dock.elements.reason.focus();
+}
+
+function step(from, to) {
+  if (!from.length) return;
+  to.push(edits);
+  edits = from.pop();
+  showInPanel();
+  refresh();
+}
+
+function change(next, { undoable = true } = {}) {
+  if (undoable) history.push(edits);
+  undone.length = 0;
+  edits = next;
+  refresh();
+}
+
+function refresh() {
+  if (!edits.length) dock.elements.proposal.value = "";
+  dock.hidden = !edits.length;
+  dock.elements.edits.value = JSON.stringify(edits);
+  dock.querySelector("[data-refusal]").textContent = "";
+  store();
+  clearTimeout(timer);
+  timer = setTimeout(askForPreview, PREVIEW_DELAY_MS);
+}
+
+function askForPreview() {
+  htmx.trigger("#preview", "draft-changed");
+}
+
+function store() {
+  const fields = Object.fromEntries(KEPT_FIELDS.map((name) => [name, dock.elements[name].value]));
+  if (edits.length) sessionStorage.setItem(storageKey(), JSON.stringify({ edits, fields, firm: dock.elements.firm.checked }));
+  else sessionStorage.removeItem(storageKey());
+}
+
+function restore() {
+  const stored = JSON.parse(sessionStorage.getItem(storageKey()));
+  if (!stored) return;
+  for (const [name, value] of Object.entries(stored.fields)) dock.elements[name].value = value;
+  dock.elements.firm.checked = stored.firm;
+  edits = stored.edits;
+  showInPanel();
+  refresh();
+}
+
+function readPanel() {
+  const { operation, text, each_period, first, last, lock } = panel.elements;
+  if (+first.value > +last.value && document.activeElement === first) last.value = first.value;
+  const edit = {
+    panel: true,
+    product: +panel.dataset.product,
+    market: +panel.dataset.market,
+    first: +first.value,
+    last: +last.value,
+    operation: operation.value,
+    text: text.value.trim(),
+    in_value: inValue(),
+    each_period: Boolean(each_period.value),
+    lock: lock.checked,
+  };
+  const place = edits.findIndex(isThisPanels);
+  if (place < 0 && !edit.text) return;
+  change(edits.toSpliced(place < 0 ? edits.length : place, 1, ...(edit.text ? [edit] : [])), { undoable: place < 0 });
+}
+
+function showInPanel() {
+  if (!panel) return;
+  const edit = edits.find(isThisPanels);
+  panel.elements.text.value = edit?.text ?? "";
+  if (!edit) return;
+  for (const name of ["operation", "first", "last"]) panel.elements[name].value = edit[name];
+  panel.elements.each_period.value = edit.each_period ? "yes" : "";
+  panel.elements.lock.checked = edit.lock;
+}
+
+// The grid is updated cell by cell, so that its focus, selection and scroll position stay.
+function showPreview() {
+  const drawn = dock.querySelector("#preview template").content;
+  const rows = new Map([...drawn.querySelectorAll("tr")].map((row) => [row.dataset.key, row.cells]));
+  for (const row of document.querySelectorAll(".grid [data-key]")) {
+    row.querySelectorAll("td").forEach((cell, place) => {
+      const fresh = rows.get(row.dataset.key)?.[place];
+      if (fresh && !cell.querySelector("input")) Object.assign(cell, { textContent: fresh.textContent, className: fresh.className });
+    });
+  }
+  draw(document.querySelector(".forecast-chart"), JSON.parse(drawn.querySelector("script").textContent));
+}
+
+function takeUp({ proposal, edits: proposed, reason, note }) {
+  if (edits.length && !confirm("Replace your unsaved edits with this proposal?")) return;
+  change(JSON.parse(proposed));
+  Object.entries({ proposal, reason, note }).forEach(([name, value]) => (dock.elements[name].value = value));
+  store();
+  scrollTo({ top: 0 });
+}
 
 if (dock) {
-  const preview = dock.querySelector("#preview");
-  const fields = [...document.querySelectorAll("[data-draft] [name]:not([name=csrfmiddlewaretoken])")];
-  const field = (name) => fields.find((each) => each.name === name);
-  const isToggle = (each) => ["radio", "checkbox"].includes(each.type);
-  const storageKey = `draft ${dock.dataset.place}`;
-  let timer;
-
-  const isEmpty = () => !field("amount").value.trim();
-
-  function store() {
-    const values = fields.map((each) => (isToggle(each) ? each.checked : each.value));
-    if (isEmpty()) sessionStorage.removeItem(storageKey);
-    else sessionStorage.setItem(storageKey, JSON.stringify(values));
-  }
-
-  function restore() {
-    JSON.parse(sessionStorage.getItem(storageKey) ?? "[]").forEach((value, place) => {
-      fields[place][isToggle(fields[place]) ? "checked" : "value"] = value;
-    });
-    if (!isEmpty()) changed();
-  }
-
-  function changed() {
-    store();
-    dock.hidden = isEmpty();
-    dock.querySelector("[data-refusal]").textContent = "";
-    clearTimeout(timer);
-    timer = setTimeout(() => htmx.trigger(preview, "draft-changed"), PREVIEW_DELAY_MS);
-  }
-
-  // The grid is updated cell by cell, so that its focus and scroll position stay.
-  function showPreview() {
-    const drawn = preview.querySelector("template").content;
-    const cells = document.querySelectorAll(".grid td");
-    drawn.querySelectorAll(".grid td").forEach((cell, place) => {
-      Object.assign(cells[place], { textContent: cell.textContent, className: cell.className });
-    });
-    draw(document.querySelector(".forecast-chart"), JSON.parse(drawn.querySelector("script").textContent));
-  }
-
-  for (const each of fields) each.addEventListener("input", ["reason", "note"].includes(each.name) ? store : changed);
-  preview.addEventListener("htmx:afterSwap", showPreview);
-  dock.addEventListener("draft-saved", () => sessionStorage.removeItem(storageKey));
-  dock.querySelector("#discard").addEventListener("click", () => {
-    dock.reset();
-    field("amount").value = "";
-    changed();
+  panel?.addEventListener("input", readPanel);
+  panel?.addEventListener("submit", (event) => {
+    event.preventDefault();
+    goToSaving();
+  });
+  dock.addEventListener("input", ({ target }) => (target.name === "firm" ? refresh() : store()));
+  dock.addEventListener("draft-saved", () => sessionStorage.removeItem(storageKey()));
+  dock.addEventListener("htmx:responseError", ({ detail }) => detail.xhr.status === 409 && askForPreview());
+  dock.querySelector("#preview").addEventListener("htmx:afterSwap", showPreview);
+  document.addEventListener("click", ({ target }) => {
+    if (target.matches("[data-make-firm]")) dock.elements.firm.click();
+    if (target.matches("[data-proposal]")) takeUp(target.dataset);
+    if (target.matches("#undo")) undo();
+    if (target.matches("#discard")) {
+      dock.reset();
+      change([]);
+      showInPanel();
+    }
   });
   restore();
 }

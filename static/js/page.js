@@ -18,14 +18,20 @@ document.addEventListener("keydown", ({ key }) => {
 document.addEventListener("submit", (event) => {
   const question = event.target.dataset.confirm;
   if (question && !confirm(question)) event.preventDefault();
+  if (!event.submitter?.dataset.ask) return;
+  const answer = prompt(event.submitter.dataset.ask);
+  if (answer === null) event.preventDefault();
+  else event.target.elements.comment.value = answer;
 });
 
 // A control with data-sets="name" keeps its value in the URL, so that the view can be shared.
 document.addEventListener("change", ({ target }) => {
+  if ("submits" in target.dataset) target.form.requestSubmit();
   if (!target.dataset.sets) return;
   const url = new URL(location);
   url.searchParams.set(target.dataset.sets, target.value);
   url.searchParams.delete("page");
+  url.hash = target.dataset.anchor ?? "";
   location.assign(url);
 });
 

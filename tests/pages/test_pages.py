@@ -2,7 +2,17 @@ import pytest
 
 from tests.support import Company, steady_sales, two_hierarchies
 
-PAGES = ["", "forecast/", "forecast/method/", "cycle/", "accuracy/", "audit/", "data/", "settings/"]
+PAGES = [
+    "",
+    "forecast/",
+    "forecast/method/",
+    "cycle/",
+    "accuracy/",
+    "audit/",
+    "data/",
+    "settings/",
+    "settings/members/",
+]
 
 
 @pytest.fixture
@@ -25,7 +35,7 @@ def test_every_page_opens_at_every_step_of_a_plans_life(admin, company):
     for step in steps:
         step()
         for page in PAGES:
-            for query in ("", "?unit=value&by=market&page=x&lag=2"):
+            for query in ("", "?unit=value&by=market&page=x&lag=2", "?span=year&totals=1&sort=fall&q=a"):
                 assert admin.get(company.url(page) + query, follow=True).status_code == 200, page
 
 

@@ -1,7 +1,8 @@
 import pytest
 
+from forecastapp.catalog.members import set_member
 from forecastapp.catalog.models import Role
-from forecastapp.catalog.plans import change_settings, set_member
+from forecastapp.catalog.plans import change_settings
 from forecastapp.errors import NotAllowed
 from forecastapp.exchange.exports import export
 from forecastapp.exchange.imports import import_file

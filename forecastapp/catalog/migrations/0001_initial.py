@@ -43,6 +43,8 @@ class Migration(migrations.Migration):
                 ('matrix', models.JSONField(default=forecastapp.catalog.models.default_matrix)),
                 ('class_thresholds', models.JSONField(blank=True, default=dict)),
                 ('reasons', models.JSONField(default=forecastapp.catalog.models.default_reasons)),
+                ('fence', models.PositiveSmallIntegerField(default=0)),
+                ('independent_roles', models.JSONField(blank=True, default=list)),
                 ('catalog_stamp', models.UUIDField(default=uuid.uuid4)),
             ],
         ),
@@ -101,6 +103,7 @@ class Migration(migrations.Migration):
                 ('id', models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name='ID')),
                 ('role', models.CharField(choices=[('viewer', 'Viewer'), ('sales', 'Sales'), ('planner', 'Planner'), ('director', 'Director'), ('admin', 'Admin')], max_length=10)),
                 ('user', models.ForeignKey(on_delete=django.db.models.deletion.CASCADE, related_name='memberships', to=settings.AUTH_USER_MODEL)),
+                ('markets', models.ManyToManyField(related_name='+', to='catalog.node')),
                 ('plan', models.ForeignKey(on_delete=django.db.models.deletion.CASCADE, related_name='members', to='catalog.plan')),
             ],
             options={

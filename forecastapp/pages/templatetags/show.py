@@ -63,3 +63,24 @@ def chart(figure: dict[str, Any], description: str, name: str = "") -> SafeStrin
 def stage(name: str, label: str = "") -> SafeString:
     """A stage's name beside its colour."""
     return format_html('<span class="stage stage-{}">{}</span>', name, label or name.capitalize())
+
+
+@register.simple_tag
+def number_marks() -> str:
+    """As Plotly takes them: the decimal mark, then the thousands mark."""
+    return figures.marks.get()[::-1]
+
+
+@register.simple_tag
+def number_formats() -> list[str]:
+    return list(figures.NUMBER_FORMATS)
+
+
+@register.simple_tag(takes_context=True)
+def tab(context: Any, name: str, label: str, keep_query: bool = False) -> SafeString:
+    """A link to one of several sibling pages."""
+    request = context["request"]
+    query = request.GET.copy() if keep_query else {}
+    query.pop("page", None)
+    current = SafeString(' aria-current="true"') if request.resolver_match.url_name == name else ""
+    return format_html('<a href="{}"{}>{}</a>', reverse(name, args=[context["plan"].slug], query=query), current, label)

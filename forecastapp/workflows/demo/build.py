@@ -9,12 +9,14 @@ from django.utils import timezone
 
 from forecastapp.accounts.models import SYSTEM, User
 from forecastapp.accounts.users import create_user
+from forecastapp.catalog.members import set_member
 from forecastapp.catalog.models import Plan
-from forecastapp.catalog.plans import create_plan, set_member
+from forecastapp.catalog.plans import create_plan
 from forecastapp.catalog.snapshot import catalog_of
 from forecastapp.exchange.imports import import_file
 from forecastapp.home import bundled
 from forecastapp.judgment.adjustments import adjust
+from forecastapp.judgment.proposals import decide, propose
 from forecastapp.workflows.backtest import start_backtest
 from forecastapp.workflows.demo.company import HISTORY, MONTHS, generate
 from forecastapp.workflows.demo.habits import Round
@@ -58,11 +60,17 @@ def _paint_maker(users: dict[str, User], past_cycles: int, on_cycle: Callable[[]
         )
         imported = months
         wait_for(start_run(users["planner"], plan))
-        for author, draft in Round(company, catalog_of(plan), company.first + months, random).drafts():
+        this_round = Round(company, catalog_of(plan), company.first + months, random)
+        for author, draft in this_round.drafts():
             adjust(users[author], plan, draft)
+        proposals = [propose(users["sales"], plan, draft) for draft in this_round.proposals()]
         if months < HISTORY:
+            for proposal in proposals:
+                outcome = "declined" if "promising" in proposal.note else "accepted"
+                decide(users["director"], plan, proposal.id, outcome)
             release(users["director"], plan)
         on_cycle()
+    set_member(SYSTEM, plan, users["sales"], "sales", [catalog_of(plan).find("market", "Trade")])
 
 
 def _tyres(users: dict[str, User]) -> None:

@@ -39,7 +39,7 @@ class News(NamedTuple):
     percent: float
     reason: str
     note: str
-    is_order: bool = False
+    heard_by: str = "director"
 
 
 @dataclass(frozen=True)
@@ -128,5 +128,9 @@ def _news(best_sellers: pd.DataFrame, random: np.random.Generator) -> list[News]
             market = (None, "Retail", "Trade")[random.integers(3)]
             news.append(News(str(subgroup), market, month, months, percent * random.uniform(0.7, 1.4), reason, note))
         sku = str(random.choice(best_sellers["sku"]))
-        news.append(News(sku, "Trade", month, 1, random.uniform(100, 250), "customer", "Signed project order", True))
+        news.append(
+            News(sku, "Trade", month, 1, random.uniform(100, 250), "customer", "Signed project order", "planner")
+        )
+        story = random.uniform(25, 50), "customer", "A contractor has moved its business to us", "sales"
+        news.append(News(str(random.choice(subgroups)), "Trade", month, 2, *story))
     return news

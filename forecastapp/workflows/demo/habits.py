@@ -26,13 +26,11 @@ class Round:
     def _informed(self) -> Iterator[tuple[str, Draft]]:
         """The director hears the news and misjudges its size a little. The planner sees the signed orders."""
         for news in self.company.news:
-            if self.company.first + news.start == self.period:
-                percent = news.percent * (1 if news.is_order else self.random.uniform(0.75, 1.3))
+            if self.company.first + news.start == self.period and news.heard_by != "sales":
+                is_order = news.heard_by == "planner"
+                percent = news.percent * (1 if is_order else self.random.uniform(0.75, 1.3))
                 line = self._line(news.product, news.market, news.months, percent)
-                yield (
-                    "planner" if news.is_order else "director",
-                    Draft([line], news.reason, news.note, news.is_order),
-                )
+                yield news.heard_by, Draft([line], news.reason, news.note, firm=is_order)
 
     def _hopeful(self) -> Iterator[tuple[str, Draft]]:
         subgroups = [subgroup for *_, names in GROUPS.values() for subgroup in names]
@@ -46,6 +44,18 @@ class Round:
         for sku in self.random.choice(selling, 4, replace=False):
             line = self._line(str(sku), None, 1, self.random.choice([-1, 1]) * self.random.uniform(3, 9))
             yield "tinkerer", Draft([line], "other", "Looks a little off")
+
+    def proposals(self) -> Iterator[Draft]:
+        """From the Trade market: news that the director has not heard, and now and then a hope."""
+        for news in self.company.news:
+            if self.company.first + news.start == self.period and news.heard_by == "sales":
+                percent = news.percent * self.random.uniform(0.9, 1.6)
+                yield Draft([self._line(news.product, "Trade", news.months, percent)], news.reason, news.note)
+        if self.period % 2:
+            subgroup = self.random.choice([subgroup for *_, names in GROUPS.values() for subgroup in names])
+            yield Draft(
+                [self._line(str(subgroup), "Trade", 2, 20)], "customer", "Talks with a wholesaler look promising"
+            )
 
     def _line(self, product: str, market: str | None, months: int, percent: float) -> DraftLine:
         nodes = self.catalog.find("product", product), self.catalog.find("market", market)

@@ -16,6 +16,7 @@ PEOPLE = (
     Person("optimist", "director", "raises forecasts on hope"),
     Person("planner", "planner", "runs the cycle, and knows of large orders"),
     Person("tinkerer", "planner", "makes many small changes"),
+    Person("sales", "sales", "proposes changes for the Trade market"),
     Person("manager", "viewer", "follows accuracy"),
     Person("admin", "admin", "can do everything, settings too"),
 )

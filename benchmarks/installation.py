@@ -1,0 +1,97 @@
+"""A generated plan of any size in a database of its own, and timing requests to it.
+
+Importing this sets Django up. The database is SQLite unless DATABASE_URL names an empty one.
+"""
+
+import atexit
+import os
+import shutil
+import tempfile
+import time
+from collections.abc import Callable, Iterable
+from typing import Any
+
+import django
+import numpy as np
+
+from forecastapp.home import data_directory
+
+os.environ.setdefault("NUMBA_CACHE_DIR", str(data_directory() / "compiled"))
+HOME = os.environ["FORECASTAPP_HOME"] = tempfile.mkdtemp(prefix="forecastapp-benchmark-")
+atexit.register(shutil.rmtree, HOME, ignore_errors=True)
+os.environ["DJANGO_SETTINGS_MODULE"] = "forecastapp.config.settings"
+django.setup()
+
+from django.test import Client  # noqa: E402
+
+from benchmarks import generated  # noqa: E402
+from forecastapp.accounts.models import SYSTEM  # noqa: E402
+from forecastapp.accounts.users import create_user  # noqa: E402
+from forecastapp.catalog.members import set_member  # noqa: E402
+from forecastapp.catalog.plans import create_plan  # noqa: E402
+from forecastapp.catalog.snapshot import catalog_of  # noqa: E402
+from forecastapp.exchange.imports import import_file  # noqa: E402
+from forecastapp.forecasting.cycles import required_open_cycle  # noqa: E402
+from forecastapp.judgment.adjustments import adjust  # noqa: E402
+from forecastapp.judgment.drafts import Draft, DraftLine  # noqa: E402
+from forecastapp.workflows.command import prepare_database  # noqa: E402
+from forecastapp.workflows.release import release  # noqa: E402
+from forecastapp.workflows.run import start_run  # noqa: E402
+from forecastapp.workflows.tasks import wait_for  # noqa: E402
+
+PASSWORD = "only-for-benchmarks"
+
+
+class Installation:
+    def __init__(self, series: int, cycles: int = 1, adjustments_a_cycle: int = 20) -> None:
+        """With that many released cycles, and one open."""
+        prepare_database()
+        self.random = np.random.default_rng(0)
+        self.plan = create_plan(SYSTEM, f"generated-{series}", "month")
+        self.user = create_user(f"director-{series}", PASSWORD)
+        set_member(SYSTEM, self.plan, self.user, "director")
+        self.client = Client(headers={"Host": "localhost"})
+        self.client.force_login(self.user)
+        sales = generated.sales_frame(series)
+        month = sales["period"].cat.codes
+        for back in range(cycles, -1, -1):
+            part = sales[month <= 59 - back] if back == cycles else sales[month == 59 - back]
+            import_file(SYSTEM, self.plan, part.to_csv(index=False).encode(), "generated.csv")
+            wait_for(start_run(SYSTEM, self.plan))
+            if back:
+                self.adjust(adjustments_a_cycle, 1)
+                release(SYSTEM, self.plan)
+
+    def any_scope(self) -> dict[str, int]:
+        """Each level of each hierarchy is as likely as any other."""
+        catalog = catalog_of(self.plan)
+        product, market = catalog.series_nodes(self.random.integers(len(catalog)))
+        paths = {"product": catalog.hierarchy.products.path(product), "market": catalog.hierarchy.markets.path(market)}
+        return {dimension: int(self.random.choice(path)) for dimension, path in paths.items()}
+
+    def adjust(self, count: int, longest: int = 12) -> None:
+        first = required_open_cycle(self.plan).origin + 1
+        for _ in range(count):
+            change = str(self.random.choice(["percent", "add"])), float(self.random.normal(0, 5))
+            line = DraftLine(*self.any_scope().values(), first, first + int(self.random.integers(longest)), *change)
+            adjust(self.user, self.plan, Draft([line], str(self.random.choice(self.plan.reasons)), "Generated"))
+
+    def get(self, path: str, **query: Any) -> None:
+        response = self.client.get(f"/plans/{self.plan.slug}/{path}", query)
+        assert response.status_code == 200, response.status_code
+
+    def post(self, path: str, data: dict[str, Any], **query: Any) -> None:
+        response = self.client.post(
+            f"/plans/{self.plan.slug}/{path}", data, query_params=query, headers={"HX-Request": "true"}
+        )
+        assert response.status_code == 200 and "errorlist problem" not in response.text, response.text[:300]
+
+
+def report(name: str, request: Callable[[Any], None], arguments: Iterable[Any]) -> None:
+    times = []
+    for argument in arguments:
+        started = time.perf_counter()
+        request(argument)
+        times.append(1000 * (time.perf_counter() - started))
+    median, high = np.percentile(times, [50, 95])
+    print(f"{name:<34}median {median:5.0f} ms, 95th percentile {high:5.0f} ms, first {times[0]:5.0f} ms", flush=True)

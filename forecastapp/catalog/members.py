@@ -1,0 +1,50 @@
+"""A plan's members: their roles and their own markets."""
+
+from collections.abc import Sequence
+
+from forecastapp.accounts.models import Actor, System, User
+from forecastapp.catalog.access import changing, log, require
+from forecastapp.catalog.models import Member, Plan, Role
+from forecastapp.catalog.snapshot import catalog_of
+from forecastapp.errors import UserError
+
+
+def set_member(actor: Actor, plan: Plan, user: User, role: str, markets: Sequence[int] | None = None) -> None:
+    """Without `markets`, those that the member has are kept."""
+    require(actor, plan, Role.ADMIN, "change members")
+    if role not in Role.values:
+        raise UserError(f"“{role}” is not a role. Choose from {', '.join(Role.values)}.")
+    catalog = catalog_of(plan)
+    for market in markets or ():
+        catalog.check_scope(catalog.root("product"), market)
+    with changing(plan):
+        if role != Role.ADMIN:
+            _keep_an_administrator(actor, plan, user)
+        member, _ = Member.objects.update_or_create(plan=plan, user=user, defaults={"role": role})
+        if markets is not None:
+            member.markets.set(markets)
+        where = " in " + ", ".join(catalog.nodes[market].label for market in markets) if markets else ""
+        log(actor, plan, "members", f"Gave {user.username} the {role} role{where}")
+
+
+def remove_member(actor: Actor, plan: Plan, user: User) -> None:
+    require(actor, plan, Role.ADMIN, "change members")
+    with changing(plan):
+        _keep_an_administrator(actor, plan, user)
+        if plan.members.filter(user=user).delete()[0]:
+            log(actor, plan, "members", f"Removed {user.username}")
+
+
+def own_markets(actor: Actor, plan: Plan) -> list[int]:
+    member = None if isinstance(actor, System) else plan.members.filter(user=actor).first()
+    return (member and list(member.markets.values_list("id", flat=True))) or [catalog_of(plan).root("market")]
+
+
+def owns_market(actor: Actor, plan: Plan, market: int) -> bool:
+    tree = catalog_of(plan).hierarchy.markets
+    return any(tree.contains(own, market) for own in own_markets(actor, plan))
+
+
+def _keep_an_administrator(actor: Actor, plan: Plan, user: User) -> None:
+    if not isinstance(actor, System) and not plan.members.filter(role=Role.ADMIN).exclude(user=user).exists():
+        raise UserError(f"{user.username} is the plan's only administrator. Give someone else that role first.")

@@ -1,0 +1,79 @@
+"""What someone should know before an adjustment is saved, and while it stays in force."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from forecastapp.catalog.models import LogEntry, Plan
+from forecastapp.catalog.snapshot import catalog_of
+from forecastapp.forecasting.bands import bands
+from forecastapp.judgment.drafts import Preview
+from forecastapp.judgment.models import Line
+from forecastapp.judgment.replay import Replay
+
+SCOPES_AT_ONCE = 32
+# The system forecast has moved the same way by this share of an adjustment.
+COUNTED_TWICE_SHARE = 0.5
+
+
+def outside_interval(preview: Preview) -> str:
+    """The first scope and period that the draft takes out of the 90% interval, or further out; else nothing."""
+    cycle = preview.before.cycle
+    assert cycle.run is not None
+    for start in range(0, len(preview.lines), SCOPES_AT_ONCE):
+        changes = preview.changes[start : start + SCOPES_AT_ONCE]
+        found = bands(cycle.run, [change.rows for change in changes])
+        for line, change, band in zip(preview.lines[start:], changes, found, strict=False):
+            lower, upper = band[:, change.columns]
+            before, after = (stages["judgment"][change.cells].sum(axis=0) for stages in (preview.before, preview.after))
+            slack = 1e-9 * upper
+            out = (after > np.maximum(upper, before) + slack) | (after < np.minimum(lower, before) - slack)
+            if out.any():
+                scope = catalog_of(cycle.plan).scope_label(line.product_id, line.market_id)
+                return f"{scope} in {cycle.plan.calendar.title(line.first_period + int(out.argmax()))}"
+    return ""
+
+
+def unseen_changes(plan: Plan, lines: Sequence[Line], seen: int | None) -> list[LogEntry]:
+    """What has changed these lines' cells since that log entry."""
+    if seen is None:
+        return []
+    entries = list(plan.log.filter(id__gt=seen, action__in=("adjust", "withdraw", "run")).order_by("id"))
+    hierarchy = catalog_of(plan).hierarchy
+    theirs = Line.objects.filter(adjustment__in=[entry.details.get("adjustment", 0) for entry in entries])
+    clashing = {
+        other.adjustment_id
+        for other in theirs
+        for line in lines
+        if other.first_period <= line.last_period
+        and line.first_period <= other.last_period
+        and hierarchy.products.overlaps(other.product_id, line.product_id)
+        and hierarchy.markets.overlaps(other.market_id, line.market_id)
+    }
+    return [entry for entry in entries if entry.action == "run" or entry.details["adjustment"] in clashing]
+
+
+class Doubled(NamedTuple):
+    """In units, over an adjustment's periods that are still ahead."""
+
+    change: float
+    system_moved: float
+
+
+def counted_twice(replay: Replay) -> dict[int, Doubled]:
+    """By adjustment: those that the system forecast has since caught up with."""
+    sums: dict[int, np.ndarray] = defaultdict(lambda: np.zeros(2))
+    for effect in replay.effects.values():
+        sums[effect.adjustment] += effect.change_then, effect.system_moved
+    return {
+        adjustment: Doubled(change, moved)
+        for adjustment, (change, moved) in sums.items()
+        if abs(change) > 1e-9 and moved / change >= COUNTED_TWICE_SHARE - 1e-9
+    }
+
+
+def overruled(replay: Replay) -> set[int]:
+    """Adjustments with a target that locked cells now exceed."""
+    return {effect.adjustment for effect in replay.effects.values() if effect.overruled}

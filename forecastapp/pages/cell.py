@@ -1,0 +1,34 @@
+"""How one cell of the grid got from baseline to final."""
+
+from django.http import HttpResponse
+
+from forecastapp.engine.arrays import ratio
+from forecastapp.errors import UserError
+from forecastapp.judgment.adjustments import describe
+from forecastapp.judgment.trail import trail
+from forecastapp.pages.forecast import required_scope
+from forecastapp.pages.visit import Visit, plan_view
+
+
+@plan_view()
+def cell(visit: Visit) -> HttpResponse:
+    scope = required_scope(visit)
+    periods, stages = scope.periods, scope.stages
+    first, last = max(visit.number("first", 0), periods[0]), min(visit.number("last", periods[0]), periods[-1])
+    if first > last:
+        raise UserError("That period is not in this cycle. Reload the page.")
+    columns = slice(first - periods.start, last + 1 - periods.start)
+    totals = {
+        stage: scope.total(stage)[columns].sum() for stage in ("baseline", "system", "judgment", "combined", "final")
+    }
+    steps = trail(stages, scope.rows, scope.unit[:, 0], first, last)
+    return visit.partial(
+        "forecast/cell.html",
+        title=f"{visit.catalog.scope_label(scope.product, scope.market)}, {scope.calendar.span_title(first, last)}",
+        totals=totals,
+        steps=[(step, describe(visit.plan, visit.catalog, list(step.adjustment.lines.all()))) for step in steps],
+        survived=100
+        * float(ratio(abs(totals["combined"] - totals["system"]), abs(totals["judgment"] - totals["system"]))),
+        locked=int(stages["locked"][scope.rows, columns].sum()),
+        frozen=stages.has("frozen") and stages["frozen"][scope.rows, columns].any(),
+    )

@@ -1,0 +1,73 @@
+"""The Members page in Settings."""
+
+from typing import Any
+
+from django import forms
+from django.db import transaction
+from django.http import HttpResponse
+
+from forecastapp.accounts.models import User
+from forecastapp.accounts.users import create_user
+from forecastapp.catalog.members import remove_member, set_member
+from forecastapp.catalog.models import Role
+from forecastapp.catalog.snapshot import Catalog
+from forecastapp.errors import UserError
+from forecastapp.pages.visit import Visit, plan_view
+
+
+class MemberForm(forms.Form):
+    name = forms.CharField(max_length=150)
+    password = forms.CharField(
+        required=False,
+        strip=False,
+        widget=forms.PasswordInput({"autocomplete": "new-password"}),
+        label="First password",
+        help_text="Only for someone who has no account yet.",
+    )
+    role = forms.ChoiceField(choices=Role.choices, initial=Role.VIEWER)
+    markets = forms.TypedMultipleChoiceField(
+        coerce=int, required=False, label="Own markets", help_text="Where they may propose. None means everywhere."
+    )
+
+    def __init__(self, catalog: Catalog, data: Any = None, **initial: Any) -> None:
+        super().__init__(data, initial=initial, label_suffix="")
+        markets = [node.id for node in catalog.nodes.values() if node.dimension == "market" and node.code]
+        choices = sorted(((market, catalog.path_text(market)) for market in markets), key=lambda each: each[1])
+        self.fields["markets"].choices = choices  # type: ignore[attr-defined]
+        if not markets:
+            del self.fields["markets"]
+
+
+@plan_view(Role.ADMIN, methods=("GET", "POST"))
+def members(visit: Visit) -> HttpResponse:
+    listed = visit.plan.members.select_related("user").prefetch_related("markets").order_by("user__username")
+    chosen = listed.filter(id=visit.number("member", 0)).first()
+    initial = (
+        {"name": chosen.user.username, "role": chosen.role, "markets": [m.id for m in chosen.markets.all()]}
+        if chosen
+        else {}
+    )
+    form = MemberForm(visit.catalog, visit.request.POST or None, **initial)
+    if chosen:
+        form.fields["name"].disabled = True
+        del form.fields["password"]
+    if form.is_valid():
+        try:
+            _save(visit, form.cleaned_data)
+        except UserError as error:
+            form.add_error(None, str(error))
+        else:
+            return visit.to("members", "Members saved.")
+    return visit.page("members.html", members=listed, chosen=chosen, form=form)
+
+
+@transaction.atomic
+def _save(visit: Visit, data: dict[str, Any]) -> None:
+    user = User.objects.filter(username__iexact=data["name"]).first()
+    if user and "remove" in visit.request.POST:
+        remove_member(visit.user, visit.plan, user)
+        return
+    if user and data.get("password"):
+        raise UserError(f"{user.username} already has an account. Leave the password empty to add them to this plan.")
+    user = user or create_user(data["name"], data["password"])
+    set_member(visit.user, visit.plan, user, data["role"], data.get("markets"))

@@ -1,0 +1,33 @@
+import pytest
+from axe_playwright_python.sync_playwright import Axe
+from playwright.sync_api import expect
+
+from tests.pages.test_pages import PAGES
+from tests.support import two_hierarchies
+
+
+def serious_faults(page):
+    found = Axe().run(page).response["violations"]
+    return [
+        (page.url, fault["id"], fault["nodes"][0]["html"][:200])
+        for fault in found
+        if fault["impact"] in ("serious", "critical")
+    ]
+
+
+@pytest.mark.parametrize("theme", ["light", "dark"])
+def test_axe_finds_nothing_serious_and_the_console_is_clean(paints, sign_in, theme):
+    paints.adjust("Paint", "percent", 10, "2025-01", "2025-03", lock=True)
+    paints.release()
+    paints.load(two_hierarchies(1, ["2025-01"]))
+    paints.run()
+    paints.propose("Tools", "percent", 5, "2025-02")
+    page, faults = sign_in("admin", color_scheme=theme), []
+    page.on("console", lambda message: message.type in ("error", "warning") and faults.append(message.text))
+    for path in PAGES:
+        page.goto(paints.url(path))
+        faults += serious_faults(page)
+    page.goto(paints.url("forecast/"))
+    page.get_by_label("Amount").fill("500")
+    expect(page.locator(".shifts")).to_be_visible()
+    assert faults + serious_faults(page) == []

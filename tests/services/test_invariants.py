@@ -1,0 +1,131 @@
+"""What holds after any sequence of adjustments."""
+
+import numpy as np
+from django.db import transaction
+from hypothesis import given
+from hypothesis import strategies as st
+from pytest import approx
+
+from forecastapp.catalog import memory
+from forecastapp.catalog.snapshot import catalog_of
+from forecastapp.engine.combining import STAGES
+from forecastapp.errors import UserError
+from forecastapp.judgment.adjustments import adjust, preview, withdraw
+from forecastapp.judgment.drafts import Draft
+from forecastapp.judgment.stages import stages_of
+from forecastapp.judgment.trail import trail
+from tests.support import two_hierarchies
+
+LINES = st.fixed_dictionaries(
+    {
+        "product": st.sampled_from(["", "Paint", "Tools", "Paint/Inside", "P1", "P3", "T2"]),
+        "market": st.sampled_from([None, "North", "Oslo", "Rome"]),
+        "operation": st.sampled_from(["percent", "add", "set"]),
+        "amount": st.sampled_from([-100, -30, 0, 7.5, 400, 20_000]),
+        "first": st.sampled_from(["2025-01", "2025-02"]),
+        "last": st.sampled_from(["2025-02", "2025-04"]),
+        "in_value": st.booleans(),
+        "each_period": st.booleans(),
+        "lock": st.booleans(),
+    }
+)
+DRAFTS = st.lists(st.tuples(st.lists(LINES, min_size=1, max_size=2), st.booleans()), min_size=1, max_size=5)
+JUDGED = ("judgment", "combined", "final", "locked")
+
+
+def saved_in_turn(company, drafts):
+    """The preview and the saved adjustment of each draft that is not refused."""
+    for lines, firm in drafts:
+        draft = Draft([company.line(**line) for line in lines], "other", "A note", firm)
+        try:
+            previewed = preview(company.users["director"], company.plan, draft)
+        except UserError:
+            continue
+        yield previewed, adjust(company.users["director"], company.plan, draft)
+
+
+def for_any_drafts(company, check):
+    @given(DRAFTS)
+    def run(drafts):
+        with transaction.atomic():
+            check(drafts)
+            transaction.set_rollback(True)
+        company.plan.refresh_from_db()
+
+    run()
+
+
+def numbers(stages, names=JUDGED):
+    return [stages[name].tolist() for name in names]
+
+
+def test_children_sum_to_their_parent_in_every_stage_and_both_hierarchies(paints):
+    catalog = catalog_of(paints.plan)
+
+    def total(stages, stage, node, in_value):
+        scope = {name: catalog.root(name) for name in ("product", "market")} | {node.dimension: node.id}
+        return stages.total(stage, stages.rows(**scope), in_value)
+
+    def check(drafts):
+        list(saved_in_turn(paints, drafts))
+        stages = paints.stages
+        for parent in (node for node in catalog.nodes.values() if not node.is_leaf):
+            children = [node for node in catalog.nodes.values() if node.parent == parent.id]
+            for stage, in_value in zip(STAGES, [True, False] * 3, strict=True):
+                parts = sum(total(stages, stage, child, in_value) for child in children)
+                assert np.allclose(parts, total(stages, stage, parent, in_value)) and stages[stage].min() >= 0
+
+    for_any_drafts(paints, check)
+
+
+def test_a_set_hits_its_target_and_a_group_adjustment_never_moves_a_locked_cell(paints):
+    def check(drafts):
+        for previewed, _ in saved_in_turn(paints, drafts):
+            line, change, after = previewed.lines[-1], previewed.changes[-1], paints.stages
+            if line.operation == "set":
+                totals = after.total("judgment", change.rows, line.in_value)[change.columns]
+                assert (totals if line.each_period else totals.sum()) == approx(line.amount, abs=1e-6)
+            if not any(each.one_series for each in previewed.lines):
+                locked = previewed.before["locked"]
+                assert after["judgment"][locked].tolist() == previewed.before["judgment"][locked].tolist()
+
+    for_any_drafts(paints, check)
+
+
+def test_the_preview_equals_the_saved_result_and_withdrawing_restores_the_numbers(paints):
+    paints.release()
+    paints.configure(fence=1)
+    paints.run()
+
+    def check(drafts):
+        done = []
+        for previewed, adjustment in saved_in_turn(paints, drafts):
+            memory.forget_all()
+            assert numbers(paints.stages) == numbers(previewed.after)
+            done.append((previewed, adjustment))
+        for previewed, adjustment in reversed(done):
+            withdraw(paints.users["director"], paints.plan, adjustment.id)
+            assert numbers(paints.stages) == numbers(previewed.before)
+
+    for_any_drafts(paints, check)
+
+
+def test_a_released_cycle_never_changes_and_its_trail_adds_up(paints):
+    def check(drafts):
+        saved = [adjustment for _, adjustment in saved_in_turn(paints, drafts)]
+        cycle, rows = paints.release(), paints.stages.rows(paints.node("Paint"), paints.node("North", "market"))
+        frozen = numbers(stages_of(cycle), STAGES)
+        paints.load(two_hierarchies(1, ["2024-12"]).replace("Paint,Inside,P1", "Tools,Inside,P1"))
+        paints.configure(policy="equal")
+        paints.run()
+        for adjustment in saved[:1]:
+            withdraw(paints.users["director"], paints.plan, adjustment.id)
+        list(saved_in_turn(paints, drafts[::-1]))
+        memory.forget_all()
+        stages = stages_of(cycle)
+        assert numbers(stages, STAGES) == frozen
+        steps = trail(stages, rows, np.ones(len(rows)), cycle.origin + 2, cycle.origin + 3)
+        moved = (stages["judgment"] - stages["system"])[rows, 1:3].sum()
+        assert sum(step.change for step in steps) == approx(moved, abs=1e-6)
+
+    for_any_drafts(paints, check)
