@@ -62,9 +62,12 @@ def group_interval(totals: Demand, point: Floats) -> tuple[Floats, Floats]:
     tried, now = Profile(trials.known.take(trials.usable), horizon), Profile(totals, horizon)
     then, direct = (auto.combine(series, member_forecasts(series), prior_weights()) for series in (tried, now))
     errors = np.full(trials.future.shape, np.nan)
-    errors[trials.usable] = ratio(trials.future[trials.usable] - then, intervals.noise(tried, then))
+    errors[trials.usable] = trials.future[trials.usable] - then
+    # In units of today's noise: in those of the time, a history that has grown noisier would count that twice.
+    level = trials.by_series(np.nan_to_num(trials.future - errors))
+    errors = ratio(trials.by_series(errors), np.array([intervals.noise(now, each) for each in level]))
     # One history's errors all lean the way that it happened to go, so both signs count.
-    quantiles = [intervals.quantiles_of(np.concatenate([own, -own])) for own in trials.by_series(errors).swapaxes(0, 1)]
+    quantiles = [intervals.quantiles_of(np.concatenate([own, -own])) for own in errors.swapaxes(0, 1)]
     lower, upper = intervals.bounds(direct, intervals.noise(now, direct), np.array(quantiles))
     margin = (upper - lower) / 4
     return np.clip(point - margin, 0.0, lower), np.maximum(upper, point + margin)
