@@ -5,6 +5,7 @@ from threading import Lock
 from typing import Any, TypeVar
 
 import numpy as np
+import pandas as pd
 from cachetools import LRUCache
 
 BUDGET_BYTES = 600 * 2**20
@@ -15,7 +16,8 @@ Value = TypeVar("Value")
 
 def _size(value: Any) -> int:
     """Arrays, and objects that hold many, say their size in `nbytes`."""
-    return min(max(getattr(value, "nbytes", 0), SMALLEST_ENTRY), BUDGET_BYTES)
+    size = int(value.memory_usage().sum()) if isinstance(value, pd.DataFrame) else getattr(value, "nbytes", 0)
+    return min(max(size, SMALLEST_ENTRY), BUDGET_BYTES)
 
 
 _entries: LRUCache = LRUCache(BUDGET_BYTES, getsizeof=_size)

@@ -55,6 +55,11 @@ class Plan(models.Model):
     reasons = models.JSONField(default=default_reasons)
     fence = models.PositiveSmallIntegerField(default=0)  # periods ahead in which final stays as last released
     independent_roles = models.JSONField(default=list, blank=True)  # see the forecast only after giving their own
+    target_error = models.FloatField(null=True, blank=True)  # these four are percentages
+    target_bias = models.FloatField(default=5)
+    service_level = models.FloatField(default=97)
+    holding_cost = models.FloatField(default=9)
+    lead_time = models.FloatField(default=1)  # in periods, for SKUs with none of their own
     # Renewed whenever nodes, SKUs or series change, so that every process drops its cached catalogue.
     catalog_stamp = models.UUIDField(default=uuid.uuid4)
 
@@ -127,6 +132,7 @@ class Sku(models.Model):
     node = models.OneToOneField(Node, models.CASCADE, primary_key=True)
     price = models.FloatField(null=True)
     cost = models.FloatField(null=True)
+    lead_time = models.FloatField(null=True)  # in periods
     end = models.DateField(null=True)
 
 

@@ -84,6 +84,7 @@ def _check(plan: Plan) -> None:
         ),
         "The fiscal year must start in a month from 1 to 12.": 1 <= plan.fiscal_year_start <= 12,
         f"“{plan.policy}” is not a policy. Choose from {', '.join(POLICIES)}.": plan.policy in POLICIES,
+        "The service level must be from 50% to 99.99%.": 50 <= plan.service_level <= 99.99,
         "Keep at least one reason for adjustments.": bool(plan.reasons),
         "Keep each reason to 40 characters.": all(len(reason) <= 40 for reason in plan.reasons),
         "Every weight in the matrix must be from 0 to 100.": all(

@@ -3,9 +3,11 @@
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from forecastapp.engine.arrays import Floats, Ints, mean, ratio, zero_filled
 from forecastapp.engine.demand import Demand
+from forecastapp.engine.evidence import student
 from forecastapp.engine.periods import Calendar
 from forecastapp.engine.seasonality import classical_indices, repeated, seasonal_line
 
@@ -14,6 +16,7 @@ LIFE_CYCLES = ("introduction", "growth", "mature", "decline", "end of life")
 VARIATIONS = ("low", "medium", "high")
 INTRODUCTION, GROWTH, MATURE, DECLINE, END_OF_LIFE = range(5)
 HIGH = 2
+MATRIX_CELLS = [(life_cycle, variation) for life_cycle in LIFE_CYCLES for variation in VARIATIONS]
 
 
 @dataclass(frozen=True)
@@ -33,6 +36,11 @@ class Classes:
     variation: Ints
     trend_percent: Floats  # a year
     variation_percent: Floats
+
+
+def matrix_cell(life_cycle: ArrayLike, variation: ArrayLike) -> Ints:
+    """The place in `MATRIX_CELLS`."""
+    return np.asarray(life_cycle, dtype=int) * len(VARIATIONS) + np.asarray(variation, dtype=int)
 
 
 def classify(demand: Demand, calendar: Calendar, origin: int, thresholds: Thresholds) -> Classes:
@@ -77,14 +85,8 @@ def _trend_and_noise(demand: Demand) -> tuple[Floats, np.ndarray, Floats]:
     # With indices fitted alongside, a slope shows mainly in the step from one year to the next.
     time_spread = np.where(has_season, count * season**2 / 4, count * (count**2 - 1) / 12)
     slope_error = ratio(adjusted_deviation, np.sqrt(time_spread))
-    significant = np.abs(line.slope) > _student_95(np.maximum(freedom, 1)) * slope_error
+    significant = np.abs(line.slope) > student(0.95, np.maximum(freedom, 1)) * slope_error
     return 100 * ratio(line.slope * season, level), significant, 100 * ratio(deviation, level)
-
-
-def _student_95(freedom: Floats) -> Floats:
-    """The 95th percentile of Student's t, by the Cornish-Fisher expansion."""
-    z = 1.644854
-    return z + (z**3 + z) / (4 * freedom) + (5 * z**5 + 16 * z**3 + 3 * z) / (96 * freedom**2)
 
 
 def _as_months(demand: Demand, calendar: Calendar, origin: int) -> Demand:

@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
-from forecastapp.engine.arrays import Floats, Ints
+from forecastapp.engine.arrays import Floats
 from forecastapp.engine.classes import LIFE_CYCLES
 
 STAGES = ("naive", "baseline", "system", "judgment", "combined", "final")
@@ -13,7 +13,10 @@ POLICIES = {
     "matrix": "Life-cycle/variation matrix",
     "as_entered": "As entered",
     "equal": "Half and half",
+    "learned": "Learned from the record",
 }
+
+FLAT_WEIGHTS = {"system": 0.0, "as_entered": 1.0, "equal": 0.5}
 
 # The weight of judgment in percent, at low, medium and high variation.
 DEFAULT_MATRIX = {
@@ -25,8 +28,7 @@ DEFAULT_MATRIX = {
 }
 
 
-def judgment_weights(policy: str, matrix: Mapping[str, Sequence[float]], life_cycle: Ints, variation: Ints) -> Floats:
-    """For each series, a weight from 0 to 1."""
-    if policy == "matrix":
-        return np.array([matrix[name] for name in LIFE_CYCLES], dtype=float)[life_cycle, variation] / 100
-    return np.full(life_cycle.shape, {"as_entered": 1.0, "equal": 0.5}[policy])
+def cell_weights(policy: str, matrix: Mapping[str, Sequence[float]]) -> Floats:
+    """For each cell of the matrix, a weight from 0 to 1. `learned` starts from the matrix's."""
+    weights = np.array([matrix[name] for name in LIFE_CYCLES], dtype=float).ravel() / 100
+    return np.full(weights.shape, FLAT_WEIGHTS[policy]) if policy in FLAT_WEIGHTS else weights

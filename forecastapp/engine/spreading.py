@@ -1,5 +1,6 @@
 """Spreading an adjustment's lines over cells, and replaying them in order."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -53,8 +54,8 @@ class Worksheet:
     def combined(self) -> Floats:
         return np.maximum(self.weighted, 0.0)
 
-    def apply(self, change: Change, weight: Floats) -> tuple[Floats, Floats]:
-        """Make the change, with each series' `weight` of judgment. Returns its cells before and after."""
+    def apply(self, change: Change, weigh: Callable[[bool], Floats]) -> tuple[Floats, Floats]:
+        """Returns its cells before and after. `weigh` is told if they rose, and gives each of its rows a weight."""
         before = self.judgment[change.cells]
         if change.operation == "percent":
             after = np.where(self.free(change), before * np.maximum(1 + change.amounts / 100, 0.0), before)
@@ -64,7 +65,8 @@ class Worksheet:
         if change.firm and change.operation == "set":
             self.weighted[change.cells] = after
         else:
-            self.weighted[change.cells] += (after - before) * (1.0 if change.firm else weight[change.rows, None])
+            moved = after - before
+            self.weighted[change.cells] += moved if change.firm else moved * weigh(moved.sum() >= 0)[:, None]
         if change.lock:
             self.locked[change.cells] = True
         return before, after

@@ -1,5 +1,6 @@
 """Finding cycles, and their transitions. Those that write are called inside `changing(plan)`."""
 
+from collections.abc import Hashable
 from datetime import timedelta
 from uuid import UUID
 
@@ -11,10 +12,11 @@ from forecastapp.accounts.models import Actor
 from forecastapp.catalog import bundles, memory
 from forecastapp.catalog.models import Plan
 from forecastapp.catalog.snapshot import catalog_of
-from forecastapp.engine.arrays import Arrays
+from forecastapp.engine.arrays import Arrays, Ints, padded
 from forecastapp.engine.hierarchy import Hierarchy
 from forecastapp.errors import UserError
 from forecastapp.forecasting.models import Cycle, Run
+from forecastapp.history.models import SalesVersion
 
 # A page may still be reading a run that has just been replaced.
 KEEP_REPLACED_RUNS = timedelta(minutes=2)
@@ -52,6 +54,14 @@ def scored_releases(plan: Plan) -> dict[int, Cycle]:
     return {cycle.origin: cycle for cycle in releases}
 
 
+def record_key(plan: Plan) -> Hashable:
+    """Changes whenever anything that is scored does: the sales, the releases, the backtests or the catalogue."""
+    sales = SalesVersion.objects.filter(current__plan=plan).values_list("bundle", "through").first()
+    releases = plan.cycles.exclude(frozen=None).order_by("id").values_list("frozen", flat=True)
+    backtests = plan.runs.filter(reconstructed=True).order_by("id").values_list("bundle", flat=True)
+    return sales, tuple(releases), tuple(backtests), plan.catalog_stamp
+
+
 def publish_run(run: Run) -> Cycle:
     """Open a cycle on the run, or move the open one to it."""
     cycle = open_cycle(run.plan) or Cycle(plan=run.plan)
@@ -75,6 +85,7 @@ def freeze(actor: Actor, cycle: Cycle, arrays: Arrays) -> None:
     cycle.frozen = bundles.store(plan, arrays | catalog_of(plan).hierarchy.to_arrays())
     cycle.revision = plan.cycles.filter(origin=cycle.origin).exclude(released_at=None).count() + 1
     cycle.with_hindsight = plan.sales_versions.filter(through__gt=cycle.origin).exists()
+    cycle.policy, cycle.matrix = plan.policy, plan.matrix
     cycle.released_at, cycle.released_by = timezone.now(), actor.username
     cycle.save()
 
@@ -95,4 +106,13 @@ def hierarchy_of(cycle: Cycle) -> Hierarchy:
         return catalog_of(cycle.plan).hierarchy
     return memory.remember(
         ("hierarchy", frozen), lambda: Hierarchy.from_arrays(lambda name: bundles.read(frozen, name))
+    )
+
+
+def active_rows(cycle: Cycle, hierarchy: Hierarchy, product: int, market: int) -> Ints:
+    """The series of a scope that the cycle covers."""
+    active = stored_array(cycle, "active")
+    assert active is not None
+    return np.flatnonzero(
+        active & padded(hierarchy.products.under(product) & hierarchy.markets.under(market), len(active), False)
     )

@@ -41,6 +41,7 @@ class Cycle(models.Model):
     with_hindsight = models.BooleanField(default=False)  # later sales had already come in
     frozen = models.ForeignKey(Bundle, models.RESTRICT, null=True, related_name="+")
     policy = models.CharField(max_length=20, blank=True)
+    matrix = models.JSONField(null=True)
 
     class Meta:
         constraints = [

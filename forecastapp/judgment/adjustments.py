@@ -23,7 +23,7 @@ from forecastapp.tables.text import check_note
 def preview(actor: Actor, plan: Plan, draft: Draft) -> Preview:
     require(actor, plan, Role.PLANNER, "adjust the forecast")
     require_sight(actor, plan)
-    result = try_out(replayed(required_open_cycle(plan)), draft)
+    result = try_out(replayed(required_open_cycle(plan)), draft, actor.username)
     if what := needs_director(result):
         require(actor, plan, Role.DIRECTOR, what)
     return result

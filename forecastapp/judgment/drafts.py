@@ -16,6 +16,7 @@ from forecastapp.history.sales import required_sales
 from forecastapp.judgment.models import Line
 from forecastapp.judgment.replay import LineEffect, Replay
 from forecastapp.judgment.stages import Stages
+from forecastapp.judgment.weights import Source
 
 LARGEST_AMOUNT = 1e15
 MOST_LINES = 5000
@@ -57,7 +58,7 @@ class Preview:
     locks_overridden: int = 0
 
 
-def try_out(standing: Replay, draft: Draft) -> Preview:
+def try_out(standing: Replay, draft: Draft, author: str = "") -> Preview:
     """What the draft would do. Saving goes through here too, so what is previewed is what is saved."""
     cycle, plan = standing.cycle, standing.cycle.plan
     if not draft.lines:
@@ -77,7 +78,7 @@ def try_out(standing: Replay, draft: Draft) -> Preview:
             result.locks_overridden += int(standing.sheet.locked[change.cells].sum())
         else:
             result.cells_locked += int(trial.sheet.locked[change.cells].sum())
-        effect = trial.apply(change)
+        effect = trial.apply(change, Source(author, draft.reason))
         line.system_then = trial.sheet.system[change.cells].sum(axis=0).tolist()
         line.change_then = (effect.after - effect.before).tolist()
         result.lines.append(line)

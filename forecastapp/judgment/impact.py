@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from forecastapp.engine.arrays import Bools, ratio, zero_filled
-from forecastapp.engine.classes import LIFE_CYCLES, VARIATIONS
+from forecastapp.engine.classes import MATRIX_CELLS, matrix_cell
 from forecastapp.judgment.drafts import Preview
 from forecastapp.judgment.stages import Stages
 
@@ -69,15 +69,10 @@ def impact_of(preview: Preview, in_value: bool) -> Impact:
         return (np.abs(after[stage][rows] - before[stage][rows]) * unit).sum(axis=1)
 
     judged, combined = moved("judgment"), moved("combined")
-    cell = before["life_cycle"][rows].astype(int) * len(VARIATIONS) + before["variation"][rows]
+    cell = matrix_cell(before["life_cycle"][rows], before["variation"][rows])
     asked, granted = np.bincount(cell, judged), np.bincount(cell, combined)
     classes = [
-        ClassShare(
-            LIFE_CYCLES[each // len(VARIATIONS)],
-            VARIATIONS[each % len(VARIATIONS)],
-            100 * asked[each] / asked.sum(),
-            100 * granted[each] / asked[each],
-        )
+        ClassShare(*MATRIX_CELLS[int(each)], 100 * asked[each] / asked.sum(), 100 * granted[each] / asked[each])
         for each in np.argsort(-asked)[:MOST_CLASSES]
         if asked[each] > 0
     ]

@@ -12,15 +12,15 @@ from django.db.models import QuerySet
 
 from forecastapp.catalog import bundles, memory
 from forecastapp.catalog.snapshot import catalog_of
-from forecastapp.engine.arrays import Bools, Floats, Ints, ratio
-from forecastapp.engine.classes import VARIATIONS
-from forecastapp.engine.combining import judgment_weights
+from forecastapp.engine.arrays import Floats, Ints, ratio
+from forecastapp.engine.classes import VARIATIONS, matrix_cell
 from forecastapp.engine.hierarchy import Hierarchy
 from forecastapp.engine.spreading import Change, Worksheet
-from forecastapp.forecasting.cycles import previous_release
+from forecastapp.forecasting.cycles import active_rows, previous_release, record_key
 from forecastapp.forecasting.models import Cycle
 from forecastapp.judgment.fence import Fence
 from forecastapp.judgment.models import Adjustment, Line
+from forecastapp.judgment.weights import Source, Weigher
 
 
 class LineEffect(NamedTuple):
@@ -46,6 +46,7 @@ class Replay:
     run: UUID  # the run's bundle
     hierarchy: Hierarchy
     sheet: Worksheet
+    weigher: Weigher
     keys: tuple[UUID, ...]  # of the adjustments applied
     effects: dict[int, LineEffect]  # by line
     fence: Fence | None = None
@@ -60,9 +61,13 @@ class Replay:
         return {}
 
     @cached_property
+    def cells(self) -> Ints:
+        """Each series' cell of the matrix."""
+        return matrix_cell(self.read("life_cycle"), self.read("variation"))
+
+    @property
     def weights(self) -> Floats:
-        plan = self.cycle.plan
-        return judgment_weights(plan.policy, plan.matrix, self.read("life_cycle"), self.read("variation"))
+        return self.weigher.usual[self.cells]
 
     @property
     def final(self) -> Floats:
@@ -78,7 +83,7 @@ class Replay:
 
     def rows(self, product: int, market: int) -> Ints:
         if (product, market) not in self._scopes:
-            self._scopes[product, market] = active_rows(self.hierarchy, self.read("active"), product, market)
+            self._scopes[product, market] = active_rows(self.cycle, self.hierarchy, product, market)
         return self._scopes[product, market]
 
     def change(self, line: Line, firm: bool) -> Change | None:
@@ -90,13 +95,13 @@ class Replay:
             return None
         return Change(rows, max(offset, 0), line.operation, amounts, line.in_value, firm, line.lock, line.one_series)
 
-    def apply(self, change: Change) -> LineEffect:
+    def apply(self, change: Change, source: Source) -> LineEffect:
         overruled = change.operation == "set" and bool((self.sheet.held(change) > change.amounts * (1 + 1e-9)).any())
-        before, after = self.sheet.apply(change, self.weights)
-        moved = np.abs(after - before).sum(axis=1)
-        cells = self.read("life_cycle")[change.rows].astype(int) * len(VARIATIONS) + self.read("variation")[change.rows]
+        cells = self.cells[change.rows]
+        before, after = self.sheet.apply(change, lambda up: self.weigher.weights(up, source)[cells])
+        moved, weights = np.abs(after - before).sum(axis=1), self.weigher.weights((after - before).sum() >= 0, source)
         life_cycle, variation = divmod(int(np.bincount(cells, moved + 1e-12).argmax()), len(VARIATIONS))
-        weight = 1.0 if change.firm else float(ratio(moved @ self.weights[change.rows], moved.sum(), 0.0))
+        weight = 1.0 if change.firm else float(ratio(moved @ weights[cells], moved.sum(), 0.0))
         first_period = self.cycle.origin + 1 + change.first_column
         return LineEffect(first_period, before.sum(axis=0), after.sum(axis=0), life_cycle, variation, weight, overruled)
 
@@ -106,11 +111,13 @@ class Replay:
                 if change := self.change(line, adjustment.firm):
                     if self.fence and adjustment.crossed_id == self.fence.release:
                         self.fence.cross(change, self.sheet.free(change))
-                    self.effects[line.id] = self._apply_saved(line, change)
+                    self.effects[line.id] = self._apply_saved(
+                        line, change, Source(adjustment.author_name, adjustment.reason)
+                    )
             self.keys += (adjustment.key,)
 
-    def _apply_saved(self, line: Line, change: Change) -> LineEffect:
-        effect = self.apply(change)
+    def _apply_saved(self, line: Line, change: Change, source: Source) -> LineEffect:
+        effect = self.apply(change, source)
         start = effect.first_period - line.first_period
         ahead = slice(start, start + len(change.amounts))
         return effect._replace(
@@ -119,13 +126,6 @@ class Replay:
             change_then=sum(line.change_then[ahead]),
             system_moved=self.sheet.system[change.cells].sum() - sum(line.system_then[ahead]),
         )
-
-
-def active_rows(hierarchy: Hierarchy, active: Bools, product: int, market: int) -> Ints:
-    """The series of a scope that a cycle covers."""
-    rows = hierarchy.rows(product, market)
-    rows = rows[rows < len(active)]
-    return rows[active[rows]]
 
 
 def in_force(cycle: Cycle) -> QuerySet[Adjustment]:
@@ -140,29 +140,47 @@ def replayed(cycle: Cycle) -> Replay:
     ids, keys = _unzip(list(in_force(cycle).values_list("id", "key")))
     fenced = previous_release(cycle) if plan.fence else None
     rules = json.dumps([plan.policy, plan.matrix, plan.fence, fenced and fenced.id])
-    cache_key = ("replay", cycle.run.bundle_id, plan.catalog_stamp, rules)
+    cache_key = (
+        "replay",
+        cycle.run.bundle_id,
+        plan.catalog_stamp,
+        rules,
+        plan.policy == "learned" and record_key(plan),
+    )
     replay: Replay | None = memory.recall(cache_key)
     if replay is not None and replay.keys == keys:
         return replay
     if replay is not None and replay.keys == keys[: len(replay.keys)]:
         replay = replay.copy()
     else:
-        replay = unadjusted(cycle, catalog.hierarchy)
+        replay = unadjusted(cycle, catalog.hierarchy, plan.policy)
         replay.fence = Fence.of(cycle, fenced, len(replay.sheet.system)) if fenced else None
     if ids := ids[len(replay.keys) :]:
         wanted = set(ids)
         newer = plan.adjustments.filter(id__range=(ids[0], ids[-1]), last_period__gt=cycle.origin)
-        replay.add(each for each in newer.order_by("id").prefetch_related("lines") if each.id in wanted)
+        replay.add(
+            each
+            for each in newer.order_by("id").select_related("author").prefetch_related("lines")
+            if each.id in wanted
+        )
     return memory.keep(cache_key, replay)
 
 
-def unadjusted(cycle: Cycle, hierarchy: Hierarchy, blind: bool = False) -> Replay:
+def combined_under(cycle: Cycle, policy: str) -> Floats:
+    """What another policy would make of the open cycle. It may pass below zero."""
+    replay = unadjusted(cycle, catalog_of(cycle.plan).hierarchy, policy)
+    replay.add(in_force(cycle).select_related("author").prefetch_related("lines"))
+    return replay.sheet.weighted
+
+
+def unadjusted(cycle: Cycle, hierarchy: Hierarchy, policy: str = "system", blind: bool = False) -> Replay:
     assert cycle.run is not None
     run = cycle.run.bundle_id
     sheet = Worksheet.start(
         *(bundles.read(run, name) for name in ("naive" if blind else "system", "price", "last_year"))
     )
-    return Replay(cycle, run, hierarchy, sheet, (), {}, blind=blind)
+    weigher = Weigher.of(cycle.plan, cycle.origin, policy, cycle.plan.matrix)
+    return Replay(cycle, run, hierarchy, sheet, weigher, (), {}, blind=blind)
 
 
 def _unzip(pairs: Sequence[tuple[int, UUID]]) -> tuple[tuple[int, ...], tuple[UUID, ...]]:

@@ -9,7 +9,7 @@ from forecastapp.engine.arrays import Arrays, Floats, Ints, total, zero_filled
 from forecastapp.engine.hierarchy import Hierarchy
 from forecastapp.forecasting import cycles
 from forecastapp.forecasting.models import Cycle
-from forecastapp.judgment.replay import Replay, active_rows, replayed
+from forecastapp.judgment.replay import Replay, replayed
 
 
 @dataclass
@@ -54,7 +54,7 @@ class Stages:
         return values
 
     def rows(self, product: int, market: int) -> Ints:
-        return active_rows(self.hierarchy, self["active"], product, market)
+        return cycles.active_rows(self.cycle, self.hierarchy, product, market)
 
     def cells(self, stage: str, rows: Ints, in_value: bool = False) -> Floats:
         values = self[stage][rows]

@@ -31,7 +31,7 @@ def trail(stages: Stages, rows: Ints, unit: Floats, first: int, last: int) -> li
             if line.first_period > last or line.last_period < first or not (change := replay.change(line, False)):
                 continue
             before = replay.sheet.judgment[change.rows, columns].sum(axis=1)
-            replay.sheet.apply(change, replay.weights)
+            replay.sheet.apply(change, lambda up: np.zeros(1))
             moved += (replay.sheet.judgment[change.rows, columns].sum(axis=1) - before) @ weights[change.rows]
             if ours[change.rows].any():
                 touched, locks = True, locks or line.lock

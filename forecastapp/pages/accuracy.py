@@ -1,36 +1,106 @@
-"""The Accuracy page."""
+"""The Accuracy pages."""
 
+from typing import Any
+
+import numpy as np
 from django.http import HttpResponse
+from django.http.response import HttpResponseBase
 
 from forecastapp.catalog.models import Role
 from forecastapp.errors import UserError
-from forecastapp.pages import charts
+from forecastapp.pages import accuracy_tables as tables
+from forecastapp.pages import report_charts, tree
 from forecastapp.pages.jobs import watch
+from forecastapp.pages.listing import report_page
 from forecastapp.pages.visit import Visit, action, plan_view
 from forecastapp.reports import accuracy as reports
+from forecastapp.reports.contributors import CLASSES, contributors
+from forecastapp.reports.findings import findings
+from forecastapp.reports.lags import by_lag
+from forecastapp.reports.money import money
 from forecastapp.reports.record import Question
 from forecastapp.workflows.backtest import start_backtest
 
 
 @plan_view(shows_forecast=False)
-def accuracy(visit: Visit) -> HttpResponse:
-    plan = visit.plan
-    question = Question(
-        lag=visit.number("lag", plan.lag),
-        in_value=visit.in_value,
-        backtests=visit.choice("source", "releases", "backtests") == "backtests",
-    )
-    report = reports.accuracy(visit.user, plan, question)
-    record, sales = report.record, report.record.sales
+def accuracy(visit: Visit) -> HttpResponseBase:
+    report, plan = _report(visit), visit.plan
+    if not report.stages:
+        return visit.page("accuracy/frame.html", **_frame(visit, report))
+    cuts = {"product": "Product", "market": "Market", "life_cycle": "Life cycle", "variation": "Variation"}
+    if not visit.catalog.has_markets:
+        del cuts["market"]
+    by, record = visit.choice("by", *cuts), report.record
+    products = contributors(record, "product")
     trend = report.trend("naive", "system", "judgment", "final")
-    return visit.page(
-        "accuracy.html",
-        report=report,
-        lags=range(1, plan.horizon + 1),
-        reconstructed=int(record.reconstructed.sum()),
-        most_backtests=sales.through - sales.first if sales else 0,
-        trend=charts.percent_chart(plan.calendar, record.periods, trend),
+    listings = {
+        "stages": tables.stages(report),
+        "contributors": tables.worst(visit, record, by, products if by == "product" else contributors(record, by)),
+        "periods": tables.periods(report),
+    }
+    return report_page(
+        visit,
+        "accuracy/summary.html",
+        listings,
+        findings=findings(report, products),
+        stairstep=report_charts.stairstep({name: score.wape for name, score in report.stages.items()}),
+        error=report_charts.error_by_period(plan, record.periods, trend),
+        bias=report_charts.bias_by_period(plan, record.periods, report.trend("system", "judgment", "final")),
+        cuts=cuts,
+        by=by,
+        **_frame(visit, report),
     )
+
+
+@plan_view(shows_forecast=False)
+def lags(visit: Visit) -> HttpResponseBase:
+    report = _report(visit)
+    found = by_lag(report.record)
+    listings = {"lags": tables.lags(found), "waterfall": tables.waterfall(visit.plan.calendar, found)}
+    return report_page(
+        visit, "accuracy/lags.html", listings, chart=report_charts.error_by_lag(found.wapes), **_frame(visit, report)
+    )
+
+
+@plan_view(shows_forecast=False)
+def measures(visit: Visit) -> HttpResponseBase:
+    report = _report(visit)
+    stock = money(report)
+    listings = {"measures": tables.measures(report), "money": tables.money(visit.plan, stock)}
+    return report_page(visit, "accuracy/measures.html", listings, money=stock, **_frame(visit, report))
+
+
+def _report(visit: Visit) -> reports.Accuracy:
+    chosen = {name: visit.choice(name, "", *labels) for name, labels in CLASSES.items()}
+    question = Question(
+        visit.number("lag", visit.plan.lag),
+        visit.node("product"),
+        visit.node("market"),
+        visit.in_value,
+        visit.choice("source", "releases", "backtests") == "backtests",
+        *(CLASSES[name].index(label) if label else None for name, label in chosen.items()),
+    )
+    return reports.accuracy(visit.user, visit.plan, question)
+
+
+def _frame(visit: Visit, report: reports.Accuracy) -> dict[str, Any]:
+    catalog, record = visit.catalog, report.record
+    product, market = visit.node("product"), visit.node("market")
+    return {
+        "report": report,
+        "record": record,
+        "title": catalog.scope_label(product, market),
+        "trees": tree.branches(catalog, catalog.hierarchy, catalog.hierarchy.rows, product, market),
+        "filters": {
+            f"{label} {name.replace('_', ' ')}": visit.here(**{name: None})
+            for name, labels in CLASSES.items()
+            if (label := visit.choice(name, "", *labels))
+        },
+        "lags": range(1, visit.plan.horizon + 1),
+        "has_prices": visit.in_value or not np.isnan(record.kept("price")).all(),
+        "reconstructed": int(record.reconstructed.sum()),
+        "most_backtests": record.sales.through - record.sales.first if record.sales else 0,
+    }
 
 
 @action(Role.PLANNER)

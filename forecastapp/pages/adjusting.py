@@ -18,6 +18,7 @@ from forecastapp.pages.forecast import numbers, required_scope
 from forecastapp.pages.panel import DraftForm
 from forecastapp.pages.scope import Scope
 from forecastapp.pages.visit import Visit, action
+from forecastapp.reports import coach
 
 
 @action(Role.SALES, shows_forecast=False)
@@ -54,7 +55,13 @@ def _consequences(visit: Visit, scope: Scope, draft: Draft, result: Preview, is_
     impact = impact_of(result, scope.in_value)
     if visit.withheld:
         return {"own_total": impact.stages["judgment"].after}
-    found = {"impact": impact, "movers": [(visit.catalog.series_label(row), net) for row, net in impact.movers]}
+    found: dict[str, Any] = {
+        "impact": impact,
+        "movers": [(visit.catalog.series_label(row), net) for row, net in impact.movers],
+    }
+    if not draft.firm:
+        found["record"] = coach.like_adjustments(visit.plan, visit.user.username, result)
+        found["noise"] = coach.within_noise(result)
     if is_proposal:
         return found
     unseen = cautions.unseen_changes(visit.plan, result.lines, visit.posted("seen"))

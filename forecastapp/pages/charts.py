@@ -1,4 +1,4 @@
-"""Every chart, as a Plotly figure. Colours are named design tokens, which the browser resolves."""
+"""Charts of sales and forecasts, as Plotly figures. Colours are named design tokens, which the browser resolves."""
 
 import math
 from collections.abc import Iterable, Mapping, Sequence
@@ -26,14 +26,14 @@ def forecast_chart(
 ) -> Figure:
     """`stages` maps a stage, or `last-year`, to its values in the periods ahead."""
     traces = _band(calendar, ahead, *band) if band else []
-    traces.append(_line(calendar, history, sales, "sales"))
-    traces += [_line(calendar, ahead, values, stage) for stage, values in stages.items()]
+    traces.append(line(calendar, history, sales, "sales"))
+    traces += [line(calendar, ahead, values, stage) for stage, values in stages.items()]
     if unfinished:
         traces.append(
-            _line(calendar, list(unfinished), unfinished.values(), "sales", "Unfinished")
+            line(calendar, list(unfinished), unfinished.values(), "sales", "Unfinished")
             | {"mode": "markers", "marker": {"symbol": "circle-open", "size": 8, "color": "--sales"}}
         )
-    figure = _over_time(calendar, traces)
+    figure = over_time(calendar, traces)
     edge = _day(calendar, ahead[0])
     figure["layout"]["shapes"] = [
         {
@@ -50,26 +50,18 @@ def forecast_chart(
     return figure
 
 
-def percent_chart(calendar: Calendar, periods: Sequence[int], stages: Mapping[str, Floats]) -> Figure:
-    markers = {"mode": "lines+markers", "marker": {"size": 5}} if len(periods) <= 36 else {}
-    traces = [_line(calendar, periods, values, stage) | markers for stage, values in stages.items()]
-    figure = _over_time(calendar, traces)
-    figure["layout"]["yaxis"] |= {"ticksuffix": "%", "hoverformat": ",.1f"}
-    return figure
-
-
 def parts_charts(calendar: Calendar, history: Sequence[int], demand: Floats, parts: Parts) -> dict[str, Figure]:
-    sales = _line(calendar, history, demand, "last-year", "Demand") | {"line": {"color": "--last-year", "width": 1}}
+    sales = line(calendar, history, demand, "last-year", "Demand") | {"line": {"color": "--last-year", "width": 1}}
     year = range(history[-1] + 1, history[-1] + 1 + calendar.season)
-    season = _bars([calendar.season_title(period) for period in year], 100 * (parts.season - 1), "baseline", "%")
-    left = _bars([str(lag + 1) for lag in range(len(parts.autocorrelation))], parts.autocorrelation, "baseline")
+    season = bars([calendar.season_title(period) for period in year], 100 * (parts.season - 1), "baseline", "%")
+    left = bars([str(lag + 1) for lag in range(len(parts.autocorrelation))], parts.autocorrelation, "baseline")
     left["layout"]["shapes"] = [
         {"type": "rect", "xref": "paper", "x0": 0, "x1": 1, "y0": -parts.chance_limit, "y1": parts.chance_limit}
         | {"fillcolor": "--band", "line": {"width": 0}, "layer": "below"}
     ]
     figures = {
-        "Level": _over_time(calendar, [sales, _line(calendar, history, parts.level, "level")]),
-        "Trend, a year": _over_time(calendar, [_line(calendar, history, parts.trend, "level", "Trend")]),
+        "Level": over_time(calendar, [sales, line(calendar, history, parts.level, "level")]),
+        "Trend, a year": over_time(calendar, [line(calendar, history, parts.trend, "level", "Trend")]),
         "Season": season,
         "What is left: autocorrelation by lag": left,
     }
@@ -78,10 +70,10 @@ def parts_charts(calendar: Calendar, history: Sequence[int], demand: Floats, par
     return figures
 
 
-def _bars(labels: Sequence[str], values: Iterable[float], colour: str, suffix: str = "") -> Figure:
-    bars = {"type": "bar", "x": [escape(label) for label in labels], "y": _plain(values), "name": ""}
+def bars(labels: Sequence[str], values: Iterable[float], colour: str, suffix: str = "") -> Figure:
+    trace = {"type": "bar", "x": [escape(label) for label in labels], "y": plain(values), "name": ""}
     return {
-        "data": [bars | {"marker": {"color": f"--{colour}"}}],
+        "data": [trace | {"marker": {"color": f"--{colour}"}}],
         "layout": {
             "xaxis": {"type": "category", "tickangle": 0, "nticks": 7},
             "yaxis": {"type": "linear", "ticksuffix": suffix, "hoverformat": ",.2~f"},
@@ -90,7 +82,7 @@ def _bars(labels: Sequence[str], values: Iterable[float], colour: str, suffix: s
     }
 
 
-def _over_time(calendar: Calendar, traces: list[Figure]) -> Figure:
+def over_time(calendar: Calendar, traces: list[Figure]) -> Figure:
     hover = {"week": "%-d %b %Y", "month": "%b %Y", "quarter": "Q%q %Y"}[calendar.grain]
     return {
         "data": traces,
@@ -103,13 +95,13 @@ def _over_time(calendar: Calendar, traces: list[Figure]) -> Figure:
     }
 
 
-def _line(calendar: Calendar, periods: Sequence[int], values: Iterable[float], stage: str, name: str = "") -> Figure:
+def line(calendar: Calendar, periods: Sequence[int], values: Iterable[float], stage: str, name: str = "") -> Figure:
     return {
         "type": "scatter",
         "mode": "lines" if len(periods) > 1 else "markers",
         "name": escape(name or stage.replace("-", " ").capitalize()),
         "x": [_day(calendar, period) for period in periods],
-        "y": _plain(values),
+        "y": plain(values),
         "line": {
             "color": f"--{stage}",
             "width": 2.5 if stage == "final" else 1.75,
@@ -121,8 +113,8 @@ def _line(calendar: Calendar, periods: Sequence[int], values: Iterable[float], s
 def _band(calendar: Calendar, periods: Sequence[int], lower: Floats, upper: Floats) -> list[Figure]:
     edge = {"line": {"width": 0, "color": "--band"}, "legendgroup": "band"}
     return [
-        _line(calendar, periods, lower, "band", "90% interval, from") | edge | {"showlegend": False},
-        _line(calendar, periods, upper, "band", "90% interval") | edge | {"fill": "tonexty", "fillcolor": "--band"},
+        line(calendar, periods, lower, "band", "90% interval, from") | edge | {"showlegend": False},
+        line(calendar, periods, upper, "band", "90% interval") | edge | {"fill": "tonexty", "fillcolor": "--band"},
     ]
 
 
@@ -130,5 +122,5 @@ def _day(calendar: Calendar, period: int) -> str:
     return calendar.first_day(period).isoformat()
 
 
-def _plain(values: Iterable[float]) -> list[float | None]:
+def plain(values: Iterable[float]) -> list[float | None]:
     return [float(f"{value:.8g}") if math.isfinite(value) else None for value in values]

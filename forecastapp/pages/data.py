@@ -2,7 +2,6 @@
 
 from django import forms
 from django.http import Http404, HttpResponse, StreamingHttpResponse
-from django.utils.http import content_disposition_header
 
 from forecastapp.catalog.models import Role
 from forecastapp.errors import UserError
@@ -10,11 +9,11 @@ from forecastapp.exchange import exports
 from forecastapp.exchange.imports import KINDS
 from forecastapp.exchange.sales import warnings
 from forecastapp.history.sales import undo_import
+from forecastapp.pages.downloads import download
 from forecastapp.pages.forecast import scope_of
 from forecastapp.pages.jobs import watch
 from forecastapp.pages.status import status_of
 from forecastapp.pages.visit import Visit, action, plan_view
-from forecastapp.tables.writing import csv_text
 from forecastapp.workflows.upload import start_import
 
 
@@ -63,8 +62,4 @@ def export(visit: Visit, what: str) -> StreamingHttpResponse:
         scope.stages.cycle if scope else None,
         "whole" in visit.request.GET,
     )
-    return StreamingHttpResponse(
-        csv_text(exports.export(visit.user, visit.plan, what, selection)),
-        content_type="text/csv; charset=utf-8",
-        headers={"Content-Disposition": content_disposition_header(True, f"{visit.plan.slug}-{what}.csv")},
-    )
+    return download(visit, what, exports.export(visit.user, visit.plan, what, selection))

@@ -38,6 +38,16 @@ GLOSSARY = {
         "The error of the stage before, less this stage's own, on the cells that both have. "
         "A negative figure means that the step made the forecast worse.",
     ),
+    "volume": Term(
+        "Error of the total",
+        "Misses over and under are first set against each other within the group, in each period. This is volume "
+        "accuracy, which matters for capacity. The plain error is mix accuracy, which matters for stock.",
+    ),
+    "interval": Term(
+        "How sure is this?",
+        "The small figures are a 95% interval: the true figure very likely lies between them. "
+        "With under 10 adjustments or 3 cycles, it is too early to tell.",
+    ),
     "lag": Term("Lag", "How far ahead the forecast was made. Lag 1 is the first period after the latest sales."),
     "cells": Term("Cells", "One cell is one SKU in one market in one period."),
     "reconstructed": Term(

@@ -7,14 +7,13 @@ from django.http import HttpResponse
 
 from forecastapp.engine.arrays import group_totals
 from forecastapp.judgment.impact import Shift
-from forecastapp.pages import charts
+from forecastapp.pages import report_charts
 from forecastapp.pages.forecast import scope_of
 from forecastapp.pages.scope import Scope
 from forecastapp.pages.status import status_of
 from forecastapp.pages.visit import Visit, plan_view
 from forecastapp.reports.accuracy import accuracy
-from forecastapp.reports.audit import tally
-from forecastapp.reports.outcomes import outcomes, scored_cells
+from forecastapp.reports.audit import audit
 
 MOST_GROUPS = 8
 
@@ -28,8 +27,8 @@ def overview(visit: Visit) -> HttpResponse:
         "overview.html",
         status=status_of(plan),
         report=report,
-        trend=charts.percent_chart(plan.calendar, report.record.periods, trend) if trend else None,
-        record=tally(outcomes(scored_cells(plan))),
+        trend=report_charts.error_by_period(plan, report.record.periods, trend) if trend else None,
+        record=audit(visit.user, plan).overall,
         activity=[] if visit.withheld else plan.log.order_by("-id")[:7],
         **(_outlook(scope) if scope and not visit.withheld else {}),
     )

@@ -107,11 +107,22 @@ class ProcessSection(Section):
         return self.cleaned_data["independent_roles"].split()
 
 
+class TargetsSection(Section):
+    target_error = forms.FloatField(min_value=0, required=False, label="Target for error (%)")
+    target_bias = forms.FloatField(min_value=0, label="Target for bias, either way (%)")
+    service_level = forms.FloatField(min_value=50, max_value=99.99, label="Service level (%)")
+    holding_cost = forms.FloatField(min_value=0, max_value=1000, label="Holding stock costs (% a year)")
+    lead_time = forms.FloatField(
+        min_value=0, max_value=1000, label="Lead time (periods)", help_text="For SKUs with none of their own"
+    )
+
+
 SECTIONS: dict[str, type[Section]] = {
     "general": PlanSection,
     "weights": WeightsSection,
     "classes": ClassesSection,
     "process": ProcessSection,
+    "targets": TargetsSection,
 }
 
 

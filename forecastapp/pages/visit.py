@@ -11,7 +11,7 @@ from django.http import Http404, HttpRequest, HttpResponse, HttpResponseNotAllow
 from django.http.response import HttpResponseBase
 from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import reverse
-from django.utils.http import url_has_allowed_host_and_scheme
+from django.utils.http import url_has_allowed_host_and_scheme, urlencode
 
 from forecastapp.accounts.models import User
 from forecastapp.catalog.access import covers, require
@@ -69,6 +69,11 @@ class Visit:
 
     def url(self, name: str, *args: Any, **query: Any) -> str:
         return reverse(name, args=[self.plan.slug, *args], query=query)
+
+    def here(self, **changes: Any) -> str:
+        """This page's query with some of it changed, from its first page."""
+        query = self.request.GET.dict() | {"page": None} | changes
+        return "?" + urlencode({name: value for name, value in query.items() if value is not None})
 
     def partial(self, template: str, **context: Any) -> HttpResponse:
         shared = {

@@ -1,6 +1,8 @@
 """Error and bias for each stage, and the value that each stage adds."""
 
 from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
@@ -8,7 +10,7 @@ from forecastapp.accounts.models import Actor
 from forecastapp.catalog.access import require
 from forecastapp.catalog.models import Plan, Role
 from forecastapp.engine import measures
-from forecastapp.engine.arrays import Floats, ratio
+from forecastapp.engine.arrays import Floats, ratio, total
 from forecastapp.engine.combining import STAGES
 from forecastapp.errors import UserError
 from forecastapp.reports.record import Question, Record
@@ -19,34 +21,79 @@ class Score:
     wape: float
     bias: float
     cells: int
+    volume_wape: float  # errors netted within the node in each period
     # Against the stage before, on the cells that both have.
     value_added: float
     compared_with: str | None
     compared_cells: int
 
 
-@dataclass(frozen=True)
+class Comparison(NamedTuple):
+    """Two stages' WAPE on the cells that both have."""
+
+    earlier: float
+    later: float
+    cells: int
+
+    @property
+    def gain(self) -> float:
+        return self.earlier - self.later
+
+
+class Totals(NamedTuple):
+    """For each period, over the cells that a stage has."""
+
+    absolute_error: Floats
+    error: Floats
+    sold: Floats
+
+    @property
+    def wape(self) -> Floats:
+        return 100 * ratio(self.absolute_error, self.sold)
+
+    @property
+    def bias(self) -> Floats:
+        return 100 * ratio(self.error, self.sold)
+
+
 class Accuracy:
-    record: Record
-    stages: dict[str, Score]  # those that have any cells
+    def __init__(self, record: Record) -> None:
+        self.record = record
+        self._totals: dict[str, Totals] = {}
 
-    def trend(self, *stages: str) -> dict[str, Floats]:
-        """WAPE by period, for those of the stages that have any."""
-        return {stage: self.wape_by_period(stage) for stage in stages if stage in self.stages}
+    @cached_property
+    def stages(self) -> dict[str, Score]:
+        """Those that have any cells."""
+        scores: dict[str, Score] = {}
+        for stage in STAGES:
+            if score := self.score(stage, next(reversed(scores), None)):
+                scores[stage] = score
+        return scores
 
-    def wape_by_period(self, stage: str) -> Floats:
-        forecast, actual = self.record.stage(stage), self.record.actual
-        known = ~np.isnan(forecast)
-        return 100 * ratio(np.nansum(np.abs(forecast - actual), axis=1), np.where(known, actual, 0).sum(axis=1))
+    def by_period(self, stage: str) -> Totals:
+        if stage not in self._totals:
+            errors = self.record.stage(stage) - self.record.actual
+            sold = np.where(np.isnan(errors), 0.0, self.record.actual).sum(axis=1)
+            self._totals[stage] = Totals(total(np.abs(errors), axis=1), total(errors, axis=1), sold)
+        return self._totals[stage]
 
-    def summary(self) -> dict[str, object]:
+    def trend(self, *stages: str) -> dict[str, Totals]:
+        return {stage: self.by_period(stage) for stage in stages if stage in self.stages}
+
+    def compare(self, earlier: str, later: str) -> Comparison:
         record = self.record
-        return {
-            "lag": record.question.lag,
-            "stages": {name: vars(score) for name, score in self.stages.items()},
-            "periods": [self.record.plan.calendar.label(period) for period in record.periods],
-            "reconstructed_cells": int(record.reconstructed.sum()),
-        }
+        shared = ~np.isnan(record.stage(earlier) + record.stage(later))
+        actual = record.actual[shared]
+        first, second = (measures.wape(record.stage(each)[shared], actual) for each in (earlier, later))
+        return Comparison(first, second, len(actual))
+
+    def score(self, stage: str, before: str | None = None) -> Score | None:
+        if not (cells := int((~np.isnan(self.record.stage(stage))).sum())):
+            return None
+        absolute, error, sold = self.by_period(stage)
+        wape, bias, volume = (float(100 * ratio(np.nansum(each), sold.sum())) for each in (absolute, error, abs(error)))
+        step = self.compare(before, stage) if before else Comparison(np.nan, np.nan, 0)
+        return Score(wape, bias, cells, volume, step.gain, before, step.cells)
 
 
 def accuracy(actor: Actor, plan: Plan, question: Question | None = None) -> Accuracy:
@@ -54,24 +101,4 @@ def accuracy(actor: Actor, plan: Plan, question: Question | None = None) -> Accu
     question = question or Question(plan.lag)
     if question.lag < 1:
         raise UserError(f"The lag must be 1 or more: 1 is the forecast for the next {plan.grain}.")
-    record = Record(plan, question)
-    scores: dict[str, Score] = {}
-    for stage in STAGES:
-        if not np.isnan(record.stage(stage)).all():
-            scores[stage] = _score(record, stage, next(reversed(scores), None))
-    return Accuracy(record, scores)
-
-
-def _score(record: Record, stage: str, before: str | None) -> Score:
-    forecast, actual = record.stage(stage), record.actual
-    own = ~np.isnan(forecast)
-    earlier = record.stage(before) if before else np.full(forecast.shape, np.nan)
-    shared = own & ~np.isnan(earlier)
-    return Score(
-        wape=measures.wape(forecast[own], actual[own]),
-        bias=measures.bias(forecast[own], actual[own]),
-        cells=int(own.sum()),
-        value_added=measures.wape(earlier[shared], actual[shared]) - measures.wape(forecast[shared], actual[shared]),
-        compared_with=before,
-        compared_cells=int(shared.sum()),
-    )
+    return Accuracy(Record(plan, question))

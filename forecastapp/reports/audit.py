@@ -1,6 +1,8 @@
-"""Whether adjusting helped, and what each policy would have scored."""
+"""Whether adjusting helped: by every cut, and for each person."""
 
 from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -8,59 +10,108 @@ import pandas as pd
 from forecastapp.accounts.models import Actor
 from forecastapp.catalog.access import require
 from forecastapp.catalog.models import Plan, Role
-from forecastapp.engine import measures
-from forecastapp.engine.combining import POLICIES, judgment_weights
-from forecastapp.reports.outcomes import outcomes, scored_cells
-from forecastapp.reports.record import Question, Record
+from forecastapp.catalog.snapshot import catalog_of
+from forecastapp.engine.classes import MATRIX_CELLS
+from forecastapp.figures import counted, percent, quantity
+from forecastapp.judgment.outcomes import outcomes_of
+from forecastapp.reports.tallies import FEWEST_TO_JUDGE, HELPS, HURTS, TOO_EARLY, Habits, Tally, habits, tally
+
+CUTS = {
+    "direction": "Direction", "size": "Size", "author": "Author", "reason": "Reason", "product": "Product",
+    "market": "Market", "cell": "Matrix cell", "lag": "Lag", "firm": "Firm or not",
+}  # fmt: skip
+UNNAMED = "not given"
+MOST_ROWS = 100
 
 
-@dataclass(frozen=True)
-class Tally:
-    count: int
-    helped: int
-    wrong_way: int
-    overshot: int
-    realised: float
+class Person(NamedTuple):
+    name: str
+    tally: Tally
+    habits: Habits
+
+    @property
+    def in_words(self) -> str:
+        found, lean = self.tally, self.habits.lean
+        if found.verdict == TOO_EARLY:
+            return f"Too early to tell from {counted(found.count, 'adjustment')}."
+        words = [{HELPS: "Adds accuracy.", HURTS: "Makes the forecast worse."}.get(found.verdict, "No clear effect.")]
+        if self.habits.bias:
+            side = "above" if lean.value > 0 else "below"
+            words.append(
+                f"Persistently {self.habits.bias}: ends about {percent(100 * abs(lean.value), 0)} {side} sales."
+            )
+        if self.habits.tinkers:
+            words.append("Mostly small changes, which do not pay.")
+        return " ".join(words)
 
 
 @dataclass(frozen=True)
 class Audit:
+    plan: Plan
     outcomes: pd.DataFrame
-    by_direction: dict[str, Tally]
-    policies: dict[str, float]  # WAPE
 
-    def summary(self) -> dict[str, object]:
+    @cached_property
+    def overall(self) -> Tally:
+        return tally(self.outcomes)
+
+    def labels(self, cut: str) -> pd.Series:
+        """Each adjustment's label in that cut."""
+        scored = self.outcomes
+        if cut in ("direction", "size"):
+            return scored[cut]
+        places, keys = pd.factorize(scored["first"] - scored["origin"] if cut == "lag" else scored[cut], sort=True)
+        merged, labels = pd.factorize(np.array([self._label(cut, key) for key in keys], dtype=object))
+        return pd.Series(pd.Categorical.from_codes(merged[places], pd.Index(labels)), scored.index)
+
+    def by(self, cut: str) -> dict[str, Tally]:
+        return {name: tally(part) for name, part in self._parts(cut).items()}
+
+    @cached_property
+    def people(self) -> list[Person]:
+        tallied = [(name, part, tally(part)) for name, part in self._parts("author").items()]
+        people = [Person(name, found, habits(part, found.verdict)) for name, part, found in tallied]
+        return sorted(people, key=lambda person: -person.tally.count)
+
+    @property
+    def findings(self) -> list[str]:
+        overall = self.overall
+        if not overall.count:
+            return []
+        sentences = [f"{quantity(overall.helped)} of {counted(overall.count, 'adjustment')} helped."]
+        if overall.count < FEWEST_TO_JUDGE:
+            return [f"{sentences[0]} It is too early to tell more."]
+        for name, found in self.by("direction").items():
+            if found.verdict != TOO_EARLY:
+                delivered = f"delivered {percent(100 * found.realised.value, 0)} of what they promised"
+                outcome = delivered if found.realised.value >= 0 else "went the wrong way on the whole"
+                sentences.append(f"{name.capitalize()}ward changes {outcome}; {found.helped} of {found.count} helped.")
+        hurting = [name for name, found in self.by("size").items() if found.verdict == HURTS]
+        return sentences + [f"Changes of {name} make the forecast worse." for name in hurting]
+
+    def _parts(self, cut: str) -> dict[str, pd.DataFrame]:
+        labels = self.labels(cut)
+        kept = set(labels.value_counts().index[:MOST_ROWS])
+        groups = self.outcomes.groupby(labels, observed=cut != "direction")
+        return {str(name): part for name, part in groups if name in kept}
+
+    def _label(self, cut: str, key: int) -> str:
+        if cut in ("product", "market"):
+            # The highest group that tells any two apart.
+            catalog = catalog_of(self.plan)
+            return catalog.path(key)[: self._first_fork[cut] + 1][-1].label
+        if cut == "cell":
+            return "{}, {} variation".format(*MATRIX_CELLS[key])
+        return ("firm" if key else "not firm") if cut == "firm" else str(key) or UNNAMED
+
+    @cached_property
+    def _first_fork(self) -> dict[str, int]:
+        trees = {dimension: catalog_of(self.plan).hierarchy.tree(dimension) for dimension in ("product", "market")}
         return {
-            "by_direction": {name: vars(each) for name, each in self.by_direction.items()},
-            "policies": self.policies,
+            name: next((depth for depth in range(1, 10) if np.ptp(tree.ancestors(depth))), 1)
+            for name, tree in trees.items()
         }
 
 
 def audit(actor: Actor, plan: Plan) -> Audit:
     require(actor, plan, Role.VIEWER, "see its audit")
-    scored = outcomes(scored_cells(plan))
-    by_direction = {name: tally(scored[scored["direction"] == name]) for name in ("up", "down")}
-    return Audit(scored, by_direction, _policies(plan))
-
-
-def tally(scored: pd.DataFrame) -> Tally:
-    helped, wrong_way = int(scored["helped"].sum()), int(scored["wrong_way"].sum())
-    # Each counts in its own direction, so that ups and downs do not cancel.
-    asked = scored["change"].abs().sum()
-    realised = (scored["needed"] * np.sign(scored["change"])).sum() / asked if asked else np.nan
-    return Tally(len(scored), helped, wrong_way, len(scored) - helped - wrong_way, float(realised))
-
-
-def _policies(plan: Plan) -> dict[str, float]:
-    record = Record(plan, Question(plan.lag))
-    both = ~np.isnan(record.stage("system") + record.stage("judgment"))
-    system, judgment, actual = (
-        record.stage("system")[both],
-        record.stage("judgment")[both],
-        record.actual[both],
-    )
-    classes = [record.kept(name)[both].astype(int) for name in ("life_cycle", "variation")]
-    return {"system": measures.wape(system, actual)} | {
-        policy: measures.wape(system + judgment_weights(policy, plan.matrix, *classes) * (judgment - system), actual)
-        for policy in POLICIES
-    }
+    return Audit(plan, outcomes_of(plan))

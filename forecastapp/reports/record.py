@@ -10,6 +10,7 @@ from forecastapp.catalog import bundles
 from forecastapp.catalog.models import Plan
 from forecastapp.catalog.snapshot import catalog_of
 from forecastapp.engine.arrays import Bools, Floats, padded
+from forecastapp.engine.hierarchy import Hierarchy
 from forecastapp.forecasting import cycles
 from forecastapp.forecasting.models import Cycle
 from forecastapp.history.sales import Sales, current_sales
@@ -26,6 +27,8 @@ class Question:
     market: int | None = None
     in_value: bool = False
     backtests: bool = False  # score the backtests even though there are released cycles
+    life_cycle: int | None = None
+    variation: int | None = None
 
 
 class Record:
@@ -48,20 +51,32 @@ class Record:
         self.origins = sorted(self._backtests if self.of_backtests else self._releases)
         self.periods = [origin + question.lag for origin in self.origins]
         self.in_scope = self._scope()
-        self.price = self.kept("price")
-        self._unit = np.where(self.in_scope, self.price if question.in_value else 1.0, np.nan)
-        self.actual = self._actuals() * self._unit
+        sold = self._actuals()
+        self.unit = np.where(self.in_scope & ~np.isnan(sold), self.kept("price") if question.in_value else 1.0, np.nan)
+        self.actual = sold * self.unit
         self._stages: dict[str, Floats] = {}
 
     def stage(self, name: str) -> Floats:
         if name not in self._stages:
-            self._stages[name] = np.where(np.isnan(self.actual), np.nan, self._stage(name) * self._unit)
+            self._stages[name] = self._stage(name) * self.unit
         return self._stages[name]
 
     @property
     def reconstructed(self) -> Bools:
         """The cells whose system forecast comes from a backtest."""
         return ~np.isnan(self.stage("system")) & np.isnan(self._released("system"))
+
+    @property
+    def last_stage(self) -> str:
+        """The one that was, or would have been, acted on."""
+        return "system" if self.of_backtests or np.isnan(self.stage("final")).all() else "final"
+
+    def cycle_at(self, origin: int) -> Cycle | None:
+        return self._releases.get(origin)
+
+    def hierarchy_at(self, origin: int) -> Hierarchy:
+        cycle = self.cycle_at(origin)
+        return cycles.hierarchy_of(cycle) if cycle else self.catalog.hierarchy
 
     def kept(self, name: str) -> Floats:
         """Something that each cycle kept for every series, such as its price or class."""
@@ -111,12 +126,14 @@ class Record:
         scope = self.kept("active") > 0
         if not self.of_backtests:
             scope &= ~np.isnan(self._released("final")) | ~np.isnan(self._released("system"))
+        for name in ("life_cycle", "variation"):
+            if (wanted := getattr(self.question, name)) is not None:
+                scope &= self.kept(name) == wanted
         product = self.question.product or self.catalog.root("product")
         market = self.question.market or self.catalog.root("market")
         if (product, market) != (self.catalog.root("product"), self.catalog.root("market")):
             for row, origin in zip(scope, self.origins, strict=True):
-                cycle: Cycle | None = self._releases.get(origin)
-                hierarchy = cycles.hierarchy_of(cycle) if cycle else self.catalog.hierarchy
+                hierarchy = self.hierarchy_at(origin)
                 row &= padded(hierarchy.products.under(product) & hierarchy.markets.under(market), len(row), False)
         return scope
 

@@ -3,6 +3,7 @@
 from forecastapp.accounts.models import Actor
 from forecastapp.catalog.access import changing, log, require
 from forecastapp.catalog.models import Plan, Role
+from forecastapp.engine.arrays import Arrays
 from forecastapp.errors import Conflict, UserError
 from forecastapp.forecasting import cycles
 from forecastapp.forecasting.models import Cycle
@@ -10,7 +11,7 @@ from forecastapp.history.sales import required_sales
 from forecastapp.jobs.models import State
 from forecastapp.judgment.independence import require_sight
 from forecastapp.judgment.models import Effect, Line
-from forecastapp.judgment.replay import Replay, replayed
+from forecastapp.judgment.replay import Replay, combined_under, in_force, replayed
 from forecastapp.judgment.stages import Stages
 
 EFFECT_FIELDS = ("first_period", "before", "after", "life_cycle", "variation", "weight")
@@ -36,11 +37,17 @@ def release(actor: Actor, plan: Plan, seen: int | None = None) -> Cycle:
                 "Run it again before you release it; adjustments stay."
             )
         replay = replayed(cycle)
-        cycle.policy = plan.policy
         _keep_effects(cycle, replay)
-        cycles.freeze(actor, cycle, Stages(cycle, replay).judged)
+        cycles.freeze(actor, cycle, Stages(cycle, replay).judged | _alternatives(cycle))
         log(actor, plan, "release", f"Released the {cycle.title} cycle", cycle=cycle.id)
     return cycle
+
+
+def _alternatives(cycle: Cycle) -> Arrays:
+    """What the comparison of policies will need. Each is left out where it would equal the system forecast."""
+    adjustments = in_force(cycle)
+    needed = {"learned": ("learned", adjustments), "firm_only": ("system", adjustments.filter(firm=True))}
+    return {name: combined_under(cycle, policy) for name, (policy, found) in needed.items() if found.exists()}
 
 
 def _keep_effects(cycle: Cycle, replay: Replay) -> None:

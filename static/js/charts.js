@@ -38,3 +38,6 @@ function drawAll() {
 drawAll();
 document.addEventListener("theme-changed", drawAll);
 document.addEventListener("htmx:afterSettle", ({ target }) => target.querySelector?.(".chart") && drawAll());
+matchMedia("print").addEventListener("change", () => {
+  for (const element of document.querySelectorAll(".chart")) Plotly.relayout(element, { autosize: true });
+});

@@ -138,7 +138,7 @@ if (dock) {
     event.preventDefault();
     goToSaving();
   });
-  dock.addEventListener("input", ({ target }) => (target.name === "firm" ? refresh() : store()));
+  dock.addEventListener("input", ({ target }) => (["firm", "reason"].includes(target.name) ? refresh() : store()));
   dock.addEventListener("draft-saved", () => sessionStorage.removeItem(storageKey()));
   dock.addEventListener("htmx:responseError", ({ detail }) => detail.xhr.status === 409 && askForPreview());
   dock.querySelector("#preview").addEventListener("htmx:afterSwap", showPreview);

@@ -38,6 +38,7 @@ class Migration(migrations.Migration):
                 ('revision', models.PositiveSmallIntegerField(default=0)),
                 ('with_hindsight', models.BooleanField(default=False)),
                 ('policy', models.CharField(blank=True, max_length=20)),
+                ('matrix', models.JSONField(null=True)),
                 ('frozen', models.ForeignKey(null=True, on_delete=django.db.models.deletion.RESTRICT, related_name='+', to='catalog.bundle')),
                 ('plan', models.ForeignKey(on_delete=django.db.models.deletion.CASCADE, related_name='cycles', to='catalog.plan')),
                 ('run', models.ForeignKey(null=True, on_delete=django.db.models.deletion.RESTRICT, related_name='cycles', to='forecasting.run')),

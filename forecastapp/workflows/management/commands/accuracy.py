@@ -6,6 +6,7 @@ from forecastapp.catalog.models import Plan
 from forecastapp.figures import decimal, percent
 from forecastapp.reports.accuracy import accuracy
 from forecastapp.reports.record import Question
+from forecastapp.reports.summary import accuracy_summary
 from forecastapp.workflows.command import PlanCommand
 
 
@@ -20,7 +21,7 @@ class Command(PlanCommand):
     def run_on(self, actor: Actor, plan: Plan, options: dict[str, Any]) -> None:
         report = accuracy(actor, plan, Question(plan.lag if options["lag"] is None else options["lag"]))
         if options["json"]:
-            self.write_json(report.summary())
+            self.write_json(accuracy_summary(report))
         elif not report.stages:
             self.say("No forecast can be scored yet. Backtest, or import past forecasts.")
         else:

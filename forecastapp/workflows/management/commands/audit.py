@@ -5,6 +5,8 @@ from forecastapp.accounts.models import Actor
 from forecastapp.catalog.models import Plan
 from forecastapp.figures import decimal, percent
 from forecastapp.reports.audit import audit
+from forecastapp.reports.policies import policy_wapes
+from forecastapp.reports.summary import audit_summary
 from forecastapp.workflows.command import PlanCommand
 
 
@@ -18,7 +20,7 @@ class Command(PlanCommand):
     def run_on(self, actor: Actor, plan: Plan, options: dict[str, Any]) -> None:
         report = audit(actor, plan)
         if options["json"]:
-            self.write_json(report.summary())
+            self.write_json(audit_summary(report))
             return
         self.write_table(
             ["Direction", "Adjustments", "Helped", "Wrong way", "Realised"],
@@ -28,10 +30,10 @@ class Command(PlanCommand):
                     f"{tally.count:,}",
                     f"{tally.helped:,}",
                     f"{tally.wrong_way:,}",
-                    decimal(tally.realised, 3),
+                    decimal(tally.realised.value, 3),
                 ]
-                for name, tally in report.by_direction.items()
+                for name, tally in report.by("direction").items()
             ],
         )
         self.stdout.write("")
-        self.write_table(["Policy", "WAPE"], [[name, percent(wape, 2)] for name, wape in report.policies.items()])
+        self.write_table(["Policy", "WAPE"], [[name, percent(wape, 2)] for name, wape in policy_wapes(plan).items()])

@@ -1,37 +1,66 @@
 """How each adjustment turned out: one observation, however many cells it touched."""
 
 from collections.abc import Iterator
+from typing import Any
 from uuid import UUID
 
 import numpy as np
 import pandas as pd
+from numpy.typing import ArrayLike
 
-from forecastapp.catalog import bundles
+from forecastapp.catalog import bundles, memory
 from forecastapp.catalog.models import Plan
 from forecastapp.catalog.snapshot import catalog_of
-from forecastapp.engine.arrays import Floats, padded, window
+from forecastapp.engine.arrays import Floats, Ints, padded, ratio, window
+from forecastapp.engine.classes import matrix_cell
 from forecastapp.forecasting import cycles
 from forecastapp.forecasting.models import Cycle
 from forecastapp.history.sales import Sales, current_sales
 from forecastapp.judgment.models import Effect
-from forecastapp.judgment.stages import stages_of
 
 # One row for each line and closed period, netted over the line's scope. `adjustment` is negative when imported.
-CELL_COLUMNS = {
-    "adjustment": int, "origin": int, "period": int, "product": int, "market": int, "author": str, "reason": str,
-    "firm": bool, "life_cycle": int, "variation": int, "before": float, "after": float, "actual": float,
+CELL_COLUMNS: dict[str, Any] = {
+    "adjustment": int, "origin": int, "period": int, "product": int, "market": int, "author": "category",
+    "reason": "category", "firm": bool, "cell": int, "before": float, "after": float, "actual": float,
 }  # fmt: skip
+SIZES = ("under 10%", "10% to 50%", "50% or more")
+SIZE_LIMITS = (0.1, 0.5)
+IMPORTED_ARRAYS = (
+    "system",
+    "judgment",
+    "author",
+    "author_labels",
+    "reason",
+    "reason_labels",
+    "life_cycle",
+    "variation",
+)
+VERDICTS = ("helped", "wrong way", "overshot")
 
 
 def scored_cells(plan: Plan) -> pd.DataFrame:
-    sales = current_sales(plan)
-    frames = [*_made_here(plan, sales), *_imported(plan, sales)] if sales else []
-    cells = pd.concat(frames, ignore_index=True) if frames else pd.DataFrame(columns=list(CELL_COLUMNS))
-    return cells.astype(CELL_COLUMNS).dropna(subset="actual")
+    """Shared, so not to be changed."""
+
+    def gather() -> pd.DataFrame:
+        sales = current_sales(plan)
+        frames = [*_made_here(plan, sales), *_imported(plan, sales)] if sales else []
+        cells = pd.concat(frames, ignore_index=True) if frames else pd.DataFrame(columns=list(CELL_COLUMNS))
+        return cells.astype(CELL_COLUMNS).dropna(subset="actual")
+
+    return memory.remember(("scored cells", cycles.record_key(plan)), gather)
+
+
+def outcomes_of(plan: Plan) -> pd.DataFrame:
+    """One row for each adjustment that changed a closed period, the latest first. Shared, so not to be changed."""
+    return memory.remember(("outcomes", cycles.record_key(plan)), lambda: outcomes(scored_cells(plan)))
+
+
+def size_class(change: ArrayLike, before: ArrayLike) -> Ints:
+    """The place in `SIZES`."""
+    return np.searchsorted(SIZE_LIMITS, ratio(np.abs(change), before, np.inf) + 1e-9)
 
 
 def outcomes(cells: pd.DataFrame) -> pd.DataFrame:
-    """One row for each adjustment that changed a closed period, the latest first."""
     cells = cells.assign(
         error_before=(cells["before"] - cells["actual"]).abs(),
         error_after=(cells["after"] - cells["actual"]).abs(),
@@ -40,7 +69,7 @@ def outcomes(cells: pd.DataFrame) -> pd.DataFrame:
         last=cells["period"],
     )
     sums = ("before", "after", "actual", "error_before", "error_after", "moved")
-    labels = ("origin", "product", "market", "author", "reason", "firm", "life_cycle", "variation")
+    labels = ("origin", "product", "market", "author", "reason", "firm", "cell")
     result = (
         cells.sort_values("moved", ascending=False, kind="stable")
         .groupby("adjustment")
@@ -53,10 +82,11 @@ def outcomes(cells: pd.DataFrame) -> pd.DataFrame:
     return result.assign(
         change=change,
         needed=needed,
-        direction=np.where(change >= 0, "up", "down"),
+        direction=pd.Categorical.from_codes((change < 0).astype(int), pd.Index(["up", "down"])),
+        size=pd.Categorical.from_codes(size_class(result["moved"], result["before"]), pd.Index(SIZES)),
         helped=helped,
         wrong_way=wrong_way,
-        verdict=np.select([helped, wrong_way], ["helped", "wrong way"], "overshot"),
+        verdict=pd.Categorical.from_codes(np.select([helped, wrong_way], [0, 1], 2), pd.Index(VERDICTS)),
     ).sort_values(["origin", "moved"], ascending=False, kind="stable")
 
 
@@ -67,15 +97,16 @@ def _made_here(plan: Plan, sales: Sales) -> Iterator[pd.DataFrame]:
     rows = []
     for effect in effects.select_related("line__adjustment__author"):
         line, adjustment, cycle = effect.line, effect.line.adjustment, releases[effect.cycle_id]
-        scope = stages_of(cycle).rows(line.product_id, line.market_id)
-        actual = window(sold[scope], effect.first_period - sales.first, len(effect.before)).sum(axis=0)
+        scope = cycles.active_rows(cycle, cycles.hierarchy_of(cycle), line.product_id, line.market_id)
+        start = effect.first_period - sales.first
+        actual = sold[scope, start : start + len(effect.before)].sum(axis=0) if start >= 0 else []
+        cell = int(matrix_cell(effect.life_cycle, effect.variation))
         rows += [
             (
                 adjustment.id, cycle.origin, effect.first_period + place, line.product_id, line.market_id,
-                adjustment.author_name, adjustment.reason, adjustment.firm, effect.life_cycle, effect.variation,
-                *amounts,
+                adjustment.author_name, adjustment.reason, adjustment.firm, cell, *amounts,
             )
-            for place, amounts in enumerate(zip(effect.before, effect.after, actual, strict=True))
+            for place, amounts in enumerate(zip(effect.before, effect.after, actual, strict=False))
         ]  # fmt: skip
     if rows:
         yield pd.DataFrame(rows, columns=list(CELL_COLUMNS))
@@ -86,9 +117,9 @@ def _imported(plan: Plan, sales: Sales) -> Iterator[pd.DataFrame]:
     backtests = dict(plan.runs.filter(reconstructed=True).values_list("origin", "bundle"))
     hierarchy, numbered = catalog_of(plan).hierarchy, 0
     for origin, cycle in cycles.scored_releases(plan).items():
-        if not cycle.is_imported or origin >= sales.through:
+        if not cycle.is_imported or cycle.frozen_id is None or origin >= sales.through:
             continue
-        stages = stages_of(cycle)
+        stages = {name: bundles.read(cycle.frozen_id, name) for name in IMPORTED_ARRAYS}
         after = stages["judgment"]
         before = _system(cycle, stages["system"], backtests.get(origin))
         rows, columns = at = np.nonzero(np.abs(after - before) > 0)
@@ -102,8 +133,7 @@ def _imported(plan: Plan, sales: Sales) -> Iterator[pd.DataFrame]:
                 "author": stages["author_labels"][stages["author"][at]],
                 "reason": stages["reason_labels"][stages["reason"][at]],
                 "firm": False,
-                "life_cycle": stages["life_cycle"][rows],
-                "variation": stages["variation"][rows],
+                "cell": matrix_cell(stages["life_cycle"][rows], stages["variation"][rows]),
                 "before": before[at],
                 "after": after[at],
                 "actual": sales.actuals(origin + 1, cycle.horizon, len(hierarchy.products.leaves))[at],

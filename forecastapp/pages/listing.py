@@ -1,0 +1,99 @@
+"""A table of figures, which is shown on a page and downloaded from the same rows."""
+
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass, field
+from functools import partial
+from typing import Any, NamedTuple
+
+import pandas as pd
+from django.core.paginator import Page, Paginator
+from django.http import Http404
+from django.http.response import HttpResponseBase
+from django.utils.html import format_html
+
+from forecastapp import figures
+from forecastapp.pages.downloads import download
+from forecastapp.pages.visit import Visit
+
+ROWS_A_PAGE = 25
+TONES = {"helps": "good", "helped": "good", "hurts": "bad", "wrong way": "bad", "overshot": "warn"}
+
+signed_percent = partial(figures.percent, signed=True)
+points = partial(figures.decimal, decimals=2, signed=True)
+precise_percent = partial(figures.percent, decimals=2)
+whole_percent = partial(figures.percent, decimals=0)
+three_decimals = partial(figures.decimal, decimals=3)
+
+
+def tag(text: str) -> str:
+    return format_html('<span class="tag {}">{}</span>', TONES.get(text, ""), text)
+
+
+class Column(NamedTuple):
+    header: str
+    show: Callable[[Any], str] = figures.quantity
+    explain: str = ""  # a term of the glossary
+    is_text: bool = False
+
+
+def text(header: str, show: Callable[[Any], str] = str, explain: str = "") -> Column:
+    return Column(header, show, explain, True)
+
+
+class Linked(NamedTuple):
+    text: str
+    url: str
+
+
+class Ranged(NamedTuple):
+    """A figure with its interval. It downloads as three columns."""
+
+    value: float
+    low: float
+    high: float
+
+
+@dataclass
+class Listing:
+    title: str
+    columns: Sequence[Column]
+    rows: Sequence[Sequence[Any]]  # None is an empty cell
+    aside: str = ""
+    paged: bool = False
+    name: str = field(default="", init=False)
+    page: Page | None = field(default=None, init=False)
+
+    def shown(self) -> Iterable[list[tuple[Column, str]]]:
+        for row in self.rows if self.page is None else self.page:
+            yield [(column, _shown(column, cell)) for column, cell in zip(self.columns, row, strict=True)]
+
+    def frame(self) -> pd.DataFrame:
+        columns: dict[str, Sequence[Any]] = {}
+        for column, *cells in zip(self.columns, *self.rows, strict=True):
+            columns[column.header] = [cell[0] if isinstance(cell, Linked | Ranged) else cell for cell in cells]
+            if cells and isinstance(cells[0], Ranged):
+                columns[f"{column.header}, from"] = [cell.low for cell in cells]
+                columns[f"{column.header}, to"] = [cell.high for cell in cells]
+        return pd.DataFrame(columns)
+
+
+def _shown(column: Column, cell: Any) -> str:
+    if isinstance(cell, Linked):
+        return format_html('<a href="{}">{}</a>', cell.url, cell.text)
+    if isinstance(cell, Ranged):
+        interval = "" if figures.is_missing(cell.low) else f"{whole_percent(cell.low)} to {whole_percent(cell.high)}"
+        return format_html("{}<small>{}</small>", column.show(cell.value), interval)
+    return "" if cell is None else column.show(cell)
+
+
+def report_page(visit: Visit, template: str, listings: dict[str, Listing], **context: Any) -> HttpResponseBase:
+    """The page or, given `?download=`, one of its tables."""
+    if wanted := visit.request.GET.get("download"):
+        if wanted not in listings:
+            raise Http404
+        return download(visit, wanted, [listings[wanted].frame()])
+    for name, listing in listings.items():
+        listing.name = name
+        if listing.paged:
+            listing.page = Paginator(listing.rows, ROWS_A_PAGE).get_page(visit.number("page", 1))
+    return visit.page(template, listings=listings, **context)

@@ -1,0 +1,47 @@
+"""The measures beyond error and bias, for each stage."""
+
+import numpy as np
+
+from forecastapp.engine import measures
+from forecastapp.engine.arrays import Floats, padded
+from forecastapp.engine.demand import to_demand
+from forecastapp.reports.accuracy import Accuracy
+from forecastapp.reports.record import Record
+
+PLAIN = {
+    "mae": measures.mae,
+    "rmse": measures.rmse,
+    "mape": measures.mape,
+    "mpe": measures.mpe,
+    "r2": measures.r_squared,
+}
+
+
+def further_measures(report: Accuracy) -> dict[str, dict[str, float]]:
+    """Relative measures are against the stage before."""
+    if not report.stages:
+        return {}
+    record, found = report.record, {}
+    scale = _naive_errors(record) * record.unit
+    for stage, score in report.stages.items():
+        own = ~np.isnan(record.stage(stage))
+        forecast, actual = record.stage(stage)[own], record.actual[own]
+        earlier = record.stage(score.compared_with) if score.compared_with else np.full(own.shape, np.nan)
+        shared = own & ~np.isnan(earlier)
+        pair = record.stage(stage)[shared], record.actual[shared], earlier[shared]
+        found[stage] = {name: measure(forecast, actual) for name, measure in PLAIN.items()} | {
+            "zero_actuals": int((actual <= 0).sum()),
+            "mase": measures.mase(forecast, actual, scale[own]),
+            "relative_mae": measures.relative_mae(*pair),
+            "avg_rel_mae": measures.average_relative_mae(*pair, np.nonzero(shared)[1]),
+            "tracking_signal": float(measures.tracking_signal(report.by_period(stage).error[None])[0]),
+        }
+    return found
+
+
+def _naive_errors(record: Record) -> Floats:
+    """From the sales before the first period that is scored."""
+    assert record.sales is not None
+    season = record.plan.calendar.season
+    history = to_demand(record.sales.until(record.periods[0] - 1), season).values
+    return padded(measures.naive_error(history, season), len(record.catalog))

@@ -1,0 +1,97 @@
+"""What each policy would have scored, from only what was known at each origin."""
+
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from forecastapp.accounts.models import Actor
+from forecastapp.catalog import memory
+from forecastapp.catalog.models import Plan
+from forecastapp.catalog.plans import change_settings
+from forecastapp.engine import measures
+from forecastapp.engine.arrays import Floats, Ints, padded, zero_filled
+from forecastapp.engine.classes import LIFE_CYCLES, MATRIX_CELLS, matrix_cell
+from forecastapp.engine.combining import cell_weights
+from forecastapp.forecasting.cycles import record_key, stored_array
+from forecastapp.forecasting.models import Cycle
+from forecastapp.history.sales import current_sales
+from forecastapp.judgment.weights import Source, Weigher
+from forecastapp.reports.record import Question, Record
+from forecastapp.reports.tallies import FEWEST_TO_JUDGE
+
+COMPARED = ("system", "as_entered", "equal", "matrix", "learned")
+
+
+class Supported(NamedTuple):
+    """A cell of the matrix. Weights are in percent."""
+
+    life_cycle: str
+    variation: str
+    present: int
+    supported: int | None  # None where it is too early to tell
+    adjustments: int
+
+
+def policy_wapes(plan: Plan) -> dict[str, float]:
+    """At the plan's lag, on the cells that have both a system forecast and a judgment."""
+    return memory.remember(("policies", record_key(plan), plan.lag), lambda: _wapes(Record(plan, Question(plan.lag))))
+
+
+def _wapes(record: Record) -> dict[str, float]:
+    system, judgment = record.stage("system"), record.stage("judgment")
+    firm_only, learned = (
+        np.where(np.isnan(kept), system, kept) for kept in map(record.stage, ("firm_only", "learned"))
+    )
+    cells = matrix_cell(*(zero_filled(record.kept(name)) for name in ("life_cycle", "variation")))
+    by_matrix = np.zeros(system.shape)
+    for row, origin in enumerate(record.origins):
+        if cycle := record.cycle_at(origin):
+            by_matrix[row] = cell_weights("matrix", cycle.matrix or record.plan.matrix)[cells[row]]
+            if cycle.is_imported:
+                learned[row] += _learned_change(cycle, record.question.lag, judgment[row] - system[row], cells[row])
+    soft = judgment - firm_only
+    forecasts = system, judgment, firm_only + soft / 2, firm_only + by_matrix * soft, learned
+    both = ~np.isnan(system + judgment)
+    return {
+        policy: measures.wape(np.maximum(forecast[both], 0), record.actual[both])
+        for policy, forecast in zip(COMPARED, forecasts, strict=True)
+    }
+
+
+def _learned_change(cycle: Cycle, lag: int, change: Floats, cells: Ints) -> Floats:
+    """An imported cycle was never weighed here, so that is done now."""
+
+    def read(name: str) -> np.ndarray:
+        values = stored_array(cycle, name)
+        assert values is not None
+        return padded(values[:, lag - 1], len(change), 0) if values.ndim == 2 else values
+
+    weigher = Weigher.of(cycle.plan, cycle.origin, "learned", cycle.matrix or cycle.plan.matrix)
+    moved = pd.DataFrame({"up": change > 0, "author": read("author"), "reason": read("reason")})[np.abs(change) > 0]
+    weight = np.zeros(len(change))
+    for _, kind in moved.groupby(list(moved)):
+        up, author, reason = kind.iloc[0]
+        source = Source(str(read("author_labels")[author]), str(read("reason_labels")[reason]))
+        weight[kind.index] = weigher.weights(bool(up), source)[cells[kind.index]]
+    return weight * change
+
+
+def supported_weights(plan: Plan) -> list[Supported]:
+    """They start from the matrix that the record began with, so adopting them never counts its evidence twice."""
+    sales, first = current_sales(plan), plan.cycles.exclude(released_at=None).order_by("origin", "revision").first()
+    weigher = Weigher.of(plan, sales.through if sales else 0, "learned", (first and first.matrix) or plan.matrix)
+    assert weigher.record is not None
+    found = []
+    for cell, present in enumerate(100 * cell_weights("matrix", plan.matrix)):
+        count = weigher.record.by_cell.counts.get((cell,), 0)
+        supported = 5 * round(20 * weigher.usual[cell]) if count >= FEWEST_TO_JUDGE else None
+        found.append(Supported(*MATRIX_CELLS[cell], round(present), supported, count))
+    return found
+
+
+def adopt_weights(actor: Actor, plan: Plan) -> None:
+    matrix: dict[str, list[int]] = {life_cycle: [] for life_cycle in LIFE_CYCLES}
+    for cell in supported_weights(plan):
+        matrix[cell.life_cycle].append(cell.present if cell.supported is None else cell.supported)
+    change_settings(actor, plan, matrix=matrix)

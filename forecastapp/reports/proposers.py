@@ -1,0 +1,53 @@
+"""Proposals beside what the director made of them, and what was then sold."""
+
+from collections import Counter, defaultdict
+from typing import NamedTuple
+
+import numpy as np
+
+from forecastapp.catalog.models import Plan
+from forecastapp.catalog.snapshot import catalog_of
+from forecastapp.engine.measures import wape
+from forecastapp.history.sales import current_sales
+from forecastapp.judgment.models import Decision
+
+
+class Proposer(NamedTuple):
+    name: str
+    accepted: int
+    changed: int
+    declined: int
+    # WAPE of the totals proposed for, over their closed periods.
+    error_before: float
+    error_proposed: float
+    error_decided: float
+    # Of the proposals in units that gave a low or high estimate, and have closed.
+    ranges: int
+    ranges_hit: int
+
+
+def proposers(plan: Plan) -> list[Proposer]:
+    sales, catalog = current_sales(plan), catalog_of(plan)
+    if sales is None:
+        return []
+    counts: dict[str, Counter[str]] = defaultdict(Counter)
+    cells: dict[str, list[list[float]]] = defaultdict(list)
+    decisions = Decision.objects.filter(proposal__plan=plan).exclude(outcome=Decision.Outcome.WITHDRAWN)
+    for decision in decisions.select_related("proposal__author"):
+        proposal, name = decision.proposal, decision.proposal.author.username
+        own = [
+            [*totals, sales.actuals(period, 1, len(catalog))[catalog.hierarchy.rows(product, market)].sum()]
+            for product, market, period, *totals in decision.cells
+        ]
+        cells[name] += [each for each in own if not np.isnan(each[-1])]
+        counts[name][decision.outcome] += 1
+        sold = sum(each[-1] for each in own) if own else np.nan
+        if (proposal.low, proposal.high) != (None, None) and not proposal.in_value and not np.isnan(sold):
+            is_hit = (proposal.low or 0) <= sold <= (np.inf if proposal.high is None else proposal.high)
+            counts[name].update(ranges=1, ranges_hit=int(is_hit))
+    found = []
+    for name, count in sorted(counts.items()):
+        *forecasts, sold = np.array(cells[name]).reshape(-1, 4).T
+        errors = dict(zip(Proposer._fields[4:7], (wape(each, sold) for each in forecasts), strict=True))
+        found.append(Proposer._make([name, *(errors.get(field, count[field]) for field in Proposer._fields[1:])]))
+    return found

@@ -1,0 +1,55 @@
+"""The reports as plain data, for JSON. The keys are public."""
+
+from typing import Any
+
+from forecastapp.reports.accuracy import Accuracy
+from forecastapp.reports.all_measures import further_measures
+from forecastapp.reports.audit import CUTS, Audit
+from forecastapp.reports.contributors import contributors
+from forecastapp.reports.findings import findings
+from forecastapp.reports.money import money
+from forecastapp.reports.policies import policy_wapes, supported_weights
+from forecastapp.reports.proposers import proposers
+from forecastapp.reports.tallies import Tally
+
+
+def accuracy_summary(report: Accuracy) -> dict[str, Any]:
+    record, further = report.record, further_measures(report)
+    by_period = {stage: report.by_period(stage) for stage in report.stages}
+    return {
+        "lag": record.question.lag,
+        "stages": {name: vars(score) | further[name] for name, score in report.stages.items()},
+        "periods": [record.plan.calendar.label(period) for period in record.periods],
+        "by_period": {
+            name: {"wape": each.wape.tolist(), "bias": each.bias.tolist()} for name, each in by_period.items()
+        },
+        "safety_stock": {name: stock._asdict() for name, stock in money(report).stages.items()},
+        "reconstructed_cells": int(record.reconstructed.sum()),
+        "findings": findings(report, contributors(record, "product")),
+    }
+
+
+def audit_summary(report: Audit) -> dict[str, Any]:
+    return {f"by_{cut}": {name: _tally(each) for name, each in report.by(cut).items()} for cut in CUTS} | {
+        "overall": _tally(report.overall),
+        "people": {
+            name: {
+                "verdict": tally.verdict,
+                "lean": 100 * habits.lean.value,
+                "bias": habits.bias or None,
+                "tinkers": habits.tinkers,
+            }
+            for name, tally, habits in report.people
+        },
+        "policies": policy_wapes(report.plan),
+        "matrix": [cell._asdict() for cell in supported_weights(report.plan)],
+        "proposers": [proposer._asdict() for proposer in proposers(report.plan)],
+        "findings": report.findings,
+    }
+
+
+def _tally(tally: Tally) -> dict[str, Any]:
+    found = dict(vars(tally))
+    for name in ("helped_share", "realised"):
+        found[name], *found[f"{name}_interval"] = found[name]
+    return found

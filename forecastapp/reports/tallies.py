@@ -1,0 +1,71 @@
+"""What a set of adjustments came to, and how sure that is."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from forecastapp.engine.arrays import ratio
+from forecastapp.engine.evidence import Estimate, ratio_of_sums, share
+from forecastapp.judgment.outcomes import SIZES
+
+FEWEST_TO_JUDGE = 10
+SMALLEST_LEAN = 0.02
+TINKERING_SHARE = 0.7
+TOO_EARLY, HELPS, HURTS, UNCLEAR = "too early to tell", "helps", "hurts", "no clear effect"
+
+
+@dataclass(frozen=True)
+class Tally:
+    count: int
+    helped: int
+    wrong_way: int
+    overshot: int
+    helped_share: Estimate
+    realised: Estimate
+    error_before: float  # WAPE of the adjusted totals
+    error_after: float
+    verdict: str
+
+
+@dataclass(frozen=True)
+class Habits:
+    lean: Estimate  # of the adjusted forecast against sales
+    bias: str  # optimistic, pessimistic or nothing
+    tinkers: bool
+
+
+def tally(scored: pd.DataFrame) -> Tally:
+    """Adjustments of one cycle meet the same surprises, so intervals go by the number of cycles."""
+    count, helped, wrong_way = len(scored), int(scored["helped"].sum()), int(scored["wrong_way"].sum())
+    cycle, change, needed, before, after, moved = (
+        scored[name].to_numpy() for name in ("origin", "change", "needed", "error_before", "error_after", "moved")
+    )
+    # Each adjustment's gain is from −1 to 1 of its own size, so that no large one decides the verdict alone.
+    gain = ratio_of_sums((before - after) / moved, np.ones(count), cycle)
+    is_early = count < FEWEST_TO_JUDGE or np.isnan(gain.low)
+    is_clear = gain.sign * (before - after).sum() > 0
+    return Tally(
+        count=count,
+        helped=helped,
+        wrong_way=wrong_way,
+        overshot=count - helped - wrong_way,
+        helped_share=share(helped, count),
+        # Each counts in its own direction, so that ups and downs do not cancel.
+        realised=ratio_of_sums(needed * np.sign(change), np.abs(change), cycle),
+        error_before=float(100 * ratio(before.sum(), scored["actual"].sum())),
+        error_after=float(100 * ratio(after.sum(), scored["actual"].sum())),
+        verdict=TOO_EARLY if is_early else UNCLEAR if not is_clear else HELPS if gain.sign > 0 else HURTS,
+    )
+
+
+def habits(scored: pd.DataFrame, verdict: str) -> Habits:
+    before, after, actual, cycle = (scored[name].to_numpy() for name in ("before", "after", "actual", "origin"))
+    size = np.maximum(before, np.abs(after - before))  # the same whichever way it moved, or the scale would lean
+    lean = ratio_of_sums(ratio(after - actual, size, 0.0), np.ones(len(scored)), cycle)
+    if verdict == TOO_EARLY:
+        return Habits(lean, "", False)
+    # A bias that the system already had is not theirs, so their own changes must push that way too.
+    is_biased = abs(lean.value) >= SMALLEST_LEAN and lean.sign * ratio(after - before, size, 0.0).sum() > 0
+    bias = "" if not is_biased else "optimistic" if lean.sign > 0 else "pessimistic"
+    return Habits(lean, bias, verdict != HELPS and bool((scored["size"] == SIZES[0]).mean() >= TINKERING_SHARE))
