@@ -25,6 +25,7 @@ def stairstep(wapes: Mapping[str, float]) -> Figure:
         "cliponaxis": False,
     }
     figure["layout"]["bargap"] = 0.08
+    figure["layout"]["xaxis"] |= {"tickfont": {"size": 11}, "showgrid": False}
     return figure
 
 

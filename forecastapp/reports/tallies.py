@@ -11,6 +11,7 @@ from forecastapp.judgment.outcomes import SIZES
 
 FEWEST_TO_JUDGE = 10
 SMALLEST_LEAN = 0.02
+SMALLEST_GAIN = 0.02  # of the size of the changes
 TINKERING_SHARE = 0.7
 TOO_EARLY, HELPS, HURTS, UNCLEAR = "too early to tell", "helps", "hurts", "no clear effect"
 
@@ -44,7 +45,7 @@ def tally(scored: pd.DataFrame) -> Tally:
     # Each adjustment's gain is from −1 to 1 of its own size, so that no large one decides the verdict alone.
     gain = ratio_of_sums((before - after) / moved, np.ones(count), cycle)
     is_early = count < FEWEST_TO_JUDGE or np.isnan(gain.low)
-    is_clear = gain.sign * (before - after).sum() > 0
+    is_clear = gain.sign * (before - after).sum() > SMALLEST_GAIN * moved.sum()
     return Tally(
         count=count,
         helped=helped,
@@ -65,7 +66,8 @@ def habits(scored: pd.DataFrame, verdict: str) -> Habits:
     lean = ratio_of_sums(ratio(after - actual, size, 0.0), np.ones(len(scored)), cycle)
     if verdict == TOO_EARLY:
         return Habits(lean, "", False)
-    # A bias that the system already had is not theirs, so their own changes must push that way too.
-    is_biased = abs(lean.value) >= SMALLEST_LEAN and lean.sign * ratio(after - before, size, 0.0).sum() > 0
+    # A bias that the forecast already had is not theirs, so their own changes must push that way too.
+    push = ratio_of_sums(ratio(after - before, size, 0.0), np.ones(len(scored)), cycle)
+    is_biased = lean.sign * push.sign > 0 and min(abs(lean.value), abs(push.value)) >= SMALLEST_LEAN
     bias = "" if not is_biased else "optimistic" if lean.sign > 0 else "pessimistic"
     return Habits(lean, bias, verdict != HELPS and bool((scored["size"] == SIZES[0]).mean() >= TINKERING_SHARE))

@@ -90,6 +90,11 @@ def test_an_unbiased_adjuster_is_seldom_called_biased(author):
     assert sum(bool(judged(simulate(seed, [author], 12, 3))[1].bias) for seed in range(200)) <= 11
 
 
+def test_nobody_is_blamed_for_a_bias_that_they_inherited():
+    runs = [simulate(seed, ["tinkerer"]) for seed in range(10)]
+    assert not any(judged(cells.assign(actual=0.8 * cells["actual"]))[1].bias for cells in runs)
+
+
 def test_nobody_is_judged_on_five_decisions():
     verdict, found = judged(simulate(0, ["optimist"], cycles=5, each=1))
     assert (verdict, found.bias) == ("too early to tell", "")
