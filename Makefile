@@ -21,7 +21,7 @@ format: $(VENV)/installed-dev
 	$(BIN)/ruff check --fix-only .
 	$(BIN)/ruff format .
 
-benchmark-accuracy benchmark-speed: benchmark-%: $(VENV)/installed .venv-peer/installed
+benchmark-accuracy benchmark-speed benchmark-outliers: benchmark-%: $(VENV)/installed .venv-peer/installed
 	$(BIN)/python -m benchmarks.$* $(ARGS)
 
 benchmark-%: $(VENV)/installed

@@ -84,7 +84,7 @@ class Installation:
         response = self.client.post(
             f"/plans/{self.plan.slug}/{path}", data, query_params=query, headers={"HX-Request": "true"}
         )
-        assert response.status_code == 200 and "errorlist problem" not in response.text, response.text[:300]
+        assert response.status_code in (200, 302) and "errorlist problem" not in response.text, response.text[:300]
 
 
 def report(name: str, request: Callable[[Any], None], arguments: Iterable[Any]) -> None:

@@ -68,6 +68,14 @@ def steady_sales(amounts=None, months=MONTHS):
     return "\n".join(["product_1,sku,period,quantity", *rows])
 
 
+def sales_of(series, last="2024-12", freq="M"):
+    """A sales file from each SKU's quantities."""
+    frame = pd.DataFrame(series)
+    periods = pd.period_range(end=last, periods=len(frame), freq=freq)
+    frame.index = periods.astype(str) if freq == "M" else periods.start_time.date
+    return frame.melt(var_name="sku", value_name="quantity", ignore_index=False).to_csv(index_label="period")
+
+
 def two_hierarchies(seed=0, months=MONTHS):
     """Six priced SKUs in two levels of groups, in three markets under two regions."""
     random = np.random.default_rng(seed)
@@ -113,6 +121,9 @@ class Company:
 
     def node(self, text, dimension="product"):
         return catalog_of(self.plan).find(dimension, text)
+
+    def scope(self, product, market=None):
+        return {"product_id": self.node(product), "market_id": self.node(market, "market")}
 
     def period(self, label):
         return self.plan.calendar.parse(label)

@@ -40,8 +40,8 @@ def changing(plan: Plan) -> Iterator[None]:
         yield
 
 
-def log(actor: Actor, plan: Plan, action: str, summary: str, **details: Any) -> None:
-    LogEntry.objects.create(plan=plan, actor=actor.username, action=action, summary=summary, details=details)
+def log(actor: Actor, plan: Plan, action: str, summary: str, **details: Any) -> LogEntry:
+    return LogEntry.objects.create(plan=plan, actor=actor.username, action=action, summary=summary, details=details)
 
 
 def latest_entry(plan: Plan) -> int:

@@ -52,6 +52,9 @@ class Plan(models.Model):
     policy = models.CharField(max_length=20, default="matrix")
     matrix = models.JSONField(default=default_matrix)
     class_thresholds = models.JSONField(default=dict, blank=True)
+    cleaning = models.JSONField(default=dict, blank=True)
+    flag_limits = models.JSONField(default=dict, blank=True)
+    apply_strategies = models.BooleanField(default=False)
     reasons = models.JSONField(default=default_reasons)
     fence = models.PositiveSmallIntegerField(default=0)  # periods ahead in which final stays as last released
     independent_roles = models.JSONField(default=list, blank=True)  # see the forecast only after giving their own
@@ -102,6 +105,42 @@ class LogEntry(AppendOnly):
     summary = models.TextField()
     details = models.JSONField(default=dict)
 
+    class Meta:
+        indexes = [models.Index(fields=["plan", "action", "id"])]
+
+
+class InputQuerySet(models.QuerySet):
+    def as_of(self, entry: int | None = None) -> "InputQuerySet":
+        """In force just after that log entry, or now; in order of entry."""
+        if entry is None:
+            return self.filter(undone=None).order_by("id")
+        return self.filter(made__lte=entry).exclude(undone__lte=entry).order_by("id")
+
+
+class Input(models.Model):
+    """Something that people tell a run. Log entries make and undo it, so a run can say exactly what it knew."""
+
+    plan = models.ForeignKey(Plan, models.CASCADE, related_name="+")
+    made = models.ForeignKey(LogEntry, models.CASCADE, related_name="+")
+    undone = models.ForeignKey(LogEntry, models.CASCADE, null=True, related_name="+")
+
+    objects = InputQuerySet.as_manager()
+
+    class Meta:
+        abstract = True
+
+
+class ScopedInput(Input):
+    product = models.ForeignKey("catalog.Node", models.RESTRICT, related_name="+")
+    market = models.ForeignKey("catalog.Node", models.RESTRICT, related_name="+")
+
+    class Meta:
+        abstract = True
+
+    @property
+    def scope(self) -> tuple[int, int]:
+        return self.product_id, self.market_id
+
 
 class Node(models.Model):
     """A node of the product or the market hierarchy. Nodes can move, and are never deleted."""
@@ -133,6 +172,7 @@ class Sku(models.Model):
     price = models.FloatField(null=True)
     cost = models.FloatField(null=True)
     lead_time = models.FloatField(null=True)  # in periods
+    made_to_order = models.BooleanField(default=False)
     end = models.DateField(null=True)
 
 

@@ -137,5 +137,7 @@ def _load(plan: Plan) -> Catalog:
     return Catalog(
         {node.id: node for node in nodes},
         Hierarchy(tree("product", pairs[:, 0]), tree("market", pairs[:, 1])),
-        skus.set_index("node").astype({"price": float, "cost": float, "lead_time": float, "end": "datetime64[s]"}),
+        skus.set_index("node").astype(
+            {"price": float, "cost": float, "lead_time": float, "made_to_order": bool, "end": "datetime64[s]"}
+        ),
     )

@@ -22,6 +22,7 @@ INSTALLED_APPS = [
     "forecastapp.history",
     "forecastapp.forecasting",
     "forecastapp.judgment",
+    "forecastapp.review",
     "forecastapp.exchange",
     "forecastapp.workflows",
     "forecastapp.pages",

@@ -27,6 +27,13 @@ def mean(values: Floats, axis: int = -1, otherwise: float = np.nan) -> Floats:
     return ratio(np.where(known, values, 0.0).sum(axis), known.sum(axis), otherwise)
 
 
+def median(values: Floats) -> Floats:
+    """Along the last axis, of what is not missing. NumPy's own is slow, and warns where everything is."""
+    ordered, count = np.sort(values), (~np.isnan(values)).sum(axis=-1, keepdims=True)
+    low, high = (np.take_along_axis(ordered, place, axis=-1) for place in (np.maximum(count - 1, 0) // 2, count // 2))
+    return (low + high)[..., 0] / 2
+
+
 def total(values: Floats, axis: int = 0) -> Floats:
     """The sum of what is not missing, and NaN where everything is."""
     known = ~np.isnan(values)

@@ -12,6 +12,7 @@ from forecastapp.engine.methods.base import Parameters
 from forecastapp.engine.profile import Adjusted, Profile
 
 AUTO, BEST = "auto", "best"
+MADE_TO_ORDER = "made_to_order"  # stored in place of a method, as such a series is not forecast
 METHOD_LABELS = {AUTO: "Automatic combination", BEST: "Best single method by backtest"} | {
     name: method.label for name, method in METHODS.items()
 }

@@ -28,6 +28,9 @@ class Thresholds:
     significant_trend_only: bool = True
     low_variation_percent: float = 30
     medium_variation_percent: float = 50
+    a_percent: float = 80
+    b_percent: float = 15
+    erratic_from: float = 1  # the coefficient of variation
 
 
 @dataclass(frozen=True)

@@ -1,6 +1,6 @@
 """Which series lie under which node."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -92,6 +92,10 @@ class Hierarchy:
 
     def rows(self, product: int, market: int) -> Ints:
         return np.flatnonzero(self.products.under(product) & self.markets.under(market))
+
+    def overlaps(self, scope: Sequence[int], other: Sequence[int]) -> bool:
+        """Each is a product node and a market node."""
+        return self.products.overlaps(scope[0], other[0]) and self.markets.overlaps(scope[1], other[1])
 
     def to_arrays(self) -> Arrays:
         return {

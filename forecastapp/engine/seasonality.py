@@ -62,15 +62,16 @@ class Indices(NamedTuple):
     measured: Floats  # (series, season)
     noise: Floats  # (series,), infinite with less than two seasons of history
 
-    def shrunk(self, toward: Floats | float = 1.0) -> Floats:
+    def shrunk(self, toward: Floats | float = 1.0, strict: bool = False) -> Floats:
         """Keep as much of each harmonic as stands out from the noise.
 
         A smooth season needs few harmonics, which is what makes 52 weekly indices usable after two years.
+        Unless `strict`, a strong harmonic vouches for the others.
         """
         season = self.measured.shape[1]
         harmonics = np.fft.rfft(self.measured - toward, axis=1)[:, 1:]
         power = np.abs(harmonics) ** 2 / season
-        likely_power = (power + power.mean(axis=1, keepdims=True)) / 2
+        likely_power = power if strict else (power + power.mean(axis=1, keepdims=True)) / 2
         kept = np.maximum(1 - NOISE_MARGIN * ratio(self.noise[:, None], likely_power, 1.0), 0.0)
         pattern = np.fft.irfft(np.pad(harmonics * kept, ((0, 0), (1, 0))), season, axis=1)
         indices = np.maximum(toward + pattern, SMALLEST_INDEX)

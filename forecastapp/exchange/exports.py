@@ -16,10 +16,12 @@ from forecastapp.engine.spreading import whole_units
 from forecastapp.errors import UserError
 from forecastapp.forecasting.cycles import current_cycle
 from forecastapp.forecasting.models import Cycle
-from forecastapp.history.sales import required_sales
+from forecastapp.history.sales import EXTRAS, required_sales
 from forecastapp.judgment.independence import require_sight
 from forecastapp.judgment.models import Line, Withdrawal
 from forecastapp.judgment.stages import stages_of
+from forecastapp.review.queue import Filter, queue
+from forecastapp.review.rules import describe
 from forecastapp.tables.long import long_frames
 
 ADJUSTMENT_COLUMNS = (
@@ -75,8 +77,7 @@ def _sales(plan: Plan, catalog: Catalog, selection: Selection) -> Iterator[pd.Da
     rows = catalog.hierarchy.rows(*selection.nodes(catalog))
     rows = rows[rows < len(sales.quantity)]
     columns = {"quantity": sales.quantity[rows]}
-    if sales.value is not None:
-        columns["value"] = sales.value[rows]
+    columns |= {name: cells[rows] for name in EXTRAS if (cells := sales.extra(name)) is not None}
     columns |= _groups(catalog, "product", rows) | _groups(catalog, "market", rows)
     keys = _keys(catalog, rows)
     if not catalog.has_markets:
@@ -98,9 +99,21 @@ def _adjustments(plan: Plan, catalog: Catalog, selection: Selection) -> Iterator
             line.adjustment.reason, line.adjustment.note, line.adjustment_id in withdrawn,
         )
         for line in Line.objects.filter(adjustment__plan=plan).select_related("adjustment__author")
-        if hierarchy.products.overlaps(product, line.product_id) and hierarchy.markets.overlaps(market, line.market_id)
+        if hierarchy.overlaps((product, market), (line.product_id, line.market_id))
     ]  # fmt: skip
     return iter([pd.DataFrame(rows, columns=ADJUSTMENT_COLUMNS)])
+
+
+def _flags(plan: Plan, catalog: Catalog, selection: Selection) -> Iterator[pd.DataFrame]:
+    def code(node: int) -> str:
+        return catalog.nodes[node].code if catalog.nodes[node].is_leaf else catalog.path_text(node)
+
+    rows = [
+        (code(entry.product), code(entry.market), flag.kind, flag.at_stake, describe(plan, flag))
+        for entry in queue(plan, Filter(*selection.nodes(catalog)))
+        for flag in entry.flags
+    ]
+    return iter([pd.DataFrame(rows, columns=["sku", "market", "flag", "at_stake", "detail"])])
 
 
 def _keys(catalog: Catalog, rows: Ints) -> dict[str, np.ndarray]:
@@ -117,4 +130,5 @@ EXPORTS: dict[str, Callable[[Plan, Catalog, Selection], Iterator[pd.DataFrame]]]
     "forecast": _forecast,
     "sales": _sales,
     "adjustments": _adjustments,
+    "flags": _flags,
 }

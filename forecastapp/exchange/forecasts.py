@@ -12,8 +12,9 @@ from forecastapp.errors import UserError
 from forecastapp.exchange.series import series_rows
 from forecastapp.figures import counted
 from forecastapp.forecasting import cycles
+from forecastapp.forecasting.inputs import Basis, Inputs
 from forecastapp.forecasting.models import Cycle
-from forecastapp.forecasting.runs import Inputs, describe_series
+from forecastapp.forecasting.runs import describe_series
 from forecastapp.history.sales import required_sales
 from forecastapp.tables import values
 from forecastapp.tables.reading import Layout, Table
@@ -40,7 +41,7 @@ def load(actor: Actor, plan: Plan, table: Table) -> list[str]:
         if replaced and all(_same(cycles.stored_array(replaced, name), array) for name, array in arrays.items()):
             continue
         horizon = arrays["final"].shape[1]
-        described = describe_series(Inputs(plan, sales, origin, horizon))
+        described = describe_series(Inputs(plan, sales, origin, horizon, Basis.of(plan)))
         cycles.freeze(actor, Cycle(plan=plan, origin=origin, horizon=horizon), arrays | described)
         made += 1
     same = cells["origin"].nunique() - made

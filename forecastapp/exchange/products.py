@@ -12,13 +12,15 @@ from forecastapp.figures import counted
 from forecastapp.tables import values
 from forecastapp.tables.reading import Layout, Table
 
-PRODUCTS = Layout("products", ("sku",), ("name", "product_", "price", "cost", "lead_time", "end"))
+PRODUCTS = Layout("products", ("sku",), ("name", "product_", "price", "cost", "lead_time", "made_to_order", "end"))
 
 
 def load(actor: Actor, plan: Plan, table: Table) -> list[str]:
     places, skus = values.leaves(table, "product")
     placed = place_leaves(plan, "product", skus)
     columns = {role: _amounts(table, role) for role in ("price", "cost", "lead_time") if role in table}
+    if "made_to_order" in table:
+        columns["made_to_order"] = values.yes_or_no(table, "made_to_order")
     if "end" in table:
         columns["end"] = _last_days(table, "end")
     fields: dict[int, dict[str, Any]] = {sku: {} for sku in placed.ids.tolist()}

@@ -29,9 +29,9 @@ def load(actor: Actor, plan: Plan, table: Table, through: str | None = None) -> 
     if stored:
         _check_against_stored(table, file, stored, rows)
     last_complete = _last_complete(plan, file, stored, through)
-    sales = add_sales(actor, plan, rows, file.first, file.quantity, file.value, last_complete, table.source)
+    sales = add_sales(actor, plan, rows, file.first, file.quantity, file.extras, last_complete, table.source)
 
-    worth = "" if file.value is None else f", worth {np.nansum(file.value):,.2f}"
+    worth = f", worth {np.nansum(file.extras['value']):,.2f}" if "value" in file.extras else ""
     sentences = [
         f"Imported {counted(file.rows, 'row')} for {counted(len(rows), 'series', 'series')}, "
         f"{plan.calendar.span_title(file.first, file.last)}: {quantity(float(np.nansum(file.quantity)))} units{worth}."

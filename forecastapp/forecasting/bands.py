@@ -8,8 +8,8 @@ from forecastapp.catalog import bundles, memory
 from forecastapp.engine.arrays import Floats, Ints, zero_filled
 from forecastapp.engine.demand import Demand, from_first_sale
 from forecastapp.engine.levels import group_interval
+from forecastapp.forecasting.inputs import inputs_of_run
 from forecastapp.forecasting.models import Run
-from forecastapp.forecasting.runs import inputs_of_run
 
 
 def bands(run: Run, scopes: Sequence[Ints], in_value: bool = False) -> list[Floats]:

@@ -14,6 +14,7 @@ from forecastapp.engine.hierarchy import Hierarchy
 from forecastapp.engine.levels import SPLITS
 from forecastapp.engine.methods.base import PARAMETERS
 from forecastapp.errors import UserError
+from forecastapp.history.sales import current_sales
 
 
 class Setting(NamedTuple):
@@ -72,7 +73,8 @@ def choose_method(actor: Actor, plan: Plan, setting: Setting) -> None:
     require(actor, plan, Role.PLANNER, "choose methods")
     check_setting(plan, setting)
     product, market, *_ = setting
-    fields = dict(list(setting._asdict().items())[2:], set_by=actor.username)
+    sales = current_sales(plan)
+    fields = dict(list(setting._asdict().items())[2:], set_by=actor.username, origin=sales and sales.through)
     with changing(plan):
         plan.method_settings.update_or_create(product_id=product, market_id=market, defaults=fields)
         scope = catalog_of(plan).scope_label(product, market)

@@ -1,7 +1,7 @@
 from django.db import models
 from django.db.models import Q
 
-from forecastapp.catalog.models import AppendOnly, Bundle, Node, Plan
+from forecastapp.catalog.models import AppendOnly, Bundle, Node, Plan, ScopedInput
 from forecastapp.history.models import SalesVersion
 
 
@@ -15,7 +15,7 @@ class Run(AppendOnly):
     sales = models.ForeignKey(SalesVersion, models.RESTRICT, related_name="+")
     bundle = models.ForeignKey(Bundle, models.RESTRICT, related_name="+")
     inputs = models.CharField(max_length=64)  # a digest of what it was made from, to tell when it is stale
-    settings = models.JSONField(default=list)  # the method settings that it used
+    basis = models.JSONField()  # what it knew besides the sales: the fields of `Basis`
     made_at = models.DateTimeField(auto_now_add=True)
 
     class Meta:
@@ -82,6 +82,16 @@ class MethodSetting(models.Model):
     split = models.CharField(max_length=10, default="forecast")
     set_by = models.CharField(max_length=150)
     set_at = models.DateTimeField(auto_now=True)
+    origin = models.IntegerField(null=True)  # when it was set. Errors up to then were another method's.
 
     class Meta:
         constraints = [models.UniqueConstraint(fields=["product", "market"], name="one_method_a_scope")]
+
+
+class Marking(ScopedInput):
+    """A planner's word on a scope's classes or priority. Null leaves that as it is, and the latest wins."""
+
+    life_cycle = models.PositiveSmallIntegerField(null=True)
+    variation = models.PositiveSmallIntegerField(null=True)
+    abc = models.PositiveSmallIntegerField(null=True)
+    priority = models.BooleanField(null=True)

@@ -1,58 +1,25 @@
 """Computing a run's arrays from the sales up to one origin."""
 
-import hashlib
-import json
-from collections.abc import Sequence
-from dataclasses import dataclass
-from functools import cached_property
-
 import numpy as np
 
-from forecastapp.catalog import bundles, memory
-from forecastapp.catalog.models import Plan
-from forecastapp.catalog.snapshot import catalog_of
+from forecastapp.catalog import bundles
 from forecastapp.engine import forecast as engine
-from forecastapp.engine.arrays import Arrays, padded, zero_filled
-from forecastapp.engine.choices import Assignment
+from forecastapp.engine.arrays import Arrays, Ints, zero_filled
+from forecastapp.engine.choices import MADE_TO_ORDER
 from forecastapp.engine.classes import END_OF_LIFE, classify
-from forecastapp.engine.demand import Demand, to_demand
+from forecastapp.engine.cleaning import Cause
 from forecastapp.engine.levels import from_above
 from forecastapp.engine.methods.simple import last_year
-from forecastapp.forecasting.method_settings import Setting, assign, settings_of
+from forecastapp.engine.signals import signals
+from forecastapp.forecasting.inputs import Inputs
 from forecastapp.forecasting.models import Run
-from forecastapp.history.sales import Sales
 
 SERIES_A_CHUNK = 2000
 LESSON = "lesson "
 
 
-@dataclass(frozen=True)
-class Inputs:
-    plan: Plan
-    sales: Sales
-    origin: int
-    horizon: int
-    settings: Sequence[Setting] = ()
-
-    @cached_property
-    def demand(self) -> Demand:
-        def prepare() -> Demand:
-            demand = to_demand(self.sales.until(self.origin), self.plan.calendar.season)
-            return demand.in_groups(catalog_of(self.plan).hierarchy.products.leaf_parents[: len(demand)])
-
-        return memory.remember(("demand", self.sales.version.bundle_id, self.origin, self.plan.catalog_stamp), prepare)
-
-    @cached_property
-    def assignment(self) -> Assignment:
-        return assign(self.plan, self.settings).take(slice(len(self.demand)))
-
-    @property
-    def chunks(self) -> int:
-        return -(-len(self.sales.quantity) // SERIES_A_CHUNK)
-
-
-def inputs_of_run(plan: Plan, run: Run) -> Inputs:
-    return Inputs(plan, Sales(run.sales), run.origin, run.horizon, [Setting(*each) for each in run.settings])
+def chunks_of(inputs: Inputs) -> list[slice]:
+    return [slice(start, start + SERIES_A_CHUNK) for start in range(0, inputs.series, SERIES_A_CHUNK)]
 
 
 def lessons_of(run: Run) -> Arrays:
@@ -65,24 +32,44 @@ def learn(inputs: Inputs) -> Arrays:
     return engine.learn(inputs.demand, inputs.horizon, inputs.assignment)
 
 
-def forecast_chunk(inputs: Inputs, lessons: Arrays, number: int) -> Arrays:
-    rows = slice(number * SERIES_A_CHUNK, (number + 1) * SERIES_A_CHUNK)
-    demand = inputs.demand.take(rows)
+def forecast_chunk(inputs: Inputs, lessons: Arrays, rows: Ints | slice, with_signals: bool = True) -> Arrays:
+    demand, sold, cleaning = inputs.demand.take(rows), inputs.sold.take(rows), inputs.cleaning
+    settled = cleaning.kept[rows] | (cleaning.cause[rows] != Cause.NONE)
     return {
         **_stored(engine.forecast(demand, inputs.horizon, lessons, inputs.assignment.take(rows))),
-        "naive": last_year(demand, inputs.horizon, {}),
-        "last_year": zero_filled(demand.last(demand.season)).sum(axis=1),
+        "naive": last_year(sold, inputs.horizon, {}),
+        "last_year": zero_filled(sold.last(sold.season)).sum(axis=1),
         **describe_series(inputs, rows),
+        **(signals(demand, settled, inputs.rules) if with_signals else {}),
     }
 
 
 def joined(inputs: Inputs, lessons: Arrays, chunks: list[Arrays]) -> Arrays:
     """The whole run: its chunks, then what needs all the series at once."""
     arrays = {name: np.concatenate([chunk[name] for chunk in chunks]) for name in chunks[0]}
-    methods = arrays["method"].astype(str).astype(object)
-    own = engine.Forecast(arrays["baseline"], arrays["lower"], arrays["upper"], methods, arrays["fell_back"])
-    arrays |= _stored(from_above(inputs.demand, own, inputs.assignment))
-    return arrays | {"system": arrays["baseline"]} | {LESSON + name: values for name, values in lessons.items()}
+    if (inputs.assignment.pools >= 0).any():
+        methods = arrays["method"].astype(str).astype(object)
+        own = engine.Forecast(arrays["baseline"], arrays["lower"], arrays["upper"], methods, arrays["fell_back"])
+        arrays |= _stored(from_above(inputs.demand, own, inputs.assignment))
+    return _completed(inputs, arrays) | {LESSON + name: values for name, values in lessons.items()}
+
+
+def refitted(inputs: Inputs, run: Run, rows: Ints) -> Arrays:
+    """The run with those series forecast again, by what it learned across the plan. None may be in a pool."""
+    lessons = engine.learn(inputs.demand.take(rows), inputs.horizon, inputs.assignment.take(rows), lessons_of(run))
+    arrays = bundles.read_all(run.bundle_id)
+    for name, values in forecast_chunk(inputs, lessons, rows).items():
+        arrays[name] = arrays[name].astype(np.result_type(arrays[name], values))
+        arrays[name][rows] = values
+    return _completed(inputs, arrays)
+
+
+def _completed(inputs: Inputs, arrays: Arrays) -> Arrays:
+    to_order = inputs.catalog.sku_field("made_to_order").to_numpy()[: inputs.series]
+    if to_order.any():
+        arrays |= {name: arrays[name] * ~to_order[:, None] for name in ("baseline", "lower", "upper")}
+        arrays["method"] = np.where(to_order, MADE_TO_ORDER.encode(), arrays["method"])
+    return arrays | {"system": arrays["baseline"]}
 
 
 def _stored(result: engine.Forecast) -> Arrays:
@@ -95,23 +82,25 @@ def _stored(result: engine.Forecast) -> Arrays:
     }
 
 
-def describe_series(inputs: Inputs, rows: slice = slice(None)) -> Arrays:
+def describe_series(inputs: Inputs, rows: Ints | slice = slice(None)) -> Arrays:
     """The classes and prices that a cycle keeps."""
-    plan, catalog = inputs.plan, catalog_of(inputs.plan)
-    series = len(inputs.demand)
+    plan = inputs.plan
     classes = classify(inputs.demand.take(rows), plan.calendar, inputs.origin, plan.thresholds)
-    ends = catalog.sku_field("end").to_numpy()[:series][rows]
-    ended = ends <= np.datetime64(plan.calendar.last_day(inputs.origin))
-    prices = memory.remember(
-        ("prices", inputs.sales.version.bundle_id, inputs.origin, plan.catalog_stamp),
-        lambda: padded(inputs.sales.prices(catalog, inputs.origin, plan.calendar.season), series),
-    )
+    ends = inputs.catalog.sku_field("end").to_numpy()[: inputs.series][rows]
+    life_cycle = np.where(ends <= np.datetime64(plan.calendar.last_day(inputs.origin)), END_OF_LIFE, classes.life_cycle)
+
+    def unless_overruled(name: str, found: Ints) -> Ints:
+        return np.where(inputs.markings[name][rows] < 0, found, inputs.markings[name][rows]).astype(np.int8)
+
     return {
-        "life_cycle": np.where(ended, END_OF_LIFE, classes.life_cycle).astype(np.int8),
-        "variation": classes.variation,
+        "life_cycle": unless_overruled("life_cycle", life_cycle),
+        "variation": unless_overruled("variation", classes.variation),
+        "abc": inputs.portfolio[0][rows],
+        "strategy": inputs.portfolio[1][rows],
+        "priority": inputs.markings["priority"][rows] > 0,
         "trend_percent": classes.trend_percent,
         "variation_percent": classes.variation_percent,
-        "price": prices[rows],
+        "price": inputs.prices[rows],
     }
 
 
@@ -126,11 +115,5 @@ def save_run(inputs: Inputs, arrays: Arrays, digest: str, reconstructed: bool = 
         sales=inputs.sales.version,
         bundle=bundles.store(inputs.plan, arrays | {"active": active}),
         inputs=digest,
-        settings=inputs.settings,
+        basis=inputs.basis._asdict(),
     )
-
-
-def inputs_digest(plan: Plan, sales: Sales) -> str:
-    """Changes whenever a new run would give other numbers."""
-    inputs = [sales.version.id, str(plan.catalog_stamp), plan.horizon, plan.class_thresholds, settings_of(plan)]
-    return hashlib.sha256(json.dumps(inputs, sort_keys=True).encode()).hexdigest()

@@ -10,9 +10,11 @@ from forecastapp.catalog.access import changing, log, require
 from forecastapp.catalog.models import Plan, Role
 from forecastapp.catalog.snapshot import Catalog
 from forecastapp.engine import demand
-from forecastapp.engine.arrays import Bools, Floats, Ints, padded, ratio, window, zero_filled
+from forecastapp.engine.arrays import Arrays, Bools, Floats, Ints, padded, ratio, window, zero_filled
 from forecastapp.errors import UserError
 from forecastapp.history.models import CurrentSales, SalesVersion
+
+EXTRAS = ("value", "ordered", "fill_rate")
 
 
 @dataclass(frozen=True)
@@ -40,8 +42,11 @@ class Sales:
 
     @property
     def value(self) -> Floats | None:
+        return self.extra("value")
+
+    def extra(self, name: str) -> Floats | None:
         bundle = self.version.bundle_id
-        return bundles.read(bundle, "value") if "value" in bundles.names(bundle) else None
+        return bundles.read(bundle, name) if name in bundles.names(bundle) else None
 
     @property
     def missing(self) -> Bools:
@@ -109,7 +114,7 @@ def add_sales(
     rows: Ints,
     first: int,
     quantity: Floats,
-    value: Floats | None,
+    extras: Arrays,
     through: int,
     source: str,
 ) -> Sales:
@@ -128,8 +133,9 @@ def add_sales(
         return result
 
     arrays = {"quantity": merged(stored.quantity if stored else None, quantity)}
-    if value is not None or (stored and stored.value is not None):
-        arrays["value"] = merged(stored.value if stored else None, value)
+    for name in EXTRAS:
+        if (old := stored.extra(name) if stored else None) is not None or name in extras:
+            arrays[name] = merged(old, extras.get(name))
     version = SalesVersion.objects.create(
         plan=plan,
         previous=stored.version if stored else None,

@@ -40,7 +40,7 @@ def unseen_changes(plan: Plan, lines: Sequence[Line], seen: int | None) -> list[
     """What has changed these lines' cells since that log entry."""
     if seen is None:
         return []
-    entries = list(plan.log.filter(id__gt=seen, action__in=("adjust", "withdraw", "run")).order_by("id"))
+    entries = list(plan.log.filter(id__gt=seen, action__in=("adjust", "withdraw", "run", "refit")).order_by("id"))
     hierarchy = catalog_of(plan).hierarchy
     theirs = Line.objects.filter(adjustment__in=[entry.details.get("adjustment", 0) for entry in entries])
     clashing = {
@@ -49,10 +49,15 @@ def unseen_changes(plan: Plan, lines: Sequence[Line], seen: int | None) -> list[
         for line in lines
         if other.first_period <= line.last_period
         and line.first_period <= other.last_period
-        and hierarchy.products.overlaps(other.product_id, line.product_id)
-        and hierarchy.markets.overlaps(other.market_id, line.market_id)
+        and hierarchy.overlaps((other.product_id, other.market_id), (line.product_id, line.market_id))
     }
-    return [entry for entry in entries if entry.action == "run" or entry.details["adjustment"] in clashing]
+
+    def is_here(entry: LogEntry) -> bool:
+        scopes = entry.details.get("scopes", ())
+        refitted = any(hierarchy.overlaps(each, (line.product_id, line.market_id)) for each in scopes for line in lines)
+        return entry.action == "run" or refitted or entry.details.get("adjustment") in clashing
+
+    return list(filter(is_here, entries))
 
 
 class Doubled(NamedTuple):

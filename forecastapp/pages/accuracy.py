@@ -8,13 +8,14 @@ from django.http.response import HttpResponseBase
 
 from forecastapp.catalog.models import Role
 from forecastapp.errors import UserError
+from forecastapp.forecasting.markings import CLASS_TITLES, CLASSES
 from forecastapp.pages import accuracy_tables as tables
 from forecastapp.pages import report_charts, tree
 from forecastapp.pages.jobs import watch
 from forecastapp.pages.listing import report_page
 from forecastapp.pages.visit import Visit, action, plan_view
 from forecastapp.reports import accuracy as reports
-from forecastapp.reports.contributors import CLASSES, contributors
+from forecastapp.reports.contributors import contributors
 from forecastapp.reports.findings import findings
 from forecastapp.reports.lags import by_lag
 from forecastapp.reports.money import money
@@ -27,7 +28,7 @@ def accuracy(visit: Visit) -> HttpResponseBase:
     report, plan = _report(visit), visit.plan
     if not report.stages:
         return visit.page("accuracy/frame.html", **_frame(visit, report))
-    cuts = {"product": "Product", "market": "Market", "life_cycle": "Life cycle", "variation": "Variation"}
+    cuts = {"product": "Product", "market": "Market"} | CLASS_TITLES
     if not visit.catalog.has_markets:
         del cuts["market"]
     by, record = visit.choice("by", *cuts), report.record
@@ -92,7 +93,7 @@ def _frame(visit: Visit, report: reports.Accuracy) -> dict[str, Any]:
         "title": catalog.scope_label(product, market),
         "trees": tree.branches(catalog, catalog.hierarchy, catalog.hierarchy.rows, product, market),
         "filters": {
-            f"{label} {name.replace('_', ' ')}": visit.here(**{name: None})
+            f"{CLASS_TITLES[name]}: {label}": visit.here(**{name: None})
             for name, labels in CLASSES.items()
             if (label := visit.choice(name, "", *labels))
         },

@@ -7,6 +7,7 @@ from forecastapp import figures
 from forecastapp.catalog.models import Plan
 from forecastapp.engine.measures import TRACKING_TO_WATCH
 from forecastapp.engine.periods import Calendar
+from forecastapp.forecasting.markings import CLASS_TITLES, CLASSES
 from forecastapp.pages.listing import (
     Column,
     Linked,
@@ -22,7 +23,7 @@ from forecastapp.pages.templatetags.show import stage
 from forecastapp.pages.visit import Visit
 from forecastapp.reports.accuracy import Accuracy
 from forecastapp.reports.all_measures import further_measures
-from forecastapp.reports.contributors import CLASSES, Contributor
+from forecastapp.reports.contributors import Contributor
 from forecastapp.reports.lags import STAGES, Lags
 from forecastapp.reports.money import Money
 from forecastapp.reports.record import RECONSTRUCTED, Record
@@ -87,7 +88,7 @@ def periods(report: Accuracy) -> Listing:
 def worst(visit: Visit, record: Record, by: str, parts: list[Contributor]) -> Listing:
     here = visit.here(**{by: None})
     columns = [
-        text(by.replace("_", " ").capitalize()),
+        text(CLASS_TITLES.get(by, by.capitalize())),
         Column("Sold"),
         Column("Share of the error", whole_percent),
         Column("Error", figures.percent),

@@ -19,7 +19,12 @@ from forecastapp.figures import NUMBER_FORMATS
 from forecastapp.pages.visit import to_referrer
 from forecastapp.workflows.demo.people import PASSWORD, PEOPLE
 
-LANDING: dict[str, str] = {Role.SALES: "forecast", Role.DIRECTOR: "forecast", Role.VIEWER: "accuracy"}
+LANDING: dict[str, str] = {
+    Role.SALES: "forecast",
+    Role.DIRECTOR: "forecast",
+    Role.PLANNER: "review",
+    Role.VIEWER: "accuracy",
+}
 
 
 class SignIn(LoginView):

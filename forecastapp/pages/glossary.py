@@ -86,6 +86,20 @@ GLOSSARY = {
         "Introduction, growth, mature, decline or end of life, from a series' age and its last two years' trend.",
     ),
     "variation": Term("Variation", "How far sales scatter around their trend and season, as a share of their average."),
+    "abc": Term("ABC", "The largest series, which make 80% of the last year's volume, are A. The next 15% are B."),
+    "at_stake": Term(
+        "At stake",
+        "How far the forecast could be out over the next quarter, or the size of the odd sale, at the series' price.",
+    ),
+    "queue": Term(
+        "Working through the queue",
+        "The arrows, or J and K, move. X ticks a row, Enter opens it, and the letter on a button acts on the ticked "
+        "rows or the current one. A settled flag comes back only on new evidence.",
+    ),
+    "cleaning": Term(
+        "Cleaned history",
+        "What the forecast learns from: sales, less what will not happen again. Accuracy is still scored on sales.",
+    ),
     "price": Term(
         "Value",
         "Units times each series' price: its value over its quantity in the last 12 months, else its list price.",

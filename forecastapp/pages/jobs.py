@@ -5,15 +5,34 @@ from django.http import HttpResponse
 from django.shortcuts import get_object_or_404
 from django_htmx.http import HttpResponseClientRefresh
 
+from forecastapp.figures import quantity
 from forecastapp.jobs.models import Job, State
 from forecastapp.pages.visit import WATCHED_JOBS, Visit, plan_view
+from forecastapp.workflows.refit import Refit
 
 
 def watch(visit: Visit, job: Job) -> HttpResponse:
     """Remember a job that this user started, so that they hear how it ends however soon that is."""
+    _remember(visit, job)
+    return visit.back()
+
+
+def effect_of(visit: Visit, refit: Refit) -> str:
+    """What a change did to the forecast, or when it will."""
+    if refit.job:
+        _remember(visit, refit.job)
+        return "The forecast is being run again."
+    if refit.system is None:
+        return "It applies from the next run."
+    before, after = map(quantity, refit.system)
+    return "The system forecast for the year ahead " + (
+        f"stays at {after}." if before == after else f"went from {before} to {after}."
+    )
+
+
+def _remember(visit: Visit, job: Job) -> None:
     session = visit.request.session
     session[WATCHED_JOBS] = [*session.get(WATCHED_JOBS, []), job.id]
-    return visit.back()
 
 
 @plan_view(shows_forecast=False)

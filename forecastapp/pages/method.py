@@ -15,7 +15,6 @@ from forecastapp.engine.forecast import learn
 from forecastapp.engine.levels import forecast_all
 from forecastapp.errors import UserError
 from forecastapp.forecasting import runs
-from forecastapp.forecasting.cycles import open_cycle
 from forecastapp.forecasting.method_settings import (
     Setting,
     assign,
@@ -26,11 +25,11 @@ from forecastapp.forecasting.method_settings import (
 )
 from forecastapp.pages import charts, why
 from forecastapp.pages.forecast import frame, required_scope, scope_of
-from forecastapp.pages.jobs import watch
+from forecastapp.pages.jobs import effect_of
 from forecastapp.pages.method_form import MethodForm, level_names
 from forecastapp.pages.scope import Scope
 from forecastapp.pages.visit import Visit, action, plan_view
-from forecastapp.workflows.run import start_run
+from forecastapp.workflows.refit import refitting
 
 # Trials run while the user waits.
 MOST_SERIES_TO_TRY = 20_000
@@ -84,13 +83,13 @@ def levels(visit: Visit) -> HttpResponse:
 @action(Role.PLANNER)
 def save(visit: Visit) -> HttpResponse:
     scope = required_scope(visit)
-    if "clear" in visit.request.POST:
-        clear_method(visit.user, visit.plan, scope.product, scope.market)
-    else:
-        choose_method(visit.user, visit.plan, MethodForm(scope, visit.request.POST).setting())
-    if open_cycle(visit.plan) is None:
-        return visit.back("Saved. It applies from the next run.")
-    return watch(visit, start_run(visit.user, visit.plan))
+    with refitting(visit.user, visit.plan) as refit:
+        if "clear" in visit.request.POST:
+            clear_method(visit.user, visit.plan, scope.product, scope.market)
+        else:
+            choose_method(visit.user, visit.plan, MethodForm(scope, visit.request.POST).setting())
+        refit.scopes = [(scope.product, scope.market)]
+    return visit.back(f"Saved. {effect_of(visit, refit)}")
 
 
 def _triable(scope: Scope) -> np.ndarray:

@@ -79,6 +79,20 @@ def change_against_need(outcomes: pd.DataFrame) -> Figure:
     return {"data": [*traces, perfect | {"line": {"color": "--naive", "dash": "dot", "width": 1}}], "layout": axes}
 
 
+def abc_curve(series: Floats, volume: Floats) -> Figure:
+    trace = {
+        "type": "scatter",
+        "mode": "lines",
+        "name": "",
+        "x": plain(series),
+        "y": plain(volume),
+        "line": {"color": "--accent"},
+    }
+    titles = {"xaxis": "Series, largest first", "yaxis": "Volume"}
+    axes = {axis: PERCENT_AXIS | {"title": {"text": title}, "range": [0, 101]} for axis, title in titles.items()}
+    return {"data": [trace], "layout": axes | {"showlegend": False, "margin": {"l": 8, "r": 12, "t": 8, "b": 8}}}
+
+
 def _by_period(plan: Plan, periods: Sequence[int], stages: Mapping[str, Floats]) -> Figure:
     markers = {"mode": "lines+markers", "marker": {"size": 5}} if len(periods) <= 36 else {}
     figure = over_time(

@@ -11,8 +11,8 @@ from forecastapp.engine.demand import Demand
 from forecastapp.engine.periods import Calendar
 from forecastapp.forecasting.bands import bands
 from forecastapp.forecasting.cycles import previous_release
+from forecastapp.forecasting.inputs import Inputs, inputs_of_run
 from forecastapp.forecasting.models import Run
-from forecastapp.forecasting.runs import Inputs, inputs_of_run
 from forecastapp.history.sales import Sales
 from forecastapp.judgment.stages import Stages, stages_of
 from forecastapp.pages import charts
@@ -85,8 +85,7 @@ class Scope:
         return self.product if dimension == "product" else self.market
 
     def overlaps(self, product: int, market: int) -> bool:
-        hierarchy = self.stages.hierarchy
-        return hierarchy.products.overlaps(self.product, product) and hierarchy.markets.overlaps(self.market, market)
+        return self.stages.hierarchy.overlaps((self.product, self.market), (product, market))
 
     def total(self, stage: str) -> Floats:
         return self.stages.total(stage, self.rows, self.in_value)

@@ -1,6 +1,7 @@
 """The Settings page."""
 
 from calendar import month_name
+from collections.abc import Mapping
 from dataclasses import asdict
 from typing import Any
 
@@ -10,9 +11,12 @@ from django.http import HttpResponse
 from forecastapp.catalog.models import Plan, Role
 from forecastapp.catalog.plans import change_settings
 from forecastapp.engine.classes import LIFE_CYCLES, VARIATIONS
+from forecastapp.engine.cleaning import Rules
 from forecastapp.engine.combining import POLICIES
+from forecastapp.engine.usual import OUTLIER_TESTS
 from forecastapp.errors import UserError
 from forecastapp.pages.visit import Visit, plan_view
+from forecastapp.review.evidence import Limits
 
 MONTHS = list(enumerate(month_name))[1:]
 
@@ -76,6 +80,9 @@ class ClassesSection(Section):
     decline_percent = forms.FloatField(min_value=0, label="Decline is a fall above (% a year)")
     low_variation_percent = forms.FloatField(min_value=0, label="Low variation, up to (%)")
     medium_variation_percent = forms.FloatField(min_value=0, label="Medium variation, up to (%)")
+    a_percent = forms.FloatField(min_value=0, max_value=100, label="Class A makes the first (% of volume)")
+    b_percent = forms.FloatField(min_value=0, max_value=100, label="Class B makes the next (%)")
+    erratic_from = forms.FloatField(min_value=0, label="Erratic from a coefficient of variation of")
     significant_trend_only = forms.BooleanField(
         required=False, label="Count a trend only if it stands out from the noise"
     )
@@ -117,21 +124,64 @@ class TargetsSection(Section):
     )
 
 
-SECTIONS: dict[str, type[Section]] = {
-    "general": PlanSection,
-    "weights": WeightsSection,
-    "classes": ClassesSection,
-    "process": ProcessSection,
-    "targets": TargetsSection,
-}
+class FlagsSection(Section):
+    least_percent = forms.FloatField(min_value=0, label="Least at stake (% of the average series' period)")
+    least_deviations = forms.FloatField(min_value=0, label="Least at stake (the series' own deviations)")
+    error_deviations = forms.FloatField(min_value=0, label="Large error (deviations)")
+    shift_deviations = forms.FloatField(min_value=0, label="Level shift (standard errors)")
+    tracking_signal = forms.FloatField(min_value=0, max_value=1, label="Tracking signal")
+    change_percent = forms.FloatField(min_value=0, label="Changed since the last cycle (%)")
+    last_year_percent = forms.FloatField(min_value=0, label="Unlike last year (%)")
+    hurting_in_a_row = forms.IntegerField(min_value=1, max_value=100, label="Adjustments that hurt in a row")
+
+    def current(self) -> dict[str, Any]:
+        return asdict(Limits(**self.plan.flag_limits))
+
+    def settings(self) -> dict[str, Any]:
+        return {"flag_limits": self.cleaned_data}
+
+
+class CleaningSection(Section):
+    outlier_test = forms.ChoiceField(choices=OUTLIER_TESTS.items())
+    outlier_limit = forms.FloatField(min_value=1, label="Limit of the z-score")
+    shortage_below_percent = forms.FloatField(min_value=0, max_value=100, label="A shortage is a fill rate under (%)")
+    replace_outliers = forms.BooleanField(required=False, label="Replace outliers without asking")
+
+    def current(self) -> dict[str, Any]:
+        return asdict(Rules(**self.plan.cleaning))
+
+    def settings(self) -> dict[str, Any]:
+        return {"cleaning": self.cleaned_data}
+
+
+class StrategiesSection(Section):
+    apply_strategies = forms.BooleanField(
+        required=False,
+        label="Apply the strategies: flag only class A and priority series, and forecast low-volume erratic ones by "
+        "their year's average",
+    )
 
 
 @plan_view(Role.ADMIN, methods=("GET", "POST"))
 def settings(visit: Visit) -> HttpResponse:
-    posted = visit.request.POST.get("section", "")
+    sections = {"weights": WeightsSection, "general": PlanSection, "process": ProcessSection, "targets": TargetsSection}
+    return _page(visit, "settings.html", sections)
+
+
+@plan_view(Role.ADMIN, methods=("GET", "POST"))
+def review(visit: Visit) -> HttpResponse:
     sections = {
-        name: form(visit.plan, visit.request.POST if name == posted else None) for name, form in SECTIONS.items()
+        "flags": FlagsSection,
+        "classes": ClassesSection,
+        "cleaning": CleaningSection,
+        "strategies": StrategiesSection,
     }
+    return _page(visit, "review/settings.html", sections)
+
+
+def _page(visit: Visit, template: str, kinds: Mapping[str, type[Section]]) -> HttpResponse:
+    posted = visit.request.POST.get("section", "")
+    sections = {name: form(visit.plan, visit.request.POST if name == posted else None) for name, form in kinds.items()}
     if posted in sections and sections[posted].is_valid():
         try:
             change_settings(visit.user, visit.plan, **sections[posted].settings())
@@ -139,4 +189,4 @@ def settings(visit: Visit) -> HttpResponse:
             sections[posted].add_error(None, str(error))
         else:
             return visit.back("Settings saved.")
-    return visit.page("settings.html", **sections)
+    return visit.page(template, **sections)

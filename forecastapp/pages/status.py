@@ -5,13 +5,12 @@ from functools import cached_property
 
 from forecastapp.catalog.models import Plan
 from forecastapp.forecasting.cycles import current_cycle
+from forecastapp.forecasting.inputs import inputs_digest
 from forecastapp.forecasting.models import Cycle
-from forecastapp.forecasting.runs import inputs_digest
 from forecastapp.history.sales import Sales, current_sales
 from forecastapp.judgment.adjustments import held_by
-from forecastapp.judgment.cautions import counted_twice, overruled
 from forecastapp.judgment.proposals import waiting
-from forecastapp.judgment.replay import replayed
+from forecastapp.review import queue
 
 
 @dataclass(frozen=True)
@@ -39,11 +38,7 @@ class Status:
 
     @cached_property
     def flags(self) -> int:
-        """Adjustments that need a second look."""
-        if self.cycle is None or not self.cycle.is_open:
-            return 0
-        replay = replayed(self.cycle)
-        return len(counted_twice(replay).keys() | overruled(replay))
+        return queue.waiting(self.cycle.plan, self.cycle.origin) if self.cycle and self.cycle.is_open else 0
 
     @property
     def adjustments(self) -> int:

@@ -10,11 +10,15 @@ from forecastapp.pages import (
     data,
     entry,
     forecast,
+    history,
     jobs,
     members,
     method,
     overview,
+    portfolio,
+    review,
     settings,
+    settling,
     tree,
 )
 
@@ -28,6 +32,13 @@ in_a_plan = [
     path("forecast/method/trial/", method.trial, name="try-method"),
     path("forecast/method/levels/", method.levels, name="compare-levels"),
     path("forecast/method/save/", method.save, name="save-method"),
+    path("forecast/history/", history.history, name="history"),
+    path("forecast/history/correct/", history.correct, name="correct"),
+    path("forecast/history/mark/", history.mark, name="mark"),
+    path("forecast/history/<str:kind>/<int:number>/undo/", history.undo, name="undo-correction"),
+    path("review/", review.review, name="review"),
+    path("review/act/", settling.act, name="settle"),
+    path("review/portfolio/", portfolio.portfolio, name="portfolio"),
     path("adjustments/", adjusting.save, name="adjust"),
     path("adjustments/<int:adjustment>/withdraw/", adjusting.withdraw, name="withdraw"),
     path("proposals/<int:proposal>/decide/", adjusting.decide, name="decide"),
@@ -48,6 +59,7 @@ in_a_plan = [
     path("data/export/<str:what>/", data.export, name="export"),
     path("jobs/<int:job>/", jobs.progress, name="job"),
     path("settings/", settings.settings, name="settings"),
+    path("settings/review/", settings.review, name="review-settings"),
     path("settings/members/", members.members, name="members"),
 ]
 

@@ -7,7 +7,7 @@ import numpy as np
 from forecastapp.engine.arrays import Arrays, ratio, window
 from forecastapp.engine.auto import still_selling
 from forecastapp.engine.auto.members import MEMBERS
-from forecastapp.engine.choices import AUTO, METHOD_LABELS
+from forecastapp.engine.choices import AUTO, MADE_TO_ORDER, METHOD_LABELS
 from forecastapp.engine.explaining import Parts
 from forecastapp.engine.levels import FROM_ABOVE
 from forecastapp.engine.profile import KINDS
@@ -74,6 +74,8 @@ def _season(scope: Scope, parts: Parts) -> str:
 
 def _method(scope: Scope, parts: Parts) -> str:
     def label(name: str) -> str:
+        if name == MADE_TO_ORDER:
+            return "“Made to order”, so no statistical forecast"
         shared_out = ", on a total that is shared out" if name.endswith(FROM_ABOVE) else ""
         return f"“{METHOD_LABELS[name.removesuffix(FROM_ABOVE)]}”{shared_out}"
 

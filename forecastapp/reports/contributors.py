@@ -5,10 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from forecastapp.engine.arrays import Floats, Ints, padded, ratio, zero_filled
-from forecastapp.engine.classes import LIFE_CYCLES, VARIATIONS
+from forecastapp.forecasting.markings import CLASSES
 from forecastapp.reports.record import Record
-
-CLASSES = {"life_cycle": LIFE_CYCLES, "variation": VARIATIONS}
 
 
 class Contributor(NamedTuple):

@@ -12,6 +12,7 @@ from forecastapp.catalog.snapshot import catalog_of
 from forecastapp.engine.arrays import Bools, Floats, padded
 from forecastapp.engine.hierarchy import Hierarchy
 from forecastapp.forecasting import cycles
+from forecastapp.forecasting.markings import CLASSES
 from forecastapp.forecasting.models import Cycle
 from forecastapp.history.sales import Sales, current_sales
 
@@ -29,6 +30,7 @@ class Question:
     backtests: bool = False  # score the backtests even though there are released cycles
     life_cycle: int | None = None
     variation: int | None = None
+    abc: int | None = None
 
 
 class Record:
@@ -126,7 +128,7 @@ class Record:
         scope = self.kept("active") > 0
         if not self.of_backtests:
             scope &= ~np.isnan(self._released("final")) | ~np.isnan(self._released("system"))
-        for name in ("life_cycle", "variation"):
+        for name in CLASSES:
             if (wanted := getattr(self.question, name)) is not None:
                 scope &= self.kept(name) == wanted
         product = self.question.product or self.catalog.root("product")

@@ -6,19 +6,21 @@ from datetime import date
 import numpy as np
 import pandas as pd
 
-from forecastapp.engine.arrays import Floats, Ints
+from forecastapp.engine.arrays import Arrays, Floats, Ints, ratio
 from forecastapp.engine.periods import Calendar
 from forecastapp.errors import UserError
 from forecastapp.tables import values
 from forecastapp.tables.reading import Layout, Table
 from forecastapp.tables.text import Leaf
 
-SALES = Layout("sales", ("sku", "period", "quantity"), ("value", "name", "market", "product_", "market_"))
+SALES = Layout(
+    "sales", ("sku", "period", "quantity"), ("value", "name", "market", "product_", "market_", "ordered", "fill_rate")
+)
 
 
 @dataclass(frozen=True)
 class SalesFile:
-    """`quantity` and `value` are (series, periods) from `first`, NaN where the file has no row."""
+    """`quantity` and `extras` are (series, periods) from `first`, NaN where the file has no row."""
 
     calendar: Calendar
     rows: int
@@ -28,7 +30,7 @@ class SalesFile:
     series_market: Ints
     first: int
     quantity: Floats
-    value: Floats | None
+    extras: Arrays  # those of value, ordered and fill_rate that it gives
     starts_late: bool  # daily rows that begin well into the first period
     stops_early: bool  # or stop well before the end of the last
 
@@ -64,6 +66,10 @@ def read_sales(table: Table, calendar: Calendar) -> SalesFile:
         sums = np.bincount(cells, amounts[known], size)
         return np.where(np.bincount(cells, minlength=size) > 0, sums, np.nan).reshape(len(pairs), -1)
 
+    extras = {role: summed(values.numbers(table, role)) for role in ("value", "ordered") if role in table}
+    if "fill_rate" in table:
+        rates = values.shares(table, "fill_rate")
+        extras["fill_rate"] = ratio(summed(rates), summed(0 * rates + 1))
     daily, slack = dates.are_daily(calendar), 2 if calendar.grain == "week" else 3
     return SalesFile(
         calendar=calendar,
@@ -74,7 +80,7 @@ def read_sales(table: Table, calendar: Calendar) -> SalesFile:
         series_market=pairs % len(markets),
         first=first,
         quantity=summed(quantity),
-        value=summed(values.numbers(table, "value")) if "value" in table else None,
+        extras=extras,
         starts_late=daily and (min(dates.days) - calendar.first_day(first)).days > slack,
         stops_early=daily and (calendar.last_day(last) - max(dates.days)).days > slack,
     )

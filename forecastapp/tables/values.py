@@ -1,6 +1,6 @@
 """Reading a table's columns as numbers, periods and leaves."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date
 
 import numpy as np
@@ -14,6 +14,8 @@ from forecastapp.tables.text import LONGEST_TEXT, Leaf, code_key, unguarded
 
 LARGEST_NUMBER = 1e15
 MOST_YEARS = 50
+YES = {"yes", "y", "true", "1", "1.0", "x", "ja", "j", "oui", "si", "sí", "sim", "kyllä"}
+NO = {"no", "n", "false", "0", "0.0", "nee", "nein", "non", "não", "nej", "nei", "ei"}
 TOTAL_WORDS = {"total", "totals", "subtotal", "grand total", "sum"}
 
 
@@ -32,6 +34,24 @@ def numbers(table: Table, role: str) -> Floats:
         if pd.Series(column.texts[pointed]).str.fullmatch(r"-?[1-9]\d{0,2}\.\d{3}").all():
             table.check(role, pointed[column.codes], "the point in {} could mark thousands. Save without them.")
     return parsed[column.codes]
+
+
+def shares(table: Table, role: str) -> Floats:
+    """From 0 to 1. A column with percent signs, or with any number over 1.5, is in percent."""
+    column = table.columns[role]
+    bare = np.array([text.removesuffix("%").strip() for text in column.texts], dtype=object)
+    found = numbers(replace(table, columns={role: replace(column, texts=bare)}), role)
+    found = found / (100 if (bare != column.texts).any() or (found > 1.5).any() else 1)
+    table.check(role, (found < 0) | (found > 1.5), "{} is not a share. Write it like 85% or 0.85.")
+    return found
+
+
+def yes_or_no(table: Table, role: str) -> list[bool | None]:
+    """A blank cell is None."""
+    column = table.columns[role]
+    keys = [code_key(text) for text in column.texts]
+    table.check(role, np.array([key not in YES | NO | {""} for key in keys])[column.codes], "{} is neither yes nor no.")
+    return [keys[code] in YES if keys[code] else None for code in column.codes]
 
 
 def texts(table: Table, role: str, required: bool = False) -> tuple[Ints, list[str]]:

@@ -35,7 +35,8 @@ def _prepare(job: Job) -> tuple[Arrays, int]:
 def _part(job: Job, shared: Arrays, number: int) -> Arrays:
     inputs = inputs_of(job, periods_back=number + 1)
     lessons = runs.learn(inputs)
-    return runs.joined(inputs, lessons, [runs.forecast_chunk(inputs, lessons, chunk) for chunk in range(inputs.chunks)])
+    chunks = [runs.forecast_chunk(inputs, lessons, rows, with_signals=False) for rows in runs.chunks_of(inputs)]
+    return runs.joined(inputs, lessons, chunks)
 
 
 def _finish(job: Job, shared: Arrays, parts: list[UUID]) -> str:

@@ -10,10 +10,11 @@ from forecastapp.engine.arrays import Arrays
 from forecastapp.errors import UserError
 from forecastapp.figures import counted
 from forecastapp.forecasting import cycles, runs
-from forecastapp.forecasting.method_settings import Setting, settings_of
+from forecastapp.forecasting.inputs import Basis, Inputs, inputs_digest
 from forecastapp.history.sales import Sales, required_sales
 from forecastapp.jobs import running
 from forecastapp.jobs.models import Job, State
+from forecastapp.review.flags import raise_flags
 
 
 def start_run(actor: Actor, plan: Plan) -> Job:
@@ -29,25 +30,25 @@ def start_run(actor: Actor, plan: Plan) -> Job:
 
 
 def job_parameters(plan: Plan) -> dict[str, object]:
-    sales = required_sales(plan)
-    digest = runs.inputs_digest(plan, sales)
-    settings = [list(setting) for setting in settings_of(plan)]
-    return {"sales": sales.version.id, "horizon": plan.horizon, "settings": settings, "inputs": digest}
+    sales, basis = required_sales(plan), Basis.of(plan)._asdict()
+    return {"sales": sales.version.id, "horizon": plan.horizon, "basis": basis, "inputs": inputs_digest(plan, sales)}
 
 
-def inputs_of(job: Job, periods_back: int = 0) -> runs.Inputs:
+def inputs_of(job: Job, periods_back: int = 0) -> Inputs:
     sales = Sales(job.plan.sales_versions.get(id=job.parameters["sales"]))
-    settings = [Setting(*each) for each in job.parameters["settings"]]
-    return runs.Inputs(job.plan, sales, sales.through - periods_back, job.parameters["horizon"], settings)
+    return Inputs(
+        job.plan, sales, sales.through - periods_back, job.parameters["horizon"], Basis(**job.parameters["basis"])
+    )
 
 
 def _prepare(job: Job) -> tuple[Arrays, int]:
     inputs = inputs_of(job)
-    return runs.learn(inputs), inputs.chunks
+    return runs.learn(inputs), len(runs.chunks_of(inputs))
 
 
 def _part(job: Job, lessons: Arrays, number: int) -> Arrays:
-    return runs.forecast_chunk(inputs_of(job), lessons, number)
+    inputs = inputs_of(job)
+    return runs.forecast_chunk(inputs, lessons, runs.chunks_of(inputs)[number])
 
 
 def _finish(job: Job, lessons: Arrays, parts: list[UUID]) -> str:
@@ -58,6 +59,7 @@ def _finish(job: Job, lessons: Arrays, parts: list[UUID]) -> str:
         inputs, runs.joined(inputs, lessons, [bundles.read_all(part) for part in parts]), job.parameters["inputs"]
     )
     cycle = cycles.publish_run(run)
+    raise_flags(cycle)
     series = counted(int(bundles.read(run.bundle_id, "active").sum()), "series", "series")
     summary = f"Forecast {series} for {job.plan.calendar.span_title(cycle.periods[0], cycle.periods[-1])}."
     log(as_actor(job.started_by), job.plan, "run", summary)

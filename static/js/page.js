@@ -16,7 +16,7 @@ document.addEventListener("keydown", ({ key }) => {
 });
 
 document.addEventListener("submit", (event) => {
-  const question = event.target.dataset.confirm;
+  const question = event.submitter?.dataset.confirm ?? event.target.dataset.confirm;
   if (question && !confirm(question)) event.preventDefault();
   if (!event.submitter?.dataset.ask) return;
   const answer = prompt(event.submitter.dataset.ask);

@@ -6,6 +6,10 @@ PAGES = [
     "",
     "forecast/",
     "forecast/method/",
+    "forecast/history/",
+    "review/",
+    "review/portfolio/",
+    "settings/review/",
     "cycle/",
     "accuracy/",
     "accuracy/lags/",
@@ -39,7 +43,11 @@ def test_every_page_opens_at_every_step_of_a_plans_life(admin, company):
     for step in steps:
         step()
         for page in PAGES:
-            for query in ("", "?unit=value&by=market&page=x&lag=2", "?span=year&totals=1&sort=fall&q=a"):
+            for query in (
+                "",
+                "?unit=value&by=market&page=x&lag=2",
+                "?span=year&totals=1&sort=fall&q=a&abc=A&class=abc:A",
+            ):
                 assert admin.get(company.url(page) + query, follow=True).status_code == 200, page
 
 

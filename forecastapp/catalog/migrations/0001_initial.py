@@ -42,6 +42,9 @@ class Migration(migrations.Migration):
                 ('policy', models.CharField(default='matrix', max_length=20)),
                 ('matrix', models.JSONField(default=forecastapp.catalog.models.default_matrix)),
                 ('class_thresholds', models.JSONField(blank=True, default=dict)),
+                ('cleaning', models.JSONField(blank=True, default=dict)),
+                ('flag_limits', models.JSONField(blank=True, default=dict)),
+                ('apply_strategies', models.BooleanField(default=False)),
                 ('reasons', models.JSONField(default=forecastapp.catalog.models.default_reasons)),
                 ('fence', models.PositiveSmallIntegerField(default=0)),
                 ('independent_roles', models.JSONField(blank=True, default=list)),
@@ -60,6 +63,7 @@ class Migration(migrations.Migration):
                 ('price', models.FloatField(null=True)),
                 ('cost', models.FloatField(null=True)),
                 ('lead_time', models.FloatField(null=True)),
+                ('made_to_order', models.BooleanField(default=False)),
                 ('end', models.DateField(null=True)),
             ],
         ),
@@ -67,21 +71,6 @@ class Migration(migrations.Migration):
             model_name='node',
             name='plan',
             field=models.ForeignKey(on_delete=django.db.models.deletion.CASCADE, related_name='nodes', to='catalog.plan'),
-        ),
-        migrations.CreateModel(
-            name='LogEntry',
-            fields=[
-                ('id', models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name='ID')),
-                ('at', models.DateTimeField(auto_now_add=True)),
-                ('actor', models.CharField(max_length=150)),
-                ('action', models.CharField(max_length=30)),
-                ('summary', models.TextField()),
-                ('details', models.JSONField(default=dict)),
-                ('plan', models.ForeignKey(on_delete=django.db.models.deletion.CASCADE, related_name='log', to='catalog.plan')),
-            ],
-            options={
-                'abstract': False,
-            },
         ),
         migrations.CreateModel(
             name='Bundle',
@@ -114,6 +103,21 @@ class Migration(migrations.Migration):
             ],
             options={
                 'constraints': [models.UniqueConstraint(fields=('plan', 'user'), name='one_role_in_a_plan')],
+            },
+        ),
+        migrations.CreateModel(
+            name='LogEntry',
+            fields=[
+                ('id', models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name='ID')),
+                ('at', models.DateTimeField(auto_now_add=True)),
+                ('actor', models.CharField(max_length=150)),
+                ('action', models.CharField(max_length=30)),
+                ('summary', models.TextField()),
+                ('details', models.JSONField(default=dict)),
+                ('plan', models.ForeignKey(on_delete=django.db.models.deletion.CASCADE, related_name='log', to='catalog.plan')),
+            ],
+            options={
+                'indexes': [models.Index(fields=['plan', 'action', 'id'], name='catalog_log_plan_id_0bc746_idx')],
             },
         ),
         migrations.CreateModel(

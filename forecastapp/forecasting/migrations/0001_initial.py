@@ -13,6 +13,24 @@ class Migration(migrations.Migration):
 
     operations = [
         migrations.CreateModel(
+            name='Marking',
+            fields=[
+                ('id', models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name='ID')),
+                ('life_cycle', models.PositiveSmallIntegerField(null=True)),
+                ('variation', models.PositiveSmallIntegerField(null=True)),
+                ('abc', models.PositiveSmallIntegerField(null=True)),
+                ('priority', models.BooleanField(null=True)),
+                ('made', models.ForeignKey(on_delete=django.db.models.deletion.CASCADE, related_name='+', to='catalog.logentry')),
+                ('market', models.ForeignKey(on_delete=django.db.models.deletion.RESTRICT, related_name='+', to='catalog.node')),
+                ('plan', models.ForeignKey(on_delete=django.db.models.deletion.CASCADE, related_name='+', to='catalog.plan')),
+                ('product', models.ForeignKey(on_delete=django.db.models.deletion.RESTRICT, related_name='+', to='catalog.node')),
+                ('undone', models.ForeignKey(null=True, on_delete=django.db.models.deletion.CASCADE, related_name='+', to='catalog.logentry')),
+            ],
+            options={
+                'abstract': False,
+            },
+        ),
+        migrations.CreateModel(
             name='Run',
             fields=[
                 ('id', models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name='ID')),
@@ -20,7 +38,7 @@ class Migration(migrations.Migration):
                 ('horizon', models.PositiveSmallIntegerField()),
                 ('reconstructed', models.BooleanField(default=False)),
                 ('inputs', models.CharField(max_length=64)),
-                ('settings', models.JSONField(default=list)),
+                ('basis', models.JSONField()),
                 ('made_at', models.DateTimeField(auto_now_add=True)),
                 ('bundle', models.ForeignKey(on_delete=django.db.models.deletion.RESTRICT, related_name='+', to='catalog.bundle')),
                 ('plan', models.ForeignKey(on_delete=django.db.models.deletion.CASCADE, related_name='runs', to='catalog.plan')),
@@ -55,6 +73,7 @@ class Migration(migrations.Migration):
                 ('split', models.CharField(default='forecast', max_length=10)),
                 ('set_by', models.CharField(max_length=150)),
                 ('set_at', models.DateTimeField(auto_now=True)),
+                ('origin', models.IntegerField(null=True)),
                 ('market', models.ForeignKey(on_delete=django.db.models.deletion.CASCADE, related_name='+', to='catalog.node')),
                 ('plan', models.ForeignKey(on_delete=django.db.models.deletion.CASCADE, related_name='method_settings', to='catalog.plan')),
                 ('product', models.ForeignKey(on_delete=django.db.models.deletion.CASCADE, related_name='+', to='catalog.node')),

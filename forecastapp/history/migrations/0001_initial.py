@@ -12,6 +12,25 @@ class Migration(migrations.Migration):
 
     operations = [
         migrations.CreateModel(
+            name='Correction',
+            fields=[
+                ('id', models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name='ID')),
+                ('kind', models.CharField(choices=[('set', 'Set to'), ('factor', 'Multiply by'), ('shortage', 'Mark as a shortage'), ('ignore', 'Ignore history before'), ('keep', 'Keep as sold')], max_length=10)),
+                ('first_period', models.IntegerField()),
+                ('last_period', models.IntegerField()),
+                ('amount', models.FloatField(null=True)),
+                ('reason', models.TextField()),
+                ('made', models.ForeignKey(on_delete=django.db.models.deletion.CASCADE, related_name='+', to='catalog.logentry')),
+                ('market', models.ForeignKey(on_delete=django.db.models.deletion.RESTRICT, related_name='+', to='catalog.node')),
+                ('plan', models.ForeignKey(on_delete=django.db.models.deletion.CASCADE, related_name='+', to='catalog.plan')),
+                ('product', models.ForeignKey(on_delete=django.db.models.deletion.RESTRICT, related_name='+', to='catalog.node')),
+                ('undone', models.ForeignKey(null=True, on_delete=django.db.models.deletion.CASCADE, related_name='+', to='catalog.logentry')),
+            ],
+            options={
+                'abstract': False,
+            },
+        ),
+        migrations.CreateModel(
             name='SalesVersion',
             fields=[
                 ('id', models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name='ID')),

@@ -10,7 +10,7 @@ from forecastapp.workflows.command import PlanCommand
 
 
 class Command(PlanCommand):
-    help = "Write a plan's forecast, sales or adjustments as CSV."
+    help = "Write a plan's forecast, sales, adjustments or flags as CSV."
 
     def add_arguments(self, parser: ArgumentParser) -> None:
         super().add_arguments(parser)

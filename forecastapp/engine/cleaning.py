@@ -1,0 +1,106 @@
+"""Cleaning history: a layer over demand that says what it changed and why. Sales are never overwritten."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from enum import IntEnum
+from typing import NamedTuple
+
+import numpy as np
+
+from forecastapp.engine.arrays import Bools, Floats, Ints
+from forecastapp.engine.demand import Demand, from_first_sale
+from forecastapp.engine.usual import Usual
+
+SERIES_A_BATCH = 2000
+
+
+class Cause(IntEnum):
+    NONE = 0
+    SHORTAGE = 1
+    OUTLIER = 2
+    BY_HAND = 3
+
+
+@dataclass(frozen=True)
+class Rules:
+    outlier_test: str = "z"
+    outlier_limit: float = 3.5
+    replace_outliers: bool = False
+    shortage_below_percent: float = 90
+
+
+class Correction(NamedTuple):
+    kind: str  # set, factor, shortage, ignore or keep
+    rows: Ints
+    columns: slice
+    amount: float
+
+
+@dataclass
+class Cleaning:
+    """Arrays are (series, periods)."""
+
+    given: Demand
+    values: Floats
+    cause: Ints
+    kept: Bools  # a planner wants these as they were sold
+
+    @classmethod
+    def start(cls, demand: Demand, corrections: Sequence[Correction]) -> "Cleaning":
+        shape = demand.values.shape
+        found = cls(demand, demand.values.copy(), np.zeros(shape, dtype=np.int8), marked(corrections, "keep", shape))
+        found.values[marked(corrections, "ignore", shape)] = np.nan
+        return found
+
+    @property
+    def nbytes(self) -> int:
+        return 3 * self.values.nbytes
+
+    def replace(self, rows: Ints, cells: Bools, values: Floats, cause: Cause) -> None:
+        """`cells` and `values` cover those rows."""
+        cells = cells & ~self.kept[rows] & ~np.isnan(values + self.values[rows]) & (values != self.values[rows])
+        self.values[rows] = np.where(cells, values, self.values[rows])
+        self.cause[rows] = np.where(cells, cause, self.cause[rows])
+
+    def usual(self, rows: Ints, ignored: Bools | None = None) -> Usual:
+        peers = None if self.given.peers is None else self.given.peers[rows]
+        return Usual(Demand(self.values[rows], self.given.season, peers), ignored)
+
+    def fill_shortages(self, short: Bools, ordered: Floats, fill_rate: Floats) -> None:
+        """With what was ordered; else with sales over the fill rate; else with the usual, if that is more."""
+        for rows in batches(np.flatnonzero(short.any(axis=1))):
+            sold, usual = self.values[rows], self.usual(rows, short[rows]).expected
+            implied = np.where(sold * fill_rate[rows] > 0, sold / np.fmax(fill_rate[rows], 0.01), usual)
+            self.replace(
+                rows, short[rows], np.fmax(np.where(ordered[rows] > 0, ordered[rows], implied), sold), Cause.SHORTAGE
+            )
+
+    def replace_outliers(self, rules: Rules) -> None:
+        for rows in batches(np.arange(len(self.values))):
+            usual = self.usual(rows)
+            found = usual.outliers(rules.outlier_test, rules.outlier_limit) & (self.cause[rows] == Cause.NONE)
+            self.replace(rows, found, usual.expected, Cause.OUTLIER)
+
+    def correct(self, corrections: Sequence[Correction]) -> None:
+        """In order of entry. They come last, so they overrule every rule."""
+        for kind, rows, columns, amount in corrections:
+            if kind in ("set", "factor"):
+                self.values[rows, columns] = amount if kind == "set" else self.values[rows, columns] * amount
+                self.cause[rows, columns] = Cause.BY_HAND
+
+    def demand(self) -> Demand:
+        started = np.maximum.accumulate(self.values > 0, axis=1)
+        return Demand(from_first_sale(np.where(started, np.nan_to_num(self.values), np.nan)), self.given.season)
+
+
+def marked(corrections: Sequence[Correction], kind: str, shape: tuple[int, ...]) -> Bools:
+    cells = np.zeros(shape, dtype=bool)
+    for correction in corrections:
+        if correction.kind == kind:
+            cells[correction.rows, correction.columns] = True
+    return cells
+
+
+def batches(rows: Ints) -> list[Ints]:
+    """Small enough to keep memory flat."""
+    return [rows[start : start + SERIES_A_BATCH] for start in range(0, len(rows), SERIES_A_BATCH)]

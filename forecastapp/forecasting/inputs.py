@@ -1,0 +1,134 @@
+"""Everything that a run is made from."""
+
+import hashlib
+import json
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any, NamedTuple, TypeVar
+
+import numpy as np
+
+from forecastapp.catalog import memory
+from forecastapp.catalog.inputs import latest_input
+from forecastapp.catalog.models import Plan
+from forecastapp.catalog.snapshot import Catalog, catalog_of
+from forecastapp.engine import portfolio
+from forecastapp.engine.arrays import Arrays, Floats, Ints, padded, zero_filled
+from forecastapp.engine.choices import Assignment, Choice
+from forecastapp.engine.cleaning import Cleaning, Rules
+from forecastapp.engine.demand import Demand, to_demand
+from forecastapp.forecasting.markings import marked
+from forecastapp.forecasting.method_settings import Setting, assign, settings_of
+from forecastapp.forecasting.models import Run
+from forecastapp.history.cleaned import clean
+from forecastapp.history.sales import Sales
+
+Value = TypeVar("Value")
+
+
+class Basis(NamedTuple):
+    """What a run knows besides the sales. Runs and jobs store it as JSON."""
+
+    settings: list[list[Any]] = []
+    as_of: int = 0  # the log entry of the latest correction, event or the like
+    cleaning: dict[str, Any] = {}
+    strategies: bool = False
+
+    @classmethod
+    def of(cls, plan: Plan) -> "Basis":
+        return cls(list(map(list, settings_of(plan))), latest_input(plan), plan.cleaning, plan.apply_strategies)
+
+
+@dataclass(frozen=True)
+class Inputs:
+    plan: Plan
+    sales: Sales
+    origin: int
+    horizon: int
+    basis: Basis
+
+    @cached_property
+    def catalog(self) -> Catalog:
+        return catalog_of(self.plan)
+
+    @property
+    def series(self) -> int:
+        return len(self.sales.quantity)
+
+    @property
+    def rules(self) -> Rules:
+        return Rules(**self.basis.cleaning)
+
+    @cached_property
+    def sold(self) -> Demand:
+        def prepare() -> Demand:
+            return self._in_groups(to_demand(self.sales.until(self.origin), self.plan.calendar.season))
+
+        return self._shared("sold", prepare)
+
+    @cached_property
+    def cleaning(self) -> Cleaning:
+        def prepare() -> Cleaning:
+            return clean(self.plan, self.sales, self.sold, self.basis.as_of, self.rules)
+
+        return self._shared("cleaning", prepare, self.basis.as_of, self.rules)
+
+    @cached_property
+    def demand(self) -> Demand:
+        """Cleaned: what the methods are fitted to."""
+
+        def prepare() -> Demand:
+            is_same = np.array_equal(self.cleaning.values, self.sold.values, equal_nan=True)
+            return self.sold if is_same else self._in_groups(self.cleaning.demand())
+
+        return self._shared("demand", prepare, self.basis.as_of, self.rules)
+
+    @cached_property
+    def prices(self) -> Floats:
+        season = self.plan.calendar.season
+        return self._shared("prices", lambda: padded(self.sales.prices(self.catalog, self.origin, season), self.series))
+
+    @cached_property
+    def markings(self) -> Arrays:
+        return {name: values[: self.series] for name, values in marked(self.plan, self.basis.as_of).items()}
+
+    @cached_property
+    def portfolio(self) -> Ints:
+        """(2, series): the ABC class and the strategy."""
+        thresholds = self.plan.thresholds
+
+        def prepare() -> Ints:
+            last_year = zero_filled(self.demand.last(self.demand.season)).sum(axis=1)
+            abc = portfolio.abc_classes(portfolio.volumes(last_year, self.prices), thresholds)
+            abc = np.where(self.markings["abc"] < 0, abc, self.markings["abc"])
+            return np.array([abc, portfolio.strategies(self.demand, abc, thresholds)])
+
+        return self._shared("portfolio", prepare, self.basis.as_of, self.rules, thresholds)
+
+    @cached_property
+    def assignment(self) -> Assignment:
+        found = assign(self.plan, [Setting(*each) for each in self.basis.settings]).take(slice(self.series))
+        if not self.basis.strategies:
+            return found
+        averaged = (self.portfolio[1] == portfolio.LOW_AND_ERRATIC) & (found.chosen == 0)
+        chosen = np.where(averaged, len(found.choices), found.chosen)
+        return replace(found, choices=(*found.choices, Choice("year_average")), chosen=chosen)
+
+    def _in_groups(self, demand: Demand) -> Demand:
+        return demand.in_groups(self.catalog.hierarchy.products.leaf_parents[: len(demand)])
+
+    def _shared(self, name: str, compute: Callable[[], Value], *more: object) -> Value:
+        return memory.remember(
+            (name, self.sales.version.bundle_id, self.origin, self.plan.catalog_stamp, *more), compute
+        )
+
+
+def inputs_of_run(plan: Plan, run: Run) -> Inputs:
+    return Inputs(plan, Sales(run.sales), run.origin, run.horizon, Basis(**run.basis))
+
+
+def inputs_digest(plan: Plan, sales: Sales) -> str:
+    """Changes whenever a new run would give other numbers."""
+    inputs = [sales.version.id, str(plan.catalog_stamp), plan.horizon, plan.class_thresholds, Basis.of(plan)]
+    return hashlib.sha256(json.dumps(inputs, sort_keys=True).encode()).hexdigest()

@@ -1,0 +1,169 @@
+"""The History tab: sales against cleaned history, the changes between them, and overruled classes."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+from django.http import Http404, HttpResponse
+from django.shortcuts import redirect
+
+from forecastapp.catalog import inputs
+from forecastapp.catalog.models import Role, ScopedInput
+from forecastapp.engine.arrays import total
+from forecastapp.engine.cleaning import Cause
+from forecastapp.engine.usual import Usual
+from forecastapp.errors import UserError
+from forecastapp.figures import read_number
+from forecastapp.forecasting import markings
+from forecastapp.forecasting.models import Marking
+from forecastapp.history import corrections
+from forecastapp.history.models import Correction
+from forecastapp.pages import charts
+from forecastapp.pages.forecast import frame, scope_of
+from forecastapp.pages.jobs import effect_of
+from forecastapp.pages.scope import Scope
+from forecastapp.pages.visit import Visit, action, plan_view
+from forecastapp.workflows.refit import refitting
+
+MOST_LISTED = 30
+UNDOABLE: dict[str, type[ScopedInput]] = {"correction": Correction, "marking": Marking}
+RULE_WORDS = {
+    Cause.SHORTAGE: "Shortage: demand was more than was sold",
+    Cause.OUTLIER: "Outlier, replaced with the usual",
+}
+
+
+class Changed(NamedTuple):
+    scope: tuple[int, int]
+    label: str
+    period: int
+    sold: float
+    cleaned: float
+    why: str
+
+
+@plan_view()
+def history(visit: Visit) -> HttpResponse:
+    scope = scope_of(visit)
+    if scope is None or not len(scope.rows):
+        return redirect(visit.url("forecast", **visit.request.GET.dict()))
+    by_rule, more = _by_rule(scope)
+    classes = {name: labels[scope.stages[name][scope.rows[0]]] for name, labels in markings.CLASSES.items()}
+    return visit.page(
+        "forecast/history.html",
+        **frame(visit, scope),
+        figure=_chart(scope),
+        by_hand=_by_hand(visit, scope),
+        by_rule=by_rule,
+        more=more,
+        outliers=_outliers(scope) if scope.is_series else [],
+        kinds=[each for each in Correction.Kind if scope.is_series or each != Correction.Kind.SET],
+        past=range(scope.periods.start - 1, scope.inputs.sales.first - 1, -1),
+        classes=[
+            (name, markings.CLASS_TITLES[name], labels, scope.is_series and classes[name])
+            for name, labels in markings.CLASSES.items()
+        ],
+    )
+
+
+def posted_correction(visit: Visit, product: int, market: int) -> Correction:
+    posted, first = visit.request.POST, visit.posted("first") or 0
+    amount = read_number(text := posted.get("amount", "").strip())
+    if text and amount is None:
+        raise UserError(f"“{text[:30]}” is not a number.")
+    periods = {"first_period": first, "last_period": visit.posted("last") or first}
+    return Correction(
+        product_id=product,
+        market_id=market,
+        kind=posted.get("kind", ""),
+        amount=amount,
+        reason=posted.get("reason", ""),
+        **periods,
+    )
+
+
+@action(Role.PLANNER)
+def correct(visit: Visit) -> HttpResponse:
+    with refitting(visit.user, visit.plan) as refit:
+        correction = posted_correction(visit, visit.node("product"), visit.node("market"))
+        refit.scopes = [corrections.correct(visit.user, visit.plan, correction).scope]
+    return visit.back(f"History is corrected. {effect_of(visit, refit)}")
+
+
+@action(Role.PLANNER)
+def mark(visit: Visit) -> HttpResponse:
+    priority = visit.posted("priority")
+    chosen = {name: visit.posted(name) for name in markings.CLASSES}
+    marking = Marking(
+        product_id=visit.node("product"),
+        market_id=visit.node("market"),
+        priority=None if priority is None else bool(priority),
+        **chosen,
+    )
+    with refitting(visit.user, visit.plan) as refit:
+        refit.scopes = [markings.mark(visit.user, visit.plan, marking).scope]
+    return visit.back(f"Saved. {effect_of(visit, refit)}")
+
+
+@action(Role.PLANNER)
+def undo(visit: Visit, kind: str, number: int) -> HttpResponse:
+    if kind not in UNDOABLE:
+        raise Http404
+    with refitting(visit.user, visit.plan) as refit:
+        refit.scopes = [inputs.undo(visit.user, visit.plan, UNDOABLE[kind], number).scope]
+    return visit.back(f"Undone. {effect_of(visit, refit)}")
+
+
+def _chart(scope: Scope) -> charts.Figure:
+    known, calendar = scope.inputs, scope.calendar
+    past = range(known.sales.first, known.origin + 1)
+    sold, cleaned = scope.closed(past.start, len(past)), total(known.demand.values[scope.rows] * scope.unit)
+    traces = [
+        charts.line(calendar, past, sold, "last-year", "Sales"),
+        charts.line(calendar, past, cleaned, "sales", "Cleaned history"),
+    ]
+    return charts.over_time(
+        calendar, [*traces, charts.line(calendar, scope.periods, scope.total("baseline"), "baseline")]
+    )
+
+
+def _by_hand(visit: Visit, scope: Scope) -> list[tuple[str, Any]]:
+    as_of = None if scope.stages.cycle.is_open else scope.inputs.basis.as_of
+    found = [
+        (kind, each)
+        for kind, model in UNDOABLE.items()
+        for each in model.objects.filter(plan=visit.plan).as_of(as_of).select_related("made")
+    ]
+    return sorted((pair for pair in found if scope.overlaps(*pair[1].scope)), key=lambda pair: -pair[1].made_id)[
+        :MOST_LISTED
+    ]
+
+
+def _by_rule(scope: Scope) -> tuple[list[Changed], int]:
+    """The latest, and how many more there are."""
+    cleaning = scope.inputs.cleaning
+    columns, places = np.nonzero(np.isin(cleaning.cause[scope.rows], list(RULE_WORDS)).T)
+    latest = list(zip(scope.rows[places].tolist(), columns.tolist(), strict=True))[: -MOST_LISTED - 1 : -1]
+    found = [_changed(scope, *cell, cleaning.values[cell], RULE_WORDS[cleaning.cause[cell]]) for cell in latest]
+    return found, len(columns) - len(found)
+
+
+def _outliers(scope: Scope) -> list[Changed]:
+    known, row = scope.inputs, scope.rows[0]
+    usual = Usual(known.demand.take(scope.rows))
+    found = usual.outliers(known.rules.outlier_test, known.rules.outlier_limit)[0]
+    found &= ~known.cleaning.kept[row] & (known.cleaning.cause[row] == Cause.NONE)
+    return [
+        _changed(scope, row, column, usual.expected[0, column], "") for column in np.flatnonzero(found)[::-1].tolist()
+    ]
+
+
+def _changed(scope: Scope, row: int, column: int, cleaned: float, why: str) -> Changed:
+    catalog, known = scope.catalog, scope.inputs
+    return Changed(
+        catalog.series_nodes(row),
+        catalog.series_label(row),
+        int(known.sales.first + column),
+        known.sold.values[row, column],
+        cleaned,
+        why,
+    )

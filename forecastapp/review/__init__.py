@@ -1,0 +1,1 @@
+"""Flags, the queue and the portfolio."""

@@ -1,0 +1,97 @@
+"""What the flag rules look at."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from forecastapp.catalog import bundles
+from forecastapp.engine.arrays import Floats, padded, window, zero_filled
+from forecastapp.engine.signals import ERRORS_KEPT
+from forecastapp.forecasting import cycles
+from forecastapp.forecasting.inputs import Inputs, inputs_of_run
+from forecastapp.judgment.stages import Stages
+
+
+@dataclass(frozen=True)
+class Limits:
+    """The defaults of `Plan.flag_limits`."""
+
+    tracking_signal: float = 0.55
+    error_deviations: float = 2.5
+    shift_deviations: float = 3.5
+    change_percent: float = 30
+    last_year_percent: float = 50
+    hurting_in_a_row: int = 3
+    # The floor: what is at stake must pass both.
+    least_deviations: float = 2.75
+    least_percent: float = 10  # of what the average series sells in a period
+
+
+@dataclass
+class Evidence:
+    """`evidence[name]` is an array of the cycle. The others are by series too."""
+
+    stages: Stages
+
+    def __post_init__(self) -> None:
+        self.cycle, self.plan = self.stages.cycle, self.stages.cycle.plan
+        self.limits = Limits(**self.plan.flag_limits)
+        # What is at stake is reckoned over a quarter.
+        self.quarter = min(self.plan.calendar.season // 4, self.cycle.horizon)
+
+    def __getitem__(self, name: str) -> np.ndarray:
+        return self.stages[name]
+
+    @cached_property
+    def inputs(self) -> Inputs:
+        assert self.cycle.run is not None
+        return inputs_of_run(self.plan, self.cycle.run)
+
+    @cached_property
+    def recent(self) -> Floats:
+        """(series, ERRORS_KEPT) of cleaned demand."""
+        return self.inputs.demand.last(ERRORS_KEPT)
+
+    @cached_property
+    def errors(self) -> Floats:
+        """The baseline's at lag 1 against `recent`: as released, else as backtested, else by a quick backtest."""
+        errors, first = self["errors"].copy(), self.cycle.origin - ERRORS_KEPT
+        runs = dict(self.plan.runs.filter(reconstructed=True).values_list("origin", "bundle"))
+        runs |= {origin: each.run.bundle_id for origin, each in cycles.scored_releases(self.plan).items() if each.run}
+        runs = {origin: bundle for origin, bundle in runs.items() if first <= origin < self.cycle.origin}
+        blocks = bundles.read_across(runs.values(), "baseline", 0)
+        for origin, bundle in runs.items():
+            recorded = padded(blocks[bundle], len(errors)) - self.recent[:, origin - first]
+            errors[:, origin - first] = np.where(
+                np.isnan(recorded + errors[:, origin - first]), errors[:, origin - first], recorded
+            )
+        return errors
+
+    @cached_property
+    def errors_of_this_method(self) -> Floats:
+        errors = self.errors.copy()
+        for setting in self.plan.method_settings.filter(origin__gt=self.cycle.origin - ERRORS_KEPT):
+            rows = self.stages.rows(setting.product_id, setting.market_id)
+            errors[rows, : ERRORS_KEPT - (self.cycle.origin - (setting.origin or 0))] = np.nan
+        return errors
+
+    def ahead(self, stage: str) -> Floats:
+        return zero_filled(self[stage][:, : self.quarter]).sum(axis=1)
+
+    @property
+    def doubt(self) -> Floats:
+        """Half the width of the interval, over the quarter ahead; the forecast itself where that is less."""
+        half = (self.ahead("upper") - self.ahead("lower")) / 2
+        return np.where(half > 0, np.minimum(half, self.ahead("system")), self.ahead("system"))
+
+    @cached_property
+    def previous_baseline(self) -> Floats:
+        """What the last release said of the quarter ahead."""
+        release = cycles.previous_release(self.cycle)
+        baseline = cycles.stored_array(release, "baseline") if release else None
+        if release is None or baseline is None:
+            return np.full(len(self["active"]), np.nan)
+        return window(padded(baseline, len(self["active"])), self.cycle.origin - release.origin, self.quarter).sum(
+            axis=1
+        )

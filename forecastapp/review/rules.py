@@ -1,0 +1,252 @@
+"""The flag rules. Each finds its cases, and puts one into words. A new one is two functions and a line in RULES."""
+
+from collections.abc import Callable, Iterator, Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from forecastapp.catalog.models import Plan
+from forecastapp.engine.arrays import Bools, Floats, mean, padded, ratio, window
+from forecastapp.engine.classes import END_OF_LIFE, INTRODUCTION
+from forecastapp.engine.measures import tracking_signal
+from forecastapp.engine.portfolio import LOW_AND_ERRATIC
+from forecastapp.engine.usual import LATEST_PERIODS
+from forecastapp.figures import counted, percent, quantity
+from forecastapp.judgment import cautions
+from forecastapp.judgment.outcomes import outcomes_of
+from forecastapp.review.evidence import Evidence
+
+SILENCE_BY_CHANCE = 0.012
+FELL_BACK, NEW_PRODUCT, COUNTED_TWICE, OVERRULED = "fell_back", "new_product", "counted_twice", "overruled"
+
+
+class Found(NamedTuple):
+    """For every series."""
+
+    where: Bools
+    units: Floats  # at stake, signed
+    facts: Sequence[ArrayLike] = ()
+    mark: ArrayLike = 0
+    statistical: bool = True  # so it must stand out from the series' own noise
+
+
+class FoundInScope(NamedTuple):
+    scope: tuple[int, int]
+    units: float
+    facts: Sequence[float]
+    mark: int
+
+
+def _outlier(seen: Evidence) -> Found:
+    sold = seen.inputs.demand.values[np.arange(len(seen["outlier"])), -1 - seen["outlier_ago"]]
+    period = seen.cycle.origin - seen["outlier_ago"]
+    return Found(seen["outlier"] != 0, seen["outlier"], (period, sold, sold - seen["outlier"]), period)
+
+
+def _level_shift(seen: Evidence) -> Found:
+    where = (seen["shift_score"] >= seen.limits.shift_deviations) & ~_stopped(seen).where
+    since = seen.cycle.origin + 1 - seen["shift_periods"]
+    return Found(where, seen["shift"] * seen.quarter, (since, seen["shift_from"] + seen["shift"], seen["shift_from"]))
+
+
+def _large_error(seen: Evidence) -> Found:
+    """Larger than any before it, too, or every lumpy series would trip it. What another rule explains is left to it."""
+    errors, sold = seen.errors[:, -LATEST_PERIODS:], seen.recent[:, -LATEST_PERIODS:]
+    worst = seen["worst_error"] * np.where(seen["sparse"], 2, 1)[:, None]
+    large = (np.abs(errors) > np.maximum(seen.limits.error_deviations * seen["usual_error"], worst)) & ~seen["recurs"]
+    large &= (
+        window(seen.inputs.cleaning.kept.astype(float), seen.inputs.demand.periods - LATEST_PERIODS, LATEST_PERIODS)
+        == 0
+    )
+    column = np.where(large, np.abs(errors), 0.0).argmax(axis=1)
+    error, sale = (each[np.arange(len(column)), column] for each in (errors, sold))
+    period = seen.cycle.origin - LATEST_PERIODS + 1 + column
+    explained = (
+        _level_shift(seen).where
+        | _stopped(seen).where
+        | (seen["outlier"] != 0) & (seen["outlier_ago"] < LATEST_PERIODS)
+    )
+    return Found(large.any(axis=1) & ~explained, -error, (period, sale, sale + error), period)
+
+
+def _tracking(seen: Evidence) -> Found:
+    errors = seen.errors_of_this_method
+    signal, lately = tracking_signal(errors), errors[:, -6:]
+    where = (np.abs(signal) >= seen.limits.tracking_signal) & (signal * mean(lately) > 0)
+    count = (lately * signal[:, None] > 0).sum(axis=1)
+    # Over a week's long quarter any bias would pass the floor, so it must also be large in one period.
+    where &= (count >= 4) & (seen["outlier"] == 0) & (np.abs(mean(lately)) >= seen["noise"])
+    return Found(
+        where, mean(lately) * seen.quarter, (signal, count, (~np.isnan(lately)).sum(axis=1), np.abs(mean(lately)))
+    )
+
+
+def _changed(seen: Evidence) -> Found:
+    now, then = seen.ahead("baseline"), seen.previous_baseline
+    return Found(_differs(seen, now, then, seen.limits.change_percent), now - then, (now, then), seen.cycle.origin)
+
+
+def _out_of_line(seen: Evidence) -> Found:
+    demand = seen.inputs.demand
+    count = min(demand.season, seen.cycle.horizon)
+    now, then = seen["baseline"][:, :count].sum(axis=1), demand.last(demand.season)[:, :count].sum(axis=1)
+    where = _differs(seen, now, then, seen.limits.last_year_percent) & (seen["silent"] < LATEST_PERIODS)
+    return Found(
+        where & (demand.length >= 1.5 * demand.season), (now - then) * seen.quarter / count, (now, then, count)
+    )
+
+
+def _differs(seen: Evidence, now: Floats, then: Floats, limit_percent: float) -> Bools:
+    return np.abs(now - then) > np.maximum(then * limit_percent / 100, seen["noise"] * seen.quarter)
+
+
+def _stopped(seen: Evidence) -> Found:
+    where = (seen["silence_chance"] < SILENCE_BY_CHANCE) & (seen["life_cycle"] != END_OF_LIFE)
+    last_sale = seen.cycle.origin - seen["silent"]
+    return Found(where, -seen["rate_before"] * seen.quarter, (last_sale, seen["rate_before"]), last_sale, False)
+
+
+def _fell_back(seen: Evidence) -> Found:
+    return Found(seen["fell_back"] & (seen["strategy"] != LOW_AND_ERRATIC), seen.doubt, statistical=False)
+
+
+def _new_product(seen: Evidence) -> Found:
+    """In a plan whose history is short, what sold from its start is not new."""
+    sales = seen.inputs.sales
+    first_sale = padded(sales.first_sale, len(seen["active"]), sales.last + 1)
+    untouched = (seen["judgment"] == seen["baseline"]).all(axis=1)
+    where = (
+        (seen["life_cycle"] == INTRODUCTION) & untouched & (first_sale > sales.first + 2) & (first_sale <= sales.last)
+    )
+    return Found(where, seen.doubt, (first_sale,), statistical=False)
+
+
+def _counted_twice(seen: Evidence) -> Iterator[FoundInScope]:
+    assert seen.stages.replay is not None
+    scopes = {effect.adjustment: effect.scope for effect in seen.stages.replay.effects.values()}
+    for adjustment, (change, moved) in cautions.counted_twice(seen.stages.replay).items():
+        yield FoundInScope(scopes[adjustment], min(change, moved, key=abs), (change, moved), adjustment)
+
+
+def _overruled(seen: Evidence) -> Iterator[FoundInScope]:
+    assert seen.stages.replay is not None
+    for effect in seen.stages.replay.effects.values():
+        if effect.overruled:
+            yield FoundInScope(effect.scope, float((effect.before - effect.after).sum()), (), effect.adjustment)
+
+
+def _hurting(seen: Evidence) -> Iterator[FoundInScope]:
+    count, scored = seen.limits.hurting_in_a_row, outcomes_of(seen.plan)
+    scored = scored[scored["origin"] >= seen.cycle.origin - seen.plan.calendar.season]
+    latest = scored.groupby(["product", "market"]).head(count)
+    hurt = latest.assign(harm=latest["error_after"] - latest["error_before"]).query("harm > 0")
+    totals = hurt.groupby(["product", "market"]).agg(count=("harm", "size"), harm=("harm", "sum"), last=("last", "max"))
+    for each in totals[totals["count"] == count].reset_index().to_dict("records"):
+        yield FoundInScope((each["product"], each["market"]), each["harm"], (count, each["harm"]), each["last"])
+
+
+def _in(plan: Plan, period: float) -> str:
+    return plan.calendar.title(int(period))
+
+
+def _against(now: float, then: float) -> str:
+    change = 100 * float(ratio(now - then, then))
+    return (
+        f"up from {quantity(then)}"
+        if np.isnan(change) or change > 900
+        else f"{percent(abs(change), 0)} {'above' if change > 0 else 'below'} {quantity(then)}"
+    )
+
+
+class Rule(NamedTuple):
+    label: str
+    find: Callable[[Evidence], Found | Iterator[FoundInScope]]
+    words: Callable[..., str]  # takes the plan, then the facts
+
+
+RULES = {
+    "level_shift": Rule(
+        "Level shift",
+        _level_shift,
+        lambda plan, since, now, then: (
+            f"Since {_in(plan, since)} it sells about {quantity(now)} a {plan.grain}, season aside, where "
+            f"{quantity(then)} was to be expected."
+        ),
+    ),
+    "outlier": Rule(
+        "Outlier",
+        _outlier,
+        lambda plan, period, sold, usual: (
+            f"It sold {quantity(sold)} in {_in(plan, period)}, where about {quantity(usual)} is usual."
+        ),
+    ),
+    "large_error": Rule(
+        "Large error",
+        _large_error,
+        lambda plan, period, sold, said: (
+            f"It sold {quantity(sold)} in {_in(plan, period)}, against a forecast of {quantity(said)}."
+        ),
+    ),
+    "tracking": Rule(
+        "Tracking signal",
+        _tracking,
+        lambda plan, signal, count, of, by: (
+            f"The forecast was too {'high' if signal > 0 else 'low'} in {count:.0f} of the last "
+            f"{counted(of, plan.grain)}, by {quantity(by)} on average."
+        ),
+    ),
+    "stopped": Rule(
+        "Sales stopped",
+        _stopped,
+        lambda plan, last, rate: (
+            f"Nothing has sold since {_in(plan, last)}. Until then it sold about {quantity(rate)} a {plan.grain}."
+        ),
+    ),
+    "changed": Rule(
+        "Forecast changed",
+        _changed,
+        lambda plan, now, then: f"The quarter ahead is now {quantity(now)}, {_against(now, then)} in the last cycle.",
+    ),
+    "out_of_line": Rule(
+        "Unlike last year",
+        _out_of_line,
+        lambda plan, now, then, count: (
+            f"The next {counted(count, plan.grain)} come to {quantity(now)}, {_against(now, then)} a year before."
+        ),
+    ),
+    FELL_BACK: Rule(
+        "Method fell back", _fell_back, lambda plan: "The chosen method does not suit it, so the automatic one ran."
+    ),
+    NEW_PRODUCT: Rule(
+        "New, no judgment",
+        _new_product,
+        lambda plan, first: (
+            f"It first sold in {_in(plan, first)}. History says little yet, and nobody has adjusted it."
+        ),
+    ),
+    COUNTED_TWICE: Rule(
+        "Counted twice?",
+        _counted_twice,
+        lambda plan, change, moved: (
+            f"An adjustment asked for {quantity(change, True)}, and the system forecast has since moved by "
+            f"{quantity(moved, True)}."
+        ),
+    ),
+    OVERRULED: Rule(
+        "Target overruled",
+        _overruled,
+        lambda plan: "Locked cells now exceed an adjustment's target, so the others are at zero.",
+    ),
+    "hurting": Rule(
+        "Adjustments hurt",
+        _hurting,
+        lambda plan, count, harm: (
+            f"The last {count:.0f} adjustments all made the forecast worse, by {quantity(harm)} units in all."
+        ),
+    ),
+}
+
+
+def describe(plan: Plan, flag: Any) -> str:
+    return RULES[flag.kind].words(plan, *flag.facts)
