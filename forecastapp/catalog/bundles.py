@@ -22,6 +22,8 @@ def store(plan: Plan, arrays: Arrays) -> Bundle:
         parts = enumerate(array.T) if array.ndim == 2 and array.shape[1] else [(None, array)]
         blocks = [Block(bundle=bundle, name=name, column=column, values=part) for column, part in parts]
         Block.objects.bulk_create(blocks, batch_size=20)
+        # Whoever writes a bundle is usually the next to read it.
+        memory.keep(("array", bundle.id, name), np.array(array, order="C"))
     return bundle
 
 

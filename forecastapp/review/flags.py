@@ -32,7 +32,8 @@ def raise_flags(cycle: Cycle, rows: Ints | None = None) -> None:
         if isinstance(found, Found):
             flags += _of_series(seen, kind, found, wanted)
         else:
-            in_scopes = (_of_scope(seen, kind, each) for each in found)
+            nodes = seen.inputs.catalog.nodes
+            in_scopes = (_of_scope(seen, kind, each) for each in found if rows is None or nodes[each.scope[0]].is_leaf)
             flags += [flag for flag in in_scopes if rows is None or flag.row in rows]
     Flag.objects.bulk_create([flag for flag in flags if _is_news(flag, settled)], batch_size=500)
 
