@@ -1,5 +1,7 @@
 """Making and undoing what people tell a run: corrections, classes, events and the like."""
 
+from collections import Counter
+from collections.abc import Iterator, Sequence
 from typing import TypeVar
 
 from forecastapp.accounts.models import Actor
@@ -7,24 +9,44 @@ from forecastapp.catalog.access import changing, log, require
 from forecastapp.catalog.models import Input, Plan, Role, ScopedInput
 from forecastapp.errors import UserError
 
-ACTION = "input"
 Kind = TypeVar("Kind", bound=Input)
 
 
 def latest_input(plan: Plan) -> int:
-    return plan.log.filter(action=ACTION).order_by("-id").values_list("id", flat=True).first() or 0
+    return plan.log.filter(action=Input.ACTION).order_by("-id").values_list("id", flat=True).first() or 0
 
 
 def enter(actor: Actor, plan: Plan, item: Kind, summary: str) -> Kind:
     """The same thing sent again at once, as by a double click, is entered once."""
     require(actor, plan, Role.PLANNER, "change what the forecast is made from")
     with changing(plan):
-        latest = type(item).objects.filter(made=latest_input(plan)).as_of().first()
-        if latest and _fields(latest) == _fields(item):
+        latest = type(item).objects.filter(plan=plan).as_of().last()
+        if latest and _fields(latest) == _fields(item) and latest.made_id >= latest_input(plan):
             return latest
-        item.plan, item.made = plan, log(actor, plan, ACTION, summary, **_scope(item))
+        item.plan, item.made = plan, log(actor, plan, item.ACTION, summary, **_scope(item))
         item.save()
     return item
+
+
+def replace_all(actor: Actor, plan: Plan, stored: Sequence[Kind], given: Sequence[Kind], summary: str) -> int:
+    """Make `given` stand for `stored`, leaving alone those that are the same. Says how many are new."""
+    kept = Counter(map(_fields, stored)) & Counter(map(_fields, given))
+    gone, new = (list(_beyond(items, kept.copy())) for items in (stored, given))
+    if gone or new:
+        entry, rows = log(actor, plan, Input.ACTION, summary), type([*gone, *new][0]).objects
+        for item in gone:
+            rows.filter(pk=item.pk).update(undone=entry)
+        for item in new:
+            item.plan, item.made = plan, entry
+        rows.bulk_create(new, batch_size=500)
+    return len(new)
+
+
+def _beyond(items: Sequence[Kind], allowed: Counter) -> Iterator[Kind]:
+    for item in items:
+        allowed[_fields(item)] -= 1
+        if allowed[_fields(item)] < 0:
+            yield item
 
 
 def undo(actor: Actor, plan: Plan, kind: type[Kind], number: int) -> Kind:
@@ -34,13 +56,14 @@ def undo(actor: Actor, plan: Plan, kind: type[Kind], number: int) -> Kind:
         if item is None:
             raise UserError(f"{plan.name} has no such {kind._meta.verbose_name}. Reload the page.")
         if item.undone is None:
-            item.undone = log(actor, plan, ACTION, f"Undid: {item.made.summary}", **_scope(item))
+            item.undone = log(actor, plan, item.ACTION, f"Undid: {item.made.summary}", **_scope(item))
             item.save(update_fields=["undone"])
     return item
 
 
-def _fields(item: Input) -> list[object]:
-    return [getattr(item, field.attname) for field in item._meta.fields if field.name not in ("id", "plan", "made")]
+def _fields(item: Input) -> tuple[object, ...]:
+    values = (getattr(item, field.attname) for field in item._meta.fields if field.name not in ("id", "plan", "made"))
+    return tuple(tuple(value) if isinstance(value, list) else value for value in values)
 
 
 def _scope(item: Input) -> dict[str, tuple[int, int]]:

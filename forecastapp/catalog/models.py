@@ -124,6 +124,8 @@ class Input(models.Model):
     made = models.ForeignKey(LogEntry, models.CASCADE, related_name="+")
     undone = models.ForeignKey(LogEntry, models.CASCADE, null=True, related_name="+")
 
+    ACTION = "input"  # of its log entries
+
     objects = InputQuerySet.as_manager()
 
     class Meta:

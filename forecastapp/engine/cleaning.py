@@ -19,6 +19,11 @@ class Cause(IntEnum):
     SHORTAGE = 1
     OUTLIER = 2
     BY_HAND = 3
+    PROMOTION = 4
+    DIP = 5
+    HOLIDAY = 6
+    TAGGED_ORDER = 7
+    PIPELINE_FILL = 8
 
 
 @dataclass(frozen=True)
@@ -61,6 +66,9 @@ class Cleaning:
         cells = cells & ~self.kept[rows] & ~np.isnan(values + self.values[rows]) & (values != self.values[rows])
         self.values[rows] = np.where(cells, values, self.values[rows])
         self.cause[rows] = np.where(cells, cause, self.cause[rows])
+
+    def take_out(self, rows: Ints, amounts: Floats, cause: Cause) -> None:
+        self.replace(rows, amounts != 0, np.maximum(self.values[rows] - amounts, 0.0), cause)
 
     def usual(self, rows: Ints, ignored: Bools | None = None) -> Usual:
         peers = None if self.given.peers is None else self.given.peers[rows]

@@ -9,6 +9,15 @@ from forecastapp.engine.classes import LIFE_CYCLES
 
 STAGES = ("naive", "baseline", "system", "judgment", "combined", "final")
 
+# What lies between baseline and system, in the order in which it is added.
+LAYERS = {
+    "holidays": "Moving holidays",
+    "succession": "Succession",
+    "launches": "New products",
+    "events": "Events",
+    "orders": "Order book",
+}
+
 POLICIES = {
     "matrix": "Life-cycle/variation matrix",
     "as_entered": "As entered",

@@ -4,6 +4,10 @@ import re
 from dataclasses import dataclass
 from datetime import date, timedelta
 
+import numpy as np
+from numpy.typing import ArrayLike
+
+from forecastapp.engine.arrays import Ints
 from forecastapp.errors import UserError
 
 PERIODS_A_YEAR = {"week": 52, "month": 12, "quarter": 4}
@@ -15,6 +19,12 @@ _DAY = re.compile(r"(\d{4})[-/.](\d{1,2})[-/.](\d{1,2})(?:[ T]\d{1,2}:\d\d(?::\d
 _MONTH = re.compile(r"(\d{4})[-/](\d{1,2})")
 _QUARTER = re.compile(r"(\d{4})[- ]?Q([1-4])")
 _ISO_WEEK = re.compile(r"(\d{4})[- ]?W(\d{1,2})")
+
+
+def days_within(edges: Ints, start: ArrayLike, end: ArrayLike) -> Ints:
+    """How many of the days from `start` to `end`, both ordinals and both included, lie in each period."""
+    first, last = (np.asarray(each)[..., None] for each in (start, end))
+    return np.maximum(np.minimum(edges[1:], last + 1) - np.maximum(edges[:-1], first), 0)
 
 
 def read_label(text: str) -> tuple[str, date] | None:
@@ -59,6 +69,10 @@ class Calendar:
 
     def last_day(self, period: int) -> date:
         return self.first_day(period + 1) - timedelta(days=1)
+
+    def edges(self, first: int, count: int) -> Ints:
+        """The ordinal of each period's first day, and of the day after the last."""
+        return np.array([self.first_day(period).toordinal() for period in range(first, first + count + 1)])
 
     def middle_day(self, period: int) -> date:
         return self.first_day(period) + (self.last_day(period) - self.first_day(period)) // 2

@@ -81,7 +81,7 @@ class Indices(NamedTuple):
 def measure_indices(demand: Demand) -> Indices:
     """Ratios to a centred moving average of one year, the recent years counting most."""
     season = demand.season
-    trend = _moving_year(demand)
+    trend = moving_year(demand)
     ratios = by_year(ratio(demand.values, trend), season)
     discount = YEARLY_DISCOUNT ** np.arange(ratios.shape[1])[::-1, None]
     # A ratio to a small level is noisier.
@@ -103,7 +103,7 @@ def group_indices(demand: Demand) -> Floats:
     return measure_indices(Demand(demand.peers, demand.season)).shrunk()
 
 
-def _moving_year(demand: Demand) -> Floats:
+def moving_year(demand: Demand) -> Floats:
     """The centred mean of a year. In the first and last half year it follows the nearest year-on-year slope."""
     season, half, periods = demand.season, demand.season // 2, demand.periods
     if periods <= season:

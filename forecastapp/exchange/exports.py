@@ -69,6 +69,9 @@ def _forecast(plan: Plan, catalog: Catalog, selection: Selection) -> Iterator[pd
         "judgment_weight": 100 * stages["judgment_weight"][rows],
         "method": stages["method"][rows].astype(str),
     }
+    if stages.has("constrained"):
+        constrained = stages["constrained"][rows]
+        columns["constrained"] = whole_units(constrained) if selection.whole_units else constrained
     return long_frames(_keys(catalog, rows), [plan.calendar.label(period) for period in cycle.periods], columns)
 
 

@@ -41,7 +41,9 @@ def load(actor: Actor, plan: Plan, table: Table) -> list[str]:
         if replaced and all(_same(cycles.stored_array(replaced, name), array) for name, array in arrays.items()):
             continue
         horizon = arrays["final"].shape[1]
-        described = describe_series(Inputs(plan, sales, origin, horizon, Basis.of(plan)))
+        described = describe_series(
+            Inputs(plan, sales, origin, horizon, Basis.of(plan)._replace(series=len(sales.quantity)))
+        )
         cycles.freeze(actor, Cycle(plan=plan, origin=origin, horizon=horizon), arrays | described)
         made += 1
     same = cells["origin"].nunique() - made

@@ -7,7 +7,7 @@ from forecastapp.accounts.models import Actor
 from forecastapp.catalog.access import changing, log, require
 from forecastapp.catalog.models import Plan, Role
 from forecastapp.errors import UserError
-from forecastapp.exchange import forecasts, products, sales
+from forecastapp.exchange import events, forecasts, orders, products, sales
 from forecastapp.tables.reading import Layout, Table, read_table
 from forecastapp.tables.sales import SALES
 
@@ -22,6 +22,8 @@ KINDS = {
     "sales": Kind("Sales", SALES, sales.load),
     "forecasts": Kind("Past forecasts", forecasts.FORECASTS, forecasts.load),
     "products": Kind("Products", products.PRODUCTS, products.load),
+    "events": Kind("Promotions and events", events.EVENTS, events.load),
+    "orders": Kind("Orders on hand", orders.ORDERS, orders.load),
 }
 
 

@@ -1,18 +1,30 @@
 """Importing names, groups, prices and costs. A blank cell leaves what is stored."""
 
+import re
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from forecastapp.accounts.models import Actor
 from forecastapp.catalog.models import Plan
+from forecastapp.catalog.snapshot import catalog_of
 from forecastapp.catalog.upkeep import place_leaves, update_skus
-from forecastapp.engine.periods import Calendar, read_label
+from forecastapp.engine.arrays import Ints
+from forecastapp.engine.periods import read_label
 from forecastapp.figures import counted
+from forecastapp.history.launches import add_successions
+from forecastapp.history.models import Succession
+from forecastapp.history.sales import required_sales
 from forecastapp.tables import values
 from forecastapp.tables.reading import Layout, Table
+from forecastapp.tables.text import code_key
 
-PRODUCTS = Layout("products", ("sku",), ("name", "product_", "price", "cost", "lead_time", "made_to_order", "end"))
+PRODUCTS = Layout(
+    "products",
+    ("sku",),
+    ("name", "product_", "price", "cost", "lead_time", "made_to_order", "end", "replaces", "share"),
+)
 
 
 def load(actor: Actor, plan: Plan, table: Table) -> list[str]:
@@ -27,7 +39,48 @@ def load(actor: Actor, plan: Plan, table: Table) -> list[str]:
     for row, sku in enumerate(placed.ids[places].tolist()):
         fields[sku] |= {role: cells[row] for role, cells in columns.items() if cells[row] is not None}
     update_skus(plan, fields)
-    return [f"Imported {counted(len(skus), 'SKU')}: {placed.new:,} new, {placed.moved:,} moved to another group."]
+    summary = f"Imported {counted(len(skus), 'SKU')}: {placed.new:,} new, {placed.moved:,} moved to another group."
+    if "replaces" not in table:
+        return [summary]
+    count = add_successions(
+        actor, plan, _successions(plan, table, placed.ids[places]), f"Successions from {table.source}"
+    )
+    return [summary, f"{counted(count, 'new succession')}."]
+
+
+def _successions(plan: Plan, table: Table, skus: Ints) -> list[Succession]:
+    """The new SKU takes over after the old one's end date; with none, next period. Or from its first sale."""
+    catalog, sales, calendar = catalog_of(plan), required_sales(plan), plan.calendar
+    known, everywhere = catalog.leaf_ids("product"), catalog.root("market")
+    shares = np.nan_to_num(values.shares(table, "share"), nan=1.0) if "share" in table else np.ones(len(table))
+    stored = {
+        (each.old_id, each.product_id): each for each in Succession.objects.filter(plan=plan, market=everywhere).as_of()
+    }
+    places, texts = values.texts(table, "replaces")
+    found = []
+    for row, new in enumerate(skus.tolist()):
+        text = texts[places[row]]
+        for code in [text] if code_key(text) in known else filter(str.strip, re.split(r"[;|,]", text)):
+            if (old := known.get(code_key(code))) is None:
+                table.refuse(
+                    "replaces", places == places[row], "{} is not a SKU of this plan. Separate several with semicolons."
+                )
+            end, earlier = catalog.skus["end"][old], stored.get((old, new))
+            last = calendar.period_of(end.date()) if pd.notna(end) else earlier.phase_out if earlier else sales.through
+            own = catalog.hierarchy.rows(new, everywhere)
+            first = int(sales.first_sale[own[own < len(sales.first_sale)]].min(initial=sales.last + 1))
+            start = min(first, last + 1) if sales.first < first <= sales.last else last + 1
+            found.append(
+                Succession(
+                    product_id=new,
+                    market_id=everywhere,
+                    old_id=old,
+                    share=float(shares[row]),
+                    phase_in=start,
+                    phase_out=last,
+                )
+            )
+    return found
 
 
 def _amounts(table: Table, role: str) -> list[Any]:
@@ -41,8 +94,5 @@ def _last_days(table: Table, role: str) -> list[Any]:
     labels = [read_label(text) for text in column.texts]
     unreadable = np.array([label is None for label in labels])[column.codes] & ~column.blank
     table.check(role, unreadable, "{} is not a date. Write it like 2026-03-31.")
-    days = [
-        label and (label[1] if label[0] == "day" else (c := Calendar(label[0])).last_day(c.period_of(label[1])))
-        for label in labels
-    ]
+    days = [label and values.last_day_of(*label) for label in labels]
     return [days[code] for code in column.codes]

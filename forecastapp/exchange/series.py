@@ -18,6 +18,29 @@ def series_rows(catalog: Catalog, table: Table) -> Ints:
     return rows
 
 
+def scopes(catalog: Catalog, table: Table) -> tuple[Ints, Ints]:
+    """Each row's product node and market node. With no market it means all."""
+    if "sku" not in table and "product" not in table:
+        raise UserError(f"{table.source}: it needs a “sku” or a “product” column.")
+    skus, groups = (nodes_named(catalog, table, "product", role) for role in ("sku", "product"))
+    given = [~table.columns[role].blank for role in ("sku", "product") if role in table]
+    table.check(
+        "sku" if "sku" in table else "product", ~np.logical_or.reduce(given), "it is empty. Name a SKU or a group."
+    )
+    return np.where(skus == catalog.root("product"), groups, skus), nodes_named(catalog, table, "market", "market")
+
+
+def nodes_named(catalog: Catalog, table: Table, dimension: str, role: str) -> Ints:
+    places, texts = values.texts(table, role)
+    leaves, nodes = catalog.leaf_ids(dimension), []
+    for place, text in enumerate(texts):
+        try:
+            nodes.append((text and leaves.get(code_key(text))) or catalog.find(dimension, text))
+        except UserError as error:
+            table.refuse(role, places == place, str(error))
+    return np.array(nodes)[places]
+
+
 def _leaves(catalog: Catalog, table: Table, dimension: str, role: str) -> Ints:
     places, codes = values.texts(table, role, required=role == "sku" or catalog.has_markets)
     known = catalog.leaf_ids(dimension)

@@ -21,7 +21,7 @@ from forecastapp.engine.demand import Demand, to_demand
 from forecastapp.forecasting.markings import marked
 from forecastapp.forecasting.method_settings import Setting, assign, settings_of
 from forecastapp.forecasting.models import Run
-from forecastapp.history.cleaned import clean
+from forecastapp.history.cleaned import History, history_of
 from forecastapp.history.sales import Sales
 
 Value = TypeVar("Value")
@@ -30,14 +30,21 @@ Value = TypeVar("Value")
 class Basis(NamedTuple):
     """What a run knows besides the sales. Runs and jobs store it as JSON."""
 
-    settings: list[list[Any]] = []
-    as_of: int = 0  # the log entry of the latest correction, event or the like
-    cleaning: dict[str, Any] = {}
-    strategies: bool = False
+    series: int
+    settings: list[list[Any]]
+    as_of: int  # the log entry of the latest correction, event or the like
+    cleaning: dict[str, Any]
+    strategies: bool
 
     @classmethod
     def of(cls, plan: Plan) -> "Basis":
-        return cls(list(map(list, settings_of(plan))), latest_input(plan), plan.cleaning, plan.apply_strategies)
+        return cls(
+            len(catalog_of(plan)),
+            list(map(list, settings_of(plan))),
+            latest_input(plan),
+            plan.cleaning,
+            plan.apply_strategies,
+        )
 
 
 @dataclass(frozen=True)
@@ -54,7 +61,7 @@ class Inputs:
 
     @property
     def series(self) -> int:
-        return len(self.sales.quantity)
+        return self.basis.series
 
     @property
     def rules(self) -> Rules:
@@ -63,16 +70,22 @@ class Inputs:
     @cached_property
     def sold(self) -> Demand:
         def prepare() -> Demand:
-            return self._in_groups(to_demand(self.sales.until(self.origin), self.plan.calendar.season))
+            return self._in_groups(
+                to_demand(padded(self.sales.until(self.origin), self.series), self.plan.calendar.season)
+            )
 
         return self._shared("sold", prepare)
 
     @cached_property
-    def cleaning(self) -> Cleaning:
-        def prepare() -> Cleaning:
-            return clean(self.plan, self.sales, self.sold, self.basis.as_of, self.rules)
+    def history(self) -> History:
+        def prepare() -> History:
+            return history_of(self.plan, self.sales, self.sold, self.horizon, self.basis.as_of, self.rules)
 
-        return self._shared("cleaning", prepare, self.basis.as_of, self.rules)
+        return self._shared("history", prepare, self.horizon, self.basis.as_of, self.rules)
+
+    @property
+    def cleaning(self) -> Cleaning:
+        return self.history.cleaning
 
     @cached_property
     def demand(self) -> Demand:
@@ -120,7 +133,7 @@ class Inputs:
 
     def _shared(self, name: str, compute: Callable[[], Value], *more: object) -> Value:
         return memory.remember(
-            (name, self.sales.version.bundle_id, self.origin, self.plan.catalog_stamp, *more), compute
+            (name, self.sales.version.bundle_id, self.origin, self.series, self.plan.catalog_stamp, *more), compute
         )
 
 

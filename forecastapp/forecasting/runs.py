@@ -4,7 +4,7 @@ import numpy as np
 
 from forecastapp.catalog import bundles
 from forecastapp.engine import forecast as engine
-from forecastapp.engine.arrays import Arrays, Ints, zero_filled
+from forecastapp.engine.arrays import Arrays, Ints, padded, zero_filled
 from forecastapp.engine.choices import MADE_TO_ORDER
 from forecastapp.engine.classes import END_OF_LIFE, classify
 from forecastapp.engine.cleaning import Cause
@@ -12,6 +12,7 @@ from forecastapp.engine.levels import from_above
 from forecastapp.engine.methods.simple import last_year
 from forecastapp.engine.signals import signals
 from forecastapp.forecasting.inputs import Inputs
+from forecastapp.forecasting.layers import with_layers, without_layers
 from forecastapp.forecasting.models import Run
 
 SERIES_A_CHUNK = 2000
@@ -51,25 +52,25 @@ def joined(inputs: Inputs, lessons: Arrays, chunks: list[Arrays]) -> Arrays:
         methods = arrays["method"].astype(str).astype(object)
         own = engine.Forecast(arrays["baseline"], arrays["lower"], arrays["upper"], methods, arrays["fell_back"])
         arrays |= _stored(from_above(inputs.demand, own, inputs.assignment))
-    return _completed(inputs, arrays) | {LESSON + name: values for name, values in lessons.items()}
+    return _completed(inputs, arrays, lessons) | {LESSON + name: values for name, values in lessons.items()}
 
 
 def refitted(inputs: Inputs, run: Run, rows: Ints) -> Arrays:
     """The run with those series forecast again, by what it learned across the plan. None may be in a pool."""
     lessons = engine.learn(inputs.demand.take(rows), inputs.horizon, inputs.assignment.take(rows), lessons_of(run))
-    arrays = bundles.read_all(run.bundle_id)
+    arrays = without_layers(bundles.read_all(run.bundle_id))
     for name, values in forecast_chunk(inputs, lessons, rows).items():
         arrays[name] = arrays[name].astype(np.result_type(arrays[name], values))
         arrays[name][rows] = values
-    return _completed(inputs, arrays)
+    return _completed(inputs, arrays, lessons)
 
 
-def _completed(inputs: Inputs, arrays: Arrays) -> Arrays:
+def _completed(inputs: Inputs, arrays: Arrays, lessons: Arrays) -> Arrays:
     to_order = inputs.catalog.sku_field("made_to_order").to_numpy()[: inputs.series]
     if to_order.any():
         arrays |= {name: arrays[name] * ~to_order[:, None] for name in ("baseline", "lower", "upper")}
         arrays["method"] = np.where(to_order, MADE_TO_ORDER.encode(), arrays["method"])
-    return arrays | {"system": arrays["baseline"]}
+    return with_layers(inputs, arrays, lessons)
 
 
 def _stored(result: engine.Forecast) -> Arrays:
@@ -106,7 +107,8 @@ def describe_series(inputs: Inputs, rows: Ints | slice = slice(None)) -> Arrays:
 
 def save_run(inputs: Inputs, arrays: Arrays, digest: str, reconstructed: bool = False) -> Run:
     # A backtest may not know of series that came later. A live run covers those that have only just begun.
-    active = inputs.sales.recorded_until(inputs.origin if reconstructed else inputs.sales.last)
+    recorded = inputs.sales.recorded_until(inputs.origin if reconstructed else inputs.sales.last)
+    active = padded(recorded, inputs.series, False) | (arrays["system"] > 0).any(axis=1)
     return Run.objects.create(
         plan=inputs.plan,
         origin=inputs.origin,

@@ -1,37 +1,87 @@
 """A plan's history as a run sees it: its sales up to one origin, cleaned with what was known."""
 
 from collections.abc import Iterator
+from dataclasses import dataclass
+from datetime import date
+from typing import Any
 
 import numpy as np
 
-from forecastapp.catalog.models import Plan
+from forecastapp.catalog.models import Input, Plan
 from forecastapp.catalog.snapshot import catalog_of
-from forecastapp.engine import cleaning
-from forecastapp.engine.arrays import Floats, ratio
+from forecastapp.engine import cleaning, holidays, launches
+from forecastapp.engine.arrays import Floats, padded, ratio
 from forecastapp.engine.demand import Demand
-from forecastapp.history.models import Correction
+from forecastapp.engine.orders import OrderBook
+from forecastapp.engine.promotions import Promotions
+from forecastapp.history.events import as_promotion
+from forecastapp.history.launches import as_launch, as_links
+from forecastapp.history.models import Correction, Event, Holiday, Launch, Succession
+from forecastapp.history.orders import order_book
 from forecastapp.history.sales import Sales
 
 
-def clean(plan: Plan, sales: Sales, sold: Demand, as_of: int, rules: cleaning.Rules) -> cleaning.Cleaning:
+@dataclass(frozen=True)
+class History:
+    cleaning: cleaning.Cleaning
+    promotions: Promotions
+    holidays: dict[int, holidays.Effect]  # by the holiday's id
+    orders: OrderBook | None
+    launches: list[launches.Launch]
+    successions: launches.Links
+
+    @property
+    def nbytes(self) -> int:
+        return self.cleaning.nbytes
+
+
+def history_of(plan: Plan, sales: Sales, sold: Demand, horizon: int, as_of: int, rules: cleaning.Rules) -> History:
+    catalog, series, origin = catalog_of(plan), len(sold), sales.first + sold.periods - 1
+    edges = plan.calendar.edges(sales.first, sold.periods + horizon)
+
+    def known(model: type[Input]) -> Any:
+        return model.objects.filter(plan=plan).as_of(as_of)
+
     corrections = list(_corrections(plan, sales, sold, as_of))
     result = cleaning.Cleaning.start(sold, corrections)
-
-    def given(name: str) -> Floats:
-        cells = sales.extra(name)
-        return np.broadcast_to(np.nan, sold.values.shape) if cells is None else cells[:, : sold.periods]
-
-    ordered, fill_rate = given("ordered"), given("fill_rate")
-    short = cleaning.marked(corrections, "shortage", sold.values.shape)
-    if sales.extra("ordered") is not None or sales.extra("fill_rate") is not None:
-        short |= (
-            np.where(np.isnan(fill_rate), ratio(sold.values, ordered), fill_rate) < rules.shortage_below_percent / 100
+    # A backtest sees no later snapshot. A live run sees all, as today's was taken after its origin.
+    if orders := order_book(plan, as_of, sales.first, origin if origin < sales.through else np.inf):
+        orders.take_out_tagged(result)
+    planned = [launch for each in known(Launch) if len((launch := as_launch(catalog, each, sales.first, series)).rows)]
+    for launch in planned:
+        fill = launch.fill(np.nansum(sold.values[launch.rows], axis=1), 0, sold.periods)
+        result.take_out(launch.rows, fill, cleaning.Cause.PIPELINE_FILL)
+    promotions = Promotions([as_promotion(catalog, each, series) for each in known(Event)], edges, sold)
+    promotions.clean(result)
+    _fill_shortages(result, sales, corrections, rules)
+    effects = {}
+    for each in known(Holiday):
+        rows, days = catalog.hierarchy.rows(*each.scope), [date.fromisoformat(day).toordinal() for day in each.dates]
+        effects[each.id] = holidays.take_out(
+            result, rows[rows < series], holidays.shares(edges, days, each.days_before, each.days_after)
         )
-    result.fill_shortages(short, ordered, fill_rate)
     if rules.replace_outliers:
         result.replace_outliers(rules)
     result.correct(corrections)
-    return result
+    return History(
+        result, promotions, effects, orders, planned, as_links(catalog, known(Succession), sales.first, series)
+    )
+
+
+def _fill_shortages(
+    result: cleaning.Cleaning, sales: Sales, corrections: list[cleaning.Correction], rules: cleaning.Rules
+) -> None:
+    sold = result.given.values
+
+    def given(name: str) -> Floats:
+        cells = sales.extra(name)
+        return np.broadcast_to(np.nan, sold.shape) if cells is None else padded(cells[:, : sold.shape[1]], len(sold))
+
+    ordered, fill_rate = given("ordered"), given("fill_rate")
+    short = cleaning.marked(corrections, "shortage", sold.shape)
+    if sales.extra("ordered") is not None or sales.extra("fill_rate") is not None:
+        short |= np.where(np.isnan(fill_rate), ratio(sold, ordered), fill_rate) < rules.shortage_below_percent / 100
+    result.fill_shortages(short, ordered, fill_rate)
 
 
 def _corrections(plan: Plan, sales: Sales, sold: Demand, as_of: int) -> Iterator[cleaning.Correction]:

@@ -1,6 +1,6 @@
 from django.db import models
 
-from forecastapp.catalog.models import AppendOnly, Bundle, Plan, ScopedInput
+from forecastapp.catalog.models import AppendOnly, Bundle, Input, Node, Plan, ScopedInput
 
 
 class SalesVersion(AppendOnly):
@@ -38,3 +38,70 @@ class Correction(ScopedInput):
     last_period = models.IntegerField()
     amount = models.FloatField(null=True)
     reason = models.TextField()
+
+
+class Event(ScopedInput):
+    """A promotion, or anything else with dates that moves demand."""
+
+    kind = models.CharField(max_length=200, default="promotion")
+    name = models.CharField(max_length=200, blank=True)
+    start = models.DateField()
+    end = models.DateField()
+    uplift = models.FloatField(null=True)  # units in all
+    uplift_percent = models.FloatField(null=True)
+    lead_days = models.PositiveSmallIntegerField(null=True)  # null takes what the record shows
+    donor = models.ForeignKey(Node, models.RESTRICT, null=True, related_name="+")
+    donor_percent = models.FloatField(null=True)  # of the uplift, which the donor gives up
+
+    @property
+    def title(self) -> str:
+        return self.name or self.kind.capitalize()
+
+
+class Holiday(ScopedInput):
+    name = models.CharField(max_length=200)
+    dates = models.JSONField()  # kept, so that a newer calendar library changes no forecast
+    days_before = models.PositiveSmallIntegerField()
+    days_after = models.PositiveSmallIntegerField()
+
+
+class OrderFile(Input):
+    """Snapshots of the order book. Its bundle holds the fields of `engine.orders.OrderBook`."""
+
+    bundle = models.ForeignKey(Bundle, models.RESTRICT, related_name="+")
+
+
+class Launch(ScopedInput):
+    """The plan for a new SKU. `engine.launches.Launch` says what the numbers mean."""
+
+    class Kind(models.TextChoices):
+        PACK = "pack", "Another pack size of an existing SKU"
+        BRAND = "brand", "The same product in another brand"
+        DRIVER = "driver", "Used together with other products"
+        LIKE = "like", "Like an earlier launch"
+        ESTIMATE = "estimate", "New to us: a market estimate"
+
+    kind = models.CharField(max_length=10, choices=Kind)
+    source = models.ForeignKey(Node, models.RESTRICT, related_name="+")
+    amount = models.FloatField()
+    units = models.FloatField(default=1)
+    start = models.IntegerField()
+    ramp = models.PositiveSmallIntegerField(default=1)
+    pipeline = models.FloatField(default=0)
+
+
+class Succession(ScopedInput):
+    """`product` is the new SKU."""
+
+    old = models.ForeignKey(Node, models.RESTRICT, related_name="+")
+    share = models.FloatField()  # of the old one's demand, from 0 to 1
+    phase_in = models.IntegerField()
+    phase_out = models.IntegerField()
+
+
+class SupplyLimit(ScopedInput):
+    ACTION = "supply"  # it is applied to the final forecast, so it needs no run
+
+    first_period = models.IntegerField()
+    last_period = models.IntegerField()
+    cap = models.FloatField()  # units in each period

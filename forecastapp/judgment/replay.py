@@ -71,7 +71,10 @@ class Replay:
 
     @property
     def final(self) -> Floats:
-        return self.fence.hold(self.sheet.combined) if self.fence else self.sheet.combined
+        final = self.sheet.combined
+        if "on_order" in bundles.names(self.run):
+            final = np.maximum(final, self.read("on_order"))
+        return self.fence.hold(final) if self.fence else final
 
     def read(self, name: str) -> np.ndarray:
         return bundles.read(self.run, name)

@@ -6,9 +6,12 @@ from functools import cached_property
 import numpy as np
 
 from forecastapp.engine.arrays import Arrays, Floats, Ints, total, zero_filled
+from forecastapp.engine.combining import LAYERS
 from forecastapp.engine.hierarchy import Hierarchy
+from forecastapp.engine.supply import capped
 from forecastapp.forecasting import cycles
 from forecastapp.forecasting.models import Cycle
+from forecastapp.history.models import SupplyLimit
 from forecastapp.judgment.replay import Replay, replayed
 
 
@@ -32,13 +35,43 @@ class Stages:
         if replay.blind:
             withheld = dict.fromkeys(("baseline", "system", "combined", "final", "judgment"), sheet.judgment)
             return withheld | {"locked": sheet.locked, "system": sheet.system, "judgment_weight": replay.weights}
-        return {
-            "judgment": sheet.judgment,
-            "combined": sheet.combined,
-            "final": replay.final,
-            "locked": sheet.locked,
-            "judgment_weight": replay.weights,
-        } | ({"frozen": replay.fence.held} if replay.fence else {})
+        final = replay.final
+        return (
+            self._constrained(final)
+            | {
+                "judgment": sheet.judgment,
+                "combined": sheet.combined,
+                "final": final,
+                "locked": sheet.locked,
+                "judgment_weight": replay.weights,
+            }
+            | ({"frozen": replay.fence.held} if replay.fence else {})
+        )
+
+    def _constrained(self, final: Floats) -> Arrays:
+        """Priority products are served first, then by ABC class. The narrowest limit cuts first."""
+        assert self.replay is not None
+        periods, read = self.cycle.periods, self.replay.read
+        limits = SupplyLimit.objects.filter(
+            plan=self.cycle.plan, last_period__gte=periods[0], first_period__lte=periods[-1]
+        )
+        scoped = sorted(
+            ((self.replay.rows(*each.scope), each) for each in limits.as_of()), key=lambda each: len(each[0])
+        )
+        if not scoped:
+            return {}
+        final, rank = final.copy(), np.where(read("priority"), -1, read("abc"))
+        for rows, limit in scoped:
+            columns = slice(max(limit.first_period - periods.start, 0), limit.last_period + 1 - periods.start)
+            final[rows, columns] = capped(final[rows, columns], limit.cap, rank[rows])
+        return {"constrained": final}
+
+    def layers(self, rows: Ints) -> list[str]:
+        """Those that change any of these series."""
+        return [name for name in LAYERS if not self.blind and self.has(name) and self[name][rows].any()]
+
+    def is_constrained(self, rows: Ints) -> bool:
+        return self.has("constrained") and bool((self["constrained"][rows] < self["final"][rows]).any())
 
     @property
     def blind(self) -> bool:

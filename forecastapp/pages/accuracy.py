@@ -44,7 +44,7 @@ def accuracy(visit: Visit) -> HttpResponseBase:
         "accuracy/summary.html",
         listings,
         findings=findings(report, products),
-        stairstep=report_charts.stairstep({name: score.wape for name, score in report.stages.items()}),
+        stairstep=report_charts.stairstep(report.stairstep),
         error=report_charts.error_by_period(plan, record.periods, trend),
         bias=report_charts.bias_by_period(plan, record.periods, report.trend("system", "judgment", "final")),
         cuts=cuts,

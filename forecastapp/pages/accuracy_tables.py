@@ -75,6 +75,11 @@ def stages(report: Accuracy) -> Listing:
         (name, each.wape, each.bias, each.value_added if each.compared_with else None, each.volume_wape, each.cells)
         for name, each in scores.items()
     ]
+    after_baseline = list(scores).index("baseline") + 1 if report.layers else 0
+    layers: list[Any] = [(name, step.later, None, step.gain, None, step.cells) for name, step in report.layers.items()]
+    rows[after_baseline:after_baseline] = layers
+    if layers:
+        notes.append("The system's value added is that of the indented rows together.")
     return Listing("Each stage", columns, rows, " ".join(notes))
 
 

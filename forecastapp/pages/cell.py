@@ -18,14 +18,13 @@ def cell(visit: Visit) -> HttpResponse:
     if first > last:
         raise UserError("That period is not in this cycle. Reload the page.")
     columns = slice(first - periods.start, last + 1 - periods.start)
-    totals = {
-        stage: scope.total(stage)[columns].sum() for stage in ("baseline", "system", "judgment", "combined", "final")
-    }
+    totals = {stage: scope.total(stage)[columns].sum() for stage in ("baseline", *scope.shown_stages, "on_order")}
     steps = trail(stages, scope.rows, scope.unit[:, 0], first, last)
     return visit.partial(
         "forecast/cell.html",
         title=f"{visit.catalog.scope_label(scope.product, scope.market)}, {scope.calendar.span_title(first, last)}",
         totals=totals,
+        layers={name: totals[name] for name in stages.layers(scope.rows) if totals[name]},
         steps=[(step, describe(visit.plan, visit.catalog, list(step.adjustment.lines.all()))) for step in steps],
         survived=100
         * float(ratio(abs(totals["combined"] - totals["system"]), abs(totals["judgment"] - totals["system"]))),

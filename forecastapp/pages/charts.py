@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterable, Mapping, Sequence
+from datetime import date
 from html import escape
 from typing import Any, TypeAlias
 
@@ -12,7 +13,7 @@ from forecastapp.engine.periods import Calendar
 Figure: TypeAlias = dict[str, Any]
 
 # No stage is told apart by colour alone.
-DASHES = {"naive": "dot", "system": "dash", "judgment": "dot", "last-year": "dot"}
+DASHES = {"constrained": "dashdot", "naive": "dot", "system": "dash", "judgment": "dot", "last-year": "dot"}
 
 
 def forecast_chart(
@@ -47,6 +48,18 @@ def forecast_chart(
         }
         | {"fillcolor": "--ahead", "line": {"width": 0}, "layer": "below"}
     ]
+    return figure
+
+
+def with_marks(figure: Figure, marks: Mapping[date, Sequence[str]]) -> Figure:
+    """A flag on the time axis for each day on which something known happens."""
+    if marks:
+        texts = ["<br>".join([*map(escape, each[:4]), *["…"][: len(each) > 4]]) for each in marks.values()]
+        figure["data"].append(
+            {"type": "scatter", "mode": "markers", "name": "Events", "x": [day.isoformat() for day in marks]}
+            | {"y": [0] * len(marks), "text": texts, "hoverinfo": "text", "cliponaxis": False}
+            | {"marker": {"symbol": "triangle-up", "size": 9, "color": "--trial"}}
+        )
     return figure
 
 

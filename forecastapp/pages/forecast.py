@@ -19,6 +19,7 @@ from forecastapp.pages import charts, tree
 from forecastapp.pages.columns import SPANS
 from forecastapp.pages.decisions import decisions_at
 from forecastapp.pages.grid import SORTS, Grid, View
+from forecastapp.pages.marks import marks_of
 from forecastapp.pages.panel import DraftForm
 from forecastapp.pages.scope import Scope
 from forecastapp.pages.status import status_of
@@ -107,7 +108,9 @@ def _chart(scope: Scope) -> charts.Figure:
     lines = {stage: scope.total(stage) for stage in ("system", "judgment", "final")}
     if np.allclose(lines["judgment"], lines["system"], equal_nan=True):
         del lines["judgment"]
-    return scope.chart(lines, scope.band())
+    if scope.stages.is_constrained(scope.rows):
+        lines["constrained"] = scope.total("constrained")
+    return charts.with_marks(scope.chart(lines, scope.band()), marks_of(scope))
 
 
 def _classes(scope: Scope) -> dict[str, Any] | None:

@@ -11,7 +11,21 @@ class Term(NamedTuple):
 GLOSSARY = {
     "naive": Term("Naive", "The same period last year. A forecast is worth having only if it beats this."),
     "baseline": Term("Baseline", "The statistical forecast, made from sales history alone."),
-    "system": Term("System", "The forecast before anyone adjusts it."),
+    "system": Term("System", "The baseline with any events, launches and orders, before anyone adjusts it."),
+    "holidays": Term(
+        "Moving holidays", "What a holiday such as Easter has added in the past, on the dates that it next falls."
+    ),
+    "succession": Term("Succession", "Demand that passes from an old SKU to a new one, or ends with a SKU's end date."),
+    "launches": Term(
+        "New products", "A launch plan, and what other SKUs lose to it. It gives way to statistics as sales come in."
+    ),
+    "events": Term(
+        "Events", "The uplift of planned promotions, less the dip after them and what other products give up."
+    ),
+    "orders": Term("Order book", "The change from having more or less on order than is usual this far ahead."),
+    "constrained": Term(
+        "Constrained", "Final, cut to the supply limits. Accuracy is still measured on what was wanted."
+    ),
     "judgment": Term("Judgment", "The system forecast with everyone's adjustments, exactly as they were entered."),
     "combined": Term(
         "Combined",

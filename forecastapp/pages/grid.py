@@ -10,6 +10,7 @@ from django.utils.safestring import SafeString
 
 from forecastapp import figures
 from forecastapp.engine.arrays import Floats, Ints, group_totals, ratio, zero_filled
+from forecastapp.engine.combining import LAYERS
 from forecastapp.judgment.stages import Stages
 from forecastapp.pages.columns import Columns, columns_of
 from forecastapp.pages.scope import Scope
@@ -88,10 +89,10 @@ class Grid:
             for label, values in references.items()
             if not np.isnan(values).all()
         ]
-        stages = ("judgment",) if scope.stages.blind else ("system", "judgment", "combined", "final")
+        stages = ("judgment",) if scope.stages.blind else scope.shown_stages
         one_group, here = np.zeros(len(scope.rows), dtype=int), [(scope.product, scope.market)]
         for stage in stages:
-            label = "Your numbers" if scope.stages.blind else stage.capitalize()
+            label = "Your numbers" if scope.stages.blind else LAYERS.get(stage, stage.capitalize())
             rows += self._stage_rows(stage, [label], here, scope.rows, one_group)
         return rows + (self._running_totals() if self.view.running_totals else [])
 
@@ -155,6 +156,7 @@ class Grid:
             return columns.summed(np.concatenate([closed, grouped(ahead)], axis=1))
 
         sold = grouped(zero_filled(scope.sold_cells(columns.first, columns.closed, rows)))
+        sold *= stage not in LAYERS
         values = summed(sold, scope.stages.cells(stage, rows, scope.in_value))
         marks = {}
         if self.without_draft:
@@ -167,6 +169,7 @@ class Grid:
         year = columns.all[-1]
         last_year = scope.sold_cells(year.first - scope.calendar.season, year.last + 1 - year.first, rows).sum(axis=1)
         growth = 100 * ratio(values[:, -1], np.bincount(group, last_year, len(labels))) - 100
+        growth[:] = np.nan if stage in LAYERS else growth
         return [
             Row(
                 label,

@@ -29,6 +29,11 @@ UNDOABLE: dict[str, type[ScopedInput]] = {"correction": Correction, "marking": M
 RULE_WORDS = {
     Cause.SHORTAGE: "Shortage: demand was more than was sold",
     Cause.OUTLIER: "Outlier, replaced with the usual",
+    Cause.PROMOTION: "An event, replaced with the periods before",
+    Cause.DIP: "The dip after a promotion",
+    Cause.HOLIDAY: "A moving holiday's effect, taken out",
+    Cause.TAGGED_ORDER: "A pre-season or one-off order, taken out",
+    Cause.PIPELINE_FILL: "A launch's pipeline fill, taken out",
 }
 
 

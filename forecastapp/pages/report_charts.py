@@ -8,6 +8,7 @@ import pandas as pd
 from forecastapp import figures
 from forecastapp.catalog.models import Plan
 from forecastapp.engine.arrays import Floats, ratio
+from forecastapp.engine.combining import LAYERS
 from forecastapp.pages.charts import DASHES, Figure, bars, line, over_time, plain
 from forecastapp.reports.accuracy import Totals
 
@@ -19,13 +20,18 @@ MOST_POINTS = 1500
 def stairstep(wapes: Mapping[str, float]) -> Figure:
     figure = bars([name.capitalize() for name in wapes], wapes.values(), "", "%")
     figure["data"][0] |= {
-        "marker": {"color": [f"--{name}" for name in wapes]},
+        "marker": {"color": ["--layer" if name in LAYERS else f"--{name}" for name in wapes]},
         "text": [figures.percent(wape) for wape in wapes.values()],
         "textposition": "outside",
         "cliponaxis": False,
     }
     figure["layout"]["bargap"] = 0.08
-    figure["layout"]["xaxis"] |= {"tickfont": {"size": 11}, "showgrid": False}
+    figure["layout"]["xaxis"] |= {
+        "tickfont": {"size": 11},
+        "nticks": 20,
+        "tickangle": -35 if len(wapes) > 6 else 0,
+        "showgrid": False,
+    }
     return figure
 
 

@@ -81,6 +81,12 @@ class Scope:
         lower, upper = bands(self.run, [self.rows], self.in_value)[0]
         return lower, upper
 
+    @property
+    def shown_stages(self) -> list[str]:
+        """Layers and supply limits appear only where they change something."""
+        layers, constrained = self.stages.layers(self.rows), ["constrained"] * self.stages.is_constrained(self.rows)
+        return [*(["baseline", *layers] if layers else []), "system", "judgment", "combined", "final", *constrained]
+
     def node(self, dimension: str) -> int:
         return self.product if dimension == "product" else self.market
 

@@ -132,6 +132,7 @@ class FlagsSection(Section):
     tracking_signal = forms.FloatField(min_value=0, max_value=1, label="Tracking signal")
     change_percent = forms.FloatField(min_value=0, label="Changed since the last cycle (%)")
     last_year_percent = forms.FloatField(min_value=0, label="Unlike last year (%)")
+    launch_percent = forms.FloatField(min_value=0, label="Off the launch plan (%)")
     hurting_in_a_row = forms.IntegerField(min_value=1, max_value=100, label="Adjustments that hurt in a row")
 
     def current(self) -> dict[str, Any]:

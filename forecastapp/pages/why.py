@@ -108,6 +108,6 @@ def _cautions(scope: Scope) -> list[str]:
         )
     if scope.is_series and AUTO in _methods(scope) and still_selling(scope.demand)[0] < 0.9:
         found.append("It has been silent for unusually long, so the forecast fades toward zero.")
-    if scope.is_series and (returns := int((scope.inputs.sales.until(scope.inputs.origin)[scope.rows] < 0).sum())):
+    if scope.is_series and (returns := int((scope.sold_cells(scope.sales.first, scope.demand.periods) < 0).sum())):
         found.append(f"Returns exceeded sales in {counted(returns, scope.calendar.grain)}, fitted as zero demand.")
     return found

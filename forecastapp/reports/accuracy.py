@@ -10,8 +10,8 @@ from forecastapp.accounts.models import Actor
 from forecastapp.catalog.access import require
 from forecastapp.catalog.models import Plan, Role
 from forecastapp.engine import measures
-from forecastapp.engine.arrays import Floats, ratio, total
-from forecastapp.engine.combining import STAGES
+from forecastapp.engine.arrays import Floats, ratio, total, zero_filled
+from forecastapp.engine.combining import LAYERS, STAGES
 from forecastapp.errors import UserError
 from forecastapp.reports.record import Question, Record
 
@@ -69,6 +69,27 @@ class Accuracy:
             if score := self.score(stage, next(reversed(scores), None)):
                 scores[stage] = score
         return scores
+
+    @cached_property
+    def layers(self) -> dict[str, Comparison]:
+        """What each layer between baseline and system did, added to those before it."""
+        record, found = self.record, {}
+        known = ~np.isnan(record.stage("baseline"))
+        so_far, actual = record.stage("baseline")[known], record.actual[known]
+        for name in LAYERS:
+            if record.has(name) and (layer := zero_filled(record.stage(name)[known])).any():
+                found[name] = Comparison(
+                    measures.wape(so_far, actual), measures.wape(so_far + layer, actual), len(actual)
+                )
+                so_far = so_far + layer
+        return found
+
+    @property
+    def stairstep(self) -> dict[str, float]:
+        """WAPE after each step. The last layer's is the system's."""
+        wapes = {name: score.wape for name, score in self.stages.items()}
+        wapes |= {name: step.later for name, step in self.layers.items()}
+        return {name: wapes[name] for name in (*STAGES[:2], *LAYERS, *STAGES[2:]) if name in wapes}
 
     def by_period(self, stage: str) -> Totals:
         if stage not in self._totals:

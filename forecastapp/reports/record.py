@@ -10,6 +10,7 @@ from forecastapp.catalog import bundles
 from forecastapp.catalog.models import Plan
 from forecastapp.catalog.snapshot import catalog_of
 from forecastapp.engine.arrays import Bools, Floats, padded
+from forecastapp.engine.combining import LAYERS
 from forecastapp.engine.hierarchy import Hierarchy
 from forecastapp.forecasting import cycles
 from forecastapp.forecasting.markings import CLASSES
@@ -73,6 +74,10 @@ class Record:
         """The one that was, or would have been, acted on."""
         return "system" if self.of_backtests or np.isnan(self.stage("final")).all() else "final"
 
+    def has(self, name: str) -> bool:
+        holders = [*self._backtests.values(), *(bundle for each in self._holders() for bundle in each)]
+        return bool(bundles.read_across(holders, name, self.question.lag - 1))
+
     def cycle_at(self, origin: int) -> Cycle | None:
         return self._releases.get(origin)
 
@@ -116,7 +121,7 @@ class Record:
         if name == RECONSTRUCTED:
             return np.where(np.isnan(self._released("system")), np.nan, self._backtested("system"))
         values = self._released(name)
-        if name in ("baseline", "system") and self._backtests:
+        if name in ("baseline", "system", *LAYERS) and self._backtests:
             return np.where(np.isnan(self._released("system")), self._backtested(name), values)
         if name == "naive" and self.sales:
             for row, origin in zip(values, self.origins, strict=True):

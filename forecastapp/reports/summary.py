@@ -19,6 +19,7 @@ def accuracy_summary(report: Accuracy) -> dict[str, Any]:
     return {
         "lag": record.question.lag,
         "stages": {name: vars(score) | further[name] for name, score in report.stages.items()},
+        "layers": {name: {"wape": step.later, "value_added": step.gain} for name, step in report.layers.items()},
         "periods": [record.plan.calendar.label(period) for period in record.periods],
         "by_period": {
             name: {"wape": each.wape.tolist(), "bias": each.bias.tolist()} for name, each in by_period.items()

@@ -22,6 +22,7 @@ class Limits:
     shift_deviations: float = 3.5
     change_percent: float = 30
     last_year_percent: float = 50
+    launch_percent: float = 30
     hurting_in_a_row: int = 3
     # The floor: what is at stake must pass both.
     least_deviations: float = 2.75

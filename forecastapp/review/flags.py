@@ -10,7 +10,7 @@ from forecastapp.forecasting.models import Cycle
 from forecastapp.judgment.stages import stages_of
 from forecastapp.review.evidence import Evidence
 from forecastapp.review.models import Flag
-from forecastapp.review.rules import RULES, Found, FoundInScope
+from forecastapp.review.rules import LAUNCH_MISS, RULES, Found, FoundInScope
 
 GROWTH_THAT_IS_NEWS = 1.5
 
@@ -30,7 +30,8 @@ def raise_flags(cycle: Cycle, rows: Ints | None = None) -> None:
     for kind, rule in RULES.items():
         found = rule.find(seen)
         if isinstance(found, Found):
-            flags += _of_series(seen, kind, found, wanted)
+            # A launch or succession explains what would otherwise look like trouble.
+            flags += _of_series(seen, kind, found, wanted & (seen["planned_ahead"] == (kind == LAUNCH_MISS)))
         else:
             nodes = seen.inputs.catalog.nodes
             in_scopes = (_of_scope(seen, kind, each) for each in found if rows is None or nodes[each.scope[0]].is_leaf)

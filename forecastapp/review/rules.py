@@ -18,6 +18,7 @@ from forecastapp.judgment.outcomes import outcomes_of
 from forecastapp.review.evidence import Evidence
 
 SILENCE_BY_CHANCE = 0.012
+LAUNCH_MISS = "launch_miss"
 FELL_BACK, NEW_PRODUCT, COUNTED_TWICE, OVERRULED = "fell_back", "new_product", "counted_twice", "overruled"
 
 
@@ -115,11 +116,19 @@ def _new_product(seen: Evidence) -> Found:
     """In a plan whose history is short, what sold from its start is not new."""
     sales = seen.inputs.sales
     first_sale = padded(sales.first_sale, len(seen["active"]), sales.last + 1)
-    untouched = (seen["judgment"] == seen["baseline"]).all(axis=1)
+    untouched = (seen["judgment"] == seen["system"]).all(axis=1)
     where = (
         (seen["life_cycle"] == INTRODUCTION) & untouched & (first_sale > sales.first + 2) & (first_sale <= sales.last)
     )
     return Found(where, seen.doubt, (first_sale,), statistical=False)
+
+
+def _launch_miss(seen: Evidence) -> Found:
+    planned, sold = seen["launch_planned"], np.zeros(len(seen["active"]))
+    for launch in seen.inputs.history.launches:
+        sold[launch.rows] = np.nansum(seen.inputs.demand.values[launch.rows, max(launch.start, 0) :], axis=1)
+    where = (planned > 0) & (np.abs(sold - planned) > planned * seen.limits.launch_percent / 100)
+    return Found(where, sold - planned, (sold, planned), statistical=False)
 
 
 def _counted_twice(seen: Evidence) -> Iterator[FoundInScope]:
@@ -224,6 +233,11 @@ RULES = {
         lambda plan, first: (
             f"It first sold in {_in(plan, first)}. History says little yet, and nobody has adjusted it."
         ),
+    ),
+    LAUNCH_MISS: Rule(
+        "Off its launch plan",
+        _launch_miss,
+        lambda plan, sold, planned: f"It has sold {quantity(sold)} so far, {_against(sold, planned)} in the plan.",
     ),
     COUNTED_TWICE: Rule(
         "Counted twice?",

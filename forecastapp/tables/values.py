@@ -91,6 +91,14 @@ class Dates:
         weekdays = {day.weekday() for day in self.days}
         return weekdays.pop() if len(weekdays) == 1 else 0
 
+    def first_days(self) -> list[date]:
+        """For each row."""
+        return [self.days[code] for code in self.table.columns[self.role].codes]
+
+    def last_days(self) -> list[date]:
+        ends = [last_day_of(*label) for label in zip(self.spans, self.days, strict=True)]
+        return [ends[code] for code in self.table.columns[self.role].codes]
+
     def are_daily(self, calendar: Calendar) -> bool:
         """Whether the dates are those of the sales themselves, rather than one label for each period."""
         days = {day for span, day in zip(self.spans, self.days, strict=True) if span == "day"}
@@ -106,6 +114,10 @@ class Dates:
             f"Write it like {EXAMPLE_LABEL[calendar.grain]}.",
         )
         return np.array([calendar.period_of(day) for day in self.days])[codes]
+
+
+def last_day_of(span: str, day: date) -> date:
+    return day if span == "day" else Calendar(span).last_day(Calendar(span).period_of(day))
 
 
 def dates(table: Table, role: str) -> Dates:

@@ -23,7 +23,7 @@ def release(actor: Actor, plan: Plan, seen: int | None = None) -> Cycle:
     require_sight(actor, plan)
     with changing(plan):
         cycle = cycles.required_open_cycle(plan)
-        moves = plan.log.filter(action__in=("adjust", "withdraw", "run", "refit", "settings"))
+        moves = plan.log.filter(action__in=("adjust", "withdraw", "run", "refit", "supply", "settings"))
         if seen is not None and (unseen := moves.filter(id__gt=seen).order_by("id").last()):
             raise Conflict(
                 f"The numbers have changed since you looked ({unseen.actor}: {unseen.summary.rstrip('.')}). "

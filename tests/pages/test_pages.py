@@ -18,6 +18,9 @@ PAGES = [
     "audit/adjustments/",
     "audit/weights/",
     "data/",
+    "data/events/",
+    "data/new-products/",
+    "data/supply/",
     "settings/",
     "settings/members/",
 ]

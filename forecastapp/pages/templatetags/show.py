@@ -10,6 +10,7 @@ from django.utils.html import format_html, json_script
 from django.utils.safestring import SafeString
 
 from forecastapp import figures
+from forecastapp.engine.combining import LAYERS
 from forecastapp.pages.glossary import GLOSSARY
 
 register = template.Library()
@@ -62,7 +63,8 @@ def chart(figure: dict[str, Any], description: str, name: str = "") -> SafeStrin
 @register.simple_tag
 def stage(name: str, label: str = "") -> SafeString:
     """A stage's name beside its colour."""
-    return format_html('<span class="stage stage-{}">{}</span>', name, label or name.capitalize())
+    colour, title = ("layer", LAYERS[name]) if name in LAYERS else (name, name.capitalize())
+    return format_html('<span class="stage stage-{}">{}</span>', colour, label or title)
 
 
 @register.simple_tag

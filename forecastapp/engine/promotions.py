@@ -1,0 +1,186 @@
+"""Promotions and other events: taking them out of history, learning from them, and adding those that are planned."""
+
+from collections.abc import Sequence
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from forecastapp.engine.arrays import Bools, Floats, Ints, mean, median, ratio, window, zero_filled
+from forecastapp.engine.cleaning import Cause, Cleaning, batches
+from forecastapp.engine.demand import Demand
+from forecastapp.engine.periods import days_within
+from forecastapp.engine.usual import Usual
+
+DIP_DAYS = 14
+USUAL_DIP = 0.3
+PROMOTIONS_BEHIND_THE_USUAL_DIP = 2
+PERIODS_BEFORE = 4
+LEADS = np.arange(43)  # in days
+FEWEST_FOR_A_LEAD = 5
+MOST_FOR_A_LEAD = 400
+
+
+class Promotion(NamedTuple):
+    """Days are ordinals. With neither uplift given, like promotions suggest one."""
+
+    number: int
+    name: str
+    rows: Ints
+    start: int
+    end: int
+    uplift: float | None = None  # units in all
+    percent: float | None = None
+    lead: int | None = None  # days by which shipments come first
+    has_dip: bool = True
+    donors: Ints = np.zeros(0, dtype=int)  # the series that give up a share of the uplift
+    donor_share: float = 0.0
+
+
+class Realised(NamedTuple):
+    uplift: float
+    usual: float  # what its days would have sold without it
+
+
+class Promotions:
+    """`edges` bounds the periods of history and then those ahead."""
+
+    def __init__(self, items: Sequence[Promotion], edges: Ints, sold: Demand) -> None:
+        self.items, self.edges, self.sold = [each for each in items if len(each.rows)], edges, sold
+        self.past = sold.periods
+        self.dip = USUAL_DIP
+        self.realised: dict[int, Realised] = {}
+
+    @cached_property
+    def lead(self) -> int:
+        """The one at which past promotions best match sales, if that is clearly better than none."""
+        edges = self.edges[: self.past + 1]
+        closed = [each for each in self.items if each.lead is None and edges[0] <= each.start and each.end < edges[-1]]
+        if len(closed) < FEWEST_FOR_A_LEAD:
+            return 0
+        scopes: dict[bytes, list[Promotion]] = {}
+        for each in closed[-MOST_FOR_A_LEAD:]:
+            scopes.setdefault(each.rows.tobytes(), []).append(each)
+        match, periods = np.zeros(len(LEADS)), 0
+        for own in scopes.values():
+            sales = zero_filled(self.sold.values[own[0].rows]).sum(axis=0)
+            typical = float(mean(np.array([each.uplift or np.nan for each in own]), otherwise=1.0))
+            planned = np.zeros((len(LEADS), self.past))
+            for each in own:
+                size = typical if each.uplift is None else each.uplift
+                planned += size * days_within(edges, each.start - LEADS, each.end - LEADS) / (each.end - each.start + 1)
+            planned, sales = planned - planned.mean(axis=1, keepdims=True), sales - sales.mean()
+            match += len(own) * ratio(planned @ sales, np.linalg.norm(planned, axis=1) * np.linalg.norm(sales), 0.0)
+            periods += self.past
+        match /= min(len(closed), MOST_FOR_A_LEAD)
+        return int(LEADS[match.argmax()]) if match.max() - max(match[0], 0) > 2 / np.sqrt(periods) else 0
+
+    def days(self, item: Promotion) -> tuple[Ints, Ints]:
+        """In each period: its days of shipping, and of the dip after."""
+        lead = self.lead if item.lead is None else item.lead
+        start, end = item.start - lead, item.end - lead
+        return days_within(self.edges, start, end), days_within(self.edges, end + 1, end + DIP_DAYS * item.has_dip)
+
+    def clean(self, cleaning: Cleaning) -> None:
+        if not self.items:
+            return
+        sold, length = cleaning.values.copy(), np.diff(self.edges)[: self.past]
+        covered, dipped, units, percent = np.zeros((4, *sold.shape), dtype=np.float32)
+        gave = np.zeros(sold.shape, dtype=bool)
+        for item in self.items:
+            days, dip = (each[: self.past] for each in self.days(item))
+            cells = np.ix_(item.rows, during := np.flatnonzero(days))
+            covered[cells] += (days / length)[during]
+            units[cells] += _spread(item, days[during], zero_filled(sold[cells]))
+            percent[cells] += (item.percent or 0) / 100 * (days / length)[during]
+            dipped[np.ix_(item.rows, np.flatnonzero(dip))] += (dip / length)[dip > 0]
+            gave[np.ix_(item.donors, during)] = True
+        promoted = (covered > 0) | gave
+        for rows in batches(np.flatnonzero((promoted | (dipped > 0)).any(axis=1))):
+            as_planned = np.maximum(ratio(sold[rows] - units[rows], 1 + percent[rows], 0.0), 0.0)
+            usual = _without(cleaning, rows, promoted[rows], dipped[rows] > 0, as_planned)
+            cleaning.replace(rows, promoted[rows], usual, Cause.PROMOTION)
+            cleaning.replace(rows, ~promoted[rows], usual, Cause.DIP)
+        self._learn(
+            zero_filled(sold - cleaning.values),
+            zero_filled(cleaning.values),
+            covered,
+            np.minimum(dipped, 1) * ~promoted,
+        )
+
+    def suggestion(self, item: Promotion) -> tuple[float, int]:
+        """The percentage that the most alike past promotions added, and how many they were."""
+        past = [each for each in self.items if each.number in self.realised and each.has_dip == item.has_dip]
+        here = [
+            each for each in past if np.isin(item.rows[:1], each.rows).any() or np.isin(each.rows[:1], item.rows).any()
+        ]
+        named = [[each for each in some if each.name == item.name] for some in (here, past)]
+        for alike in (named[0], here, named[1], past):
+            uplift, usual = np.array([self.realised[each.number] for each in alike]).reshape(-1, 2).sum(axis=0)
+            if usual > 0:
+                return 100 * uplift / usual, len(alike)
+        return np.nan, 0
+
+    def ahead(self, forecast: Floats) -> Floats:
+        """What the planned ones add to (series, horizon). Overlapping uplifts add up; dips do not."""
+        added, dipped, covered = np.zeros((3, *forecast.shape))
+        length = np.diff(self.edges)[self.past :]
+        for item in self.items:
+            days, dip = (each[self.past :] for each in self.days(item))
+            if dip.any():
+                dipped[item.rows] += dip / length
+            if not days.any():
+                continue
+            cells = np.ix_(item.rows, during := np.flatnonzero(days))
+            share = (days / length)[during]
+            percent = self.suggestion(item)[0] if (item.uplift, item.percent) == (None, None) else item.percent or 0
+            lift = _spread(item, days[during], forecast[cells]) + forecast[cells] * share * np.nan_to_num(percent) / 100
+            added[cells] += lift
+            covered[cells] += share
+            given = forecast[donors := np.ix_(item.donors, during)]
+            added[donors] -= item.donor_share * lift.sum(axis=0) * ratio(given, given.sum(axis=0), 0.0)
+        return added - self.dip * forecast * np.minimum(dipped, np.maximum(1 - covered, 0))
+
+    def _learn(self, excess: Floats, usual: Floats, covered: Floats, dipped: Floats) -> None:
+        """Overlapping promotions share a period's excess by their days in it."""
+        dips = 0
+        for item in self.items:
+            days, dip = self.days(item)
+            dips += bool(dip[: self.past].any())
+            if days.sum() == item.end - item.start + 1 and not days[self.past :].any():
+                cells, share = np.ix_(item.rows, np.flatnonzero(days)), (days / np.diff(self.edges))[days > 0]
+                uplift = (excess[cells] * ratio(share.astype(np.float32), covered[cells], 0.0)).sum()
+                self.realised[item.number] = Realised(float(uplift), float((usual[cells] * share).sum()))
+        seen = float(np.clip(ratio(-excess[dipped > 0].sum(), (usual * dipped).sum(), USUAL_DIP), 0, 1))
+        self.dip = USUAL_DIP + (seen - USUAL_DIP) * dips / (dips + PROMOTIONS_BEHIND_THE_USUAL_DIP)
+
+
+def _spread(item: Promotion, days: Ints, sizes: Floats) -> Floats:
+    """Its uplift in units: over periods by their days, and over series by their size."""
+    shares = ratio(sizes, sizes.sum(axis=0), 1 / len(sizes))
+    return (item.uplift or 0.0) * shares * days / (item.end - item.start + 1)
+
+
+def _without(cleaning: Cleaning, rows: Ints, promoted: Bools, dipped: Bools, as_planned: Floats) -> Floats:
+    """First with no season, then with the season that this leaves."""
+    sold, season = cleaning.values[rows], cleaning.given.season
+    typical = median(np.where(promoted, np.nan, sold))
+    below = np.where(~promoted & (sold < typical[:, None]), sold - typical[:, None], np.nan)
+    margin = np.sqrt(mean((below - mean(below)[:, None]) ** 2, otherwise=0.0))
+
+    def replaced(indices: Floats) -> Floats:
+        values, unseen = sold / indices, np.zeros(len(sold))
+        for t in range(sold.shape[1]):
+            before = mean(window(values, t - PERIODS_BEFORE, PERIODS_BEFORE))
+            before = np.where(np.isnan(before), typical, before)
+            is_dip = dipped[:, t] & (sold[:, t] < before * indices[:, t] - margin)
+            unseen = np.where(promoted[:, t], unseen + 1, 0)
+            # After a long run of promotions the mean before knows nothing new, so the plan is taken out instead.
+            before = np.where(
+                (unseen > max(season // 4, PERIODS_BEFORE)) | np.isnan(before), as_planned[:, t] / indices[:, t], before
+            )
+            values[:, t] = np.where((promoted[:, t] | is_dip) & ~np.isnan(sold[:, t]), before, values[:, t])
+        return np.where(values == sold / indices, sold, values * indices)
+
+    peers = None if cleaning.given.peers is None else cleaning.given.peers[rows]
+    return replaced(Usual(Demand(replaced(np.ones(sold.shape)), season, peers)).season)

@@ -1,0 +1,67 @@
+"""From baseline to system: adding what is known ahead, a layer at a time."""
+
+import numpy as np
+
+from forecastapp.engine import forecast as engine
+from forecastapp.engine.arrays import Arrays, Floats, zero_filled
+from forecastapp.engine.choices import Assignment, Choice
+from forecastapp.engine.combining import LAYERS
+from forecastapp.engine.demand import Demand, from_first_sale
+from forecastapp.forecasting.inputs import Inputs
+
+BOUNDS = ("lower", "upper")
+ADDED = (*LAYERS, "on_order", "launch_planned", "planned_ahead", *(f"baseline_{bound}" for bound in BOUNDS))
+
+
+def without_layers(arrays: Arrays) -> Arrays:
+    bounds = {bound: arrays.get(f"baseline_{bound}", arrays[bound]) for bound in BOUNDS}
+    return {name: values for name, values in arrays.items() if name not in ADDED} | bounds
+
+
+def with_layers(inputs: Inputs, arrays: Arrays, lessons: Arrays) -> Arrays:
+    """A layer is stored only if it changes something."""
+    history, season, baseline = inputs.history, inputs.demand.season, arrays["baseline"]
+    system, added = baseline, {}
+
+    def add(name: str, forecast: Floats) -> None:
+        nonlocal system
+        forecast = np.maximum(forecast, 0.0)
+        if (forecast != system).any():
+            added[name], system = forecast - system, forecast
+
+    def refit(histories: Floats) -> Floats:
+        demand = Demand(from_first_sale(histories), season)
+        return engine.forecast(demand, inputs.horizon, lessons, Assignment.of(Choice(), len(demand))).point
+
+    forecast = system.copy()
+    for effect in history.holidays.values():
+        forecast[effect.rows] += effect.ahead(baseline, season)
+    add("holidays", forecast)
+
+    past, forecast, links = zero_filled(inputs.demand.values), system.copy(), history.successions
+    if len(links.old):
+        links.apply(past, forecast, season, refit)
+    ends = inputs.catalog.sku_field("end").to_numpy()[: inputs.series, None]
+    starts = np.array(
+        [inputs.plan.calendar.first_day(inputs.origin + 1 + lag) for lag in range(inputs.horizon)], "M8[s]"
+    )
+    add("succession", np.where(ends < starts, 0.0, forecast))
+
+    forecast, planned, planned_ahead = system.copy(), np.zeros(inputs.series), np.zeros(inputs.series, dtype=bool)
+    changing = links.phase_out > inputs.demand.periods - season
+    planned_ahead[np.append(links.old, links.new[changing])] = True
+    for launch in history.launches:
+        planned[launch.rows] = launch.apply(past, forecast, season, refit)
+        planned_ahead[launch.rows] |= launch.weight(inputs.demand.periods, season) > 0
+    add("launches", forecast)
+
+    if history.promotions.items:
+        add("events", system + history.promotions.ahead(system))
+    if history.orders:
+        forecast, added["on_order"] = history.orders.sharpen(system, history.cleaning)
+        add("orders", forecast)
+    if added:
+        added |= {f"baseline_{bound}": arrays[bound] for bound in BOUNDS}
+        added |= {"lower": np.clip(arrays["lower"] + system - baseline, 0, system)}
+        added |= {"upper": np.maximum(arrays["upper"] + system - baseline, system)}
+    return arrays | added | {"system": system, "launch_planned": planned, "planned_ahead": planned_ahead}

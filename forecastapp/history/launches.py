@@ -1,0 +1,154 @@
+"""Entering launches and successions, and handing them to the engine."""
+
+import math
+from collections.abc import Iterable, Sequence
+from graphlib import CycleError, TopologicalSorter
+
+import numpy as np
+
+from forecastapp.accounts.models import Actor
+from forecastapp.catalog import inputs
+from forecastapp.catalog.access import changing, require
+from forecastapp.catalog.models import Plan, Role
+from forecastapp.catalog.snapshot import Catalog, catalog_of
+from forecastapp.catalog.upkeep import ensure_series, place_leaves
+from forecastapp.engine import launches as engine
+from forecastapp.engine.arrays import Ints
+from forecastapp.errors import UserError
+from forecastapp.figures import percent
+from forecastapp.history.models import Launch, Succession
+from forecastapp.tables.text import Leaf, code_key
+
+
+def sku_for(actor: Actor, plan: Plan, code: str, name: str, beside: int) -> int:
+    """The SKU with that code. A new one is put in the group `beside`, or in the group of that SKU."""
+    require(actor, plan, Role.PLANNER, "add a product")
+    with changing(plan):
+        catalog = catalog_of(plan)
+        groups = tuple(node.code for node in catalog.path(beside)[1:] if not node.is_leaf)
+        known = catalog.leaf_ids("product").get(code_key(code))
+        return known or int(place_leaves(plan, "product", [Leaf(code.strip(), name.strip(), groups)]).ids[0])
+
+
+def check_launch(catalog: Catalog, launch: Launch) -> None:
+    catalog.check_scope(launch.source_id, launch.market_id)
+    source = catalog.nodes[launch.source_id]
+    rules = {
+        "Choose how new the product is.": launch.kind in Launch.Kind.values,
+        f"{source.label} is a group. Choose the one SKU that the new pack size takes from.": launch.kind
+        != Launch.Kind.PACK
+        or source.is_leaf,
+        "A new pack size can take at most 100% of the old one.": launch.kind != Launch.Kind.PACK or launch.amount <= 1,
+        "Give an amount above zero.": all(math.isfinite(each) and each > 0 for each in (launch.amount, launch.units)),
+        "The ramp must be from 1 to 104 periods, and the pipeline fill not negative.": 1 <= launch.ramp <= 104
+        and launch.pipeline >= 0,
+        f"{source.label} sells nothing in that market. Choose another.": len(
+            catalog.hierarchy.rows(source.id, launch.market_id)
+        )
+        > 0,
+        "A product cannot be planned from itself. Choose another.": launch.product_id != source.id,
+    }
+    for message, holds in rules.items():
+        if not holds:
+            raise UserError(message)
+
+
+def add_launch(actor: Actor, plan: Plan, launch: Launch) -> Launch:
+    require(actor, plan, Role.PLANNER, "plan a launch")
+    with changing(plan):
+        catalog = catalog_of(plan)
+        check_launch(catalog, launch)
+        for other in Launch.objects.filter(plan=plan, product=launch.product_id).as_of():
+            if catalog.hierarchy.overlaps(other.scope, launch.scope):
+                raise UserError(f"{catalog.scope_label(*other.scope)} already has a launch plan. Remove that first.")
+        _open_series(plan, [(launch.product_id, launch.source_id, launch.market_id)])
+        return inputs.enter(
+            actor, plan, launch, f"{catalog.scope_label(*launch.scope)}: launch in {plan.calendar.title(launch.start)}"
+        )
+
+
+def add_successions(actor: Actor, plan: Plan, given: Sequence[Succession], summary: str) -> int:
+    """Each replaces what was said of the same two SKUs in the same market. Says how many are new."""
+    require(actor, plan, Role.PLANNER, "plan a succession")
+    with changing(plan):
+        pairs = {(each.old_id, *each.scope) for each in given}
+        stored = list(Succession.objects.filter(plan=plan).as_of())
+        replaced = [each for each in stored if (each.old_id, *each.scope) in pairs]
+        standing = [*(each for each in stored if (each.old_id, *each.scope) not in pairs), *given]
+        _check_successions(catalog_of(plan), standing)
+        _open_series(plan, [(each.product_id, each.old_id, each.market_id) for each in given])
+        return inputs.replace_all(actor, plan, replaced, given, summary)
+
+
+def _check_successions(catalog: Catalog, successions: Sequence[Succession]) -> None:
+    order: TopologicalSorter[int] = TopologicalSorter()
+    passed = np.zeros(len(catalog))
+    for each in successions:
+        catalog.check_scope(each.old_id, each.market_id)
+        old = catalog.nodes[each.old_id]
+        if not (old.is_leaf and catalog.nodes[each.product_id].is_leaf):
+            raise UserError("Succession goes from SKU to SKU. Choose SKUs, not groups.")
+        if not 0 < each.share <= 1 or each.phase_out < each.phase_in - 1:
+            raise UserError(
+                f"{old.label}: give a share up to 100%, and leave no gap between its end and the new one's start."
+            )
+        passed[rows := catalog.hierarchy.rows(old.id, each.market_id)] += each.share
+        if (most := passed[rows].max(initial=0)) > 1 + 1e-9:
+            raise UserError(f"{old.label} would pass on {percent(100 * most, 0)} of its demand. Lower the shares.")
+        order.add(each.product_id, old.id)
+    try:
+        order.prepare()
+    except CycleError as error:
+        raise UserError(
+            f"{catalog.nodes[error.args[1][0]].label} would come to replace itself. Check which is the old one."
+        ) from None
+
+
+def _open_series(plan: Plan, wanted: Sequence[tuple[int, int, int]]) -> None:
+    """Each new SKU gets a series wherever its source has one in that market, down any chain of them."""
+    while True:
+        catalog = catalog_of(plan)
+        leaves = catalog.hierarchy.markets.leaves
+        pairs = {
+            (sku, leaf)
+            for sku, source, market in wanted
+            for leaf in leaves[catalog.hierarchy.rows(source, market)].tolist()
+        }
+        if not pairs or ensure_series(plan, *np.array(sorted(pairs)).T).max() < len(catalog):
+            return
+
+
+def _paired(catalog: Catalog, source: int, scope: tuple[int, int], series: int) -> tuple[Ints, Ints]:
+    """The source's series, and the new SKU's series in the same market as each."""
+    sources, own = catalog.hierarchy.rows(source, scope[1]), catalog.hierarchy.rows(*scope)
+    leaves = catalog.hierarchy.markets.leaves
+    by_market = dict(zip(leaves[own].tolist(), own.tolist(), strict=True))
+    rows = np.array([by_market.get(leaf, series) for leaf in leaves[sources].tolist()], dtype=int)
+    kept = (rows < series) & (sources < series) & (rows != sources)
+    return sources[kept], rows[kept]
+
+
+def as_launch(catalog: Catalog, launch: Launch, first: int, series: int) -> engine.Launch:
+    sources, rows = _paired(catalog, launch.source_id, launch.scope, series)
+    rows, places = np.unique(rows, return_inverse=True)
+    return engine.Launch(
+        launch.kind,
+        rows,
+        sources,
+        places,
+        launch.amount,
+        launch.start - first,
+        launch.ramp,
+        launch.pipeline,
+        launch.units,
+    )
+
+
+def as_links(catalog: Catalog, successions: Iterable[Succession], first: int, series: int) -> engine.Links:
+    links = [
+        (old, new, each.share, each.phase_in - first, each.phase_out - first)
+        for each in successions
+        for old, new in zip(*_paired(catalog, each.old_id, each.scope, series), strict=True)
+    ]
+    old, new, share, phase_in, phase_out = np.array(links).reshape(-1, 5).T
+    return engine.Links(old.astype(int), new.astype(int), share, phase_in.astype(int), phase_out.astype(int))

@@ -1,0 +1,148 @@
+"""The Events page: a calendar of promotions, how past ones turned out, and moving holidays."""
+
+import re
+from datetime import date
+from typing import Any, NamedTuple
+
+import numpy as np
+from django import forms
+from django.core.paginator import Paginator
+from django.http import HttpResponse
+
+from forecastapp.engine.arrays import ratio
+from forecastapp.engine.periods import YEARS, Calendar
+from forecastapp.engine.promotions import Realised
+from forecastapp.forecasting.inputs import Basis, Inputs
+from forecastapp.history.cleaned import History
+from forecastapp.history.events import CALENDARS, add_event, add_holiday, as_promotion
+from forecastapp.history.models import Event, Holiday
+from forecastapp.history.sales import current_sales
+from forecastapp.pages.input_forms import InputForm, NodeField, NumberField, date_field, input_page
+from forecastapp.pages.visit import Visit, plan_view
+
+MONTHS = Calendar("month")
+MONTHS_SHOWN = 12
+
+
+class EventForm(InputForm):
+    name = "event"
+    title = forms.CharField(max_length=200, required=False, label="Name")
+    kind = forms.ChoiceField(choices=[("promotion", "Promotion"), ("other", "Other, with no dip after")])
+    product = NodeField(label="Product or group")
+    start, end = date_field("From"), date_field("To")
+    uplift_percent = NumberField(required=False, label="Uplift in percent")
+    uplift = NumberField(required=False, label="Or in units, in all")
+    lead_days = forms.IntegerField(min_value=0, max_value=365, required=False, label="Shipped days before")
+    donor = NodeField(required=False, label="Takes sales from")
+    donor_percent = NumberField(required=False, label="Share of the uplift taken (%)")
+    field_order = ["title", "kind", "product", "market"]
+
+    def event(self) -> Event:
+        data = dict(self.cleaned_data)
+        nodes = {f"{name}_id": data.pop(name) for name in ("product", "market", "donor")}
+        return Event(name=data.pop("title"), **data, **nodes | ({} if self.data.get("donor") else {"donor_id": None}))
+
+    def clean(self) -> dict[str, Any]:
+        for name in ("start", "end"):
+            if name in self.cleaned_data and self.cleaned_data[name].year not in YEARS:
+                self.add_error(name, "Check the year.")
+        return super().clean()
+
+    def save(self) -> None:
+        add_event(self.visit.user, self.visit.plan, self.event())
+
+
+class HolidayForm(InputForm):
+    name = "holiday"
+    title = forms.CharField(
+        max_length=200, label="Holiday", initial="Easter", widget=forms.TextInput({"list": "calendars"})
+    )
+    product = NodeField(required=False, label="Product or group", placeholder="All")
+    days_before = forms.IntegerField(min_value=0, max_value=60, initial=10, label="Days before it")
+    days_after = forms.IntegerField(min_value=0, max_value=60, initial=1, label="Days after it")
+    dates = forms.CharField(
+        required=False, label="Dates, if it is not in the list", help_text="Such as 2025-03-30, 2026-03-20"
+    )
+    field_order = ["title", "product", "market"]
+
+    def clean_dates(self) -> list[date]:
+        return [
+            forms.DateField(input_formats=["%Y-%m-%d"]).clean(text)
+            for text in re.findall(r"[^\s,;]+", self.cleaned_data["dates"])
+        ]
+
+    def save(self) -> None:
+        data = self.cleaned_data
+        holiday = Holiday(
+            name=data["title"],
+            product_id=data["product"],
+            market_id=data["market"],
+            days_before=data["days_before"],
+            days_after=data["days_after"],
+        )
+        add_holiday(self.visit.user, self.visit.plan, holiday, data["dates"])
+
+
+class Shown(NamedTuple):
+    event: Event
+    scope: str
+    bar: str  # its place in the calendar, as CSS
+    realised: float
+    realised_percent: float
+
+
+@plan_view(methods=("GET", "POST"))
+def events(visit: Visit) -> HttpResponse:
+    return input_page(visit, "data/events.html", [EventForm, HolidayForm], lambda: _calendar(visit))
+
+
+@plan_view(methods=("POST",))
+def suggestion(visit: Visit) -> HttpResponse:
+    form, history = EventForm(visit), _history(visit)
+    percent, count = np.nan, 0
+    if history and form.is_valid():
+        percent, count = history.promotions.suggestion(as_promotion(visit.catalog, form.event(), len(visit.catalog)))
+    return visit.partial("data/events.html#suggestion", percent=percent, count=count)
+
+
+def _history(visit: Visit) -> History | None:
+    plan, sales = visit.plan, current_sales(visit.plan)
+    return Inputs(plan, sales, sales.through, plan.horizon, Basis.of(plan)).history if sales else None
+
+
+def _calendar(visit: Visit) -> dict[str, Any]:
+    plan, history, sales = visit.plan, _history(visit), current_sales(visit.plan)
+    if history is None or sales is None:
+        return {}
+    now = MONTHS.period_of(plan.calendar.first_day(sales.through + 1))
+    first = min(max(visit.number("from", now - 4), 12 * YEARS.start), 12 * (YEARS.stop - 2))
+    start, stop = MONTHS.first_day(first), MONTHS.first_day(first + MONTHS_SHOWN)
+    found = Event.objects.filter(plan=plan, end__gte=start, start__lt=stop).as_of().order_by("start", "id")
+    page = Paginator(found, 30).get_page(visit.number("page", 1))
+
+    def shown(event: Any) -> Shown:
+        left, right = (
+            100 * np.clip(((day - start).days + end) / (stop - start).days, 0, 1)
+            for end, day in enumerate((event.start, event.end))
+        )
+        uplift, usual = history.promotions.realised.get(event.id, Realised(np.nan, np.nan))
+        bar = f"left: {left:.2f}%; width: {right - left:.2f}%"
+        return Shown(event, visit.catalog.scope_label(*event.scope), bar, uplift, 100 * float(ratio(uplift, usual)))
+
+    holidays: Any = Holiday.objects.filter(plan=plan).as_of()
+    level = np.nansum(history.cleaning.given.last(plan.calendar.season), axis=1)
+    sizes = {
+        number: 100 * float(ratio(each.size @ level[each.rows], level[each.rows].sum()))
+        for number, each in history.holidays.items()
+    }
+    return {
+        "page": page,
+        "events": list(map(shown, page)),
+        "months": [MONTHS.first_day(first + each) for each in range(MONTHS_SHOWN)],
+        "earlier": visit.here(**{"from": first - 6}),
+        "later": visit.here(**{"from": first + 6}),
+        "promotions": history.promotions,
+        "dip": 100 * history.promotions.dip,
+        "holidays": [(each, visit.catalog.scope_label(*each.scope), sizes.get(each.id)) for each in holidays],
+        "calendars": CALENDARS,
+    }

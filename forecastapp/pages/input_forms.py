@@ -1,0 +1,127 @@
+"""What the forms for events, launches and supply limits share."""
+
+from collections.abc import Callable
+from functools import partial
+from typing import Any
+
+from django import forms
+from django.db import transaction
+from django.http import Http404, HttpResponse
+
+from forecastapp.catalog import inputs
+from forecastapp.catalog.models import Input, Role
+from forecastapp.errors import NotAllowed, UserError
+from forecastapp.figures import read_number
+from forecastapp.history.models import Event, Holiday, Launch, OrderFile, Succession, SupplyLimit
+from forecastapp.history.sales import current_sales
+from forecastapp.pages.jobs import effect_of
+from forecastapp.pages.visit import Visit, action
+from forecastapp.workflows.refit import refitting
+
+MOST_SUGGESTIONS = 1500
+REMOVABLE: dict[str, type[Input]] = {
+    "event": Event, "holiday": Holiday, "orders": OrderFile, "launch": Launch, "succession": Succession, "limit": SupplyLimit,
+}  # fmt: skip
+
+
+class NumberField(forms.CharField):
+    """In the user's own format."""
+
+    def to_python(self, value: Any) -> Any:
+        if not (text := (super().to_python(value) or "").removesuffix("%").strip()):
+            return None
+        if (number := read_number(text.lstrip("+-−"))) is None or number > 1e15:
+            raise forms.ValidationError(f"“{text[:30]}” is not a number.")
+        return -number if text[0] in "-−" else number
+
+    def run_validators(self, value: Any) -> None:
+        """Those of text do not apply."""
+
+
+class NodeField(forms.CharField):
+    """A code, name or path, which `InputForm` turns into the node. Empty is everything."""
+
+    def __init__(self, dimension: str = "product", **options: Any) -> None:
+        attributes = {"list": f"{dimension}s", "autocomplete": "off", "placeholder": options.pop("placeholder", "")}
+        super().__init__(widget=forms.TextInput(attributes), **options)
+        self.dimension = dimension
+
+
+class PeriodField(forms.TypedChoiceField):
+    def __init__(self, **options: Any) -> None:
+        super().__init__(coerce=int, **options)
+
+
+def date_field(label: str) -> forms.DateField:
+    return forms.DateField(
+        label=label, widget=forms.DateInput({"type": "date", "min": "1900-01-01", "max": "2199-12-31"})
+    )
+
+
+class InputForm(forms.Form):
+    """Bound only if it is the one that was sent."""
+
+    name = ""
+    market = NodeField("market", required=False, placeholder="All")
+
+    def __init__(self, visit: Visit) -> None:
+        is_sent = visit.request.POST.get("form") == self.name
+        super().__init__(visit.request.POST if is_sent else None, auto_id=f"{self.name}-%s", label_suffix="")
+        self.visit, plan, sales = visit, visit.plan, current_sales(visit.plan)
+        now = sales.through + 1 if sales else 0
+        periods = range(now - plan.calendar.season, now + plan.horizon) if sales else ()
+        for field in self.fields.values():
+            if isinstance(field, PeriodField):
+                field.choices, field.initial = [(each, plan.calendar.title(each)) for each in periods], now
+        if not visit.catalog.has_markets:
+            self.fields["market"].widget = forms.HiddenInput()
+
+    def clean(self) -> dict[str, Any]:
+        for name, field in self.fields.items():
+            if isinstance(field, NodeField) and name in self.cleaned_data:
+                try:
+                    self.cleaned_data[name] = self.visit.catalog.find(field.dimension, self.cleaned_data[name])
+                except UserError as error:
+                    self.add_error(name, str(error))
+        return self.cleaned_data
+
+    def save(self) -> None:
+        raise NotImplementedError
+
+
+def input_page(
+    visit: Visit, template: str, kinds: list[type[InputForm]], context: Callable[[], dict[str, Any]]
+) -> HttpResponse:
+    made = {kind.name: kind(visit) for kind in kinds}
+    for form in made.values():
+        if form.is_bound and not visit.can["planner"]:
+            raise NotAllowed("It takes the planner role to change this. An administrator of the plan can give it.")
+        if form.is_valid():
+            try:
+                return visit.back("Saved. " + _applied(visit, form.save, form.name != "limit"))
+            except UserError as error:
+                form.add_error(None, str(error))
+    nodes = [node for node in visit.catalog.nodes.values() if node.code]
+    suggested = {
+        name: [node for node in nodes if node.dimension == name][:MOST_SUGGESTIONS] for name in ("product", "market")
+    }
+    return visit.page(template, forms=made, suggested=suggested, has_sales=bool(current_sales(visit.plan)), **context())
+
+
+@action(Role.PLANNER)
+def remove(visit: Visit, kind: str, number: int) -> HttpResponse:
+    if kind not in REMOVABLE:
+        raise Http404
+    undo = partial(inputs.undo, visit.user, visit.plan, REMOVABLE[kind], number)
+    return visit.back("Removed. " + _applied(visit, undo, kind != "limit"))
+
+
+def _applied(visit: Visit, change: Callable[[], object], needs_a_run: bool) -> str:
+    """What is learned from one event bears on all the series, so these take a whole run."""
+    if not needs_a_run:
+        with transaction.atomic():
+            change()
+        return ""
+    with refitting(visit.user, visit.plan) as refit:
+        change()
+    return effect_of(visit, refit)
