@@ -19,8 +19,8 @@ def main() -> None:
     prepare_database()
     plan = create_plan(SYSTEM, "fmcg", "week", horizon=1)
 
-    def load(name: str, kind: str, **mapping: str) -> None:
-        import_file(SYSTEM, plan, (sets.REAL_DATA / f"fmcg_{name}.csv").read_bytes(), name, kind, mapping)
+    def load(file: str, kind: str, **mapping: str) -> None:
+        import_file(SYSTEM, plan, (sets.REAL_DATA / f"fmcg_{file}.csv").read_bytes(), file, kind, mapping)
 
     def backtested() -> Record:
         wait_for(start_backtest(SYSTEM, plan, required_sales(plan).through - required_sales(plan).first))

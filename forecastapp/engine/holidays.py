@@ -41,7 +41,7 @@ def take_out(cleaning: Cleaning, rows: Ints, share: Floats) -> Effect:
     known = np.isfinite(variance)
     between = 0.0
     if known.sum() > 1:
-        noise = variance[known].mean() * (1 + DOUBT * np.sqrt(2 / known.sum()))
+        noise = variance[known].mean() * np.exp(DOUBT * np.sqrt(2 / (known.sum() - 1)))
         between = max(float(((size[known] - pooled) ** 2).mean() - noise), 0.0)
     size = common + (size - common) * ratio(between, between + variance, 0.0)
     cleaning.take_out(rows, zero_filled(size[:, None] * level * past), Cause.HOLIDAY)
@@ -51,10 +51,14 @@ def take_out(cleaning: Cleaning, rows: Ints, share: Floats) -> Effect:
 def _estimate(relative: Floats, share: Floats, season: int) -> tuple[Floats, Floats]:
     """For each row, the least-squares effect with a mean for each period of the year, and its variance."""
     sales = by_year(relative, season)
-    holiday = by_year(share[None], season) + 0 * sales
+    holiday: Floats = by_year(share[None], season) + 0 * sales
     count = (~np.isnan(sales)).sum(axis=1)
     sales, holiday = (zero_filled(each - mean(each, axis=1)[:, None]) for each in (sales, holiday))
-    spread = (holiday**2).sum(axis=(1, 2)).round(9)
+    spreads = (holiday**2).sum(axis=1)
+    spread = spreads.sum(axis=1).round(9)
     size = ratio((sales * holiday).sum(axis=(1, 2)), spread, 0.0)
-    left = ((sales - size[:, None, None] * holiday) ** 2).sum(axis=(1, 2))
-    return size, ratio(left, spread * (np.maximum(count - 1, 0).sum(axis=1) - 1), np.inf)
+    # Only the noise of the periods that the holiday moves between bears on it, and a high season is noisier.
+    freedom = count - 1 - ratio(spreads, spread[:, None], 0.0)
+    noise = ratio(((sales - size[:, None, None] * holiday) ** 2).sum(axis=1), freedom.round(9))
+    variance = ratio(np.where(spreads > 1e-9, spreads * noise, 0.0).sum(axis=1), spread**2, np.inf)
+    return size, np.where(np.isnan(variance), np.inf, variance)

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from forecastapp.engine.arrays import Bools, Floats, Ints, mean, median, ratio, window, zero_filled
+from forecastapp.engine.arrays import Bools, Floats, Ints, mean, median, ratio, zero_filled
 from forecastapp.engine.cleaning import Cause, Cleaning, batches
 from forecastapp.engine.demand import Demand
 from forecastapp.engine.periods import days_within
@@ -19,6 +19,7 @@ PERIODS_BEFORE = 4
 LEADS = np.arange(43)  # in days
 FEWEST_FOR_A_LEAD = 5
 MOST_FOR_A_LEAD = 400
+FEWEST_TO_DOUBT_PLANS = 10
 
 
 class Promotion(NamedTuple):
@@ -96,17 +97,38 @@ class Promotions:
             dipped[np.ix_(item.rows, np.flatnonzero(dip))] += (dip / length)[dip > 0]
             gave[np.ix_(item.donors, during)] = True
         promoted = (covered > 0) | gave
-        for rows in batches(np.flatnonzero((promoted | (dipped > 0)).any(axis=1))):
-            as_planned = np.maximum(ratio(sold[rows] - units[rows], 1 + percent[rows], 0.0), 0.0)
-            usual = _without(cleaning, rows, promoted[rows], dipped[rows] > 0, as_planned)
-            cleaning.replace(rows, promoted[rows], usual, Cause.PROMOTION)
-            cleaning.replace(rows, ~promoted[rows], usual, Cause.DIP)
-        self._learn(
-            zero_filled(sold - cleaning.values),
-            zero_filled(cleaning.values),
-            covered,
-            np.minimum(dipped, 1) * ~promoted,
-        )
+        dipped = np.minimum(dipped, 1) * ~promoted
+        as_planned = np.maximum(ratio(sold - units, 1 + percent, 0.0), 0.0)
+        parts = list(batches(np.flatnonzero((promoted | (dipped > 0)).any(axis=1))))
+
+        def usual(rows: Ints, dip: float | None) -> Floats:
+            return _without(cleaning, rows, promoted[rows], dipped[rows], dip, as_planned[rows])
+
+        lost = at_risk = 0.0
+        for rows in parts:
+            expected = usual(rows, None)
+            lost += float(np.nansum((expected - sold[rows])[dipped[rows] > 0]))
+            at_risk += float(np.nansum(expected * dipped[rows]))
+        seen = float(np.clip(ratio(lost, at_risk, USUAL_DIP), 0, 1))
+        for rows in parts:
+            expected = usual(rows, seen)
+            cleaning.replace(rows, promoted[rows], expected, Cause.PROMOTION)
+            cleaning.replace(rows, ~promoted[rows], expected, Cause.DIP)
+        self._learn(zero_filled(sold - cleaning.values), zero_filled(cleaning.values), covered, seen)
+
+    @property
+    def comes_true(self) -> float:
+        """The share of planned uplifts that was realised, where enough promotions show that it is not all."""
+        scored = [
+            (each, self.realised[each.number]) for each in self.items if each.has_dip and each.number in self.realised
+        ]
+        pairs = [(each.uplift or (each.percent or 0) / 100 * seen.usual, seen.uplift) for each, seen in scored]
+        planned, realised = np.array([pair for pair in pairs if pair[0] > 0]).reshape(-1, 2).T
+        if len(planned) < FEWEST_TO_DOUBT_PLANS:
+            return 1.0
+        share = realised.sum() / planned.sum()
+        error = np.linalg.norm(realised - share * planned) / planned.sum()
+        return max(float(share), 0.0) if abs(share - 1) > 2 * error else 1.0
 
     def suggestion(self, item: Promotion) -> tuple[float, int]:
         """The percentage that the most alike past promotions added, and how many they were."""
@@ -124,7 +146,7 @@ class Promotions:
     def ahead(self, forecast: Floats) -> Floats:
         """What the planned ones add to (series, horizon). Overlapping uplifts add up; dips do not."""
         added, dipped, covered = np.zeros((3, *forecast.shape))
-        length = np.diff(self.edges)[self.past :]
+        length, comes_true = np.diff(self.edges)[self.past :], self.comes_true
         for item in self.items:
             days, dip = (each[self.past :] for each in self.days(item))
             if dip.any():
@@ -133,15 +155,17 @@ class Promotions:
                 continue
             cells = np.ix_(item.rows, during := np.flatnonzero(days))
             share = (days / length)[during]
-            percent = self.suggestion(item)[0] if (item.uplift, item.percent) == (None, None) else item.percent or 0
+            is_planned = (item.uplift, item.percent) != (None, None)
+            percent = (item.percent or 0) if is_planned else self.suggestion(item)[0]
             lift = _spread(item, days[during], forecast[cells]) + forecast[cells] * share * np.nan_to_num(percent) / 100
+            lift *= comes_true if is_planned and item.has_dip else 1
             added[cells] += lift
             covered[cells] += share
             given = forecast[donors := np.ix_(item.donors, during)]
             added[donors] -= item.donor_share * lift.sum(axis=0) * ratio(given, given.sum(axis=0), 0.0)
         return added - self.dip * forecast * np.minimum(dipped, np.maximum(1 - covered, 0))
 
-    def _learn(self, excess: Floats, usual: Floats, covered: Floats, dipped: Floats) -> None:
+    def _learn(self, excess: Floats, usual: Floats, covered: Floats, seen_dip: float) -> None:
         """Overlapping promotions share a period's excess by their days in it."""
         dips = 0
         for item in self.items:
@@ -151,8 +175,7 @@ class Promotions:
                 cells, share = np.ix_(item.rows, np.flatnonzero(days)), (days / np.diff(self.edges))[days > 0]
                 uplift = (excess[cells] * ratio(share.astype(np.float32), covered[cells], 0.0)).sum()
                 self.realised[item.number] = Realised(float(uplift), float((usual[cells] * share).sum()))
-        seen = float(np.clip(ratio(-excess[dipped > 0].sum(), (usual * dipped).sum(), USUAL_DIP), 0, 1))
-        self.dip = USUAL_DIP + (seen - USUAL_DIP) * dips / (dips + PROMOTIONS_BEHIND_THE_USUAL_DIP)
+        self.dip = USUAL_DIP + (seen_dip - USUAL_DIP) * dips / (dips + PROMOTIONS_BEHIND_THE_USUAL_DIP)
 
 
 def _spread(item: Promotion, days: Ints, sizes: Floats) -> Floats:
@@ -161,25 +184,30 @@ def _spread(item: Promotion, days: Ints, sizes: Floats) -> Floats:
     return (item.uplift or 0.0) * shares * days / (item.end - item.start + 1)
 
 
-def _without(cleaning: Cleaning, rows: Ints, promoted: Bools, dipped: Bools, as_planned: Floats) -> Floats:
-    """First with no season, then with the season that this leaves."""
+def _without(
+    cleaning: Cleaning, rows: Ints, promoted: Bools, dipped: Floats, dip: float | None, as_planned: Floats
+) -> Floats:
+    """A promoted period becomes the mean of the last four that were not. First with no season, then with one.
+
+    Every period in a dip gets the same share back: raising only the low ones would ratchet the baseline up.
+    With no `dip` they are treated as unknown, so that it can be measured.
+    """
     sold, season = cleaning.values[rows], cleaning.given.season
-    typical = median(np.where(promoted, np.nan, sold))
-    below = np.where(~promoted & (sold < typical[:, None]), sold - typical[:, None], np.nan)
-    margin = np.sqrt(mean((below - mean(below)[:, None]) ** 2, otherwise=0.0))
+    unknown = promoted | ((dipped > 0) & (dip is None))
+    typical = median(np.where(unknown, np.nan, sold))
 
     def replaced(indices: Floats) -> Floats:
-        values, unseen = sold / indices, np.zeros(len(sold))
-        for t in range(sold.shape[1]):
-            before = mean(window(values, t - PERIODS_BEFORE, PERIODS_BEFORE))
+        values, unseen, recent = sold / indices, np.zeros(len(sold)), np.full((len(sold), PERIODS_BEFORE), np.nan)
+        for t, now in enumerate(values.T):
+            before = mean(recent)
             before = np.where(np.isnan(before), typical, before)
-            is_dip = dipped[:, t] & (sold[:, t] < before * indices[:, t] - margin)
             unseen = np.where(promoted[:, t], unseen + 1, 0)
             # After a long run of promotions the mean before knows nothing new, so the plan is taken out instead.
-            before = np.where(
-                (unseen > max(season // 4, PERIODS_BEFORE)) | np.isnan(before), as_planned[:, t] / indices[:, t], before
-            )
-            values[:, t] = np.where((promoted[:, t] | is_dip) & ~np.isnan(sold[:, t]), before, values[:, t])
+            is_stale = (unseen > max(season // 4, PERIODS_BEFORE)) | np.isnan(before)
+            before = np.where(is_stale, as_planned[:, t] / indices[:, t], before)
+            now[:] = np.where(unknown[:, t], before + 0 * now, now + (dip or 0) * dipped[:, t] * before)
+            told = (~unknown[:, t] | is_stale) & ~np.isnan(now)
+            recent[told] = np.column_stack([recent[told, 1:], now[told]])
         return np.where(values == sold / indices, sold, values * indices)
 
     peers = None if cleaning.given.peers is None else cleaning.given.peers[rows]

@@ -9,9 +9,11 @@ import numpy as np
 
 from forecastapp.catalog.models import Input, Plan
 from forecastapp.catalog.snapshot import catalog_of
-from forecastapp.engine import cleaning, holidays, launches
+from forecastapp.engine import cleaning, holidays
 from forecastapp.engine.arrays import Floats, padded, ratio
 from forecastapp.engine.demand import Demand
+from forecastapp.engine.launches import Launch as LaunchPlan
+from forecastapp.engine.launches import Links
 from forecastapp.engine.orders import OrderBook
 from forecastapp.engine.promotions import Promotions
 from forecastapp.history.events import as_promotion
@@ -27,8 +29,8 @@ class History:
     promotions: Promotions
     holidays: dict[int, holidays.Effect]  # by the holiday's id
     orders: OrderBook | None
-    launches: list[launches.Launch]
-    successions: launches.Links
+    launches: list[LaunchPlan]
+    successions: Links
 
     @property
     def nbytes(self) -> int:

@@ -21,7 +21,7 @@ CALENDARS = {
     "Easter": ("NO", "Easter Sunday"),
     "Chinese New Year": ("SG", "Chinese New Year"),
     "Eid al-Fitr": ("SG", "Eid al-Fitr"),
-    "Diwali": ("SG", "Deepavali"),
+    "Diwali": ("SG", "Diwali"),
     "Thanksgiving": ("US", "Thanksgiving"),
 }
 CALENDAR_YEARS = range(1990, 2061)

@@ -143,6 +143,7 @@ def _calendar(visit: Visit) -> dict[str, Any]:
         "later": visit.here(**{"from": first + 6}),
         "promotions": history.promotions,
         "dip": 100 * history.promotions.dip,
+        "comes_true": 100 * history.promotions.comes_true,
         "holidays": [(each, visit.catalog.scope_label(*each.scope), sizes.get(each.id)) for each in holidays],
         "calendars": CALENDARS,
     }

@@ -20,7 +20,8 @@ from forecastapp.workflows.refit import refitting
 
 MOST_SUGGESTIONS = 1500
 REMOVABLE: dict[str, type[Input]] = {
-    "event": Event, "holiday": Holiday, "orders": OrderFile, "launch": Launch, "succession": Succession, "limit": SupplyLimit,
+    "event": Event, "holiday": Holiday, "orders": OrderFile, "launch": Launch,
+    "succession": Succession, "limit": SupplyLimit,
 }  # fmt: skip
 
 

@@ -101,10 +101,14 @@ def launches(visit: Visit) -> HttpResponse:
 
 def _so_far(scope: Scope | None, launch: Launch) -> tuple[float, float] | None:
     """Planned and sold, while the plan still counts."""
-    rows = scope.stages.rows(*launch.scope) if scope else []
-    if scope is None or not (planned := scope.stages["launch_planned"][rows].sum()):
+    if scope is None:
         return None
-    return planned, np.nansum(scope.inputs.demand.values[rows, max(launch.start - scope.inputs.sales.first, 0) :])
+    rows = scope.stages.rows(*launch.scope)
+    if not (planned := scope.stages["launch_planned"][rows].sum()):
+        return None
+    return planned, float(
+        np.nansum(scope.inputs.demand.values[rows, max(launch.start - scope.inputs.sales.first, 0) :])
+    )
 
 
 @plan_view(methods=("POST",))

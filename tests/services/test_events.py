@@ -7,7 +7,7 @@ from pytest import approx
 
 from forecastapp.accounts.models import SYSTEM
 from forecastapp.forecasting.inputs import inputs_of_run
-from forecastapp.history.events import add_event, add_holiday, calendar_dates
+from forecastapp.history.events import CALENDARS, add_event, add_holiday, calendar_dates
 from forecastapp.history.models import Event, Holiday
 from forecastapp.reports.accuracy import accuracy
 from forecastapp.reports.record import Question
@@ -91,13 +91,23 @@ def test_fmcgs_promotions_lower_its_backtest_error(db):
     )
 
 
+def test_plans_that_keep_coming_true_by_half_count_by_half(db):
+    company, sales = Company(grain="week"), np.tile([200, 200, 200, 500, 140, 140], 12)
+    company.load(sales_of({"A": sales}, "2024-12-29", "W"))
+    for start in (NEXT_WEEK + timedelta(weeks=week) for week in range(-69, 4, 6)):
+        event(company, "A", start, start + timedelta(6), uplift=600)
+    company.run()
+    assert company.stage("system", 4) == approx([500])
+
+
 def test_the_calendar_knows_its_dates():
+    assert all(any(day.year == 2030 for day in calendar_dates(name)) for name in CALENDARS)
     assert {date(2024, 3, 31), date(2025, 4, 20)} <= set(calendar_dates("Easter"))
     assert [day for day in calendar_dates("Chinese New Year") if day.year == 2024] == [date(2024, 2, 10)]
 
 
 @pytest.mark.parametrize(("effect", "most"), [(0.6, 0.8), (0, 1.01)])
-@pytest.mark.parametrize("seed", [0, 1])
+@pytest.mark.parametrize("seed", [0, 1, 2, 3])
 def test_easter_lowers_error_where_it_has_an_effect_and_does_no_harm_elsewhere(db, seed, effect, most):
     random, company = np.random.default_rng(seed), Company(horizon=12)
     months = pd.period_range(end="2024-12", periods=96, freq="M")

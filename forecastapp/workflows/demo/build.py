@@ -18,6 +18,7 @@ from forecastapp.home import bundled
 from forecastapp.judgment.adjustments import adjust
 from forecastapp.judgment.proposals import decide, propose
 from forecastapp.workflows.backtest import start_backtest
+from forecastapp.workflows.demo import ahead
 from forecastapp.workflows.demo.company import HISTORY, MONTHS, generate
 from forecastapp.workflows.demo.habits import Round
 from forecastapp.workflows.demo.people import PASSWORD, PEOPLE
@@ -58,6 +59,11 @@ def _paint_maker(users: dict[str, User], past_cycles: int, on_cycle: Callable[[]
             f"generated-{MONTHS.label(company.first + months - 1)}.csv",
             "sales",
         )
+        if not imported:
+            ahead.enter_calendar(users["planner"], plan, company)
+        if months == HISTORY:
+            ahead.enter_changes(users["planner"], plan, company)
+        load(ahead.orders(company, months, random), "generated-orders.csv", "orders")
         imported = months
         wait_for(start_run(users["planner"], plan))
         this_round = Round(company, catalog_of(plan), company.first + months, random)

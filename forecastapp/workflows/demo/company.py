@@ -6,8 +6,10 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
+from forecastapp.engine import holidays
 from forecastapp.engine.arrays import Floats
 from forecastapp.engine.periods import Calendar
+from forecastapp.history.events import calendar_dates
 
 MONTHS = Calendar("month")
 HISTORY = 60
@@ -27,6 +29,8 @@ CHANNELS = {"Retail": 0.5, "Trade": 0.35, "Online": 0.15}
 SHADES = ("white", "grey", "sand", "black", "clear", "green", "red")
 SIZES = {"0.75 L": 0.4, "2.5 L": 1.0, "5 L": 1.8, "10 L": 3.2}
 KINDS = {"steady": 0.48, "growing": 0.16, "declining": 0.14, "new": 0.08, "intermittent": 0.14}
+PROMOTED, PROMOTION_PERCENT, PROMOTION_MONTHS = "Wall paint", 50, range(6, HISTORY + AHEAD, 5)
+SOLD_AT_EASTER, DAYS_BEFORE_EASTER = "Wood care", 10
 
 
 class News(NamedTuple):
@@ -71,6 +75,11 @@ def generate(last_period: int, random: np.random.Generator) -> Company:
         hit &= (series["market"] == item.market) | (item.market is None)
         expected[hit, item.start : item.start + item.months] *= 1 + item.percent / 100
 
+    promoted = (series["product_2"] == PROMOTED) & (series["market"] == "Retail")
+    expected[np.ix_(promoted, PROMOTION_MONTHS)] *= 1 + PROMOTION_PERCENT / 100
+    easters = [day.toordinal() for day in calendar_dates("Easter")]
+    easter = holidays.shares(MONTHS.edges(first, HISTORY + AHEAD), easters, DAYS_BEFORE_EASTER, 0)
+    expected[series["product_1"] == SOLD_AT_EASTER] *= 1 + 0.4 * easter
     scatter = random.choice([0.1, 0.2, 0.4], len(products), p=[0.5, 0.35, 0.15]).repeat(len(CHANNELS))[:, None]
     demand = random.poisson(expected * random.gamma(scatter**-2, scatter**2, expected.shape))
     return Company(first, products.drop(columns="kind"), series[["sku", "market"]], demand.astype(float), news)
