@@ -6,9 +6,8 @@ import pandas as pd
 from forecastapp.accounts.models import Actor
 from forecastapp.catalog import bundles, inputs
 from forecastapp.catalog.models import Plan
-from forecastapp.catalog.snapshot import catalog_of
 from forecastapp.engine.orders import TAGS
-from forecastapp.exchange.series import series_rows
+from forecastapp.exchange.series import opened_rows
 from forecastapp.figures import counted, quantity
 from forecastapp.history.models import OrderFile
 from forecastapp.history.orders import COLUMNS
@@ -27,9 +26,7 @@ def load(actor: Actor, plan: Plan, table: Table) -> list[str]:
     known = {tag.replace("-", ""): number for number, tag in enumerate(TAGS)}
     tags = np.array([known.get("".join(filter(str.isalpha, text.casefold())), -1) for text in texts])[places]
     table.check("tag", tags < 0, "{} is not a tag. Write pre-season or one-off, or leave it blank.")
-    orders = pd.DataFrame(
-        {"row": series_rows(catalog_of(plan), table), "tag": tags, "quantity": amounts, "as_of": through}
-    )
+    orders = pd.DataFrame({"row": opened_rows(plan, table), "tag": tags, "quantity": amounts, "as_of": through})
     orders["period"] = values.dates(table, "period").periods(plan.calendar)
     if "as_of" in table:
         taken = values.dates(table, "as_of")

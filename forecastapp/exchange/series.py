@@ -2,7 +2,9 @@
 
 import numpy as np
 
-from forecastapp.catalog.snapshot import Catalog
+from forecastapp.catalog.models import Plan
+from forecastapp.catalog.snapshot import Catalog, catalog_of
+from forecastapp.catalog.upkeep import ensure_series
 from forecastapp.engine.arrays import Ints
 from forecastapp.errors import UserError
 from forecastapp.tables import values
@@ -11,11 +13,21 @@ from forecastapp.tables.text import code_key
 
 
 def series_rows(catalog: Catalog, table: Table) -> Ints:
-    if catalog.has_markets and "market" not in table:
-        raise UserError(f"{table.source}, row 1: this plan goes by market. Add a “market” column.")
-    rows = catalog.series_rows(_leaves(catalog, table, "product", "sku"), _leaves(catalog, table, "market", "market"))
+    rows = catalog.series_rows(*_pairs(catalog, table).T)
     table.check("sku", rows < 0, "{} has no sales in that market. Import its sales first, or remove the row.")
     return rows
+
+
+def opened_rows(plan: Plan, table: Table) -> Ints:
+    """A known SKU gets a series in any known market, as an order can come before the first sale."""
+    pairs, places = np.unique(_pairs(catalog_of(plan), table), axis=0, return_inverse=True)
+    return ensure_series(plan, *pairs.T)[places]
+
+
+def _pairs(catalog: Catalog, table: Table) -> Ints:
+    if catalog.has_markets and "market" not in table:
+        raise UserError(f"{table.source}: this plan goes by market. Add a “market” column.")
+    return np.column_stack([_leaves(catalog, table, "product", "sku"), _leaves(catalog, table, "market", "market")])
 
 
 def scopes(catalog: Catalog, table: Table) -> tuple[Ints, Ints]:

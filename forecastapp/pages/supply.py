@@ -36,6 +36,6 @@ def supply(visit: Visit) -> HttpResponse:
             model.objects.filter(plan=visit.plan).as_of().select_related("made").reverse()
             for model in (OrderFile, SupplyLimit)
         )
-        return {"book": book, "files": files[:12], "limits": limits}
+        return {"book": book, "files": files[:3], "limits": limits}
 
     return input_page(visit, "data/supply.html", [LimitForm], listed)

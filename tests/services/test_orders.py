@@ -81,3 +81,10 @@ def test_a_supply_limit_cuts_low_priorities_first_and_leaves_final_and_releases_
     limit_supply(SYSTEM, abc.plan, SupplyLimit(**abc.scope("A"), first_period=january, last_period=january, cap=0))
     pd.testing.assert_frame_equal(abc.export(cycle=released), before)
     assert before["constrained"].sum() == approx(before["final"].sum() - 40)
+
+
+def test_an_order_can_come_before_the_first_sale(abc):
+    abc.load("sku\nNew", "products")
+    abc.load("sku,period,quantity\nNew,2025-01,7", "orders")
+    abc.run()
+    assert abc.export().query("sku == 'New'")["final"].tolist()[:2] == [7, 0]

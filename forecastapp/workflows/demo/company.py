@@ -76,7 +76,7 @@ def generate(last_period: int, random: np.random.Generator) -> Company:
         expected[hit, item.start : item.start + item.months] *= 1 + item.percent / 100
 
     promoted = (series["product_2"] == PROMOTED) & (series["market"] == "Retail")
-    expected[np.ix_(promoted, PROMOTION_MONTHS)] *= 1 + PROMOTION_PERCENT / 100
+    expected[np.ix_(np.flatnonzero(promoted), np.array(PROMOTION_MONTHS))] *= 1 + PROMOTION_PERCENT / 100
     easters = [day.toordinal() for day in calendar_dates("Easter")]
     easter = holidays.shares(MONTHS.edges(first, HISTORY + AHEAD), easters, DAYS_BEFORE_EASTER, 0)
     expected[series["product_1"] == SOLD_AT_EASTER] *= 1 + 0.4 * easter
