@@ -19,8 +19,8 @@ def main() -> None:
     prepare_database()
     plan = create_plan(SYSTEM, "fmcg", "week", horizon=1)
 
-    def load(file: str, kind: str, **mapping: str) -> None:
-        import_file(SYSTEM, plan, (sets.REAL_DATA / f"fmcg_{file}.csv").read_bytes(), file, kind, mapping)
+    def load(file: str, kind: str) -> None:
+        import_file(SYSTEM, plan, (sets.REAL_DATA / f"fmcg_{file}.csv").read_bytes(), file, kind)
 
     def backtested() -> Record:
         wait_for(start_backtest(SYSTEM, plan, required_sales(plan).through - required_sales(plan).first))
@@ -29,7 +29,7 @@ def main() -> None:
     load("sales", "sales")
     load("forecasts", "forecasts")
     forecasts = {"Without promotions": backtested().stage(RECONSTRUCTED)}
-    load("promotions", "events", name="type", uplift="incremental_units")
+    load("promotions", "events")
     record = backtested()
     forecasts |= {
         "With them": record.stage(RECONSTRUCTED),

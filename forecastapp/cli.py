@@ -1,5 +1,6 @@
 """The `forecastapp` console script."""
 
+import io
 import os
 import sys
 from importlib.metadata import version
@@ -9,13 +10,16 @@ from django.core.management import execute_from_command_line, load_command_class
 from forecastapp.home import data_directory
 
 COMMANDS = (
-    "demo", "serve", "worker", "forecast", "createplan", "createuser", "import",
+    "demo", "serve", "worker", "forecast", "createplan", "createuser", "createtoken", "import",
     "run", "backtest", "adjust", "release", "export", "accuracy", "audit",
 )  # fmt: skip
 
 
 def main() -> None:
     arguments = sys.argv[1:]
+    # Data is UTF-8 whatever the terminal's locale, so that a redirected export holds every code.
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(encoding="utf-8")
     os.environ["DJANGO_SETTINGS_MODULE"] = "forecastapp.config.settings"
     if arguments == ["--version"]:
         print(version("forecastapp"))

@@ -1,5 +1,7 @@
 """Errors whose message is written for the user: it names the place and the remedy."""
 
+import shlex
+
 
 class UserError(Exception):
     """The request cannot be carried out as given. Nothing was changed."""
@@ -11,3 +13,13 @@ class NotAllowed(UserError):
 
 class Conflict(UserError):
     """Someone else changed the same thing since the actor last looked."""
+
+
+class Ambiguous(UserError):
+    """It can be read in several ways. Pages ask; the message names the option that settles it on the command line."""
+
+    def __init__(self, cause: str, option: str, answers: dict[str, str]) -> None:
+        flag = "--" + option.replace("_", "-")
+        choices = " or ".join(f"{flag} {shlex.quote(value)} ({meaning})" for value, meaning in answers.items())
+        super().__init__(f"{cause} Give {choices}.")
+        self.cause, self.option, self.answers = cause, option, answers

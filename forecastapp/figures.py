@@ -3,6 +3,7 @@
 import math
 import re
 from contextvars import ContextVar
+from typing import Any
 
 NOT_DEFINED = "not defined"
 
@@ -57,3 +58,14 @@ def _with_sign(digits: str, value: float, signed: bool) -> str:
     if (local := marks.get()) != ",.":
         digits = digits.translate(str.maketrans(",.", local))
     return ("" if is_zero else "−" if value < 0 else "+" if signed else "") + digits
+
+
+def json_ready(data: Any) -> Any:
+    """What is not defined becomes null."""
+    if isinstance(data, dict):
+        return {key: json_ready(value) for key, value in data.items()}
+    if isinstance(data, list | tuple):
+        return [json_ready(value) for value in data]
+    if isinstance(data, float):
+        return round(data, 6) if math.isfinite(data) else None
+    return data

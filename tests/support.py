@@ -24,6 +24,7 @@ from forecastapp.judgment.adjustments import adjust
 from forecastapp.judgment.drafts import Draft, DraftLine
 from forecastapp.judgment.proposals import propose
 from forecastapp.judgment.stages import stages_of
+from forecastapp.tables.table import Choices
 from forecastapp.workflows.backtest import start_backtest
 from forecastapp.workflows.release import release
 from forecastapp.workflows.run import start_run
@@ -102,7 +103,7 @@ class Company:
     def load(self, content, kind="sales", **options):
         content = content.read_bytes() if isinstance(content, Path) else content
         content = content.encode() if isinstance(content, str) else content
-        return import_file(self.users["planner"], self.plan, content, f"{kind}.csv", kind, **options)
+        return import_file(self.users["planner"], self.plan, content, f"{kind}.csv", kind, Choices(**options))
 
     def run(self):
         return wait_for(start_run(self.users["planner"], self.plan))

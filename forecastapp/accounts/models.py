@@ -25,3 +25,12 @@ def as_user(actor: Actor) -> User | None:
 
 def as_actor(user: User | None) -> Actor:
     return user or SYSTEM
+
+
+class Token(models.Model):
+    """A key to the API, with its user's role in each plan. Only its digest is kept."""
+
+    user = models.ForeignKey(User, models.CASCADE, related_name="tokens")
+    name = models.CharField(max_length=80)
+    digest = models.CharField(max_length=64, unique=True)
+    made_at = models.DateTimeField(auto_now_add=True)

@@ -174,6 +174,8 @@ class Sku(models.Model):
     price = models.FloatField(null=True)
     cost = models.FloatField(null=True)
     lead_time = models.FloatField(null=True)  # in periods
+    litres = models.FloatField(null=True)  # in one unit
+    kilos = models.FloatField(null=True)
     made_to_order = models.BooleanField(default=False)
     end = models.DateField(null=True)
 

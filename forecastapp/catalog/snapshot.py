@@ -1,5 +1,6 @@
 """A plan's catalogue in memory, ready for array work."""
 
+from collections import Counter
 from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
@@ -15,6 +16,7 @@ from forecastapp.errors import UserError
 from forecastapp.tables.text import code_key
 
 BYTES_A_NODE = 900
+SKU_AMOUNTS = ("price", "cost", "lead_time", "litres", "kilos")
 
 
 class NodeInfo(NamedTuple):
@@ -80,6 +82,18 @@ class Catalog:
         """As a command takes it: `Paint/Primers`. The root is empty."""
         return "/".join(step.code for step in self.path(node)[1:])
 
+    @cached_property
+    def _code_counts(self) -> Counter[tuple[str, str]]:
+        return Counter((node.dimension, code_key(node.code)) for node in self.nodes.values())
+
+    def reference(self, node: int) -> str:
+        """The shortest text that `find` takes for it."""
+        found = self.nodes[node]
+        if found.parent is None:
+            return found.name if found.dimension == "product" else ""
+        is_clear = found.is_leaf or self._code_counts[found.dimension, code_key(found.code)] == 1
+        return found.code if is_clear else "/" + self.path_text(node)
+
     def scope_label(self, product: int, market: int) -> str:
         everywhere = market == self.root("market") or not self.has_markets
         return self.nodes[product].label + ("" if everywhere else f" in {self.nodes[market].label}")
@@ -138,6 +152,6 @@ def _load(plan: Plan) -> Catalog:
         {node.id: node for node in nodes},
         Hierarchy(tree("product", pairs[:, 0]), tree("market", pairs[:, 1])),
         skus.set_index("node").astype(
-            {"price": float, "cost": float, "lead_time": float, "made_to_order": bool, "end": "datetime64[s]"}
+            dict.fromkeys(SKU_AMOUNTS, float) | {"made_to_order": bool, "end": "datetime64[s]"}
         ),
     )

@@ -19,7 +19,7 @@ ROWS_A_QUERY = 2000
 @dataclass(frozen=True)
 class Placed:
     ids: Ints  # the node of each leaf given
-    new: int
+    new: list[str]  # their codes
     moved: int
 
 
@@ -60,7 +60,7 @@ def place_leaves(plan: Plan, dimension: str, leaves: Sequence[Leaf]) -> Placed:
         mark_changed(plan)
     ids |= {code_key(node.code): node.id for node in new}
     placed = np.array([ids[code_key(leaf.code)] for leaf in leaves], dtype=np.int64)
-    return Placed(placed, len(new), sum(len(nodes) for nodes in moved.values()))
+    return Placed(placed, [node.code for node in new], sum(len(nodes) for nodes in moved.values()))
 
 
 def ensure_series(plan: Plan, skus: Ints, markets: Ints) -> Ints:
@@ -80,7 +80,11 @@ def ensure_series(plan: Plan, skus: Ints, markets: Ints) -> Ints:
 
 
 def update_skus(plan: Plan, fields_by_sku: Mapping[int, Mapping[str, Any]]) -> None:
-    skus = [sku for sku in Sku.objects.filter(node__plan=plan) if fields_by_sku.get(sku.pk)]
+    skus = [
+        sku
+        for sku in (Sku.objects.filter(node__plan=plan) if fields_by_sku else ())
+        if any(getattr(sku, name) != value for name, value in fields_by_sku.get(sku.pk, {}).items())
+    ]
     for sku in skus:
         for name, value in fields_by_sku[sku.pk].items():
             setattr(sku, name, value)
@@ -89,6 +93,15 @@ def update_skus(plan: Plan, fields_by_sku: Mapping[int, Mapping[str, Any]]) -> N
         Sku.objects.bulk_create(
             skus, batch_size=ROWS_A_QUERY, update_conflicts=True, update_fields=names, unique_fields=["node"]
         )
+        mark_changed(plan)
+
+
+def move_leaf(plan: Plan, leaf: int, groups: tuple[str, ...], name: str) -> None:
+    catalog = catalog_of(plan)
+    node = catalog.nodes[leaf]
+    parent = _groups(plan, catalog, node.dimension, {groups})[groups]
+    if (parent, name) != (node.parent, node.name):
+        Node.objects.filter(id=leaf).update(parent=parent, name=name)
         mark_changed(plan)
 
 

@@ -1,3 +1,5 @@
 from django.urls import include, path
 
-urlpatterns = [path("", include("forecastapp.pages.urls"))]
+from forecastapp.api import urls as api
+
+urlpatterns = [path("api/v1/", api.urls), path("", include("forecastapp.pages.urls"))]

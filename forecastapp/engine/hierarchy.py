@@ -60,6 +60,10 @@ class Tree:
         places = self._lineage[:, self._places[node]]
         return self.nodes[places[places >= 0]].tolist()
 
+    def depths(self, nodes: Ints) -> Ints:
+        """The root is at 0, and a node of another tree at -1."""
+        return np.append(self._depth, -1)[pd.Index(self.nodes).get_indexer(pd.Index(nodes))]
+
     def split(self, node: int, rows: Ints) -> tuple[list[int], Ints]:
         """The children of `node` that hold any of `rows`, and for each row its child's number among them."""
         if node not in self:

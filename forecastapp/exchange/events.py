@@ -11,7 +11,9 @@ from forecastapp.figures import counted
 from forecastapp.history.events import LONGEST_DAYS
 from forecastapp.history.models import Event
 from forecastapp.tables import values
-from forecastapp.tables.reading import Layout, Table
+from forecastapp.tables.dates import dates
+from forecastapp.tables.numbers import numbers
+from forecastapp.tables.table import Layout, Table
 
 EVENTS = Layout("events", ("start", "end"), ("sku", "product", "market", "kind", "name", "uplift", "uplift_percent"))
 
@@ -19,13 +21,13 @@ EVENTS = Layout("events", ("start", "end"), ("sku", "product", "market", "kind",
 def load(actor: Actor, plan: Plan, table: Table) -> list[str]:
     """A file replaces the stored events that have the same scope, dates and name."""
     products, markets = scopes(catalog_of(plan), table)
-    starts, ends = values.dates(table, "start").first_days(), values.dates(table, "end").last_days()
+    starts, ends = dates(table, "start").first_days(), dates(table, "end").last_days()
     length = np.array([(end - start).days for start, end in zip(starts, ends, strict=True)])
     table.check(
         "end", (length < 0) | (length >= LONGEST_DAYS), "{} must be on or after the start, and within a year of it."
     )
     units, percent = (
-        values.numbers(table, role) if role in table else np.full(len(table), np.nan)
+        numbers(table, role, percent=role != "uplift") if role in table else np.full(len(table), np.nan)
         for role in ("uplift", "uplift_percent")
     )
     table.check("uplift_percent", percent < -100, "demand cannot fall by {}. Give −100 at the least.")
@@ -48,7 +50,7 @@ def load(actor: Actor, plan: Plan, table: Table) -> list[str]:
     keys = set(map(_key, given))
     stored = [each for each in Event.objects.filter(plan=plan).as_of() if _key(each) in keys]
     new = replace_all(actor, plan, stored, given, f"Events from {table.source}")
-    return [f"Imported {counted(len(given), 'event')}, {new:,} of them new or changed."]
+    return [f"{counted(len(given), 'event')}, {new:,} of them new or changed."]
 
 
 def _key(event: Event) -> tuple[object, ...]:

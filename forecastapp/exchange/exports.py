@@ -1,4 +1,4 @@
-"""A plan's numbers as tables, one row for each series and period."""
+"""A plan's numbers as tables."""
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
@@ -10,8 +10,9 @@ from forecastapp.accounts.models import Actor
 from forecastapp.catalog.access import require
 from forecastapp.catalog.models import Plan, Role
 from forecastapp.catalog.snapshot import Catalog, catalog_of
-from forecastapp.engine.arrays import Ints
+from forecastapp.engine.arrays import Arrays, Ints, group_totals
 from forecastapp.engine.classes import LIFE_CYCLES, VARIATIONS
+from forecastapp.engine.hierarchy import Hierarchy
 from forecastapp.engine.spreading import whole_units
 from forecastapp.errors import UserError
 from forecastapp.forecasting.cycles import current_cycle
@@ -30,6 +31,10 @@ ADJUSTMENT_COLUMNS = (
 )  # fmt: skip
 
 
+MAIN_COLUMNS = {"forecast": "final", "sales": "quantity"}
+UNITS = {"units": "", "value": "price", "litres": "litres", "kilos": "kilos"}
+
+
 @dataclass(frozen=True)
 class Selection:
     """What to export. The default is the whole plan, in its current cycle."""
@@ -38,6 +43,14 @@ class Selection:
     market: int | None = None
     cycle: Cycle | None = None
     whole_units: bool = False
+    level: int | None = None  # of product groups, with 0 for all products; None for SKUs
+    sum_markets: bool = False
+    wide: str = ""  # the column to lay out with periods across
+    unit: str = "units"  # of the forecast
+
+    @property
+    def is_by_series(self) -> bool:
+        return self.level is None and not self.sum_markets
 
     def nodes(self, catalog: Catalog) -> tuple[int, int]:
         return self.product or catalog.root("product"), self.market or catalog.root("market")
@@ -46,7 +59,7 @@ class Selection:
 def export(actor: Actor, plan: Plan, what: str, selection: Selection | None = None) -> Iterator[pd.DataFrame]:
     """Anything wrong is raised here, before the first frame."""
     require(actor, plan, Role.VIEWER, "export")
-    if what != "sales":
+    if what not in ("sales", "products"):
         require_sight(actor, plan)
     return EXPORTS[what](plan, catalog_of(plan), selection or Selection())
 
@@ -57,36 +70,114 @@ def _forecast(plan: Plan, catalog: Catalog, selection: Selection) -> Iterator[pd
         raise UserError(f"{plan.name} has no forecast yet. Run it first.")
     stages = stages_of(cycle)
     rows = stages.rows(*selection.nodes(catalog))
-    columns = {name: stages[name][rows] for name in ("baseline", "system", "judgment", "combined", "final")}
+    if selection.unit == "units":
+        factor = np.ones(len(rows))
+    else:
+        factor = (stages["price"] if selection.unit == "value" else catalog.sku_field(selection.unit).to_numpy())[rows]
+        if np.isnan(factor).all():
+            raise UserError(
+                f"Nothing here has its {UNITS[selection.unit]}. Give that under Data › Products, or export units."
+            )
+    names = ("baseline", "system", "judgment", "combined", "final", *["constrained"] * stages.has("constrained"))
+    keys, columns = _at_level(
+        catalog, stages.hierarchy, rows, selection, {name: stages[name][rows] * factor[:, None] for name in names}
+    )
     if selection.whole_units:
         columns = {name: whole_units(values) for name, values in columns.items()}
-    lower, upper = stages["lower"][rows], stages["upper"][rows]
-    columns |= {
-        "lower": np.floor(lower) if selection.whole_units else lower,
-        "upper": np.ceil(upper) if selection.whole_units else upper,
-        "life_cycle": np.array(LIFE_CYCLES)[stages["life_cycle"][rows]],
-        "variation": np.array(VARIATIONS)[stages["variation"][rows]],
-        "judgment_weight": 100 * stages["judgment_weight"][rows],
-        "method": stages["method"][rows].astype(str),
-    }
-    if stages.has("constrained"):
-        constrained = stages["constrained"][rows]
-        columns["constrained"] = whole_units(constrained) if selection.whole_units else constrained
-    return long_frames(_keys(catalog, rows), [plan.calendar.label(period) for period in cycle.periods], columns)
+    last = {"constrained": columns.pop("constrained")} if "constrained" in columns else {}
+    if selection.is_by_series:
+        lower, upper = (stages[name][rows] * factor[:, None] for name in ("lower", "upper"))
+        columns |= {
+            "lower": np.floor(lower) if selection.whole_units else lower,
+            "upper": np.ceil(upper) if selection.whole_units else upper,
+            "life_cycle": np.array(LIFE_CYCLES)[stages["life_cycle"][rows]],
+            "variation": np.array(VARIATIONS)[stages["variation"][rows]],
+            "judgment_weight": 100 * stages["judgment_weight"][rows],
+            "method": stages["method"][rows].astype(str),
+        }
+    if selection.unit != "units":
+        keys["unit"] = np.full(len(next(iter(keys.values()))), selection.unit)
+        if not selection.is_by_series and np.isnan(factor).any():
+            keys["series_left_out"] = _at_level(
+                catalog, stages.hierarchy, rows, selection, {"": 1.0 * np.isnan(factor)[:, None]}
+            )[1][""][:, 0]
+    return _laid_out(keys, [plan.calendar.label(period) for period in cycle.periods], columns | last, selection)
 
 
 def _sales(plan: Plan, catalog: Catalog, selection: Selection) -> Iterator[pd.DataFrame]:
     sales = required_sales(plan)
     rows = catalog.hierarchy.rows(*selection.nodes(catalog))
     rows = rows[rows < len(sales.quantity)]
-    columns = {"quantity": sales.quantity[rows]}
-    columns |= {name: cells[rows] for name in EXTRAS if (cells := sales.extra(name)) is not None}
-    columns |= _groups(catalog, "product", rows) | _groups(catalog, "market", rows)
-    keys = _keys(catalog, rows)
+    names = ("quantity", *(name for name in EXTRAS if selection.is_by_series or name != "fill_rate"))
+    keys, columns = _at_level(
+        catalog,
+        catalog.hierarchy,
+        rows,
+        selection,
+        {name: cells[rows] for name in names if (cells := sales.extra(name)) is not None},
+    )
+    if selection.is_by_series:
+        columns |= _groups(catalog, "product", catalog.hierarchy.products.leaf_parents[rows])
+        columns |= _groups(catalog, "market", catalog.hierarchy.markets.leaf_parents[rows])
     if not catalog.has_markets:
-        del keys["market"]
+        keys.pop("market", None)
     labels = [plan.calendar.label(period) for period in range(sales.first, sales.last + 1)]
-    return (frame.dropna(subset="quantity") for frame in long_frames(keys, labels, columns))
+    frames = _laid_out(keys, labels, columns, selection)
+    return frames if selection.wide else (frame.dropna(subset="quantity") for frame in frames)
+
+
+def _products(plan: Plan, catalog: Catalog, selection: Selection) -> Iterator[pd.DataFrame]:
+    product = selection.nodes(catalog)[0]
+    skus = [
+        node
+        for node in catalog.nodes.values()
+        if node.is_leaf and catalog.hierarchy.products.contains(product, node.id)
+    ]
+    fields = catalog.skus.loc[[node.id for node in skus]].reset_index(drop=True)
+    named = {"sku": [node.code for node in skus], "name": [node.name for node in skus]}
+    frame = pd.DataFrame(named | _groups(catalog, "product", np.array([node.parent for node in skus], dtype=int)))
+    return iter([frame.join(fields.assign(end=fields["end"].dt.strftime("%Y-%m-%d")))])
+
+
+def _at_level(
+    catalog: Catalog, hierarchy: Hierarchy, rows: Ints, selection: Selection, columns: Arrays
+) -> tuple[Arrays, Arrays]:
+    """The keys of the rows to export, and the columns summed to them."""
+    products = (
+        hierarchy.products.leaves if selection.level is None else hierarchy.products.ancestors(selection.level)
+    )[rows]
+    markets = (
+        np.full(len(rows), selection.nodes(catalog)[1]) if selection.sum_markets else hierarchy.markets.leaves[rows]
+    )
+    if not selection.is_by_series:
+        scopes, places = np.unique(np.column_stack([products, markets]), axis=0, return_inverse=True)
+        products, markets = scopes.T
+        columns = {
+            name: np.where(
+                group_totals(0 * cells + 1, places, len(scopes)) > 0, group_totals(cells, places, len(scopes)), np.nan
+            )
+            for name, cells in columns.items()
+        }
+    named = {"sku" if selection.level is None else "product": products, "market": markets}
+    return {
+        name: np.array(list(map(catalog.reference, nodes.tolist())), dtype=object) for name, nodes in named.items()
+    }, columns
+
+
+def _laid_out(keys: Arrays, periods: list[str], columns: Arrays, selection: Selection) -> Iterator[pd.DataFrame]:
+    if not selection.wide:
+        return long_frames(keys, periods, columns)
+    amounts = [name for name, cells in columns.items() if cells.ndim == 2]
+    if selection.wide not in amounts:
+        raise UserError(f"“{selection.wide}” is not in this export. Choose from {', '.join(amounts)}.")
+    groups = {name: cells for name, cells in columns.items() if name.startswith(("product_", "market_"))}
+    # A stage says which it is, so that final is not taken for judgment when the file comes back.
+    keys = (
+        keys
+        if selection.wide == "quantity"
+        else keys | {"stage": np.full(len(columns[selection.wide]), selection.wide)}
+    )
+    return iter([pd.DataFrame(groups | keys).join(pd.DataFrame(columns[selection.wide], columns=periods))])
 
 
 def _adjustments(plan: Plan, catalog: Catalog, selection: Selection) -> Iterator[pd.DataFrame]:
@@ -119,12 +210,8 @@ def _flags(plan: Plan, catalog: Catalog, selection: Selection) -> Iterator[pd.Da
     return iter([pd.DataFrame(rows, columns=["sku", "market", "flag", "at_stake", "detail"])])
 
 
-def _keys(catalog: Catalog, rows: Ints) -> dict[str, np.ndarray]:
-    return {"sku": catalog.codes("product")[rows], "market": catalog.codes("market")[rows]}
-
-
-def _groups(catalog: Catalog, dimension: str, rows: Ints) -> dict[str, np.ndarray]:
-    parents, place = np.unique(catalog.hierarchy.tree(dimension).leaf_parents[rows], return_inverse=True)
+def _groups(catalog: Catalog, dimension: str, above: Ints) -> dict[str, np.ndarray]:
+    parents, place = np.unique(above, return_inverse=True)
     paths = pd.DataFrame([[node.code for node in catalog.path(parent)[1:]] for parent in parents.tolist()])
     return {f"{dimension}_{level + 1}": paths[level].to_numpy(object)[place] for level in range(paths.shape[1])}
 
@@ -134,4 +221,5 @@ EXPORTS: dict[str, Callable[[Plan, Catalog, Selection], Iterator[pd.DataFrame]]]
     "sales": _sales,
     "adjustments": _adjustments,
     "flags": _flags,
+    "products": _products,
 }

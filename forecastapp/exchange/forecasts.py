@@ -17,11 +17,18 @@ from forecastapp.forecasting.models import Cycle
 from forecastapp.forecasting.runs import describe_series
 from forecastapp.history.sales import required_sales
 from forecastapp.tables import values
-from forecastapp.tables.reading import Layout, Table
+from forecastapp.tables.dates import dates
+from forecastapp.tables.numbers import numbers
+from forecastapp.tables.table import Layout, Table
 
 STAGE_ROLES = ("system", "judgment", "final")
 LABEL_ROLES = ("author", "reason")
-FORECASTS = Layout("forecasts", ("sku", "period"), ("market", "lag", "origin", *STAGE_ROLES, *LABEL_ROLES))
+FORECASTS = Layout(
+    "forecasts",
+    ("sku", "period"),
+    ("market", "lag", "origin", *STAGE_ROLES, *LABEL_ROLES),
+    ("judgment", "system", "final"),
+)
 
 
 def load(actor: Actor, plan: Plan, table: Table) -> list[str]:
@@ -48,18 +55,17 @@ def load(actor: Actor, plan: Plan, table: Table) -> list[str]:
         made += 1
     same = cells["origin"].nunique() - made
     return [
-        f"Imported {counted(len(cells), 'forecast')} as {counted(made, 'released cycle')}."
+        f"{counted(len(cells), 'forecast')} as {counted(made, 'released cycle')}."
         + (f" {counted(same, 'cycle')} already held these numbers." if same else "")
     ]
 
 
 def _read(plan: Plan, table: Table) -> pd.DataFrame:
     if not any(role in table for role in STAGE_ROLES):
-        raise UserError(f"{table.source}, row 1: it has no forecasts. Add a “system”, “judgment” or “final” column.")
+        raise UserError(f"{table.source}: it has no forecasts. Add a “system”, “judgment” or “final” column.")
     rows = series_rows(catalog_of(plan), table)
     table.check("sku", rows >= len(required_sales(plan).quantity), "{} has no sales. Import them first.")
-    periods = values.dates(table, "period").periods(plan.calendar)
-    values.check_span(table, "period", periods, plan.calendar)
+    periods = dates(table, "period").periods(plan.calendar)
     lags = _lags(plan, table, periods)
     cells = pd.DataFrame({"row": rows, "origin": periods - lags, "lag": lags})
     table.check(
@@ -68,7 +74,7 @@ def _read(plan: Plan, table: Table) -> pd.DataFrame:
         "an earlier row has this series' forecast for {} at this lag. Keep one.",
     )
     for role in STAGE_ROLES:
-        cells[role] = values.numbers(table, role) if role in table else np.nan
+        cells[role] = numbers(table, role) if role in table else np.nan
         table.check(role, (cells[role] < 0).to_numpy(), "{} is negative. Correct it, or leave it blank.")
     cells["final"] = cells["final"].fillna(cells["judgment"])
     for role in LABEL_ROLES:
@@ -81,10 +87,10 @@ def _lags(plan: Plan, table: Table, periods: Ints) -> Ints:
     role = "lag" if "lag" in table else "origin"
     if role not in table:
         raise UserError(
-            f"{table.source}, row 1: it does not say when the forecasts were made. "
+            f"{table.source}: it does not say when the forecasts were made. "
             f"Add a “lag” column (1 for the next {plan.grain}) or an “origin” column."
         )
-    lags = values.numbers(table, role) if role == "lag" else periods - values.dates(table, role).periods(plan.calendar)
+    lags = numbers(table, role) if role == "lag" else periods - dates(table, role).periods(plan.calendar)
     longest = MOST_YEARS_AHEAD * plan.calendar.season
     table.check(
         role,

@@ -1,21 +1,26 @@
 """The way in for every kind of file."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
+from dataclasses import asdict, replace
 from typing import NamedTuple
 
 from forecastapp.accounts.models import Actor
 from forecastapp.catalog.access import changing, log, require
 from forecastapp.catalog.models import Plan, Role
 from forecastapp.errors import UserError
-from forecastapp.exchange import events, forecasts, orders, products, sales
-from forecastapp.tables.reading import Layout, Table, read_table
+from forecastapp.exchange import adjustments, events, forecasts, orders, products, sales, undoing
+from forecastapp.exchange.models import Import
+from forecastapp.tables.numbers import numbers
+from forecastapp.tables.opening import Book, Content, open_book
+from forecastapp.tables.reading import table_of
 from forecastapp.tables.sales import SALES
+from forecastapp.tables.table import Choices, Layout, Reading, Table
 
 
 class Kind(NamedTuple):
     label: str
     layout: Layout
-    load: Callable[..., list[str]]  # (actor, plan, table) to sentences: what was done, then any warnings
+    load: Callable[[Actor, Plan, Table], list[str]]  # gives what went in, then sentences on what that did
 
 
 KINDS = {
@@ -24,24 +29,57 @@ KINDS = {
     "products": Kind("Products", products.PRODUCTS, products.load),
     "events": Kind("Promotions and events", events.EVENTS, events.load),
     "orders": Kind("Orders on hand", orders.ORDERS, orders.load),
+    "adjustments": Kind("Adjustments", adjustments.ADJUSTMENTS, adjustments.load),
 }
 
 
 def import_file(
-    actor: Actor,
-    plan: Plan,
-    content: bytes,
-    source: str,
-    kind: str = "sales",
-    mapping: Mapping[str, str] | None = None,
-    through: str | None = None,
+    actor: Actor, plan: Plan, content: Content, source: str, kind: str = "sales", choices: Choices | None = None
 ) -> str:
     """Import all of the file or none of it, and say what was done."""
     require(actor, plan, Role.PLANNER, "import")
-    if through and kind != "sales":
+    choices = choices or Choices()
+    table = read(plan, open_book(content, source, choices.encoding), kind, choices, Reading())
+    return report(load(actor, plan, table, kind, choices), table.reading)
+
+
+def read(plan: Plan, book: Book, kind: str, choices: Choices, reading: Reading) -> Table:
+    """The slow part, which needs no lock."""
+    if choices.through and kind != "sales":
         raise UserError("The last complete period can be given with a sales file only.")
-    table: Table = read_table(content, source, KINDS[kind].layout, mapping)
+    settled = replace(
+        choices,
+        grain=choices.grain or plan.grain,
+        fiscal_year_start=choices.fiscal_year_start or plan.fiscal_year_start,
+    )
+    if kind == "adjustments":
+        return adjustments.read(book, settled, reading)
+    table = table_of(book, KINDS[kind].layout, settled, reading)
+    for role in {"quantity", "value"} & table.columns.keys():
+        numbers(table, role)
+    return table
+
+
+def load(actor: Actor, plan: Plan, table: Table, kind: str, choices: Choices) -> list[str]:
+    require(actor, plan, Role.PLANNER, "import")
     with changing(plan):
-        sentences = KINDS[kind].load(actor, plan, table, **({"through": through} if through else {}))
-        log(actor, plan, "import", f"{source}: {sentences[0]}")
-    return "\n".join(sentences)
+        before = undoing.Before.of(plan)
+        sentences = KINDS[kind].load(actor, plan, table)
+        changes = before.changes()
+        entry = log(actor, plan, "import", f"{table.source}: {sentences[0]}")
+        if changes.any():
+            headers = sorted(column.header for column in table.reading.columns if column.role)
+            Import.objects.create(
+                plan=plan,
+                kind=kind,
+                source=table.source[:255],
+                headers=headers,
+                choices=asdict(choices),
+                changes=changes._asdict(),
+                entry=entry,
+            )
+    return sentences if changes.any() else [*sentences, "Nothing in it differs from what is stored."]
+
+
+def report(sentences: list[str], reading: Reading) -> str:
+    return "\n".join([f"Imported {sentences[0]}", *sentences[1:], *reading.notes])

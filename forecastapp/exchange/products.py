@@ -8,38 +8,39 @@ import pandas as pd
 
 from forecastapp.accounts.models import Actor
 from forecastapp.catalog.models import Plan
-from forecastapp.catalog.snapshot import catalog_of
+from forecastapp.catalog.snapshot import SKU_AMOUNTS, catalog_of
 from forecastapp.catalog.upkeep import place_leaves, update_skus
 from forecastapp.engine.arrays import Ints
-from forecastapp.engine.periods import read_label
 from forecastapp.figures import counted
 from forecastapp.history.launches import add_successions
 from forecastapp.history.models import Succession
 from forecastapp.history.sales import required_sales
 from forecastapp.tables import values
-from forecastapp.tables.reading import Layout, Table
+from forecastapp.tables.dates import dates
+from forecastapp.tables.numbers import numbers, shares
+from forecastapp.tables.table import Layout, Table
 from forecastapp.tables.text import code_key
 
 PRODUCTS = Layout(
     "products",
     ("sku",),
-    ("name", "product_", "price", "cost", "lead_time", "made_to_order", "end", "replaces", "share"),
+    ("name", "product_", "price", "cost", "lead_time", "litres", "kilos", "made_to_order", "end", "replaces", "share"),
 )
 
 
 def load(actor: Actor, plan: Plan, table: Table) -> list[str]:
     places, skus = values.leaves(table, "product")
     placed = place_leaves(plan, "product", skus)
-    columns = {role: _amounts(table, role) for role in ("price", "cost", "lead_time") if role in table}
+    columns = {role: _amounts(table, role) for role in SKU_AMOUNTS if role in table}
     if "made_to_order" in table:
         columns["made_to_order"] = values.yes_or_no(table, "made_to_order")
     if "end" in table:
-        columns["end"] = _last_days(table, "end")
+        columns["end"] = dates(table, "end", may_be_blank=True).last_days().tolist()
     fields: dict[int, dict[str, Any]] = {sku: {} for sku in placed.ids.tolist()}
     for row, sku in enumerate(placed.ids[places].tolist()):
         fields[sku] |= {role: cells[row] for role, cells in columns.items() if cells[row] is not None}
     update_skus(plan, fields)
-    summary = f"Imported {counted(len(skus), 'SKU')}: {placed.new:,} new, {placed.moved:,} moved to another group."
+    summary = f"{counted(len(skus), 'SKU')}: {len(placed.new):,} new, {placed.moved:,} moved to another group."
     if "replaces" not in table:
         return [summary]
     count = add_successions(
@@ -52,7 +53,7 @@ def _successions(plan: Plan, table: Table, skus: Ints) -> list[Succession]:
     """The new SKU takes over after the old one's end date; with none, next period. Or from its first sale."""
     catalog, sales, calendar = catalog_of(plan), required_sales(plan), plan.calendar
     known, everywhere = catalog.leaf_ids("product"), catalog.root("market")
-    shares = np.nan_to_num(values.shares(table, "share"), nan=1.0) if "share" in table else np.ones(len(table))
+    passed = np.nan_to_num(shares(table, "share"), nan=1.0) if "share" in table else np.ones(len(table))
     stored = {
         (each.old_id, each.product_id): each for each in Succession.objects.filter(plan=plan, market=everywhere).as_of()
     }
@@ -75,7 +76,7 @@ def _successions(plan: Plan, table: Table, skus: Ints) -> list[Succession]:
                     product_id=new,
                     market_id=everywhere,
                     old_id=old,
-                    share=float(shares[row]),
+                    share=float(passed[row]),
                     phase_in=start,
                     phase_out=last,
                 )
@@ -84,15 +85,6 @@ def _successions(plan: Plan, table: Table, skus: Ints) -> list[Succession]:
 
 
 def _amounts(table: Table, role: str) -> list[Any]:
-    amounts = values.numbers(table, role)
+    amounts = numbers(table, role)
     table.check(role, amounts < 0, "{} is negative. Correct it, or leave it blank.")
     return [amount if amount > 0 else None for amount in amounts.tolist()]
-
-
-def _last_days(table: Table, role: str) -> list[Any]:
-    column = table.columns[role]
-    labels = [read_label(text) for text in column.texts]
-    unreadable = np.array([label is None for label in labels])[column.codes] & ~column.blank
-    table.check(role, unreadable, "{} is not a date. Write it like 2026-03-31.")
-    days = [label and values.last_day_of(*label) for label in labels]
-    return [days[code] for code in column.codes]

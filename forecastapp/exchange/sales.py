@@ -1,5 +1,7 @@
 """Importing sales."""
 
+from dataclasses import replace
+
 import numpy as np
 from django.utils import timezone
 
@@ -7,39 +9,61 @@ from forecastapp.accounts.models import Actor
 from forecastapp.catalog.models import Plan
 from forecastapp.catalog.snapshot import catalog_of
 from forecastapp.catalog.upkeep import ensure_series, place_leaves
-from forecastapp.engine.arrays import Ints, padded, window
-from forecastapp.errors import UserError
-from forecastapp.figures import counted, quantity
+from forecastapp.engine.arrays import Floats, Ints, padded, window
+from forecastapp.engine.periods import DEFAULT_HORIZON, Calendar
+from forecastapp.errors import Ambiguous, UserError
+from forecastapp.figures import counted, decimal, quantity
+from forecastapp.forecasting.cycles import open_cycle
 from forecastapp.history.sales import Sales, add_sales, current_sales
-from forecastapp.tables import values
-from forecastapp.tables.reading import Table
-from forecastapp.tables.sales import SalesFile, infer_calendar, read_sales
+from forecastapp.tables.limits import MOST_YEARS
+from forecastapp.tables.sales import SalesFile, check_extent, infer_calendar, read_sales
+from forecastapp.tables.table import Table
+
+PARTIAL = {"skip": "keep what is stored", "add": "these are further days, so add them", "replace": "replace it"}
 
 
-def load(actor: Actor, plan: Plan, table: Table, through: str | None = None) -> list[str]:
-    stored = current_sales(plan)
-    if plan.grain == "week":
-        _settle_week_start(plan, table, stored)
-    file = read_sales(table, plan.calendar)
+def load(actor: Actor, plan: Plan, table: Table) -> list[str]:
+    stored, calendar = current_sales(plan), plan.calendar
+    if stored is None and not plan.cycles.exists():
+        calendar = _settle_calendar(plan, table)
     if stored:
-        _check_markets(plan, table, file)
+        table = _with_the_plans_markets(plan, table)
+    file = read_sales(table, calendar)
     skus = place_leaves(plan, "product", file.skus)
     markets = place_leaves(plan, "market", file.markets)
     rows = ensure_series(plan, skus.ids[file.series_sku], markets.ids[file.series_market])
-    if stored:
-        _check_against_stored(table, file, stored, rows)
-    last_complete = _last_complete(plan, file, stored, through)
-    sales = add_sales(actor, plan, rows, file.first, file.quantity, file.extras, last_complete, table.source)
-
-    worth = f", worth {np.nansum(file.extras['value']):,.2f}" if "value" in file.extras else ""
+    worth = f", worth {decimal(float(np.nansum(file.extras['value'])), 2)}" if "value" in file.extras else ""
     sentences = [
-        f"Imported {counted(file.rows, 'row')} for {counted(len(rows), 'series', 'series')}, "
-        f"{plan.calendar.span_title(file.first, file.last)}: {quantity(float(np.nansum(file.quantity)))} units{worth}."
+        f"{counted(file.rows, 'row')} for {counted(len(rows), 'series', 'series')}, "
+        f"{calendar.span_title(file.first, file.last)}: {quantity(float(np.nansum(file.quantity)))} units{worth}."
     ]
-    if stored and skus.new:
-        sentences.append(f"{counted(skus.new, 'new SKU')}.")
+    is_news = True
+    if stored:
+        _check_extent(table, file, stored, rows)
+        _settle_partial_periods(table, file, stored, rows)
+        old, given = _stored_cells(stored.quantity, file, stored, rows), ~np.isnan(file.quantity)
+        differing = given & ~np.isclose(old, file.quantity, 1e-11, 0)
+        is_news = bool(differing.any())
+        if (replaced := differing & ~np.isnan(old)).any():
+            periods = file.first + np.flatnonzero(replaced.any(axis=0))
+            sentences.append(
+                f"It replaces {counted(int(replaced.sum()), 'stored cell')} in "
+                f"{calendar.span_title(periods[0], periods[-1])}: "
+                f"{quantity(old[replaced].sum())} units become {quantity(file.quantity[replaced].sum())}."
+            )
+    through = _last_complete(plan, file, stored, table.choices.through)
+    through = through if is_news or table.choices.through or not stored else stored.through
+    sales = add_sales(actor, plan, rows, file.first, file.quantity, file.extras, through, table.source)
+    if skus.new:
+        sentences.append(
+            f"{counted(len(skus.new), 'new SKU')}: {', '.join(skus.new[:5])}{'…' if len(skus.new) > 5 else '.'}"
+        )
     if skus.moved:
         sentences.append(f"{counted(skus.moved, 'SKU')} moved to another group.")
+    if (cycle := open_cycle(plan)) and cycle.origin < through:
+        sentences.append(
+            f"The {cycle.title} cycle is not released. With these sales it moves on, unscored; its adjustments stay."
+        )
     if returns := int((file.quantity < 0).sum()):
         sentences.append(
             f"Returns exceed sales in {counted(returns, 'cell')}: kept as given, and fitted as zero demand."
@@ -61,38 +85,64 @@ def warnings(plan: Plan, sales: Sales) -> list[str]:
     return found
 
 
-def _settle_week_start(plan: Plan, table: Table, stored: Sales | None) -> None:
-    if stored is None and not plan.cycles.exists():
-        plan.week_start = infer_calendar(table).week_start
-        plan.save(update_fields=["week_start"])
+def _settle_calendar(plan: Plan, table: Table) -> Calendar:
+    """An empty plan takes its weekday from its first file, and its grain and fiscal year from the import's choices."""
+    if table.choices.grain != plan.grain:
+        plan.grain, plan.horizon, plan.lag, plan.fence = table.choices.grain, DEFAULT_HORIZON[table.choices.grain], 1, 0
+    plan.week_start = infer_calendar(table).week_start if plan.grain == "week" else 0
+    plan.fiscal_year_start = table.choices.fiscal_year_start
+    plan.save(update_fields=["grain", "horizon", "lag", "fence", "week_start", "fiscal_year_start"])
+    return plan.calendar
 
 
-def _check_markets(plan: Plan, table: Table, file: SalesFile) -> None:
+def _with_the_plans_markets(plan: Plan, table: Table) -> Table:
     """Sales with markets beside sales without would count twice."""
-    if catalog_of(plan).has_markets == bool(file.markets[0].code):
-        return
-    if file.markets[0].code:
+    roles = [role for role in table.columns if role.startswith("market")]
+    if catalog_of(plan).has_markets == bool(roles):
+        return table
+    if not roles:
         raise UserError(
-            f"{table.source}, row 1: it has markets, and {plan.name} has none. "
-            "Remove the market column, or import the file into a new plan."
+            f"{table.source}: {plan.name} goes by market. Add a “market” column, or say which it is (--map "
+            "market=COLUMN)."
         )
-    raise UserError(f"{table.source}, row 1: {plan.name} goes by market. Add a “market” column.")
+    header = table.columns[roles[0]].header
+    if roles[0] in table.choices.mapping or header.casefold() == roles[0]:
+        raise UserError(
+            f"{table.source}: it has markets, and {plan.name} has none. "
+            f"Leave the column out (--map {roles[0]}=), or import the file into a new plan."
+        )
+    table.reading.note(f"{plan.name} has no markets, so sales are added up over “{header}”.")
+    return replace(table, columns={role: column for role, column in table.columns.items() if role not in roles})
 
 
-def _check_against_stored(table: Table, file: SalesFile, stored: Sales, rows: Ints) -> None:
-    calendar = file.calendar
-    if max(file.last, stored.last) - min(file.first, stored.first) >= values.MOST_YEARS * calendar.season:
-        raise UserError(f"{table.source} lies over {values.MOST_YEARS} years from the stored sales. Check its years.")
-    for period, partial in (
-        (file.first, file.starts_late),
-        (file.last, file.stops_early and file.last <= stored.through),
-    ):
-        there = padded(window(stored.quantity, period - stored.first, 1), int(rows.max()) + 1)[rows]
-        if partial and not np.isnan(there).all():
-            raise UserError(
-                f"{table.source} covers only part of {calendar.title(period)}, and would replace all that is "
-                f"stored for it. Export that {calendar.grain} whole, or leave it out."
-            )
+def _check_extent(table: Table, file: SalesFile, stored: Sales, rows: Ints) -> None:
+    periods = max(file.last, stored.last) - min(file.first, stored.first) + 1
+    if periods > MOST_YEARS * file.calendar.season:
+        raise UserError(f"{table.source} lies over {MOST_YEARS} years from the stored sales. Check its years.")
+    check_extent(max(int(rows.max()) + 1, len(stored.quantity)), periods, f"With the stored sales, {table.source}")
+
+
+def _stored_cells(cells: Floats, file: SalesFile, stored: Sales, rows: Ints) -> Floats:
+    return padded(window(cells, file.first - stored.first, file.quantity.shape[1]), int(rows.max()) + 1)[rows]
+
+
+def _settle_partial_periods(table: Table, file: SalesFile, stored: Sales, rows: Ints) -> None:
+    """Daily rows that cover part of a stored period never replace it unasked."""
+    ends = {0: file.starts_late}
+    last = file.last - file.first
+    ends[last] = ends.get(last, False) or (file.stops_early and file.last <= stored.through)
+    for column in (column for column, is_partial in ends.items() if is_partial):
+        if np.isnan(_stored_cells(stored.quantity, file, stored, rows)[:, column]).all():
+            continue
+        if not table.choices.partial:
+            period = file.calendar.title(file.first + column)
+            cause = f"{table.source} covers only part of {period}, which already has sales."
+            raise Ambiguous(cause, "partial", PARTIAL)
+        for name, cells in {"quantity": file.quantity, **file.extras}.items():
+            if table.choices.partial == "skip":
+                cells[:, column] = np.nan
+            elif table.choices.partial == "add" and name != "fill_rate" and (old := stored.extra(name)) is not None:
+                cells[:, column] += np.nan_to_num(_stored_cells(old, file, stored, rows)[:, column])
 
 
 def _last_complete(plan: Plan, file: SalesFile, stored: Sales | None, through: str | None) -> int:

@@ -8,7 +8,7 @@ from forecastapp.catalog.upkeep import ensure_series
 from forecastapp.engine.arrays import Ints
 from forecastapp.errors import UserError
 from forecastapp.tables import values
-from forecastapp.tables.reading import Table
+from forecastapp.tables.table import Table
 from forecastapp.tables.text import code_key
 
 

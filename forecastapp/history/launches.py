@@ -17,6 +17,7 @@ from forecastapp.engine.arrays import Ints
 from forecastapp.errors import UserError
 from forecastapp.figures import percent
 from forecastapp.history.models import Launch, Succession
+from forecastapp.history.sales import required_sales
 from forecastapp.tables.text import Leaf, code_key
 
 
@@ -78,6 +79,14 @@ def add_successions(actor: Actor, plan: Plan, given: Sequence[Succession], summa
         _check_successions(catalog_of(plan), standing)
         _open_series(plan, [(each.product_id, each.old_id, each.market_id) for each in given])
         return inputs.replace_all(actor, plan, replaced, given, summary)
+
+
+def merge_skus(actor: Actor, plan: Plan, old: int, new: int) -> None:
+    """A succession that is long over. Sales stay under their own codes, so past cycles score as before."""
+    catalog, first = catalog_of(plan), required_sales(plan).first
+    catalog.check_scope(old, everywhere := catalog.root("market"))
+    merged = Succession(product_id=new, market_id=everywhere, old_id=old, share=1, phase_in=first, phase_out=first - 1)
+    add_successions(actor, plan, [merged], f"Merged {catalog.nodes[old].label} into {catalog.nodes[new].label}")
 
 
 def _check_successions(catalog: Catalog, successions: Sequence[Succession]) -> None:

@@ -6,8 +6,7 @@ import numpy as np
 
 from forecastapp.accounts.models import Actor
 from forecastapp.catalog import bundles, memory
-from forecastapp.catalog.access import changing, log, require
-from forecastapp.catalog.models import Plan, Role
+from forecastapp.catalog.models import Plan
 from forecastapp.catalog.snapshot import Catalog
 from forecastapp.engine import demand
 from forecastapp.engine.arrays import Arrays, Bools, Floats, Ints, padded, ratio, window, zero_filled
@@ -61,6 +60,14 @@ class Sales:
             return np.where(sold.any(axis=1), self.first + sold.argmax(axis=1), self.last + 1)
 
         return memory.remember(("first sale", self.version.bundle_id), find)
+
+    def holds(self, arrays: Arrays) -> bool:
+        """To the twelve digits that an export has."""
+        own = [self.extra(name) for name in arrays]
+        return all(
+            old is not None and old.shape == new.shape and np.allclose(old, new, 1e-11, 0, equal_nan=True)
+            for old, new in zip(own, arrays.values(), strict=True)
+        )
 
     def until(self, origin: int) -> Floats:
         return self.quantity[:, : max(origin - self.first + 1, 0)]
@@ -125,17 +132,27 @@ def add_sales(
     series = max(int(rows.max()) + 1, len(stored.quantity) if stored else 0)
     cells = rows, slice(first - start, first - start + quantity.shape[1])
 
+    # A file with no values leaves them alone where its quantities are those stored.
+    before = (
+        padded(window(stored.quantity, first - stored.first, quantity.shape[1]), series)[rows] if stored else np.nan
+    )
+    is_same = np.isnan(quantity) | np.isclose(before, quantity, 1e-11, 0)
+
     def merged(old: Floats | None, new: Floats | None) -> Floats:
         result = np.full((series, count), np.nan)
         if stored and old is not None:
             result[: len(old)] = window(old, start - stored.first, count)
-        result[cells] = np.where(np.isnan(quantity), result[cells], np.nan if new is None else new)
+        result[cells] = np.where(
+            is_same if new is None else np.isnan(quantity), result[cells], np.nan if new is None else new
+        )
         return result
 
     arrays = {"quantity": merged(stored.quantity if stored else None, quantity)}
     for name in EXTRAS:
         if (old := stored.extra(name) if stored else None) is not None or name in extras:
             arrays[name] = merged(old, extras.get(name))
+    if stored and (start, through) == (stored.first, stored.through) and stored.holds(arrays):
+        return stored
     version = SalesVersion.objects.create(
         plan=plan,
         previous=stored.version if stored else None,
@@ -147,18 +164,3 @@ def add_sales(
     )
     CurrentSales.objects.update_or_create(plan=plan, defaults={"version": version})
     return Sales(version)
-
-
-def undo_import(actor: Actor, plan: Plan, version_id: int) -> None:
-    """Go back to the sales before the latest import, which the caller names so that a repeat undoes no more."""
-    require(actor, plan, Role.PLANNER, "undo an import")
-    with changing(plan):
-        version = required_sales(plan).version
-        if version.id != version_id:
-            raise UserError("Only the latest sales import can be undone, and that is no longer this one.")
-        pointer = CurrentSales.objects.filter(plan=plan)
-        if version.previous_id:
-            pointer.update(version=version.previous_id)
-        else:
-            pointer.delete()
-        log(actor, plan, "import", f"Undid the import of {version.source}")

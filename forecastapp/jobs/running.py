@@ -34,8 +34,15 @@ class Recipe:
     """What a kind of job does. Only `finish` may change what users see; it runs with the plan locked."""
 
     prepare: Callable[[Job], tuple[Arrays, int]]  # gives what the parts share, and how many there are
-    part: Callable[[Job, Arrays, int], Arrays] | None
+    part: Callable[[Job, Arrays, int], Arrays]
     finish: Callable[[Job, Arrays, list[UUID]], str]  # takes the parts' bundles, and says what was done
+
+
+@dataclass(frozen=True)
+class OneStep:
+    """A job whose slow part gives no arrays. It gives a function instead, which finishes with the plan locked."""
+
+    work: Callable[[Job], Callable[[], str]]
 
 
 def start(actor: Actor, plan: Plan, kind: str, **parameters: Any) -> Job:
@@ -45,7 +52,7 @@ def start(actor: Actor, plan: Plan, kind: str, **parameters: Any) -> Job:
     return job
 
 
-def carry_out(step_id: int, recipes: dict[str, Recipe]) -> None:
+def carry_out(step_id: int, recipes: dict[str, Recipe | OneStep]) -> None:
     waiting = Step.objects.filter(id=step_id, state=State.WAITING, job__state=State.RUNNING)
     if not waiting.update(state=State.RUNNING, attempts=F("attempts") + 1, seen_at=timezone.now()):
         return
@@ -83,19 +90,26 @@ def revive() -> None:
             dispatch.send([step.id])
 
 
-def _work(step: Step, recipe: Recipe) -> None:
+def _work(step: Step, recipe: Recipe | OneStep) -> None:
     job = step.job
+    if isinstance(recipe, OneStep):
+        _finish(step, recipe.work(job))
+        return
     if step.phase == Step.Phase.PREPARE:
         output, parts = recipe.prepare(job)
         _complete(step, output, parts)
         return
     shared = bundles.read_all(_outputs(job, Step.Phase.PREPARE)[0])
-    if step.phase == Step.Phase.PART and recipe.part:
+    if step.phase == Step.Phase.PART:
         _complete(step, recipe.part(job, shared, step.number))
         return
-    with changing(job.plan):
+    _finish(step, lambda: recipe.finish(job, shared, _outputs(job, Step.Phase.PART)))
+
+
+def _finish(step: Step, finish: Callable[[], str]) -> None:
+    with changing(step.job.plan):
         if _unfinished(step).exists():
-            _end(job, State.DONE, recipe.finish(job, shared, _outputs(job, Step.Phase.PART)))
+            _end(step.job, State.DONE, finish())
 
 
 def _complete(step: Step, output: Arrays, parts: int = 0) -> None:

@@ -1,65 +1,64 @@
-"""The Data page: files in, files out, and recent jobs."""
+"""The Files page under Data: what came in, exports, and recent jobs."""
 
-from django import forms
+from functools import partial
+
 from django.http import Http404, HttpResponse, StreamingHttpResponse
 
 from forecastapp.catalog.models import Role
-from forecastapp.errors import UserError
 from forecastapp.exchange import exports
 from forecastapp.exchange.imports import KINDS
 from forecastapp.exchange.sales import warnings
-from forecastapp.history.sales import undo_import
-from forecastapp.pages.downloads import download
-from forecastapp.pages.forecast import scope_of
-from forecastapp.pages.jobs import watch
+from forecastapp.exchange.undoing import latest_imports, undo_import
+from forecastapp.exchange.workbook import write_workbook
+from forecastapp.pages.downloads import download, download_workbook
+from forecastapp.pages.forecast import required_scope, scope_of
 from forecastapp.pages.status import status_of
 from forecastapp.pages.visit import Visit, action, plan_view
-from forecastapp.workflows.upload import start_import
-
-
-class UploadForm(forms.Form):
-    file = forms.FileField(error_messages={"required": "Choose a file first.", "empty": "That file is empty."})
-    kind = forms.ChoiceField(choices=[(name, kind.label) for name, kind in KINDS.items()], label="It holds")
-    through = forms.CharField(required=False, label="Last complete period")
 
 
 @plan_view(shows_forecast=False)
 def data(visit: Visit) -> HttpResponse:
-    status = status_of(visit.plan)
+    plan, status, products = visit.plan, status_of(visit.plan), visit.catalog.hierarchy.products
     return visit.page(
-        "data.html",
+        "data/files.html",
         status=status,
-        form=UploadForm(label_suffix=""),
         kinds=KINDS.values(),
-        warnings=warnings(visit.plan, status.sales) if status.sales else [],
-        jobs=visit.plan.jobs.select_related("started_by").order_by("-id")[:8],
+        warnings=warnings(plan, status.sales) if status.sales else [],
+        imports=[] if visit.withheld else plan.imports.select_related("entry").defer("changes").order_by("-id")[:6],
+        undoable=latest_imports(plan).values(),
+        levels=range(1, products.depths(products.leaves).max(initial=0)),
+        has_markets=visit.catalog.has_markets,
+        jobs=plan.jobs.exclude(kind="preview").select_related("started_by").order_by("-id")[:6],
     )
 
 
 @action(Role.PLANNER)
-def upload(visit: Visit) -> HttpResponse:
-    form = UploadForm(visit.request.POST, visit.request.FILES)
-    if not form.is_valid():
-        raise UserError(str(next(iter(form.errors.values()))[0]))
-    file, kind, through = (form.cleaned_data[name] for name in ("file", "kind", "through"))
-    return watch(visit, start_import(visit.user, visit.plan, file.read(), file.name, kind, through))
-
-
-@action(Role.PLANNER)
-def undo(visit: Visit, version: int) -> HttpResponse:
-    undo_import(visit.user, visit.plan, version)
-    return visit.back("The import is undone.")
+def undo(visit: Visit, number: int) -> HttpResponse:
+    return visit.back(f"The import of {undo_import(visit.user, visit.plan, number).source} is undone.")
 
 
 @plan_view(shows_forecast=False)
-def export(visit: Visit, what: str) -> StreamingHttpResponse:
-    if what not in exports.EXPORTS:
+def export(visit: Visit, what: str = "") -> StreamingHttpResponse:
+    query = visit.request.GET
+    if (what := what or query.get("what", "")) not in exports.EXPORTS:
         raise Http404
-    scope = scope_of(visit)
+    scope, level = scope_of(visit), visit.number("level", -1)
     selection = exports.Selection(
         visit.node("product"),
         visit.node("market"),
         scope.stages.cycle if scope else None,
-        "whole" in visit.request.GET,
+        whole_units="whole" in query,
+        level=None if level < 0 else level,
+        sum_markets="sum_markets" in query,
+        wide=exports.MAIN_COLUMNS.get(what, "") if query.get("layout") == "wide" else "",
+        unit=visit.choice("unit", *exports.UNITS),
     )
     return download(visit, what, exports.export(visit.user, visit.plan, what, selection))
+
+
+@plan_view()
+def workbook(visit: Visit) -> StreamingHttpResponse:
+    scope = required_scope(visit)
+    by = visit.choice("by", "market" if scope.at_sku and visit.catalog.has_markets else "product", "market", "series")
+    write = partial(write_workbook, visit.user, scope.stages.cycle, (scope.product, scope.market), by, scope.in_value)
+    return download_workbook(visit, "workbook", write)

@@ -1,22 +1,28 @@
 """The pages outside any plan: signing in, choosing a plan and making one."""
 
+import re
+from itertools import count
 from typing import Any
 
 from django import forms
 from django.conf import settings
 from django.contrib.auth.views import LoginView
 from django.core.exceptions import PermissionDenied
+from django.core.files.uploadedfile import UploadedFile
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
+from django.utils.text import slugify
 from django.views.decorators.http import require_POST
 
 from forecastapp.accounts.models import User
-from forecastapp.catalog.models import Member, Role
+from forecastapp.catalog.models import Member, Plan, Role
 from forecastapp.catalog.plans import create_plan, may_create_plans
 from forecastapp.engine.periods import PERIODS_A_YEAR
 from forecastapp.errors import UserError
 from forecastapp.figures import NUMBER_FORMATS
 from forecastapp.pages.visit import to_referrer
+from forecastapp.pages.wizard import begin, posted_file
+from forecastapp.tables.opening import check_size
 from forecastapp.workflows.demo.people import PASSWORD, PEOPLE
 
 LANDING: dict[str, str] = {
@@ -44,8 +50,9 @@ class NewPlanForm(forms.Form):
 
 def home(request: HttpRequest) -> HttpResponse:
     member = Member.objects.filter(user=request.user.pk).order_by("plan").first()
+    assert isinstance(request.user, User)
     if member is None:
-        return render(request, "no_plan.html")
+        return redirect("new-plan") if may_create_plans(request.user) else render(request, "no_plan.html")
     has_begun = member.plan.cycles.exclude(run=None).exists()
     return redirect(LANDING.get(member.role, "overview") if has_begun else "overview", member.plan.slug)
 
@@ -61,6 +68,11 @@ def new_plan(request: HttpRequest) -> HttpResponse:
     assert isinstance(request.user, User)
     if not may_create_plans(request.user):
         raise PermissionDenied
+    if "file" in request.FILES:
+        try:
+            return _plan_from(request.user, posted_file(request))
+        except UserError as error:
+            return render(request, "new_plan.html", {"form": NewPlanForm(label_suffix=""), "problem": str(error)})
     form = NewPlanForm(request.POST or None, label_suffix="")
     if form.is_valid():
         try:
@@ -68,3 +80,12 @@ def new_plan(request: HttpRequest) -> HttpResponse:
         except UserError as error:
             form.add_error("name", str(error))
     return render(request, "new_plan.html", {"form": form})
+
+
+def _plan_from(user: User, file: UploadedFile) -> HttpResponse:
+    """Named after the file. Its grain is settled when the file is imported."""
+    check_size(file.size or 0, file.name or "")
+    stem = re.sub(r"[\W_]+", " ", (file.name or "").partition(".")[0]).strip()[:70].capitalize() or "Plan"
+    names = (f"{stem} {number}" if number > 1 else stem for number in count(1))
+    name = next(name for name in names if not Plan.objects.filter(slug=slugify(name, allow_unicode=True)).exists())
+    return begin(user, create_plan(user, name, "month"), file)

@@ -53,9 +53,11 @@ class PeriodField(forms.TypedChoiceField):
         super().__init__(coerce=int, **options)
 
 
-def date_field(label: str) -> forms.DateField:
+def date_field(label: str, required: bool = True) -> forms.DateField:
     return forms.DateField(
-        label=label, widget=forms.DateInput({"type": "date", "min": "1900-01-01", "max": "2199-12-31"})
+        label=label,
+        required=required,
+        widget=forms.DateInput({"type": "date", "min": "1900-01-01", "max": "2199-12-31"}, "%Y-%m-%d"),
     )
 
 

@@ -13,14 +13,14 @@ from forecastapp.workflows.refit import Refit
 
 def watch(visit: Visit, job: Job) -> HttpResponse:
     """Remember a job that this user started, so that they hear how it ends however soon that is."""
-    _remember(visit, job)
+    remember(visit, job)
     return visit.back()
 
 
 def effect_of(visit: Visit, refit: Refit) -> str:
     """What a change did to the forecast, or when it will."""
     if refit.job:
-        _remember(visit, refit.job)
+        remember(visit, refit.job)
         return "The forecast is being run again."
     if refit.system is None:
         return "It applies from the next run."
@@ -30,7 +30,7 @@ def effect_of(visit: Visit, refit: Refit) -> str:
     )
 
 
-def _remember(visit: Visit, job: Job) -> None:
+def remember(visit: Visit, job: Job) -> None:
     session = visit.request.session
     session[WATCHED_JOBS] = [*session.get(WATCHED_JOBS, []), job.id]
 
@@ -42,6 +42,8 @@ def progress(visit: Visit, job: int) -> HttpResponse:
     if found.is_running or found.id not in session.get(WATCHED_JOBS, []):
         return visit.partial("parts/job.html", job=found)
     session[WATCHED_JOBS] = [other for other in session[WATCHED_JOBS] if other != found.id]
+    if found.parameters.get("then_run"):
+        session[WATCHED_JOBS] += visit.plan.jobs.filter(kind="run", id__gt=found.id).values_list("id", flat=True)[:1]
     messages.add_message(
         visit.request, messages.ERROR if found.state == State.FAILED else messages.SUCCESS, found.message
     )

@@ -2,6 +2,7 @@ from django.contrib.auth.views import LogoutView
 from django.urls import include, path
 
 from forecastapp.pages import (
+    account,
     accuracy,
     adjusting,
     audit,
@@ -19,11 +20,13 @@ from forecastapp.pages import (
     method,
     overview,
     portfolio,
+    products,
     review,
     settings,
     settling,
     supply,
     tree,
+    wizard,
 )
 
 in_a_plan = [
@@ -31,6 +34,7 @@ in_a_plan = [
     path("forecast/", forecast.forecast, name="forecast"),
     path("forecast/search/", tree.search, name="search"),
     path("forecast/preview/", adjusting.preview, name="preview"),
+    path("forecast/workbook/", data.workbook, name="workbook"),
     path("forecast/cell/", cell.cell, name="cell"),
     path("forecast/method/", method.method, name="method"),
     path("forecast/method/trial/", method.trial, name="try-method"),
@@ -64,8 +68,11 @@ in_a_plan = [
     path("data/new-products/preview/", launches.preview, name="preview-launch"),
     path("data/supply/", supply.supply, name="supply"),
     path("data/<str:kind>/<int:number>/remove/", input_forms.remove, name="remove-input"),
-    path("data/upload/", data.upload, name="upload"),
-    path("data/sales/<int:version>/undo/", data.undo, name="undo-import"),
+    path("data/products/", products.products, name="products"),
+    path("data/upload/", wizard.upload, name="upload"),
+    path("data/upload/<int:number>/", wizard.wizard, name="wizard"),
+    path("data/imports/<int:number>/undo/", data.undo, name="undo-import"),
+    path("data/export/", data.export, name="export"),
     path("data/export/<str:what>/", data.export, name="export"),
     path("jobs/<int:job>/", jobs.progress, name="job"),
     path("settings/", settings.settings, name="settings"),
@@ -78,6 +85,7 @@ urlpatterns = [
     path("sign-in/", entry.SignIn.as_view(), name="sign-in"),
     path("sign-out/", LogoutView.as_view(), name="sign-out"),
     path("number-format/", entry.number_format, name="number-format"),
+    path("account/", account.account, name="account"),
     path("new-plan/", entry.new_plan, name="new-plan"),
     path("plans/<str:slug>/", include(in_a_plan)),
 ]

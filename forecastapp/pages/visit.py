@@ -91,7 +91,7 @@ class Visit:
             section=self.request.path.split("/")[3] or "overview",
             plans=Plan.objects.filter(members__user=self.user).order_by("name"),
             may_create_plans=may_create_plans(self.user),
-            running_jobs=self.plan.jobs.filter(
+            running_jobs=self.plan.jobs.exclude(kind="preview").filter(
                 Q(state=State.RUNNING) | Q(id__in=self.request.session.get(WATCHED_JOBS, []))
             ),
             **context,

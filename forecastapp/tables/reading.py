@@ -1,187 +1,144 @@
-"""From a file's bytes to a table of text, with a role for each column."""
+"""The one way from a file to a table: whatever its format, its language and the way that it is laid out."""
 
-import codecs
-import gzip
-import io
-import re
-import zlib
-from collections.abc import Mapping
-from dataclasses import dataclass
-from typing import NoReturn
+from dataclasses import replace
 
-import numpy as np
-import pandas as pd
-
-from forecastapp.engine.arrays import Bools, Ints
-from forecastapp.errors import UserError
+from forecastapp.errors import Ambiguous, UserError
+from forecastapp.figures import counted
+from forecastapp.tables.body import Body
+from forecastapp.tables.headers import Header, find_header, roles_of
+from forecastapp.tables.limits import MOST_COLUMNS
+from forecastapp.tables.opening import Book, Content, open_book
+from forecastapp.tables.sheet import Sheet
+from forecastapp.tables.table import Choices, Layout, Reading, Seen, Table
 from forecastapp.tables.text import code_key
+from forecastapp.tables.wide import WideBody
+from forecastapp.tables.words import header_key
 
-LARGEST_UNPACKED_BYTES = 2**30
-SEPARATORS = ",;\t|"
-
-
-@dataclass(frozen=True)
-class Layout:
-    """The roles that a kind of file has. A role ending in `_` stands for numbered levels."""
-
-    kind: str
-    required: tuple[str, ...]
-    optional: tuple[str, ...]
-
-    @property
-    def optional_headers(self) -> list[str]:
-        return [f"{role}1, {role}2…" if role.endswith("_") else role for role in self.optional]
-
-    def has(self, role: str) -> bool:
-        level = re.fullmatch(r"(\w+_)[1-9]\d?", role)
-        return (level[1] if level else role.rstrip("_")) in self.required + self.optional
+MOST_COLUMNS_SHOWN = 40
 
 
-@dataclass(frozen=True)
-class Column:
-    """Each distinct text is kept, and later parsed, once."""
-
-    header: str
-    texts: np.ndarray  # distinct, trimmed
-    codes: Ints  # for each row, its place in `texts`
-
-    @property
-    def blank(self) -> Bools:
-        return np.asarray(self.texts == "")[self.codes]
+def read_table(content: Content, source: str, layout: Layout, choices: Choices) -> Table:
+    return table_of(open_book(content, source, choices.encoding), layout, choices, Reading())
 
 
-@dataclass(frozen=True)
-class Table:
-    source: str
-    columns: dict[str, Column]  # by role
-    row_numbers: Ints  # as a spreadsheet shows them
-    separator: str
-
-    def __len__(self) -> int:
-        return len(self.row_numbers)
-
-    def __contains__(self, role: str) -> bool:
-        return role in self.columns
-
-    def levels(self, prefix: str) -> list[str]:
-        roles = [role for role in self.columns if re.fullmatch(rf"{prefix}_\d+", role)]
-        return sorted(roles, key=lambda role: int(role.rsplit("_", 1)[1]))
-
-    def refuse(self, role: str, bad_rows: Bools, problem: str) -> NoReturn:
-        """Name the first bad row. `{}` in `problem` stands for its text."""
-        column, row = self.columns[role], int(bad_rows.argmax())
-        text = column.texts[column.codes[row]]
-        others = int(bad_rows.sum()) - 1
-        raise UserError(
-            f"{self.source}, row {self.row_numbers[row]}, column “{column.header}”: "
-            + problem.replace("{}", f"“{text[:60]}”")
-            + (f" The same goes for {others:,} more {'rows' if others > 1 else 'row'}." if others else "")
-        )
-
-    def check(self, role: str, bad_rows: Bools, problem: str) -> None:
-        if bad_rows.any():
-            self.refuse(role, bad_rows, problem)
+def table_of(book: Book, layout: Layout, choices: Choices, reading: Reading) -> Table:
+    """`reading` is filled in on the way, so that it shows what was understood even if this fails."""
+    choices = replace(choices, mapping=_by_role(choices.mapping, layout))
+    reading.sheets = [name for name in book.sheets if name and name not in book.hidden]
+    reading.sheet = _choose_sheet(book, layout, choices)
+    sheet, header = _shape(book.sheets[reading.sheet], layout, choices.mapping)
+    source = f"{book.source}, sheet “{reading.sheet}”" if len(reading.sheets) > 1 else book.source
+    _describe(book, sheet, header, reading)
+    _check(header, source, layout, choices.mapping)
+    return (WideBody if header.across else Body)(sheet, header, source, layout, choices, reading).table()
 
 
-def read_table(content: bytes, source: str, layout: Layout, mapping: Mapping[str, str] | None = None) -> Table:
-    content = _as_utf8(_unpacked(content, source), source)
-    separator = max(SEPARATORS, key=content[:65536].decode(errors="ignore").partition("\n")[0].count)
-    cells = _cells(content, separator, source)
-    columns = [_column(cells[place]) for place in cells]
-    filled = ~np.logical_and.reduce([column.blank for column in columns])
-    filled[0] = False
-    rows = np.flatnonzero(filled)
-    by_role = _roles(columns, source, layout, mapping or {})
-    if not len(rows):
-        raise UserError(f"{source} has a header and no rows. Export it again with its data.")
-    return Table(source, {role: _rows_of(column, rows) for role, column in by_role.items()}, rows + 1, separator)
+def header_of(book: Book, layout: Layout) -> Header | None:
+    """Of the first sheet that has all that this kind of file needs."""
+    headers = (_shape(book.sheets[name], layout, {})[1] for name in _filled(book))
+    return next((header for header in headers if not header.missing(layout)), None)
 
 
-def _unpacked(content: bytes, source: str) -> bytes:
-    if content.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
-        raise UserError(f"{source} is a workbook or an archive. Save the sheet as CSV.")
-    if not content.startswith(b"\x1f\x8b"):
-        return content
-    try:
-        content = gzip.GzipFile(fileobj=io.BytesIO(content)).read(LARGEST_UNPACKED_BYTES + 1)
-    except (OSError, EOFError, zlib.error):
-        raise UserError(f"{source} is a damaged or incomplete gzip file. Compress or copy it again.") from None
-    if len(content) > LARGEST_UNPACKED_BYTES:
-        raise UserError(f"{source} unpacks to over 1 GB. Split it by year or by product group.")
-    return content
-
-
-def _as_utf8(content: bytes, source: str) -> bytes:
-    if content.isascii() and b"\0" not in content:
-        return content
-    encoding = "utf-16" if content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)) else "utf-8-sig"
-    try:
-        text = content.decode(encoding)
-    except UnicodeDecodeError as error:
-        row = content.count(b"\n", 0, error.start) + 1
-        raise UserError(f"{source}, row {row}: the text is not UTF-8. Save the file as “CSV UTF-8”.") from None
-    if "\0" in text:
-        raise UserError(f"{source} is not a text file. Save it as “CSV UTF-8”.")
-    return text.encode()
-
-
-def _cells(content: bytes, separator: str, source: str) -> pd.DataFrame:
-    try:
-        return pd.read_csv(
-            io.BytesIO(content),
-            sep=separator,
-            header=None,
-            dtype="category",
-            na_filter=False,
-            skip_blank_lines=False,
-        )
-    except pd.errors.EmptyDataError:
-        raise UserError(f"{source} has nothing in its first row. That row must name the columns.") from None
-    except pd.errors.ParserError as error:
-        if match := re.search(r"Expected (\d+) fields in line (\d+), saw (\d+)", str(error)):
-            raise UserError(
-                f"{source}, row {match[2]}: it has {match[3]} columns and the header has {match[1]}. "
-                "Put quotes around text that holds the separator."
-            ) from None
-        match = re.search(r"starting at row (\d+)", str(error))
-        place = f", row {int(match[1]) + 1}" if match else ""
-        raise UserError(f"{source}{place}: a quote is never closed. Remove it or close it.") from None
-
-
-def _column(cells: pd.Series) -> Column:
-    codes, texts = pd.factorize(cells.cat.categories.str.strip())
-    column_codes = codes[cells.cat.codes]
-    return Column(texts[column_codes[0]], texts.to_numpy(object), column_codes)
-
-
-def _rows_of(column: Column, rows: Ints) -> Column:
-    codes, used = pd.factorize(column.codes[rows])
-    return Column(column.header, column.texts[used], codes)
-
-
-def _roles(columns: list[Column], source: str, layout: Layout, mapping: Mapping[str, str]) -> dict[str, Column]:
-    headers = ", ".join(f"“{column.header[:30]}”" for column in columns[:12])
-    mapped = {code_key(header): role for role, header in mapping.items()}
-    for role, header in mapping.items():
+def _by_role(mapping: dict[str, str], layout: Layout) -> dict[str, str]:
+    mapping = {
+        "period" if role in ("month", "week", "quarter", "date") else role: header for role, header in mapping.items()
+    }
+    for role in mapping:
         if not layout.has(role):
             roles = ", ".join([*layout.required, *layout.optional_headers])
             raise UserError(f"A {layout.kind} file has no role “{role}”. Choose from {roles}.")
-        if code_key(header) not in {code_key(column.header) for column in columns}:
-            raise UserError(f"{source}, row 1: there is no column “{header}”. It has {headers}.")
+    return mapping
 
-    by_role: dict[str, Column] = {}
-    for column in columns:
-        key = code_key(column.header)
-        role = mapped.get(key) or key.replace(" ", "_")
-        if not layout.has(role) or (role in mapping and key not in mapped):
-            continue
-        if role in by_role:
-            raise UserError(f"{source}, row 1: two columns are called “{column.header}”. Rename or remove one.")
-        by_role[role] = column
-    for role in layout.required:
-        if role not in by_role:
-            raise UserError(
-                f"{source}, row 1: there is no “{role}” column, only {headers}. "
-                f"Rename the right one, or give --map {role}=COLUMN on the command line."
-            )
-    return by_role
+
+def _filled(book: Book) -> list[str]:
+    return [name for name, sheet in book.sheets.items() if name not in book.hidden and sheet.cells.any()]
+
+
+def _choose_sheet(book: Book, layout: Layout, choices: Choices) -> str:
+    if not (names := _filled(book)):
+        raise UserError(f"{book.source} is empty. Export it again with its data.")
+    if choices.sheet:
+        if found := [name for name in book.sheets if code_key(name) == code_key(choices.sheet)]:
+            return found[0]
+        raise UserError(
+            f"{book.source} has no sheet “{choices.sheet}”. "
+            + (f"Choose from {', '.join(names)}." if names[0] else "Leave that option out.")
+        )
+    if len(names) > 1:
+        names = [
+            name for name in names if not _shape(book.sheets[name], layout, choices.mapping)[1].missing(layout)
+        ] or names
+    if len(names) > 1:
+        answers = {name: counted(len(book.sheets[name].cells), "row") for name in names}
+        raise Ambiguous(f"{book.source} has several sheets that could hold the {layout.kind}.", "sheet", answers)
+    return names[0]
+
+
+def _shape(sheet: Sheet, layout: Layout, mapping: dict[str, str]) -> tuple[Sheet, Header]:
+    """With SKUs across, the sheet is turned so that its periods are."""
+    header = find_header(sheet, layout, mapping)
+    if (
+        not header.missing(layout)
+        or not layout.amounts
+        or "sku" in (*mapping, *header.roles)
+        or len(sheet.cells) > MOST_COLUMNS
+    ):
+        return sheet, header
+    turned = sheet.turned()
+    other = find_header(turned, layout, {})
+    labels = list(other.across.values())
+    if len(labels) < 2 or len(set(labels)) < len(labels):
+        return sheet, header
+    named = [place for place in range(min(other.across)) if turned.cells[other.row + 1 :, place].any()]
+    skus = turned.texts[turned.cells[other.row + 1 :, named[-1]]].tolist() if named else []
+    # Columns such as “Quantity” are measures of a total, not SKUs.
+    if 2 * len(roles_of(skus, layout, {})) >= sum(map(bool, skus)) or sum(map(bool, skus)) < 2:
+        return sheet, header
+    roles = {role: place for role, place in other.roles.items() if role != "year"}
+    return turned, replace(
+        other,
+        roles=roles
+        if "sku" in roles
+        else {role: place for role, place in roles.items() if place != named[-1]} | {"sku": named[-1]},
+    )
+
+
+def _describe(book: Book, sheet: Sheet, header: Header, reading: Reading) -> None:
+    reading.shape = "SKUs across" if sheet.is_turned else "Periods across" if header.across else "A row for each entry"
+    roles = {place: role for role, place in header.roles.items()}
+    for place, name in enumerate(header.names):
+        samples = list(dict.fromkeys(row[place][:40] for row in sheet.head[header.row + 1 :] if row[place]))[:3]
+        if (
+            (samples or place in roles)
+            and place not in header.across
+            and (len(reading.columns) < MOST_COLUMNS_SHOWN or place in roles)
+        ):
+            reading.columns.append(Seen(name, roles.get(place, ""), samples))
+    if guessed := [
+        f"“{header.names[place]}” as {role}"
+        for role, place in header.roles.items()
+        if header_key(header.names[place]) != role.replace("_", "")
+    ]:
+        reading.note(f"Read {', '.join(guessed)}.")
+    if not sheet.is_turned and not header.across and (above := sum(any(row) for row in sheet.head[: header.row])):
+        reading.note(f"Skipped {counted(above, 'row')} above the header.")
+    if book.encoding:
+        reading.note(f"The text is not UTF-8, and was read as {book.encoding}.")
+
+
+def _check(header: Header, source: str, layout: Layout, mapping: dict[str, str]) -> None:
+    place = f"{source}, row {header.row + 1}"
+    listed = ", ".join(f"“{name[:30]}”" for name in header.names[:12])
+    for role, name in mapping.items():
+        if name and role not in header.roles and not (header.across and role in layout.amounts):
+            raise UserError(f"{place}: there is no column “{name}”. It has {listed}.")
+    for role, column in header.roles.items():
+        if role not in mapping and any(
+            name.casefold().startswith(f"{header.names[column].casefold()} (column ") for name in header.names
+        ):
+            raise UserError(f"{place}: two columns are called “{header.names[column]}”. Rename or remove one.")
+    if missing := header.missing(layout):
+        raise UserError(
+            f"{place}: there is no “{missing[0]}” column, only {listed}. "
+            f"Say which it is (--map {missing[0]}=COLUMN), or add it."
+        )

@@ -10,11 +10,17 @@ from forecastapp.engine.arrays import Arrays, Floats, Ints, ratio
 from forecastapp.engine.periods import Calendar
 from forecastapp.errors import UserError
 from forecastapp.tables import values
-from forecastapp.tables.reading import Layout, Table
+from forecastapp.tables.dates import dates as read_dates
+from forecastapp.tables.limits import MOST_SERIES_PERIODS
+from forecastapp.tables.numbers import numbers, shares
+from forecastapp.tables.table import Layout, Table
 from forecastapp.tables.text import Leaf
 
 SALES = Layout(
-    "sales", ("sku", "period", "quantity"), ("value", "name", "market", "product_", "market_", "ordered", "fill_rate")
+    "sales",
+    ("sku", "period", "quantity"),
+    ("value", "name", "market", "product_", "market_", "ordered", "fill_rate"),
+    ("quantity", "value", "ordered", "fill_rate"),
 )
 
 
@@ -42,16 +48,23 @@ class SalesFile:
         return min(self.last - self.stops_early, self.calendar.period_of(today) - 1)
 
 
-def infer_calendar(table: Table, grain: str | None = None) -> Calendar:
-    dates = values.dates(table, "period")
-    return Calendar(grain or dates.likely_grain, dates.likely_week_start)
+def check_extent(series: int, periods: int, source: str) -> None:
+    if series * periods > MOST_SERIES_PERIODS:
+        raise UserError(
+            f"{source} makes {series:,} series of {periods:,} periods, and the limit is {MOST_SERIES_PERIODS:,} "
+            "cells. Check its years and its market column, or use several plans."
+        )
+
+
+def infer_calendar(table: Table) -> Calendar:
+    dates = read_dates(table, "period")
+    return Calendar(table.choices.grain or dates.likely_grain, dates.likely_week_start)
 
 
 def read_sales(table: Table, calendar: Calendar) -> SalesFile:
-    dates = values.dates(table, "period")
+    dates = read_dates(table, "period")
     periods = dates.periods(calendar)
-    values.check_span(table, "period", periods, calendar)
-    quantity = values.numbers(table, "quantity")
+    quantity = numbers(table, "quantity")
     if np.isnan(quantity).all():
         raise UserError(f"{table.source}, column “{table.columns['quantity'].header}”: it is empty. Fill it in.")
     sku_places, skus = values.leaves(table, "product", periods)
@@ -60,15 +73,22 @@ def read_sales(table: Table, calendar: Calendar) -> SalesFile:
     given = periods[~np.isnan(quantity)]
     first, last = int(given.min()), int(given.max())
 
+    check_extent(len(pairs), last - first + 1, table.source)
+
     def summed(amounts: Floats) -> Floats:
-        known = ~np.isnan(amounts) & ~np.isnan(quantity)
+        known = ~np.isnan(amounts) & (periods >= first) & (periods <= last)
         cells, size = (series * (last - first + 1) + periods - first)[known], len(pairs) * (last - first + 1)
         sums = np.bincount(cells, amounts[known], size)
         return np.where(np.bincount(cells, minlength=size) > 0, sums, np.nan).reshape(len(pairs), -1)
 
-    extras = {role: summed(values.numbers(table, role)) for role in ("value", "ordered") if role in table}
+    cells = summed(quantity)
+    if (filled := int((~np.isnan(cells)).sum())) < len(given):
+        table.reading.note(
+            f"Rows for the same series and {calendar.grain} were added up: {len(given):,} into {filled:,}."
+        )
+    extras = {role: summed(numbers(table, role)) for role in ("value", "ordered") if role in table}
     if "fill_rate" in table:
-        rates = values.shares(table, "fill_rate")
+        rates = shares(table, "fill_rate")
         extras["fill_rate"] = ratio(summed(rates), summed(0 * rates + 1))
     daily, slack = dates.are_daily(calendar), 2 if calendar.grain == "week" else 3
     return SalesFile(
@@ -79,7 +99,7 @@ def read_sales(table: Table, calendar: Calendar) -> SalesFile:
         series_sku=pairs // len(markets),
         series_market=pairs % len(markets),
         first=first,
-        quantity=summed(quantity),
+        quantity=cells,
         extras=extras,
         starts_late=daily and (min(dates.days) - calendar.first_day(first)).days > slack,
         stops_early=daily and (calendar.last_day(last) - max(dates.days)).days > slack,

@@ -1,15 +1,15 @@
 """What all the commands share."""
 
 import json
-import math
 import os
 import sys
 from argparse import ArgumentParser
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Any
+from typing import IO, Any
 
+import pandas as pd
 from django.conf import settings
 from django.core.management import call_command
 from django.core.management.base import BaseCommand, CommandError
@@ -24,7 +24,10 @@ from forecastapp.accounts.users import find_user
 from forecastapp.catalog.models import Plan
 from forecastapp.catalog.plans import find_plan
 from forecastapp.errors import UserError
+from forecastapp.figures import json_ready
 from forecastapp.jobs.models import Job
+from forecastapp.tables.spreadsheet import write_xlsx
+from forecastapp.tables.writing import csv_text
 
 DJANGO_OPTIONS = {"version", "verbosity", "settings", "pythonpath", "traceback", "no_color", "force_color"}
 
@@ -64,22 +67,17 @@ class Command(BaseCommand):
             message = wait_for(job, lambda job: progress.update(bar, completed=job.percent_done))
         self.say(message)
 
-    def write_text(self, pieces: Iterable[str], path: Path | None) -> None:
-        """To standard output, or to a file that appears only when it is whole."""
+    def write_frames(self, frames: Iterable[pd.DataFrame], path: Path | None) -> None:
+        """As CSV, or as a workbook if the file's name says so."""
         if path is None:
-            for piece in pieces:
+            for piece in csv_text(frames):
                 self.stdout.write(piece, ending="")
             return
-        draft = path if path.exists() and not path.is_file() else path.with_name(f".{path.name}.{os.getpid()}")
-        try:
-            with draft.open("w", encoding="utf-8", newline="") as file:
-                file.writelines(pieces)
-            draft.replace(path)
-        except OSError as error:
-            raise UserError(f"Cannot write {path}: {error.strerror}. Choose another place with --out.") from None
-        finally:
-            if draft != path and draft.exists():
-                draft.unlink()
+        with whole_file(path) as file:
+            if path.suffix.lower() == ".xlsx":
+                write_xlsx(frames, file)
+            else:
+                file.writelines(piece.encode() for piece in csv_text(frames))
 
     def write_table(self, headers: list[str], rows: list[list[str]]) -> None:
         widths = [max(map(len, column)) for column in zip(headers, *rows, strict=True)]
@@ -109,6 +107,22 @@ class PlanCommand(Command):
 
 
 @contextmanager
+def whole_file(path: Path) -> Iterator[IO[bytes]]:
+    """The file appears only when it is whole."""
+    draft = path if path.exists() and not path.is_file() else path.with_name(f".{path.name}.{os.getpid()}")
+    try:
+        with draft.open("wb") as file:
+            yield file
+        if draft != path:
+            draft.replace(path)
+    except OSError as error:
+        raise UserError(f"Cannot write {path}: {error.strerror}. Choose another place.") from None
+    finally:
+        if draft != path and draft.exists():
+            draft.unlink()
+
+
+@contextmanager
 def progress_bar(label: str, total: int) -> Iterator[tuple[Progress, TaskID]]:
     console = Console(stderr=True)
     with Progress(console=console, transient=True, disable=not console.is_terminal) as progress:
@@ -123,21 +137,3 @@ def prepare_database() -> None:
     with FileLock(settings.HOME / "migrating.lock"):
         if is_behind():
             call_command("migrate", verbosity=0, interactive=False, skip_checks=True)
-
-
-def read_file(path: Path) -> bytes:
-    try:
-        return path.read_bytes()
-    except OSError as error:
-        raise UserError(f"Cannot read {path}: {error.strerror}. Check the path.") from None
-
-
-def json_ready(data: Any) -> Any:
-    """What is not defined becomes null."""
-    if isinstance(data, dict):
-        return {key: json_ready(value) for key, value in data.items()}
-    if isinstance(data, list | tuple):
-        return [json_ready(value) for value in data]
-    if isinstance(data, float):
-        return round(data, 6) if math.isfinite(data) else None
-    return data

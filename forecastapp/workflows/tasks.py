@@ -17,7 +17,12 @@ from forecastapp.workflows import backtest, run, upload
 
 logger = logging.getLogger(__name__)
 
-RECIPES = {"run": run.RECIPE, "backtest": backtest.RECIPE, "import": upload.RECIPE}
+RECIPES: dict[str, running.Recipe | running.OneStep] = {
+    "run": run.RECIPE,
+    "backtest": backtest.RECIPE,
+    "preview": upload.PREVIEW,
+    "import": upload.IMPORT,
+}
 LOOK_AGAIN_SECONDS = 5
 
 

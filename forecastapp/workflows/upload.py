@@ -1,34 +1,187 @@
-"""Importing an uploaded file in the background."""
+"""An uploaded file: looked at first, then imported in the background."""
 
-from uuid import UUID
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
+from dataclasses import asdict, dataclass, field, replace
+from datetime import timedelta
+from pathlib import Path
+from tempfile import TemporaryDirectory
 
 from django.db import transaction
+from django.utils import timezone
 
-from forecastapp.accounts.models import Actor, as_actor
-from forecastapp.catalog.access import require
+from forecastapp.accounts.models import User
+from forecastapp.catalog.access import changing, require
 from forecastapp.catalog.models import Plan, Role
-from forecastapp.engine.arrays import Arrays
-from forecastapp.exchange.imports import import_file
-from forecastapp.exchange.models import Upload
+from forecastapp.errors import Ambiguous, UserError
+from forecastapp.exchange import guessing, imports
+from forecastapp.exchange.models import Upload, UploadPart
+from forecastapp.history.sales import current_sales
 from forecastapp.jobs import running
 from forecastapp.jobs.models import Job, State
+from forecastapp.tables.opening import Book, check_size, open_book
+from forecastapp.tables.sales import infer_calendar
+from forecastapp.tables.table import Choices, Reading, Table
+from forecastapp.workflows.run import start_run
+
+PART_BYTES = 2**23
+LARGEST_READ_AT_ONCE = 2**19  # a larger file is previewed by a job
+KEEP_UPLOADS = timedelta(days=2)
 
 
-@transaction.atomic
-def start_import(actor: Actor, plan: Plan, content: bytes, name: str, kind: str, through: str | None = None) -> Job:
-    require(actor, plan, Role.PLANNER, "import")
-    Upload.objects.exclude(job__state=State.RUNNING).delete()
-    job = running.start(actor, plan, "import", file=name, file_kind=kind, through=through)
-    Upload.objects.create(job=job, name=name[:255], content=content)
-    return job
+@dataclass
+class Preview:
+    reading: Reading = field(default_factory=Reading)
+    sentences: list[str] = field(default_factory=list)
+    problem: str = ""
+    option: str = ""  # where the problem is a question
+    answers: dict[str, str] = field(default_factory=dict)
+    is_remembered: bool = False
 
 
-def _finish(job: Job, shared: Arrays, parts: list[UUID]) -> str:
-    upload, options = Upload.objects.get(job=job), job.parameters
-    actor, content = as_actor(job.started_by), bytes(upload.content)
-    summary = import_file(actor, job.plan, content, upload.name, options["file_kind"], through=options["through"])
-    upload.delete()
-    return summary
+def receive(user: User, plan: Plan, name: str, size: int, parts: Iterable[bytes]) -> Upload:
+    require(user, plan, Role.PLANNER, "import")
+    check_size(size, name)
+    Upload.objects.filter(made_at__lt=timezone.now() - KEEP_UPLOADS).exclude(job__state=State.RUNNING).delete()
+    with transaction.atomic():
+        upload = Upload.objects.create(plan=plan, user=user, name=name[:255].replace("\0", ""), size=size)
+        for part in parts:
+            UploadPart.objects.create(upload=upload, content=part)
+    return upload
 
 
-RECIPE = running.Recipe(lambda job: ({}, 0), None, _finish)
+def is_empty(plan: Plan) -> bool:
+    """Then its first file may set its grain."""
+    return current_sales(plan) is None and not plan.cycles.exists()
+
+
+def start_preview(upload: Upload, kind: str = "", choices: Choices | None = None) -> None:
+    """Without a kind, it is guessed."""
+    with changing(upload.plan):
+        if _is_importing(upload):
+            raise UserError("That file is already being imported.")
+        if upload.job:
+            running.fail(upload.job, "A newer look at the file took its place.")
+        upload.kind, upload.choices, upload.preview, upload.job = kind, asdict(choices or Choices()), None, None
+        if upload.size > LARGEST_READ_AT_ONCE:
+            upload.job = running.start(upload.user, upload.plan, "preview", upload=upload.id, file=upload.name)
+        upload.save()
+    if upload.job is None:
+        _preview(upload)()
+
+
+def start_import(upload: Upload, then_run: bool = False) -> Job:
+    """Asking twice gives the same job."""
+    with changing(upload.plan):
+        upload.refresh_from_db()
+        if not _is_importing(upload):
+            upload.job = running.start(
+                upload.user, upload.plan, "import", upload=upload.id, file=upload.name, then_run=then_run
+            )
+            upload.save()
+    assert upload.job is not None
+    return upload.job
+
+
+def import_unseen(upload: Upload, kind: str, choices: Choices) -> Job:
+    Upload.objects.filter(id=upload.id).update(kind=kind, choices=asdict(choices))
+    return start_import(upload)
+
+
+def _is_importing(upload: Upload) -> bool:
+    return upload.job is not None and upload.job.kind == "import" and upload.job.state != State.FAILED
+
+
+@contextmanager
+def _on_disk(upload: Upload) -> Iterator[Path]:
+    with TemporaryDirectory(prefix="forecastapp-") as folder:
+        with (path := Path(folder) / "upload").open("wb") as file:
+            for number in upload.parts.order_by("id").values_list("id", flat=True):
+                file.write(upload.parts.values_list("content", flat=True).get(id=number))
+        yield path
+
+
+def _open(upload: Upload, encoding: str) -> Book:
+    with _on_disk(upload) as path:
+        try:
+            return open_book(path, upload.name, encoding)
+        except Ambiguous:
+            # The plan's earlier files came from the same systems.
+            earlier = upload.plan.imports.exclude(choices__encoding="").order_by("id").last()
+            if earlier is None or upload.kind:
+                raise
+            upload.choices["encoding"] = earlier.choices["encoding"]
+            return open_book(path, upload.name, earlier.choices["encoding"])
+
+
+def _read(upload: Upload, preview: Preview) -> Table:
+    """It settles the upload's kind and choices where they are open."""
+    plan, book = upload.plan, _open(upload, upload.choices.get("encoding", ""))
+    choices = Choices(**upload.choices)
+    if not upload.kind:
+        known = guessing.remembered(plan, book)
+        upload.kind, choices = known or (guessing.guess_kind(book), choices)
+        upload.choices, preview.is_remembered = asdict(choices), known is not None
+    table = imports.read(plan, book, upload.kind, choices, preview.reading)
+    if upload.kind == "sales" and not choices.grain and is_empty(plan) and plan.grain == "month":
+        # Month is the default, so it gives way to a file in weeks or quarters.
+        grain = infer_calendar(replace(table, choices=replace(table.choices, grain=""))).grain
+        table = replace(table, choices=replace(table.choices, grain=grain))
+    return table
+
+
+def _preview(upload: Upload) -> Callable[[], str]:
+    """The import itself, rolled back, so that what is shown is what will happen."""
+    preview, table = Preview(), None
+
+    @contextmanager
+    def noting_problems() -> Iterator[None]:
+        try:
+            yield
+        except Ambiguous as error:
+            preview.problem, preview.option, preview.answers = error.cause, error.option, error.answers
+        except UserError as error:
+            preview.problem = str(error)
+
+    with noting_problems():
+        table = _read(upload, preview)
+
+    def publish() -> str:
+        if table is not None:
+            with noting_problems(), transaction.atomic():
+                preview.sentences = imports.load(
+                    upload.user, upload.plan, table, upload.kind, Choices(**upload.choices)
+                )
+                transaction.set_rollback(True)
+            upload.plan.refresh_from_db()
+        Upload.objects.filter(id=upload.id).update(kind=upload.kind, choices=upload.choices, preview=asdict(preview))
+        return f"Read {upload.name}."
+
+    return publish
+
+
+def _upload_of(job: Job) -> Upload:
+    upload = job.plan.uploads.filter(id=job.parameters["upload"]).first()
+    if upload is None or not upload.parts.exists():
+        raise UserError("The file is no longer here. Upload it again.")
+    upload.plan = job.plan
+    return upload
+
+
+def _import(job: Job) -> Callable[[], str]:
+    upload = _upload_of(job)
+    table = _read(upload, Preview())
+
+    def publish() -> str:
+        sentences = imports.load(upload.user, job.plan, table, upload.kind, Choices(**upload.choices))
+        upload.parts.all().delete()
+        if job.parameters["then_run"] and current_sales(job.plan):
+            start_run(upload.user, job.plan)
+        # Who confirmed a preview has read the rest.
+        return f"Imported {sentences[0]}" if upload.preview else imports.report(sentences, table.reading)
+
+    return publish
+
+
+PREVIEW = running.OneStep(lambda job: _preview(_upload_of(job)))
+IMPORT = running.OneStep(_import)

@@ -26,7 +26,10 @@ document.addEventListener("submit", (event) => {
 
 // A control with data-sets="name" keeps its value in the URL, so that the view can be shared.
 document.addEventListener("change", ({ target }) => {
-  if ("submits" in target.dataset) target.form.requestSubmit();
+  if (target.closest("[data-submits]") && !("stays" in target.dataset)) {
+    target.form.ariaBusy = true;
+    target.form.requestSubmit();
+  }
   if (!target.dataset.sets) return;
   const url = new URL(location);
   url.searchParams.set(target.dataset.sets, target.value);
@@ -34,6 +37,8 @@ document.addEventListener("change", ({ target }) => {
   url.hash = target.dataset.anchor ?? "";
   location.assign(url);
 });
+
+addEventListener("pageshow", () => document.querySelector("form[aria-busy]")?.removeAttribute("aria-busy"));
 
 // Signing in again, in any tab, renews the token that a page was made with.
 document.addEventListener("htmx:configRequest", ({ detail }) => {

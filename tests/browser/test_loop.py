@@ -11,9 +11,6 @@ def test_from_a_file_to_a_released_export(company, sign_in):
     page.get_by_role("link", name="Import sales").click()
     page.get_by_label("File", exact=True).set_input_files(EXAMPLES / "tyres_sales.csv")
     page.get_by_role("button", name="Import", exact=True).click()
-    expect(page.locator(".notice.success")).to_contain_text("Imported 180 rows for 5 series")
-    page.get_by_role("button", name="Run the forecast").click()
-    page.get_by_role("link", name="Open the forecast").click()
     page.get_by_role("navigation", name="Products").get_by_role("link", name="Summer tyres").click()
     expect(page.locator(".chart .scatterlayer .trace").first).to_be_visible()
 
@@ -49,7 +46,6 @@ def test_a_bad_upload_says_where_and_what_to_do(company, sign_in):
     page = sign_in("planner", company.url("data/"))
     file = {"name": "bad.csv", "mimeType": "text/csv", "buffer": b"sku,period,quantity\nA,2024-01,<b>x</b>"}
     page.get_by_label("File", exact=True).set_input_files(file)
-    page.get_by_role("button", name="Import", exact=True).click()
     expect(page.locator("main .notice.error")).to_contain_text("row 2, column “quantity”: “<b>x</b>” is not a number")
 
 

@@ -23,6 +23,6 @@ def test_the_wheel_serves_a_styled_demo_from_outside_the_checkout(new_page, tmp_
         expect(page.locator(".topbar")).to_have_css("position", "sticky")
         expect(page.locator(".plan-note")).to_contain_text("generated")
         page.goto("/plans/tyres/accuracy/")
-        expect(page.locator("#stages [data-stage=judgment]")).to_contain_text("48.32%")
+        expect(page.locator("#stages tr", has_text="Judgment")).to_contain_text("48.32%")
         assert page.request.get("/static/only-in-the-wheel.txt").ok
     assert not (home / "forecastapp.sqlite3").exists(), "the demo touched the real database"

@@ -18,6 +18,7 @@ PAGES = [
     "audit/adjustments/",
     "audit/weights/",
     "data/",
+    "data/products/",
     "data/events/",
     "data/new-products/",
     "data/supply/",

@@ -7,8 +7,8 @@ from forecastapp.catalog import memory
 from forecastapp.catalog.plans import change_settings
 from forecastapp.engine.classes import LIFE_CYCLES
 from forecastapp.errors import UserError
+from forecastapp.exchange.undoing import undo_import
 from forecastapp.forecasting.cycles import scored_releases
-from forecastapp.history.sales import current_sales, undo_import
 from forecastapp.judgment.adjustments import withdraw
 from tests.support import MONTHS, steady_sales
 
@@ -55,7 +55,7 @@ def test_a_released_cycle_takes_no_adjustment_until_a_revision_is_opened(abc):
 def test_a_revision_made_after_the_sales_were_seen_is_not_scored(abc):
     honest = abc.release()
     abc.load(steady_sales(months=["2025-01"]))
-    undo_import(SYSTEM, abc.plan, current_sales(abc.plan).version.id)
+    undo_import(SYSTEM, abc.plan, abc.plan.imports.filter(kind="sales").latest("id").id)
     abc.run()
     abc.release()
     assert list(scored_releases(abc.plan).values()) == [honest]

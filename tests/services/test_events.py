@@ -82,7 +82,7 @@ def test_fmcgs_promotions_lower_its_backtest_error(db):
     company.load(real_data("fmcg_sales.csv"))
     company.backtest(40)
     without = accuracy(SYSTEM, company.plan).stages["system"].wape
-    company.load(real_data("fmcg_promotions.csv"), "events", mapping={"name": "type", "uplift": "incremental_units"})
+    company.load(real_data("fmcg_promotions.csv"), "events")
     company.backtest(40)
     report = accuracy(SYSTEM, company.plan, Question(1))
     assert (

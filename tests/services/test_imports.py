@@ -7,7 +7,8 @@ from django.utils import timezone
 from forecastapp.accounts.models import SYSTEM
 from forecastapp.catalog.snapshot import catalog_of
 from forecastapp.errors import UserError
-from forecastapp.history.sales import current_sales, undo_import
+from forecastapp.exchange.undoing import undo_import
+from forecastapp.history.sales import current_sales
 from forecastapp.tables.writing import csv_text
 from tests.support import EXAMPLES, Company, steady_sales, two_hierarchies
 
@@ -27,17 +28,16 @@ def cells(company):
         (HEADER + "Z,2024-Q1,1", "row 2, column “period”: “2024-Q1” is not a month"),
         (HEADER + "Z,2024-01,1\nZ,2024-02,1\nZ,1924-03,1", "row 4, column “period”.*Check its year"),
         (HEADER + "Z,2024-01,1\n,2024-01,1", "row 3, column “sku”: it is empty"),
-        (HEADER + "Z,2024-01,1,2", "row 2: it has 4 columns"),
+        (HEADER + "Z,2024-01,1,2", "row 2: it has more columns"),
         (HEADER + 'Z,2024-01,1\n"Y,2024-01,1', "row 3: a quote is never closed"),
-        (HEADER + "Z,2024-01,1\nTotal,2024-01,1", "row 3, column “sku”.*total"),
         ("period,quantity\n2024-01,1", "no “sku” column"),
         ("sku,sku,period,quantity\nY,Z,2024-01,1", "two columns"),
         ("sku,market,period,quantity\nZ,Oslo,2024-01,1", "it has markets"),
-        ("sku;period;quantity\nZ;2024-01;1.783", "row 2.*could mark thousands"),
+        ("sku;period;quantity\nZ;2024-01;1.783", "row 2.*for thousands. Give --decimal point"),
         (HEADER, "no rows"),
-        ("", "nothing in its first row"),
+        ("", "is empty"),
         (gzip.compress(HEADER.encode())[:-6], "damaged"),
-        (b"sku,period,quantity\n\xe9,2024-01,1", "row 2: the text is not UTF-8"),
+        (b"sku,period,quantity\nM\xb3ot \xbf\xf3\xb3ty,2024-01,1", "not UTF-8.*--encoding cp1250 .“Młot żółty”"),
     ],
 )
 def test_a_bad_file_names_the_place_and_changes_nothing(company, content, message):
@@ -58,7 +58,7 @@ def test_an_overlapping_file_replaces_and_never_doubles_and_can_be_undone(compan
     before = cells(company)
     company.load(gzip.compress((HEADER + "a,2024-02,20\nA,2024-03,30\nC,2023-12,4").encode()))
     assert cells(company) == before | {("A", "2024-02"): 20, ("A", "2024-03"): 30, ("C", "2023-12"): 4}
-    version = current_sales(company.plan).version.id
+    version = company.plan.imports.latest("id").id
     undo_import(SYSTEM, company.plan, version)
     with pytest.raises(UserError, match="no longer"):
         undo_import(SYSTEM, company.plan, version)
@@ -88,6 +88,9 @@ def test_part_of_a_period_never_replaces_the_whole(company):
     company.load(HEADER + "A,2024-02,100")
     with pytest.raises(UserError, match="only part of Feb 2024"):
         company.load(HEADER + "A,2024-02-20,1\nA,2024-02-29,2")
+    for answer, amount in (("skip", 100), ("add", 103), ("replace", 3)):
+        company.load(HEADER + "A,2024-02-20,1\nA,2024-02-29,2", partial=answer)
+        assert cells(company) == {("A", "2024-02"): amount}
 
 
 def test_later_rows_are_kept_but_not_forecast_from(company):

@@ -8,10 +8,10 @@ from forecastapp.catalog.plans import change_settings
 from forecastapp.errors import NotAllowed
 from forecastapp.exchange.exports import export
 from forecastapp.exchange.imports import import_file
+from forecastapp.exchange.undoing import undo_import
 from forecastapp.history.events import add_event
 from forecastapp.history.launches import sku_for
 from forecastapp.history.models import Event, SupplyLimit
-from forecastapp.history.sales import current_sales, undo_import
 from forecastapp.history.supply import limit_supply
 from forecastapp.judgment.adjustments import adjust
 from forecastapp.judgment.drafts import Draft
@@ -28,7 +28,7 @@ SERVICES = {
     "accuracy": ("viewer", lambda user, c: accuracy(user, c.plan)),
     "audit": ("viewer", lambda user, c: audit(user, c.plan)),
     "import": ("planner", lambda user, c: import_file(user, c.plan, steady_sales().encode(), "sales.csv")),
-    "undo": ("planner", lambda user, c: undo_import(user, c.plan, current_sales(c.plan).version.id)),
+    "undo": ("planner", lambda user, c: undo_import(user, c.plan, c.plan.imports.get().id)),
     "run": ("planner", lambda user, c: start_run(user, c.plan)),
     "backtest": ("planner", lambda user, c: start_backtest(user, c.plan, 1)),
     "adjust a SKU": ("planner", lambda user, c: adjust(user, c.plan, Draft([c.line("A", "add", 1)], "other", "n"))),

@@ -63,6 +63,8 @@ class Migration(migrations.Migration):
                 ('price', models.FloatField(null=True)),
                 ('cost', models.FloatField(null=True)),
                 ('lead_time', models.FloatField(null=True)),
+                ('litres', models.FloatField(null=True)),
+                ('kilos', models.FloatField(null=True)),
                 ('made_to_order', models.BooleanField(default=False)),
                 ('end', models.DateField(null=True)),
             ],

@@ -1,5 +1,6 @@
 """Filters and tags that every template can use."""
 
+import re
 from functools import cache
 from importlib.metadata import version
 from typing import Any
@@ -22,6 +23,7 @@ register.filter("counted", lambda count, nouns: figures.counted(count, *nouns.sp
 register.filter("signed", lambda value: figures.quantity(value, signed=True))
 register.filter("signed_percent", lambda value: figures.percent(value, signed=True))
 register.filter("signed_decimal", lambda value: figures.decimal(value, signed=True))
+register.filter("without_options", lambda message: re.sub(r" \(--[^)]*\)", "", message))
 register.filter("is_missing", figures.is_missing)
 register.filter("period", lambda period, plan: plan.calendar.title(period))
 

@@ -99,6 +99,7 @@ def _products(random: np.random.Generator) -> pd.DataFrame:
                         "product_2": subgroup,
                         "price": listed,
                         "cost": round(listed * random.uniform(0.45, 0.65), 2),
+                        "litres": float(size.split()[0]),
                         "kind": random.choice(list(KINDS), p=list(KINDS.values())),
                     }
                 )

@@ -4,20 +4,30 @@ from typing import Any
 
 from forecastapp.accounts.models import Actor
 from forecastapp.catalog.models import Plan
-from forecastapp.exchange.exports import EXPORTS, Selection, export
-from forecastapp.tables.writing import csv_text
+from forecastapp.exchange.exports import EXPORTS, MAIN_COLUMNS, UNITS, Selection, export
 from forecastapp.workflows.command import PlanCommand
 
 
 class Command(PlanCommand):
-    help = "Write a plan's forecast, sales, adjustments or flags as CSV."
+    help = "Write a plan's forecast, sales, adjustments, flags or products as CSV or xlsx."
 
     def add_arguments(self, parser: ArgumentParser) -> None:
         super().add_arguments(parser)
         parser.add_argument("--what", choices=EXPORTS, required=True)
-        parser.add_argument("--out", type=Path, metavar="FILE", help="default: standard output")
+        parser.add_argument("--out", type=Path, metavar="FILE", help="CSV or xlsx; default: standard output")
         parser.add_argument("--whole-units", action="store_true", help="round each series' running total")
+        parser.add_argument(
+            "--level", type=int, choices=range(20), metavar="N", help="sum to this level of product groups; 0 is all"
+        )
+        parser.add_argument("--sum-markets", action="store_true")
+        parser.add_argument(
+            "--wide", nargs="?", const="*", metavar="COLUMN", help="periods across; default: final, or quantity"
+        )
+        parser.add_argument("--unit", choices=UNITS, default="units", help="of the forecast")
 
     def run_on(self, actor: Actor, plan: Plan, options: dict[str, Any]) -> None:
-        frames = export(actor, plan, options["what"], Selection(whole_units=options["whole_units"]))
-        self.write_text(csv_text(frames), options["out"])
+        wide = MAIN_COLUMNS.get(options["what"], "") if options["wide"] == "*" else options["wide"] or ""
+        selection = Selection(
+            wide=wide, **{name: options[name] for name in ("whole_units", "level", "sum_markets", "unit")}
+        )
+        self.write_frames(export(actor, plan, options["what"], selection), options["out"])

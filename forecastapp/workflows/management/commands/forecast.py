@@ -10,9 +10,8 @@ from forecastapp.engine.periods import PERIODS_A_YEAR
 from forecastapp.errors import UserError
 from forecastapp.tables.reading import read_table
 from forecastapp.tables.sales import SALES, infer_calendar, read_sales
-from forecastapp.tables.values import parse_mapping
-from forecastapp.tables.writing import csv_text
 from forecastapp.workflows import command
+from forecastapp.workflows.file_options import add_file_options, choices_of, content_of
 from forecastapp.workflows.standalone import forecast_file
 
 
@@ -21,19 +20,20 @@ class Command(command.Command):
     needs_database = False
 
     def add_arguments(self, parser: ArgumentParser) -> None:
-        parser.add_argument("file", type=Path, metavar="FILE")
+        add_file_options(parser)
         parser.add_argument("--horizon", type=int, required=True, metavar="N", help="periods ahead")
         parser.add_argument("--grain", choices=PERIODS_A_YEAR, help="default: inferred from the file")
         parser.add_argument("--method", choices=METHOD_LABELS, default=AUTO, metavar="M", help="%(choices)s")
-        parser.add_argument("--map", action="append", default=[], metavar="ROLE=COLUMN")
-        parser.add_argument("--out", type=Path, metavar="FILE", help="default: standard output")
+        parser.add_argument("--out", type=Path, metavar="FILE", help="CSV or xlsx; default: standard output")
 
     def run(self, **options: Any) -> None:
         path, horizon = options["file"], options["horizon"]
-        table = read_table(command.read_file(path), path.name, SALES, parse_mapping(options["map"]))
-        calendar = infer_calendar(table, options["grain"])
+        table = read_table(content_of(path), path.name, SALES, choices_of(options))
+        calendar = infer_calendar(table)
         longest = MOST_YEARS_AHEAD * calendar.season
         if not 1 <= horizon <= longest:
             raise UserError(f"--horizon must be from 1 to {longest} {calendar.grain}s.")
         frames = forecast_file(read_sales(table, calendar), horizon, options["method"], timezone.localdate())
-        self.write_text(csv_text(frames), options["out"])
+        for note in table.reading.notes:
+            self.say(note)
+        self.write_frames(frames, options["out"])

@@ -1,12 +1,13 @@
 from argparse import ArgumentParser
-from pathlib import Path
 from typing import Any
 
 from forecastapp.accounts.models import Actor
 from forecastapp.catalog.models import Plan
+from forecastapp.exchange.adjustments import CONFLICTS
 from forecastapp.exchange.imports import KINDS, import_file
-from forecastapp.tables.values import parse_mapping
-from forecastapp.workflows.command import PlanCommand, read_file
+from forecastapp.exchange.sales import PARTIAL
+from forecastapp.workflows.command import PlanCommand
+from forecastapp.workflows.file_options import add_file_options, choices_of, content_of
 
 
 class Command(PlanCommand):
@@ -14,11 +15,16 @@ class Command(PlanCommand):
 
     def add_arguments(self, parser: ArgumentParser) -> None:
         super().add_arguments(parser)
-        parser.add_argument("file", type=Path, metavar="FILE")
+        add_file_options(parser)
         parser.add_argument("--kind", choices=KINDS, default="sales")
-        parser.add_argument("--map", action="append", default=[], metavar="ROLE=COLUMN")
         parser.add_argument("--through", metavar="PERIOD", help="the last complete period of sales")
+        parser.add_argument("--partial", choices=PARTIAL, help="for daily rows that cover part of a stored period")
+        parser.add_argument(
+            "--conflicts", choices=CONFLICTS, help="for cells that have moved since a workbook was made"
+        )
+        parser.add_argument("--reason", metavar="CODE", help="for adjustments that give none")
+        parser.add_argument("--note", metavar="TEXT", help="likewise")
 
     def run_on(self, actor: Actor, plan: Plan, options: dict[str, Any]) -> None:
-        path, mapping = options["file"], parse_mapping(options["map"])
-        self.say(import_file(actor, plan, read_file(path), path.name, options["kind"], mapping, options["through"]))
+        path = options["file"]
+        self.say(import_file(actor, plan, content_of(path), path.name, options["kind"], choices_of(options)))

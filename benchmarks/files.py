@@ -1,0 +1,96 @@
+"""Importing a large CSV file, and refusing those over a limit. Each is the whole `forecastapp import` command."""
+
+import gzip
+import io
+import os
+import resource
+import subprocess
+import sys
+import time
+import zipfile
+from collections.abc import Iterable
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+import xlsxwriter
+
+from benchmarks import generated
+
+HEADER, ROW = b"sku,period,quantity\n", b"S1234567890123456789012345678901234567890123456789,2025-01,1\n"
+GIGABYTE = 2**30
+
+
+def timed(arguments: list[object], cap: int = resource.RLIM_INFINITY) -> str:
+    """`cap` bounds the command's address space."""
+    started = time.perf_counter()
+    process = subprocess.Popen(
+        [Path(sys.executable).with_name("forecastapp"), *map(str, arguments)],
+        stderr=subprocess.PIPE,
+        text=True,
+        preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_AS, (cap, cap)),
+    )
+    said, usage = process.stderr.read(), os.wait4(process.pid, 0)[2]
+    return (
+        f"{time.perf_counter() - started:5.1f} s {usage.ru_maxrss / 1024:5.0f} MB  {said.partition(chr(10))[0][:110]}"
+    )
+
+
+def write_sales(path: Path, series: int) -> None:
+    """With a value in each row, so that most rows hold a number of their own."""
+    frame = generated.sales_frame(series)
+    frame.assign(value=(frame["quantity"] * (5 + frame.index % 9973 / 100)).round(2)).to_csv(path, index=False)
+
+
+def over_limit(folder: Path) -> dict[str, Path]:
+    def made(name: str, blocks: Iterable[bytes]) -> Path:
+        with gzip.open(folder / name, "wb", 1) if name.endswith(".gz") else (folder / name).open("wb") as file:
+            file.writelines(blocks)
+        return folder / name
+
+    os.truncate(large := made("large.csv", [HEADER]), 2 * GIGABYTE)
+    with zipfile.ZipFile(folder / "packed.xlsx", "w", zipfile.ZIP_DEFLATED) as archive:
+        archive.writestr("[Content_Types].xml", "")
+        with archive.open("xl/worksheets/sheet1.xml", "w", force_zip64=True) as sheet:
+            sheet.writelines([bytes(2**20)] * 2048)
+    with xlsxwriter.Workbook(stray := io.BytesIO()) as book:
+        sheet = book.add_worksheet()
+        sheet.write(0, 0, "sku")
+        sheet.write(1_000_000, 90, "stray")
+    days = (f"S{number},{2000 + 45 * (number % 2)}-01,1\n".encode() for number in range(120_000))
+    return {
+        "size": large,
+        "unpacked size": made("packed.csv.gz", [HEADER, *[ROW * 2**15] * 1000]),
+        "unpacked workbook": folder / "packed.xlsx",
+        "workbook cells": made("stray.xlsx", [stray.getvalue()]),
+        "rows": made("rows.csv", [HEADER, b"A,2025-01,1\n" * 20_000_001]),
+        "line": made("line.csv", [HEADER, b"x" * 2**27]),
+        "columns": made("columns.csv", [b"a," * 500_000, b"\n"]),
+        "cells": made("cells.csv", [b"a," * 10_000, b"\nA,1" * 100_000]),
+        "span": made("span.csv", [HEADER, b"A,1900-01,1\nA,2025-01,1\n"]),
+        "series by periods": made("extent.csv", [HEADER, *days]),
+    }
+
+
+def main() -> None:
+    with TemporaryDirectory() as name:
+        folder = Path(name)
+        os.environ["FORECASTAPP_HOME"] = name
+        for series in (100_000, 166_700):
+            # Made in another process, whose memory then does not count as the command's.
+            subprocess.run(
+                [
+                    sys.executable,
+                    "-c",
+                    f"from benchmarks.files import *; write_sales(Path({name!r}) / 'sales.csv', {series})",
+                ],
+                check=True,
+            )
+            timed(["createplan", series, "--grain", "month"])
+            print(f"{60 * series:,} rows".ljust(20), timed(["import", series, folder / "sales.csv"]), flush=True)
+        timed(["createplan", "empty", "--grain", "month"])
+        for limit, path in over_limit(folder).items():
+            print(limit.ljust(20), timed(["import", "empty", path], GIGABYTE), flush=True)
+
+
+if __name__ == "__main__":
+    main()

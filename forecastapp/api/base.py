@@ -1,0 +1,97 @@
+"""What every operation shares: the token, the plan, paging and errors."""
+
+from typing import Annotated, Any, Generic, TypeVar
+
+from django.http import Http404, HttpRequest, HttpResponse
+from ninja import Field, NinjaAPI, Schema
+from ninja.errors import HttpError, ValidationError
+from ninja.security import HttpBearer
+
+from forecastapp.accounts.models import User
+from forecastapp.accounts.tokens import user_of
+from forecastapp.catalog.models import Plan
+from forecastapp.catalog.snapshot import catalog_of
+from forecastapp.errors import Conflict, NotAllowed, UserError
+
+Item = TypeVar("Item")
+Text = Annotated[str, Field(max_length=2000, pattern=r"^[^\x00]*$")]
+Number = Annotated[int, Field(ge=1, le=2**53)]
+
+
+class Request(HttpRequest):
+    auth: User
+
+
+class TokenAuth(HttpBearer):
+    def authenticate(self, request: HttpRequest, token: str) -> User | None:
+        return user_of(token)
+
+
+class Problem(Schema):
+    detail: str = Field(description="What is wrong, and what to do about it")
+
+
+class Page(Schema, Generic[Item]):
+    count: int = Field(description="Of all the items")
+    items: list[Item]
+
+
+class Paging(Schema):
+    limit: int = Field(100, ge=1, le=1000)
+    offset: int = Field(0, ge=0, le=10**9)
+
+    @property
+    def part(self) -> slice:
+        return slice(self.offset, self.offset + self.limit)
+
+
+class InScope(Schema):
+    product: Text = Field("", description="A code, name or path; default: all")
+    market: Text = Field("", description="Likewise")
+
+    def nodes(self, plan: Plan) -> tuple[int, int]:
+        catalog = catalog_of(plan)
+        return catalog.find("product", self.product), catalog.find("market", self.market)
+
+
+class PagedScope(InScope, Paging):
+    pass
+
+
+api = NinjaAPI(
+    title="forecastapp",
+    version="1",
+    description="Make a token under your name in the application. It has your role in each plan. "
+    "Periods are written `2026-03`, `2026-Q1`, or for a week the date of its first day.",
+    auth=TokenAuth(),
+    urls_namespace="api",
+)
+
+
+def answers(schema: Any, status: int = 200) -> dict[Any, Any]:
+    return {status: schema, frozenset({400, 401, 403, 404, 409, 422}): Problem}
+
+
+def plan_of(request: Request, plan: str) -> Plan:
+    """To anyone but a member, the plan does not exist."""
+    found = Plan.objects.filter(slug=plan.replace("\0", " "), members__user=request.auth).first()
+    if found is None:
+        raise HttpError(404, "There is no such plan for this token. GET /api/v1/plans lists them.")
+    return found
+
+
+@api.exception_handler(UserError)
+def _refused(request: HttpRequest, error: Any) -> HttpResponse:
+    status = 403 if isinstance(error, NotAllowed) else 409 if isinstance(error, Conflict) else 400
+    return api.create_response(request, {"detail": str(error)}, status=status)
+
+
+@api.exception_handler(ValidationError)
+def _invalid(request: HttpRequest, error: Any) -> HttpResponse:
+    problems = [f"{'.'.join(map(str, each['loc']))}: {each['msg']}." for each in error.errors[:5]]
+    return api.create_response(request, {"detail": " ".join(problems)}, status=422)
+
+
+@api.exception_handler(Http404)
+def _missing(request: HttpRequest, error: Any) -> HttpResponse:
+    return api.create_response(request, {"detail": "There is no such thing in this plan."}, status=404)

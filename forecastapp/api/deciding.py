@@ -1,0 +1,126 @@
+"""Adjustments and releases."""
+
+from datetime import datetime
+from typing import Any, Literal
+from uuid import NAMESPACE_URL, uuid5
+
+from django.shortcuts import get_object_or_404
+from ninja import Field, Path, Query, Router, Schema, Status
+from pydantic import FiniteFloat
+
+from forecastapp.api.base import InScope, Number, Page, Paging, Request, Text, answers, plan_of
+from forecastapp.api.plans import CycleOut, cycle_out
+from forecastapp.catalog.access import changing, require
+from forecastapp.catalog.models import Plan, Role
+from forecastapp.catalog.snapshot import catalog_of
+from forecastapp.errors import Conflict
+from forecastapp.forecasting.cycles import all_cycles
+from forecastapp.judgment.adjustments import adjust, withdraw
+from forecastapp.judgment.drafts import MOST_LINES, Draft, DraftLine
+from forecastapp.judgment.independence import require_sight
+from forecastapp.judgment.models import Adjustment, Line
+from forecastapp.workflows.release import release
+
+router = Router(tags=["Adjustments and releases"])
+
+
+class Change(InScope):
+    first: Text = Field(examples=["2026-03"])
+    last: Text = Field(examples=["2026-05"])
+    operation: Literal["percent", "add", "set"]
+    amount: FiniteFloat = Field(description="For add and set, a total for the range unless each_period")
+    each_period: bool = False
+    in_value: bool = False
+    lock: bool = False
+
+
+class AdjustmentIn(Schema):
+    key: Text = Field(
+        min_length=1, description="Your own name for this request. Sent again, it makes no second adjustment."
+    )
+    reason: Text = Field(examples=["customer"])
+    note: Text = ""
+    firm: bool = False
+    lines: list[Change] = Field(min_length=1, max_length=MOST_LINES)
+
+
+class AdjustmentOut(Schema):
+    id: int
+    author: str
+    made_at: datetime
+    reason: str
+    note: str
+    firm: bool
+    withdrawn: bool
+    lines: list[Change]
+
+
+class ReleaseIn(Schema):
+    cycle: Number = Field(description="The open cycle's id. Sent again, it releases no later one.")
+
+
+def _adjustment_out(plan: Plan, adjustment: Adjustment) -> dict[str, Any]:
+    catalog, label = catalog_of(plan), plan.calendar.label
+    lines = [
+        vars(line)
+        | {"product": catalog.reference(line.product_id), "market": catalog.reference(line.market_id)}
+        | {"first": label(line.first_period), "last": label(line.last_period)}
+        for line in adjustment.lines.all()
+    ]
+    return vars(adjustment) | {
+        "author": adjustment.author_name,
+        "withdrawn": hasattr(adjustment, "withdrawal"),
+        "lines": lines,
+    }
+
+
+@router.get("/plans/{plan}/adjustments", response=answers(Page[AdjustmentOut]))
+def list_adjustments(request: Request, plan: str, paging: Query[Paging]) -> dict[str, Any]:
+    """All that were ever made, in order of entry."""
+    require_sight(request.auth, found := plan_of(request, plan))
+    listed = found.adjustments.order_by("id").select_related("author", "withdrawal").prefetch_related("lines")
+    return {"count": listed.count(), "items": [_adjustment_out(found, each) for each in listed[paging.part]]}
+
+
+@router.post("/plans/{plan}/adjustments", response=answers(AdjustmentOut, 201))
+def make_an_adjustment(request: Request, plan: str, given: AdjustmentIn) -> Status[dict[str, Any]]:
+    require(request.auth, found := plan_of(request, plan), Role.PLANNER, "adjust the forecast")
+    parse = found.calendar.parse
+    lines = [
+        DraftLine(
+            *line.nodes(found),
+            parse(line.first),
+            parse(line.last),
+            **line.dict(exclude={"product", "market", "first", "last"}),
+        )
+        for line in given.lines
+    ]
+    key = uuid5(NAMESPACE_URL, f"{found.id}/{request.auth.id}/{given.key}")
+    saved = adjust(request.auth, found, Draft(lines, given.reason, given.note, given.firm, key))
+    if list(map(_essence, saved.lines.all())) != [(*vars(line).values(),)[:6] for line in lines]:
+        raise Conflict(f"That key was used for another adjustment, number {saved.id}. Give each its own.")
+    return Status(201, _adjustment_out(found, saved))
+
+
+def _essence(line: Line) -> tuple[object, ...]:
+    return line.product_id, line.market_id, line.first_period, line.last_period, line.operation, line.amount
+
+
+@router.post("/plans/{plan}/adjustments/{adjustment}/withdrawal", response=answers(AdjustmentOut))
+def withdraw_an_adjustment(request: Request, plan: str, adjustment: Path[Number]) -> dict[str, Any]:
+    withdraw(request.auth, found := plan_of(request, plan), adjustment)
+    return _adjustment_out(found, found.adjustments.get(id=adjustment))
+
+
+@router.get("/plans/{plan}/releases", response=answers(Page[CycleOut]))
+def list_releases(request: Request, plan: str, paging: Query[Paging]) -> dict[str, Any]:
+    releases = all_cycles(plan_of(request, plan)).exclude(released_at=None).order_by("origin", "revision")
+    return {"count": releases.count(), "items": list(map(cycle_out, releases[paging.part]))}
+
+
+@router.post("/plans/{plan}/releases", response=answers(CycleOut, 201))
+def release_the_cycle(request: Request, plan: str, given: ReleaseIn) -> Status[dict[str, Any]]:
+    require(request.auth, found := plan_of(request, plan), Role.DIRECTOR, "release a cycle")
+    with changing(found):
+        cycle = get_object_or_404(all_cycles(found), id=given.cycle)
+        return Status(201, cycle_out(release(request.auth, found) if cycle.is_open else cycle))

@@ -1,0 +1,112 @@
+"""Forecasts, flags and reports."""
+
+from typing import Any
+
+import numpy as np
+from ninja import Field, Query, Router, Schema
+
+from forecastapp.api.base import InScope, Number, Page, PagedScope, Request, answers, plan_of
+from forecastapp.catalog.snapshot import catalog_of
+from forecastapp.engine.classes import LIFE_CYCLES, VARIATIONS
+from forecastapp.errors import UserError
+from forecastapp.exchange.exports import Selection, export
+from forecastapp.figures import json_ready
+from forecastapp.forecasting.cycles import all_cycles, current_cycle
+from forecastapp.judgment.independence import require_sight
+from forecastapp.judgment.stages import stages_of
+from forecastapp.reports.accuracy import accuracy
+from forecastapp.reports.audit import audit
+from forecastapp.reports.record import Question
+from forecastapp.reports.summary import accuracy_summary, audit_summary
+
+router = Router(tags=["Forecasts and reports"])
+ARRAYS = ("baseline", "system", "judgment", "combined", "final", "constrained", "lower", "upper")
+
+
+class ForecastQuery(PagedScope):
+    cycle: Number | None = Field(None, description="Default: the open one, else the last released")
+
+
+class SeriesOut(Schema):
+    """Each list has a number for each of the page's periods."""
+
+    sku: str
+    market: str
+    baseline: list[float]
+    system: list[float]
+    judgment: list[float]
+    combined: list[float]
+    final: list[float]
+    constrained: list[float] = Field(description="Final, within the supply limits")
+    lower: list[float] = Field(description="Of the system forecast's 90% interval")
+    upper: list[float]
+    life_cycle: str
+    variation: str
+    method: str
+    price: float | None
+
+
+class Forecasts(Page[SeriesOut]):
+    cycle: int
+    periods: list[str]
+
+
+class FlagOut(Schema):
+    sku: str
+    market: str
+    flag: str
+    at_stake: float
+    detail: str
+
+
+class AccuracyQuery(InScope):
+    lag: int | None = Field(None, ge=1, le=260, description="Default: the plan's")
+    in_value: bool = False
+
+
+@router.get("/plans/{plan}/forecasts", response=answers(Forecasts))
+def list_forecasts(request: Request, plan: str, query: Query[ForecastQuery]) -> dict[str, Any]:
+    """One item for each series, in an order that never changes."""
+    require_sight(request.auth, found := plan_of(request, plan))
+    cycle = all_cycles(found).filter(id=query.cycle).exclude(run=None).first() if query.cycle else current_cycle(found)
+    if cycle is None:
+        raise UserError(f"{found.name} has no such forecast. Run it first, or leave the cycle out.")
+    catalog, stages = catalog_of(found), stages_of(cycle)
+    rows = stages.rows(*query.nodes(found))
+    shown = rows[query.part]
+    columns = {name: stages[name if stages.has(name) else "final"][shown] for name in (*ARRAYS, "price")}
+    columns |= {
+        "life_cycle": np.array(LIFE_CYCLES)[stages["life_cycle"][shown]],
+        "variation": np.array(VARIATIONS)[stages["variation"][shown]],
+        "method": stages["method"][shown].astype(str),
+    }
+    items = [
+        dict(zip(("sku", "market"), map(catalog.reference, catalog.series_nodes(row)), strict=True))
+        | {name: values[place].tolist() for name, values in columns.items()}
+        for place, row in enumerate(shown)
+    ]
+    periods = [found.calendar.label(period) for period in cycle.periods]
+    return {"count": len(rows), "cycle": cycle.id, "periods": periods, "items": json_ready(items)}
+
+
+@router.get("/plans/{plan}/flags", response=answers(Page[FlagOut]))
+def list_flags(request: Request, plan: str, query: Query[PagedScope]) -> dict[str, Any]:
+    """The open ones, the most at stake first."""
+    found = plan_of(request, plan)
+    [flags] = export(request.auth, found, "flags", Selection(*query.nodes(found)))
+    return {"count": len(flags), "items": flags[query.part].to_dict("records")}
+
+
+@router.get("/plans/{plan}/accuracy", response=answers(dict[str, Any]))
+def get_accuracy(request: Request, plan: str, query: Query[AccuracyQuery]) -> Any:
+    """As `forecastapp accuracy --json`: under `stages`, the `wape`, `bias` and `cells` of each, and more."""
+    require_sight(request.auth, found := plan_of(request, plan))
+    question = Question(query.lag or found.lag, *query.nodes(found), query.in_value)
+    return json_ready(accuracy_summary(accuracy(request.auth, found, question)))
+
+
+@router.get("/plans/{plan}/audit", response=answers(dict[str, Any]))
+def get_audit(request: Request, plan: str) -> Any:
+    """As `forecastapp audit --json`: `by_direction`, the WAPE of each of the `policies`, and more."""
+    require_sight(request.auth, found := plan_of(request, plan))
+    return json_ready(audit_summary(audit(request.auth, found)))

@@ -1,0 +1,13 @@
+from django.contrib.auth.decorators import login_not_required
+
+from forecastapp.api import deciding, plans, reading
+from forecastapp.api.base import api
+
+for module in (plans, reading, deciding):
+    api.add_router("", module.router)
+
+# Operations ask for a token instead of a sign-in, and the description of them is public.
+urls = api.urls
+for pattern in urls[0]:
+    assert pattern.callback is not None
+    login_not_required(pattern.callback)

@@ -1,0 +1,94 @@
+"""A grid as a workbook that can be edited offline and uploaded again."""
+
+from typing import IO, Any
+
+import numpy as np
+
+from forecastapp.accounts.models import Actor
+from forecastapp.catalog.access import require
+from forecastapp.catalog.models import Role
+from forecastapp.catalog.snapshot import catalog_of
+from forecastapp.engine.arrays import Ints
+from forecastapp.exchange.levels import scope_totals
+from forecastapp.forecasting.models import Cycle
+from forecastapp.judgment.independence import require_sight
+from forecastapp.judgment.stages import Stages, stages_of
+from forecastapp.tables.sheet import letters
+from forecastapp.tables.spreadsheet import Spreadsheet, spreadsheet
+
+EDITED, AS_EXPORTED = "Forecast", "As exported"
+HEADER_ROW = 3
+KEYS = ("product", "name", "market", "unit")
+
+
+def write_workbook(
+    actor: Actor, cycle: Cycle, scope: tuple[int, int], by: str, in_value: bool, file: IO[bytes]
+) -> None:
+    """A row for each of the scope's children `by` product or market, or for each series."""
+    require(actor, cycle.plan, Role.VIEWER, "export")
+    require_sight(actor, cycle.plan)
+    plan, catalog, stages = cycle.plan, catalog_of(cycle.plan), stages_of(cycle)
+    rows, unit = stages.rows(*scope), "value" if in_value else "units"
+    products, markets = _rows_of_grid(stages, scope, by, rows)
+    judgment = scope_totals(stages.hierarchy, stages.cells("judgment", rows, in_value), rows, products, markets)
+    keys = [
+        (catalog.reference(product), catalog.nodes[product].name, catalog.reference(market), unit)
+        for product, market in zip(products.tolist(), markets.tolist(), strict=True)
+    ]
+    periods = [plan.calendar.label(period) for period in cycle.periods]
+    with spreadsheet(file) as out:
+        sheet = _sheet(
+            out,
+            EDITED,
+            f"{catalog.scope_label(*scope)}: judgment in {unit}, {cycle.title} cycle",
+            "Change the yellow cells, then upload this file under Data. Only what you change counts.",
+            KEYS,
+            periods,
+        )
+        _write_rows(out, sheet, keys, judgment)
+        sheet.set_column(1, 1, 30 if any(key[1] for key in keys) else 6)
+        out.write(sheet, last := HEADER_ROW + len(keys) + 1, ["Total"], "total")
+        for column, total in enumerate(np.nansum(judgment, axis=0).tolist(), len(KEYS)):
+            sheet.write_formula(
+                last,
+                column,
+                f"=SUM({letters(column)}{HEADER_ROW + 2}:{letters(column)}{last})",
+                out.styles["total"],
+                total,
+            )
+        sheet = _sheet(
+            out, "Stages", catalog.scope_label(*scope), f"Each stage in {unit}, for reference.", ("stage",), periods
+        )
+        for row, stage in enumerate(("baseline", "system", "judgment", "combined", "final"), HEADER_ROW + 1):
+            out.write(sheet, row, [stage.capitalize(), *stages.total(stage, rows, in_value).tolist()], number="number")
+        sheet = _sheet(out, AS_EXPORTED, "The numbers as they were exported", "", KEYS, periods)
+        _write_rows(out, sheet, keys, judgment)
+        sheet.hide()
+
+
+def _rows_of_grid(stages: Stages, scope: tuple[int, int], by: str, rows: Ints) -> tuple[Ints, Ints]:
+    hierarchy = stages.hierarchy
+    if by == "series":
+        return hierarchy.products.leaves[rows], hierarchy.markets.leaves[rows]
+    own = scope[by == "market"]
+    children = np.array(hierarchy.tree(by).split(own, rows)[0] or [own])
+    other = np.full(len(children), scope[by != "market"])
+    return (other, children) if by == "market" else (children, other)
+
+
+def _sheet(out: Spreadsheet, name: str, title: str, aside: str, keys: tuple[str, ...], periods: list[str]) -> Any:
+    sheet = out.book.add_worksheet(name)
+    sheet.set_column(0, 0, 22)
+    sheet.set_column(1, len(keys) + len(periods), 11)
+    sheet.freeze_panes(HEADER_ROW + 1, 1)
+    sheet.ignore_errors({"number_stored_as_text": "A1:C1048576"})
+    out.write(sheet, 0, [title], "title")
+    out.write(sheet, 1, [aside], "aside")
+    out.write(sheet, HEADER_ROW, keys, "header")
+    out.write(sheet, HEADER_ROW, periods, "period", start=len(keys))
+    return sheet
+
+
+def _write_rows(out: Spreadsheet, sheet: Any, keys: list[tuple[str, str, str, str]], judgment: np.ndarray) -> None:
+    for row, (key, cells) in enumerate(zip(keys, judgment, strict=True), HEADER_ROW + 1):
+        out.write(sheet, row, [*key, *cells.tolist()], number="editable")

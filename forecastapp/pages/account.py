@@ -1,0 +1,39 @@
+"""A user's own page: their password, and their tokens for the API."""
+
+from contextlib import suppress
+
+from django.contrib import messages
+from django.contrib.auth import update_session_auth_hash
+from django.contrib.auth.forms import PasswordChangeForm
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import redirect, render
+from django.views.decorators.cache import never_cache
+
+from forecastapp.accounts.models import User
+from forecastapp.accounts.tokens import create_token
+from forecastapp.errors import UserError
+
+
+@never_cache
+def account(request: HttpRequest) -> HttpResponse:
+    user, posted, secret = request.user, request.POST, ""
+    assert isinstance(user, User)
+    form = PasswordChangeForm(user, posted if "old_password" in posted else None, label_suffix="")
+    for field in form.fields.values():
+        field.help_text = ""
+        field.widget.attrs.pop("autofocus", None)
+    if form.is_valid():
+        update_session_auth_hash(request, form.save())
+        messages.success(request, "Your password is changed, and your other sign-ins are ended.")
+        return redirect("account")
+    if "revoke" in posted:
+        with suppress(ValueError):
+            user.tokens.filter(id=int(posted["revoke"])).delete()
+        messages.success(request, "The token is revoked.")
+        return redirect("account")
+    if "token" in posted:
+        try:
+            secret = create_token(user, posted["token"])
+        except UserError as error:
+            messages.error(request, str(error))
+    return render(request, "account.html", {"form": form, "secret": secret, "tokens": user.tokens.order_by("id")})

@@ -1,0 +1,190 @@
+"""From a file to its sheets. Whatever is over a limit is refused before it takes memory."""
+
+import codecs
+import gzip
+import io
+import json
+import re
+import subprocess
+import sys
+import zipfile
+import zlib
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, field, replace
+from functools import partial
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from typing import IO, Any, TypeAlias
+
+from forecastapp.errors import UserError
+from forecastapp.home import PACKAGE
+from forecastapp.tables import encoding as encodings
+from forecastapp.tables import workbook_text
+from forecastapp.tables.limits import LARGEST_BYTES, LONGEST_LINE_BYTES, MOST_ROWS, MOST_WORKBOOK_CELLS, SPLIT_IT
+from forecastapp.tables.sheet import Sheet, read_sheet
+
+Content: TypeAlias = bytes | Path
+Opener: TypeAlias = Callable[[], IO[bytes]]
+ZIP, GZIP, OLD_EXCEL = b"PK\x03\x04", b"\x1f\x8b", b"\xd0\xcf\x11\xe0"
+MOST_ACCENTED_LINES = 500
+
+
+@dataclass(frozen=True)
+class Book:
+    """Delimited text has one sheet, with no name."""
+
+    source: str
+    sheets: dict[str, Sheet]
+    hidden: set[str] = field(default_factory=set)
+    encoding: str = ""  # where it had to be guessed
+
+
+def check_size(size: int, source: str) -> None:
+    if size > LARGEST_BYTES:
+        raise UserError(f"{source} is over 1 GB, as it is or unpacked. {SPLIT_IT}")
+
+
+def open_book(content: Content, source: str, encoding: str = "") -> Book:
+    check_size(len(content) if isinstance(content, bytes) else content.stat().st_size, source)
+    opener: Any = partial(io.BytesIO, content) if isinstance(content, bytes) else partial(content.open, "rb")
+    with _unpacking(source):
+        if _start(opener).startswith(GZIP):
+            opener = partial(_gunzipped, opener)
+        elif _start(opener).startswith(ZIP):
+            opener = _only_member(opener, source) or opener
+        if _start(opener).startswith((ZIP, OLD_EXCEL)):
+            return _workbook(opener, source)
+        return _delimited(opener, source, encoding)
+
+
+@contextmanager
+def _unpacking(source: str) -> Iterator[None]:
+    try:
+        yield
+    except (gzip.BadGzipFile, zipfile.BadZipFile, EOFError, zlib.error, NotImplementedError):
+        raise UserError(f"{source} is damaged or incomplete. Save or copy it again.") from None
+
+
+@contextmanager
+def _gunzipped(opener: Opener) -> Iterator[gzip.GzipFile]:
+    with opener() as file:
+        yield gzip.GzipFile(fileobj=file)
+
+
+@contextmanager
+def _unzipped(opener: Opener, name: str) -> Iterator[IO[bytes]]:
+    with opener() as file, zipfile.ZipFile(file).open(name) as member:
+        yield member
+
+
+def _start(opener: Opener) -> bytes:
+    with opener() as file:
+        return file.read(4096)
+
+
+def _only_member(opener: Opener, source: str) -> Any:
+    """None for a workbook, which is itself an archive."""
+    with opener() as file:
+        members = [each for each in zipfile.ZipFile(file).infolist() if not each.is_dir()]
+    members = [each for each in members if not each.filename.startswith("__MACOSX")]
+    check_size(sum(each.file_size for each in members), source)
+    if any(each.filename in ("[Content_Types].xml", "content.xml") for each in members):
+        return None
+    if len(members) != 1 or members[0].flag_bits & 1:
+        raise UserError(f"{source} is an archive with several files, or a password. Unpack it, and take one at a time.")
+    return partial(_unzipped, opener, members[0].filename)
+
+
+def _blocks(opener: Opener, source: str) -> Iterator[bytes]:
+    size = 0
+    with opener() as file:
+        while block := file.read(LONGEST_LINE_BYTES):
+            check_size(size := size + len(block), source)
+            yield block
+
+
+def _workbook(opener: Opener, source: str) -> Book:
+    with TemporaryDirectory(prefix="forecastapp-") as name:
+        folder = Path(name)
+        with (folder / "workbook").open("wb") as copy:
+            copy.writelines(_blocks(opener, source))
+        command = [sys.executable, "-m", workbook_text.__name__, name]
+        result = subprocess.run(command, capture_output=True, cwd=PACKAGE.parent)
+        if result.returncode == workbook_text.UNREADABLE:
+            raise UserError(f"{source} is damaged, has a password, or is not a workbook. Save it again as xlsx or CSV.")
+        if result.returncode:
+            raise UserError(
+                f"{source} spans over {MOST_WORKBOOK_CELLS:,} cells. "
+                "Delete any stray cells far from the data, or save it as CSV."
+            )
+        found, sheets = json.loads(result.stdout), {}
+        for number, (title, _) in enumerate(found):
+            open_text: Any = partial((folder / str(number)).open, encoding="utf-8")
+            sheets[title] = replace(read_sheet(open_text, source, separator=","), separator="", widths=())
+    return Book(source, sheets, {title for title, is_hidden in found if is_hidden})
+
+
+def _delimited(opener: Opener, source: str, chosen: str) -> Book:
+    start = _start(opener)
+    encoding = encodings.declared(start) or (chosen and encodings.known(chosen))
+    text = start.decode(encoding or "latin-1", "replace")
+    if (
+        text.count("\0") > 3
+        or text.startswith("%PDF")
+        or re.match(r"\s*(<(\?xml|!doctype|html|table)|\[?\s*\{)", text, re.I)
+    ):
+        raise UserError(
+            f"{source} is neither a workbook nor delimited text. Open it in a spreadsheet, and save it as xlsx or CSV."
+        )
+    lines, guessed = _count_lines(opener, source), ""
+    if not encoding and _first_bad_row(opener, source, "utf-8"):
+        encoding = guessed = encodings.code_page(_accented_lines(opener, source), source)
+    if encoding and (row := _first_bad_row(opener, source, encoding)):
+        raise UserError(f"{source}, row {row}: the text is not {encoding}. Save the file as “CSV UTF-8”.")
+
+    @contextmanager
+    def open_text() -> Any:
+        with opener() as file:
+            yield io.TextIOWrapper(file, encoding or "utf-8")
+
+    stated = re.match(r'"?sep=([;,|\t])', text, re.I)
+    return Book(source, {"": read_sheet(open_text, source, lines, stated[1] if stated else "")}, encoding=guessed)
+
+
+def _count_lines(opener: Opener, source: str) -> int:
+    lines = 0
+    for block in _blocks(opener, source):
+        ends = block.count(b"\n") or block.count(b"\r")
+        if not ends and len(block) == LONGEST_LINE_BYTES:
+            raise UserError(f"{source}, row {lines + 1}: it is over 4 MB long. Check that this is the right file.")
+        if (lines := lines + ends) > MOST_ROWS:
+            raise UserError(f"{source} has over {MOST_ROWS:,} rows. {SPLIT_IT}")
+    return lines
+
+
+def _first_bad_row(opener: Opener, source: str, encoding: str) -> int:
+    """0 if all of it decodes."""
+    decoder, row = codecs.getincrementaldecoder(encoding)(), 1
+    try:
+        for block in _blocks(opener, source):
+            text = decoder.decode(block)
+            if "\0" in text:
+                raise UserError(
+                    f"{source}, row {row + text.count(chr(10), 0, text.index(chr(0)))}: it is damaged. Export it again."
+                )
+            row += text.count("\n")
+        decoder.decode(b"", final=True)
+    except UnicodeDecodeError as error:
+        return row + error.object.count(b"\n", 0, error.start)
+    return 0
+
+
+def _accented_lines(opener: Opener, source: str) -> list[bytes]:
+    found: dict[bytes, None] = {}
+    for block in _blocks(opener, source):
+        if not block.isascii():
+            found |= dict.fromkeys(part[:300] for part in re.split(rb"[\r\n,;\t]", block) if not part.isascii())
+        if len(found) >= MOST_ACCENTED_LINES:
+            break
+    return [line for line in found if not line.isascii()][:MOST_ACCENTED_LINES] or [b"\xe9"]

@@ -1,0 +1,117 @@
+"""A grid of text, and reading one from delimited text."""
+
+import csv
+import io
+import re
+from collections import Counter
+from collections.abc import Callable
+from contextlib import AbstractContextManager
+from dataclasses import dataclass, replace
+from functools import cached_property
+from itertools import islice
+from typing import TextIO
+
+import numpy as np
+import pandas as pd
+from numpy.dtypes import StringDType
+
+from forecastapp.engine.arrays import Bools, Ints
+from forecastapp.errors import UserError
+from forecastapp.tables.limits import MOST_CELLS, MOST_COLUMNS, SPLIT_IT
+from forecastapp.tables.workbook_text import NUMBER_MARK
+
+SEPARATORS = "\t;,|"
+HEAD_ROWS = 60
+SAMPLE_CHARACTERS = 2**20
+CELLS_A_CHUNK = 2_000_000
+PADDING = " \t\r\n\u00a0\u202f\u200b\ufeff\u3000\x1a"
+
+csv.field_size_limit(2**24)
+
+
+@dataclass(frozen=True)
+class Sheet:
+    texts: np.ndarray  # trimmed, and mostly distinct. The first is the only empty one.
+    exact: Bools  # for each text, whether it comes from a number cell
+    cells: Ints  # (rows, columns) of places in `texts`
+    separator: str = ""  # empty for a workbook
+    widths: tuple[int, ...] = ()  # of delimited text: the number of fields in each of the first rows
+    is_turned: bool = False
+
+    @cached_property
+    def head(self) -> list[list[str]]:
+        return self.texts[self.cells[:HEAD_ROWS]].tolist()
+
+    def turned(self) -> "Sheet":
+        return replace(self, cells=self.cells.T, widths=(), is_turned=not self.is_turned)
+
+    def place(self, row: int, column: int, header: str = "") -> str:
+        """As a spreadsheet would show it."""
+        if self.is_turned:
+            return f"row {column + 1}, column {letters(row)}"
+        return f"row {row + 1}, column " + (f"“{header}”" if header else letters(column))
+
+
+def letters(column: int) -> str:
+    return (letters(column // 26 - 1) if column >= 26 else "") + chr(ord("A") + column % 26)
+
+
+def read_sheet(
+    open_text: Callable[[], AbstractContextManager[TextIO]], source: str, lines: int = 0, separator: str = ""
+) -> Sheet:
+    """`lines` is how many there are, if that is known."""
+    with open_text() as text:
+        sample = text.read(SAMPLE_CHARACTERS) + text.readline()
+    separator = separator or max(SEPARATORS, key=lambda each: _fit(_widths(sample, each)))
+    widths = _widths(sample, separator)
+    width = max(widths, default=0)
+    if width > MOST_COLUMNS:
+        raise UserError(f"{source} has over {MOST_COLUMNS:,} columns. Put its rows under each other, or split it.")
+    if width * lines > MOST_CELLS:
+        raise UserError(f"{source} has over {MOST_CELLS:,} cells. Remove the columns that are not needed. {SPLIT_IT}")
+    texts, chunks = [np.array([""], dtype=StringDType())], [np.zeros((0, width + 1), dtype=np.int32)]
+    try:
+        with open_text() as text:
+            # The spare column shows up a row that is too long, which pandas lets by at the start of a chunk.
+            for frame in pd.read_csv(
+                text, sep=separator, header=None, names=list(range(width + 1)), dtype=object, na_filter=False,
+                skip_blank_lines=False, skipinitialspace=True, chunksize=CELLS_A_CHUNK // (width + 1), low_memory=False,
+            ):  # fmt: skip
+                codes, distinct = pd.factorize(frame.to_numpy().ravel("F"))
+                trimmed = np.strings.strip(distinct.astype(StringDType()), PADDING)
+                places = np.where(trimmed == "", 0, sum(map(len, texts)) + np.cumsum(trimmed != "") - 1)
+                chunks.append(places.astype(np.int32)[codes].reshape(frame.shape, order="F"))
+                texts.append(trimmed[trimmed != ""])
+    except pd.errors.ParserError as error:
+        if match := re.search(r"fields in line (\d+)", str(error)):
+            raise too_long(source, int(match[1])) from None
+        match = re.search(r"starting at row (\d+)", str(error))
+        place = f", row {int(match[1]) + 1}" if match else ""
+        raise UserError(f"{source}{place}: a quote is never closed. Remove it or close it.") from None
+    cells, joined = np.concatenate(chunks), np.concatenate(texts)
+    if cells[:, -1].any():
+        raise too_long(source, int((cells[:, -1] > 0).argmax()) + 1)
+    exact = np.strings.startswith(joined, NUMBER_MARK)
+    joined[exact] = np.strings.lstrip(joined[exact], NUMBER_MARK)
+    # Systems write ="0123" to keep Excel from dropping the zero.
+    is_kept = np.strings.startswith(joined, '="') & np.strings.endswith(joined, '"')
+    joined[is_kept] = [text[2:-1] or text for text in joined[is_kept].tolist()]
+    return Sheet(joined, exact, cells[:, :-1], separator, tuple(widths[:HEAD_ROWS]))
+
+
+def too_long(source: str, row: int) -> UserError:
+    return UserError(
+        f"{source}, row {row}: it has more columns than the header. Put quotes around text that holds the separator."
+    )
+
+
+def _widths(sample: str, separator: str) -> list[int]:
+    rows = csv.reader(io.StringIO(sample), delimiter=separator, skipinitialspace=True)
+    return [len(row) for row in islice(rows, 2000)]
+
+
+def _fit(widths: list[int]) -> tuple[int, int]:
+    """The right separator splits most rows, and splits them alike."""
+    split = Counter(width for width in widths if width > 1)
+    width, alike = split.most_common(1)[0] if split else (0, 0)
+    return split.total() + alike, width

@@ -1,0 +1,41 @@
+"""The command-line options that settle how a file is read."""
+
+from argparse import ArgumentParser
+from dataclasses import fields
+from pathlib import Path
+from typing import Any
+
+from forecastapp.errors import UserError
+from forecastapp.tables.labels import ORDERS
+from forecastapp.tables.numbers import MARKS
+from forecastapp.tables.opening import Content
+from forecastapp.tables.table import Choices
+
+
+def add_file_options(parser: ArgumentParser) -> None:
+    parser.add_argument("file", type=Path, metavar="FILE", help="CSV, TSV, xlsx, xlsm, xls or ods; it may be gzipped")
+    group = parser.add_argument_group("where the file does not say")
+    group.add_argument(
+        "--map", action="append", default=[], metavar="ROLE=COLUMN", help="no column leaves the role out"
+    )
+    group.add_argument("--sheet", metavar="NAME")
+    group.add_argument("--encoding", metavar="NAME")
+    group.add_argument("--decimal", choices=MARKS)
+    group.add_argument("--dates", choices=ORDERS)
+    group.add_argument(
+        "--fiscal-year-start", type=int, choices=range(1, 13), metavar="MONTH", help="for labels such as Q1 FY25"
+    )
+
+
+def choices_of(options: dict[str, Any]) -> Choices:
+    mapping = Choices.parse_mapping(options["map"])
+    return Choices(mapping, **{field.name: options[field.name] for field in fields(Choices) if options.get(field.name)})
+
+
+def content_of(path: Path) -> Content:
+    """A file is read as needed; a pipe can be read only once."""
+    try:
+        with path.open("rb") as file:
+            return path if path.is_file() else file.read()
+    except OSError as error:
+        raise UserError(f"Cannot read {path}: {error.strerror}. Check the path.") from None

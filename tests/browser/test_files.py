@@ -1,0 +1,89 @@
+import os
+import re
+import subprocess
+import sys
+
+import openpyxl
+from playwright.sync_api import expect
+
+from forecastapp.accounts.models import User
+from tests.browser.conftest import enter
+from tests.browser.test_accessibility import serious_faults
+from tests.support import EXAMPLES, PASSWORD, ROOT
+
+
+def test_from_first_sign_in_to_a_chart_in_two_clicks(transactional_db, server, new_page):
+    User.objects.create_superuser("first", password=PASSWORD)
+    page = new_page(server)
+    page.goto("/")
+    enter(page, "first", lands_in_a_plan=False)
+    page.get_by_label("File", exact=True).set_input_files(EXAMPLES / "tyres_sales.csv")
+    expect(page.locator("#outcome")).to_contain_text("180 rows for 5 series")
+    assert serious_faults(page) == []
+    page.get_by_role("button", name="Import", exact=True).click()
+    expect(page.locator(".forecast-chart .scatterlayer .trace").first).to_be_visible()
+    assert "/plans/tyres-sales/" in page.url
+
+
+def test_the_wizard_is_corrected_asks_and_is_undone(abc, sign_in):
+    page = sign_in("planner", abc.url("data/"))
+    file = {"name": "erp.csv", "mimeType": "text/csv", "buffer": b"Was;Datum;Menge\nA;03/04/2024;7"}
+    page.get_by_label("File", exact=True).set_input_files(file)
+    page.get_by_label("Read Was as").select_option("sku")
+    page.get_by_role("button", name="3 April 2024").click()
+    page.get_by_role("button", name="These are further days").click()
+    expect(page.locator("#outcome")).to_contain_text("50 units become 57")
+    page.get_by_label("Then run the forecast").uncheck()
+    page.get_by_role("button", name="Import", exact=True).click()
+    page.locator("#imports tr", has_text="erp.csv").get_by_role("button", name="Undo").click()
+    expect(page.locator("#imports")).to_contain_text("undone")
+    assert abc.export("sales")["quantity"].sum() == 3600
+
+
+def test_a_grid_goes_to_excel_and_comes_back(abc, sign_in, tmp_path):
+    page = sign_in("director", abc.url("forecast/"))
+    page.get_by_text("Export", exact=True).click()
+    with page.expect_download() as download:
+        page.get_by_role("link", name="This grid").click()
+    download.value.save_as(path := tmp_path / "grid.xlsx")
+    book = openpyxl.load_workbook(path)
+    book["Forecast"]["E5"] = 110
+    book.save(path)
+    page.goto(abc.url("data/"))
+    page.get_by_label("File", exact=True).set_input_files(path)
+    expect(page.locator("#outcome")).to_contain_text("Group, Jan 2025: 100 → 110")
+    page.get_by_role("button", name="Import", exact=True).click()
+    expect(page.locator(".grid .stages [data-stage=judgment] td").first).to_have_text("110")
+
+
+def test_a_sku_is_moved_priced_and_merged(abc, sign_in):
+    page = sign_in("planner", abc.url("data/products/"))
+    page.get_by_role("link", name="B", exact=True).click()
+    page.get_by_label("Group", exact=True).fill("Paint > Primers")
+    page.get_by_label("List price").fill("12.5")
+    page.get_by_role("button", name="Save").click()
+    expect(page.locator("#skus tr", has_text="Paint › Primers")).to_contain_text("12.50")
+    expect(page.locator(".notice.success")).to_contain_text("Forecast 3 series")
+    page.get_by_label("The SKU to keep").fill("A")
+    page.get_by_role("button", name="Merge").click()
+    page.get_by_role("link", name="Its forecast").click()
+    expect(page.locator(".grid .stages [data-stage=system] td").first).to_have_text("0")
+
+
+def test_a_token_from_the_browser_runs_the_documented_example_and_the_docs_load_offline(company, server, sign_in):
+    page = sign_in("director")
+    page.goto("/account/")
+    page.get_by_label("What will use it").fill("ERP")
+    page.get_by_role("button", name="Make a token").click()
+    [example] = re.findall(r"```python\n(.*?)```", (ROOT / "docs" / "api.md").read_text(), re.S)
+    environment = os.environ | {
+        "FORECASTAPP_URL": server,
+        "FORECASTAPP_TOKEN": page.locator("#secret").inner_text(),
+        "no_proxy": "*",
+    }
+    result = subprocess.run(
+        [sys.executable, "-c", example], env=environment, capture_output=True, text=True, timeout=300
+    )
+    assert (result.stdout, result.stderr) == ("2025-01 120.0\n", "")
+    page.get_by_role("link", name="the API").click()
+    expect(page.get_by_text("Make An Adjustment")).to_be_visible()

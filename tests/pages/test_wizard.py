@@ -1,0 +1,80 @@
+import pytest
+from django.core.files.uploadedfile import SimpleUploadedFile
+
+from forecastapp.history.sales import current_sales
+from forecastapp.workflows import upload as uploads
+from forecastapp.workflows.tasks import do_next_step
+from tests.support import EXAMPLES, steady_sales
+
+
+@pytest.fixture
+def send(client, company):
+    client.force_login(company.users["planner"])
+
+    def sent(content):
+        return client.post(
+            company.url("data/upload/"), {"file": SimpleUploadedFile("f.csv", content.encode())}, follow=True
+        )
+
+    return sent
+
+
+def answer(client, page, **changes):
+    """Submit the wizard's form as it stands, with these changes. Then let any job finish."""
+    roles = [role for _, role, _ in page.context["reading"]["columns"]]
+    data = {field.name: field.value() or "" for field in page.context["form"]} | {"role": roles} | changes
+    response = client.post(page.request["PATH_INFO"], data, follow=True)
+    while do_next_step():
+        pass
+    return response
+
+
+def test_a_preview_changes_nothing_and_a_double_click_imports_once(client, company, send):
+    page = send(steady_sales())
+    assert "108 rows for 3 series" in page.text and "3 new SKUs: A, B, C" in page.text
+    assert (current_sales(company.plan), company.plan.nodes.count(), company.plan.imports.count()) == (None, 2, 0)
+    for _ in range(2):
+        answer(client, page, confirm="", then_run="on")
+    assert company.plan.jobs.filter(kind="import").count() == 1 and company.stage("system") == pytest.approx(
+        [50, 30, 20]
+    )
+
+
+def test_a_mapping_and_an_answer_are_remembered_for_the_next_file(client, company, send):
+    page = send("Was;Wann;Wieviel\nA;2024-11;1.200")
+    assert "no “sku” column" in page.text and "--map" not in page.text
+    page = answer(client, page, role=["sku", "period", "quantity"])
+    assert page.context["option"] == "decimal"
+    answer(client, answer(client, page, answer="comma"), confirm="")
+    page = send("Was;Wann;Wieviel\nA;2024-11;1.300\nA;2024-12;1.000")
+    assert "2,300 units" in page.text and "1,200 units become 1,300" in page.text and "as last time" in page.text
+
+
+def test_confirming_with_a_changed_choice_shows_the_preview_again(client, company, send):
+    assert "Unfinished" in answer(client, send(steady_sales()), confirm="", through="2024-06").text
+    assert current_sales(company.plan) is None
+
+
+def test_a_large_file_is_read_by_a_job_and_an_empty_plan_takes_its_grain(client, company, send, monkeypatch):
+    monkeypatch.setattr(uploads, "LARGEST_READ_AT_ONCE", 10)
+    page = send("sku,period,quantity\nA,2024-W01,1\nA,2024-W02,1")
+    assert "Reading the file" in page.text and do_next_step()
+    answer(client, client.get(page.request["PATH_INFO"]), confirm="")
+    company.plan.refresh_from_db()
+    assert (company.plan.grain, company.plan.horizon) == ("week", 26)
+
+
+@pytest.mark.parametrize(
+    ("kind", "content"),
+    [
+        ("forecasts", (EXAMPLES / "tyres_forecasts.csv").read_text()),
+        ("events", "sku,start,end,type\nA,2025-01-01,2025-01-09,Leaflet"),
+        ("orders", "sku,period,quantity,as_of\nA,2025-01,5,2024-12-20"),
+        ("products", "Item no,Description,Price\nA,Paint,3"),
+        ("adjustments", "sku,period,judgment\nA,2025-01,5"),
+        ("sales", "sku,2024-01,2024-02\nA,1,2"),
+        ("sales", "sku,date,qty,forecast,price\nA,2024-01,1,2,3"),
+    ],
+)
+def test_the_kind_is_guessed(abc, send, kind, content):
+    assert send(content).context["upload"].kind == kind

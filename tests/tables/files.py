@@ -1,0 +1,52 @@
+"""Making files as other programs save them, and reading them back as plain cells."""
+
+import io
+from datetime import date
+
+import numpy as np
+import openpyxl
+import pandas as pd
+import xlwt
+
+from forecastapp.tables.reading import read_table
+from forecastapp.tables.sales import SALES, infer_calendar, read_sales
+from forecastapp.tables.table import Choices
+
+
+def read(content, **choices):
+    table = read_table(content.encode() if isinstance(content, str) else content, "f", SALES, Choices(**choices))
+    return read_sales(table, infer_calendar(table)), table.reading
+
+
+def cells(content, of="quantity", **choices):
+    """By “groups/sku@market period”."""
+    file, _ = read(content, **choices)
+    amounts, found = file.quantity if of == "quantity" else file.extras[of], {}
+    for row, column in zip(*np.nonzero(~np.isnan(amounts)), strict=True):
+        sku, market = file.skus[file.series_sku[row]], file.markets[file.series_market[row]].code
+        key = "/".join([*sku.groups, sku.code]) + (f"@{market}" if market else "")
+        found[f"{key} {file.calendar.label(file.first + column)}"] = amounts[row, column]
+    return found
+
+
+def workbook(kind="xlsx", **sheets):
+    file = io.BytesIO()
+    if kind == "ods":
+        with pd.ExcelWriter(file, engine="odf") as writer:
+            for name, rows in sheets.items():
+                pd.DataFrame(rows).to_excel(writer, sheet_name=name, header=False, index=False)
+    elif kind == "xls":
+        book, dated = xlwt.Workbook(), xlwt.easyxf(num_format_str="D-MMM-YY")
+        for name, rows in sheets.items():
+            sheet = book.add_sheet(name)
+            for row, column, cell in ((r, c, cell) for r, each in enumerate(rows) for c, cell in enumerate(each)):
+                sheet.write(row, column, cell, *[dated] * isinstance(cell, date))
+        book.save(file)
+    else:
+        book = openpyxl.Workbook(write_only=True)
+        for name, rows in sheets.items():
+            sheet = book.create_sheet(name)
+            for row in rows:
+                sheet.append(row)
+        book.save(file)
+    return file.getvalue()
