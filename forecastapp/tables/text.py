@@ -19,8 +19,8 @@ class Leaf(NamedTuple):
 
 
 def code_key(code: str) -> str:
-    """Case and outer spaces do not make a new code."""
-    return unicodedata.normalize("NFC", code).strip().casefold()
+    """Case, outer spaces and no-break spaces do not make a new code."""
+    return unicodedata.normalize("NFC", code).replace("\u00a0", " ").strip().casefold()
 
 
 def guarded(text: str) -> str:

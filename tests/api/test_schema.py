@@ -26,7 +26,7 @@ def served(paints):
 
 @pytest.mark.parametrize("mode", list(schemathesis.GenerationMode))
 def test_no_request_gives_a_server_error_or_an_answer_outside_the_schema(paints, served, mode):
-    headers = {"Authorization": f"Bearer {create_token(paints.users['admin'], 'test')}"}
+    headers = {"Authorization": f"Bearer {create_token(paints.users['admin'], 'test')}", "Accept-Encoding": "identity"}
     operations, statuses = [each.ok() for each in served.get_all_operations()], set()
 
     @settings(max_examples=20 * len(operations))

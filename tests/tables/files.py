@@ -34,7 +34,9 @@ def workbook(kind="xlsx", **sheets):
     if kind == "ods":
         with pd.ExcelWriter(file, engine="odf") as writer:
             for name, rows in sheets.items():
-                pd.DataFrame(rows).to_excel(writer, sheet_name=name, header=False, index=False)
+                pd.DataFrame([dict(enumerate(row)) for row in rows]).to_excel(
+                    writer, sheet_name=name, header=False, index=False
+                )
     elif kind == "xls":
         book, dated = xlwt.Workbook(), xlwt.easyxf(num_format_str="D-MMM-YY")
         for name, rows in sheets.items():

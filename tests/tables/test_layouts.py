@@ -128,6 +128,8 @@ def test_a_value_is_kept_beside_its_quantity():
         ("sku,2024-12,2025-01\nA,1,x", "row 2, column “2025-01”: “x” is not a number"),
         ("Month,A,B\n2024-12,1,2\n2025-01,3,x", "row 3, column C: “x” is not a number"),
         ("Row Labels,2025-01\nPaint,3\nA,1\nB,2\nTools,4\nC,4\nGrand Total,7", "groups are listed among the SKUs"),
+        ("sku,period,quantity\nCrème brûlée,2025-01,1\n".encode() + b"\xe9,2025-01,1", "row 3: the text is not utf-8"),
+        ("sku,period,quantity\nTromsø 건긱뽐,2025-01,1".encode("cp949"), "--encoding"),
         ("<html><table>", "neither a workbook nor"),
         (b"\xd0\xcf\x11\xe0" + bytes(600), "damaged"),
         (b"PK\x03\x04" + bytes(600), "damaged"),
