@@ -24,7 +24,7 @@ format: $(VENV)/installed-dev
 benchmark-accuracy benchmark-speed benchmark-outliers: benchmark-%: $(VENV)/installed .venv-peer/installed
 	$(BIN)/python -m benchmarks.$* $(ARGS)
 
-benchmark-%: $(VENV)/installed
+benchmark-%: $(VENV)/installed-dev
 	$(BIN)/python -m benchmarks.$* $(ARGS)
 
 .venv-peer/installed: benchmarks/peer-requirements.txt

@@ -3,10 +3,6 @@
 import gzip
 import io
 import os
-import resource
-import subprocess
-import sys
-import time
 import zipfile
 from collections.abc import Iterable
 from pathlib import Path
@@ -15,24 +11,10 @@ from tempfile import TemporaryDirectory
 import xlsxwriter
 
 from benchmarks import generated
+from benchmarks.processes import timed
 
 HEADER, ROW = b"sku,period,quantity\n", b"S1234567890123456789012345678901234567890123456789,2025-01,1\n"
 GIGABYTE = 2**30
-
-
-def timed(arguments: list[object], cap: int = resource.RLIM_INFINITY) -> str:
-    """`cap` bounds the command's address space."""
-    started = time.perf_counter()
-    process = subprocess.Popen(
-        [Path(sys.executable).with_name("forecastapp"), *map(str, arguments)],
-        stderr=subprocess.PIPE,
-        text=True,
-        preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_AS, (cap, cap)),
-    )
-    said, usage = process.stderr.read(), os.wait4(process.pid, 0)[2]
-    return (
-        f"{time.perf_counter() - started:5.1f} s {usage.ru_maxrss / 1024:5.0f} MB  {said.partition(chr(10))[0][:110]}"
-    )
 
 
 def write_sales(path: Path, series: int) -> None:
@@ -76,15 +58,7 @@ def main() -> None:
         folder = Path(name)
         os.environ["FORECASTAPP_HOME"] = name
         for series in (100_000, 166_700):
-            # Made in another process, whose memory then does not count as the command's.
-            subprocess.run(
-                [
-                    sys.executable,
-                    "-c",
-                    f"from benchmarks.files import *; write_sales(Path({name!r}) / 'sales.csv', {series})",
-                ],
-                check=True,
-            )
+            write_sales(folder / "sales.csv", series)
             timed(["createplan", series, "--grain", "month"])
             print(f"{60 * series:,} rows".ljust(20), timed(["import", series, folder / "sales.csv"]), flush=True)
         timed(["createplan", "empty", "--grain", "month"])

@@ -4,25 +4,29 @@ Importing this sets Django up. The database is SQLite unless DATABASE_URL names 
 """
 
 import atexit
+import json
 import os
 import shutil
 import tempfile
 import time
+import uuid
 from collections.abc import Callable, Iterable
 from typing import Any
 
 import django
 import numpy as np
 
+from benchmarks.processes import REDIS_URL
 from forecastapp.home import data_directory
 
 os.environ.setdefault("NUMBA_CACHE_DIR", str(data_directory() / "compiled"))
 HOME = os.environ["FORECASTAPP_HOME"] = tempfile.mkdtemp(prefix="forecastapp-benchmark-")
 atexit.register(shutil.rmtree, HOME, ignore_errors=True)
+os.environ["FORECASTAPP_QUEUE"] = f"forecastapp-benchmark-{uuid.uuid4()}"
 os.environ["DJANGO_SETTINGS_MODULE"] = "forecastapp.config.settings"
 django.setup()
 
-from django.test import Client  # noqa: E402
+from django.test import Client, override_settings  # noqa: E402
 
 from benchmarks import generated  # noqa: E402
 from forecastapp.accounts.models import SYSTEM  # noqa: E402
@@ -32,6 +36,8 @@ from forecastapp.catalog.plans import create_plan  # noqa: E402
 from forecastapp.catalog.snapshot import catalog_of  # noqa: E402
 from forecastapp.exchange.imports import import_file  # noqa: E402
 from forecastapp.forecasting.cycles import required_open_cycle  # noqa: E402
+from forecastapp.jobs.dispatch import celery_app  # noqa: E402
+from forecastapp.jobs.models import Job  # noqa: E402
 from forecastapp.judgment.adjustments import adjust  # noqa: E402
 from forecastapp.judgment.drafts import Draft, DraftLine  # noqa: E402
 from forecastapp.workflows.command import prepare_database  # noqa: E402
@@ -75,6 +81,22 @@ class Installation:
             change = str(self.random.choice(["percent", "add"])), float(self.random.normal(0, 5))
             line = DraftLine(*self.any_scope().values(), first, first + int(self.random.integers(longest)), *change)
             adjust(self.user, self.plan, Draft([line], str(self.random.choice(self.plan.reasons)), "Generated"))
+
+    def draft(self, edits: list[dict[str, object]]) -> dict[str, object]:
+        """As the Forecast page sends it, with whatever others have done confirmed."""
+        return {"key": uuid.uuid4(), "edits": json.dumps(edits), "reason": "other", "note": "Generated", "seen": 10**9}
+
+    def raised(self, scope: dict[str, int], first: int, last: int) -> dict[str, object]:
+        return self.draft([scope | {"first": first, "last": last, "text": "+1%"}])
+
+    def revise_sales(self) -> None:
+        row = f"S0,Market 0,2025-12,{self.random.integers(10**4)}"
+        import_file(SYSTEM, self.plan, f"sku,market,period,quantity\n{row}".encode(), "generated.csv")
+
+    def start_on_workers(self) -> Job:
+        with override_settings(REDIS_URL=REDIS_URL):
+            celery_app.conf.broker_write_url = REDIS_URL
+            return start_run(SYSTEM, self.plan)
 
     def get(self, path: str, **query: Any) -> None:
         response = self.client.get(f"/plans/{self.plan.slug}/{path}", query)

@@ -1,8 +1,5 @@
 """The Forecast page at 10,000 series with 500 adjustments in force. Times are the server's, in one process."""
 
-import json
-from uuid import uuid4
-
 from benchmarks.installation import Installation, report
 from forecastapp.catalog.snapshot import catalog_of
 from forecastapp.forecasting.cycles import required_open_cycle
@@ -14,16 +11,13 @@ def main() -> None:
     first, catalog = required_open_cycle(site.plan).origin + 1, catalog_of(site.plan)
     top = {dimension: catalog.root(dimension) for dimension in ("product", "market")}
 
-    def draft(edits: list[dict[str, object]]) -> dict[str, object]:
-        return {"key": uuid4(), "edits": json.dumps(edits), "reason": "other", "note": "Generated", "seen": 10**9}
-
     def raised(scope: dict[str, int]) -> dict[str, object]:
-        return draft([scope | {"first": first, "last": first + 11, "text": "+1%"}])
+        return site.raised(scope, first, first + 11)
 
     def pasted(scope: dict[str, int]) -> dict[str, object]:
         skus = [node.id for node in catalog.nodes.values() if node.parent == scope["product"]][:25]
         cells = [(sku, period) for sku in skus for period in range(first, first + 12)]
-        return draft([scope | {"product": sku, "first": at, "last": at, "text": "500"} for sku, at in cells])
+        return site.draft([scope | {"product": sku, "first": at, "last": at, "text": "500"} for sku, at in cells])
 
     scopes = [site.any_scope() for _ in range(100)]
     groups = [top | {"product": catalog.find("product", f"Group {number}")} for number in range(20)]

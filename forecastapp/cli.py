@@ -10,8 +10,9 @@ from django.core.management import execute_from_command_line, load_command_class
 from forecastapp.home import data_directory
 
 COMMANDS = (
-    "demo", "serve", "worker", "forecast", "createplan", "createuser", "createtoken", "import",
-    "run", "backtest", "adjust", "release", "export", "accuracy", "audit",
+    "demo", "serve", "worker", "scheduler", "health", "forecast", "createplan", "createuser", "createtoken",
+    "resetpassword", "import",
+    "run", "backtest", "adjust", "release", "export", "accuracy", "audit", "backup", "restore",
 )  # fmt: skip
 
 
@@ -35,7 +36,7 @@ def _keep_the_demo_apart() -> None:
     """The demo's accounts have known passwords, so it never touches the real database."""
     os.environ.setdefault("NUMBA_CACHE_DIR", str(data_directory() / "compiled"))
     os.environ.update(FORECASTAPP_HOME=str(data_directory() / "demo"), FORECASTAPP_DEMO="true")
-    for name in ("DATABASE_URL", "REDIS_URL"):
+    for name in ("DATABASE_URL", "REDIS_URL", "FORECASTAPP_HTTPS", "FORECASTAPP_OIDC_ISSUER"):
         os.environ.pop(name, None)
 
 

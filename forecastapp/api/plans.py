@@ -17,6 +17,7 @@ from forecastapp.forecasting.cycles import current_cycle
 from forecastapp.forecasting.models import Cycle
 from forecastapp.history.sales import current_sales
 from forecastapp.jobs.models import Job
+from forecastapp.jobs.running import cancel
 from forecastapp.tables.table import Choices
 from forecastapp.workflows import upload as uploads
 from forecastapp.workflows.run import start_run
@@ -47,7 +48,7 @@ class PlanOut(Schema):
 class JobOut(Schema):
     id: int
     kind: str
-    state: str = Field(description="running, done or failed")
+    state: str = Field(description="running, done, failed or cancelled")
     percent_done: int
     message: str
 
@@ -149,3 +150,9 @@ def start_a_run(request: Request, plan: str) -> Status[Job]:
 @router.get("/plans/{plan}/jobs/{job}", response=answers(JobOut))
 def get_job(request: Request, plan: str, job: Path[Number]) -> Job:
     return get_object_or_404(plan_of(request, plan).jobs, id=job)
+
+
+@router.post("/plans/{plan}/jobs/{job}/cancellation", response=answers(JobOut))
+def cancel_a_job(request: Request, plan: str, job: Path[Number]) -> Job:
+    cancel(request.auth, get_job(request, plan, job))
+    return get_job(request, plan, job)

@@ -2,6 +2,8 @@
 
 from collections.abc import Sequence
 
+from django.contrib.auth.tokens import default_token_generator
+
 from forecastapp.accounts.models import Actor, System, User
 from forecastapp.catalog.access import changing, log, require
 from forecastapp.catalog.models import Member, Plan, Role
@@ -33,6 +35,22 @@ def remove_member(actor: Actor, plan: Plan, user: User) -> None:
         _keep_an_administrator(actor, plan, user)
         if plan.members.filter(user=user).delete()[0]:
             log(actor, plan, "members", f"Removed {user.username}")
+
+
+def password_token(actor: User, plan: Plan, user: User) -> str:
+    """It lets its holder become the user, so only someone who administers all of their plans gets one."""
+    require(actor, plan, Role.ADMIN, "reset a password")
+    ours = actor.memberships.filter(role=Role.ADMIN).values("plan")
+    is_beyond = user.is_superuser or user.memberships.exclude(plan__in=ours).exists()
+    if not plan.members.filter(user=user).exists() or (is_beyond and not actor.is_superuser):
+        raise UserError(
+            f"{user.username} has rights beyond the plans that you administer. "
+            "Whoever runs the server can use `forecastapp resetpassword`."
+        )
+    if user.oidc_subject:
+        raise UserError(f"{user.username} signs in with single sign-on. Reset their password there.")
+    log(actor, plan, "members", f"Made a link for {user.username} to set a password")
+    return default_token_generator.make_token(user)
 
 
 def own_markets(actor: Actor, plan: Plan) -> list[int]:

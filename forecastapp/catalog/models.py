@@ -63,6 +63,9 @@ class Plan(models.Model):
     service_level = models.FloatField(default=97)
     holding_cost = models.FloatField(default=9)
     lead_time = models.FloatField(default=1)  # in periods, for SKUs with none of their own
+    run_every = models.CharField(max_length=10, blank=True)  # day, week or month; empty for never
+    run_hour = models.PositiveSmallIntegerField(default=5)
+    schedule_seen_at = models.DateTimeField(null=True, blank=True)
     # Renewed whenever nodes, SKUs or series change, so that every process drops its cached catalogue.
     catalog_stamp = models.UUIDField(default=uuid.uuid4)
 

@@ -4,6 +4,7 @@ from typing import Any
 
 from django.core.exceptions import ValidationError
 from django.db import transaction
+from django.utils import timezone
 from django.utils.text import slugify
 
 from forecastapp.accounts.models import Actor, System, User
@@ -66,6 +67,8 @@ def change_settings(actor: Actor, plan: Plan, **settings: Any) -> None:
         changed = Plan.objects.get(pk=plan.pk)
         for name in before:
             setattr(changed, name, settings[name])
+        if before.keys() & {"run_every", "run_hour"}:
+            changed.schedule_seen_at = timezone.now()
         _check(changed)
         changed.save()
         plan.refresh_from_db()
@@ -82,6 +85,7 @@ def _check(plan: Plan) -> None:
         "Only sales members and directors can judge independently.": (
             set(plan.independent_roles) <= {Role.SALES, Role.DIRECTOR}
         ),
+        "A scheduled run starts at an hour from 0 to 23.": 0 <= plan.run_hour <= 23,
         "The fiscal year must start in a month from 1 to 12.": 1 <= plan.fiscal_year_start <= 12,
         f"“{plan.policy}” is not a policy. Choose from {', '.join(POLICIES)}.": plan.policy in POLICIES,
         "The service level must be from 50% to 99.99%.": 50 <= plan.service_level <= 99.99,

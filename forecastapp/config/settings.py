@@ -1,5 +1,7 @@
 """Settings come from the environment; docs/deployment.md lists the variables."""
 
+from datetime import timedelta
+
 import environ
 
 from forecastapp.config.secret import stored_secret_key
@@ -34,11 +36,14 @@ INSTALLED_APPS = [
     "django_htmx",
     "template_partials",
     "ninja",
+    "axes",
 ]
 
 MIDDLEWARE = [
     "django.middleware.security.SecurityMiddleware",
+    "forecastapp.config.middleware.content_security_policy",
     "forecastapp.config.static.StaticFiles",
+    "forecastapp.config.middleware.request_log",
     "django.middleware.gzip.GZipMiddleware",
     "django.contrib.sessions.middleware.SessionMiddleware",
     "django.middleware.common.CommonMiddleware",
@@ -49,6 +54,7 @@ MIDDLEWARE = [
     "forecastapp.pages.number_format.in_users_format",
     "django.contrib.messages.middleware.MessageMiddleware",
     "django.middleware.clickjacking.XFrameOptionsMiddleware",
+    "axes.middleware.AxesMiddleware",
 ]
 
 DATA_UPLOAD_MAX_MEMORY_SIZE = 32 * 2**20  # a pasted draft
@@ -83,6 +89,8 @@ if DATABASES["default"]["ENGINE"].endswith("sqlite3"):
         "timeout": 120,
         "init_command": "PRAGMA journal_mode=WAL",
     }
+else:
+    DATABASES["default"].setdefault("OPTIONS", {}).setdefault("connect_timeout", 5)
 DATABASES["default"].update(CONN_MAX_AGE=600, CONN_HEALTH_CHECKS=True)
 DEFAULT_AUTO_FIELD = "django.db.models.BigAutoField"
 
@@ -90,16 +98,43 @@ REDIS_URL = env.str("REDIS_URL", "")
 CELERY_BROKER_URL = REDIS_URL or "memory://"
 CELERY_TASK_DEFAULT_QUEUE = env.str("FORECASTAPP_QUEUE", "forecastapp")
 CELERY_TASK_IGNORE_RESULT = True
+CELERY_WORKER_HIJACK_ROOT_LOGGER = False
+CELERY_BROKER_CONNECTION_MAX_RETRIES = None
+CELERY_BROKER_TRANSPORT_OPTIONS = {"socket_connect_timeout": 2}
+RETRY_SECONDS = env.float("FORECASTAPP_RETRY_SECONDS", 30)
 CELERY_WORKER_PREFETCH_MULTIPLIER = 1
 CELERY_BROKER_CONNECTION_RETRY_ON_STARTUP = True
 
 AUTH_USER_MODEL = "accounts.User"
-AUTH_PASSWORD_VALIDATORS = [{"NAME": "django.contrib.auth.password_validation.MinimumLengthValidator"}]
+AUTH_PASSWORD_VALIDATORS = [
+    {"NAME": f"django.contrib.auth.password_validation.{name}Validator"} for name in ("MinimumLength", "CommonPassword")
+]
+AUTHENTICATION_BACKENDS = ["axes.backends.AxesStandaloneBackend", "django.contrib.auth.backends.ModelBackend"]
+PASSWORD_RESET_TIMEOUT = 24 * 3600
+# By name and address together, so that nobody can lock a colleague out from elsewhere.
+AXES_LOCKOUT_PARAMETERS = [["username", "ip_address"]]
+AXES_FAILURE_LIMIT = 5
+AXES_COOLOFF_TIME = timedelta(minutes=15)
+AXES_RESET_ON_SUCCESS = True
+AXES_RESET_COOL_OFF_ON_FAILURE_DURING_LOCKOUT = False
+AXES_DISABLE_ACCESS_LOG = True
+AXES_LOCKOUT_TEMPLATE = "locked_out.html"
+OIDC_ISSUER = env.str("FORECASTAPP_OIDC_ISSUER", "").rstrip("/")
+OIDC_CLIENT_ID = env.str("FORECASTAPP_OIDC_CLIENT_ID", "")
+OIDC_CLIENT_SECRET = env.str("FORECASTAPP_OIDC_CLIENT_SECRET", "")
+OIDC_NAME_CLAIM = env.str("FORECASTAPP_OIDC_NAME_CLAIM", "") or "email"
 LOGIN_URL = "sign-in"
 LOGIN_REDIRECT_URL = "home"
 LOGOUT_REDIRECT_URL = "sign-in"
 # Cookies ignore the port, so the demo needs its own name beside a real installation.
 SESSION_COOKIE_NAME = "forecastapp_demo" if DEMO else "forecastapp"
+
+# Behind a proxy that ends HTTPS. The server takes the scheme and the client's address from it.
+HTTPS = env.bool("FORECASTAPP_HTTPS", False)
+SESSION_COOKIE_SECURE = CSRF_COOKIE_SECURE = SECURE_SSL_REDIRECT = SECURE_HSTS_INCLUDE_SUBDOMAINS = HTTPS
+SECURE_HSTS_SECONDS = 365 * 24 * 3600 if HTTPS else 0
+SECURE_REDIRECT_EXEMPT = [r"^health/$"]
+SILENCED_SYSTEM_CHECKS = ["security.W021"]  # Browsers' HSTS preload list is for the domain's owner to choose.
 
 STATIC_URL = "/static/"
 STATICFILES_DIRS = [bundled("static")]
@@ -118,3 +153,4 @@ LOGGING = {
     "root": {"handlers": ["stderr"], "level": "WARNING"},
     "loggers": {"django.request": {"level": "ERROR"}, "waitress.queue": {"level": "ERROR"}},
 }
+LOG_LEVEL = env.str("FORECASTAPP_LOG_LEVEL", "WARNING" if DEMO else "INFO").upper()  # of serve, worker and scheduler

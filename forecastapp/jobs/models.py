@@ -1,5 +1,8 @@
+from datetime import timedelta
+
 from django.conf import settings
 from django.db import models
+from django.utils import timezone
 
 from forecastapp.catalog.models import Bundle, Plan
 
@@ -9,6 +12,7 @@ class State(models.TextChoices):
     RUNNING = "running"
     DONE = "done"
     FAILED = "failed"
+    CANCELLED = "cancelled"
 
 
 class Job(models.Model):
@@ -24,6 +28,19 @@ class Job(models.Model):
     @property
     def is_running(self) -> bool:
         return self.state == State.RUNNING
+
+    @property
+    def has_failed(self) -> bool:
+        return self.state in (State.FAILED, State.CANCELLED)
+
+    @property
+    def is_unclaimed(self) -> bool:
+        """For long enough to wonder."""
+        return (
+            timezone.now() - self.started_at > timedelta(seconds=15)
+            and self.is_running
+            and not self.steps.filter(attempts__gt=0).exists()
+        )
 
     @property
     def percent_done(self) -> int:

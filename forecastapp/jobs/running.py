@@ -9,14 +9,15 @@ from datetime import timedelta
 from typing import Any
 from uuid import UUID
 
-from django.db import DatabaseError, connection, transaction
+from django.conf import settings
+from django.db import Error, InterfaceError, OperationalError, connection, transaction
 from django.db.models import F, QuerySet
 from django.utils import timezone
 
 from forecastapp.accounts.models import Actor, as_user
 from forecastapp.catalog import bundles
-from forecastapp.catalog.access import changing
-from forecastapp.catalog.models import Plan
+from forecastapp.catalog.access import changing, require
+from forecastapp.catalog.models import Plan, Role
 from forecastapp.engine.arrays import Arrays
 from forecastapp.errors import UserError
 from forecastapp.jobs import dispatch
@@ -24,8 +25,7 @@ from forecastapp.jobs.models import Job, State, Step
 
 logger = logging.getLogger(__name__)
 
-HEARTBEAT_SECONDS = 5
-SILENCE_BEFORE_RETRY = timedelta(seconds=30)
+HEARTBEATS_BEFORE_RETRY = 6
 MOST_ATTEMPTS = 3
 
 
@@ -64,6 +64,9 @@ def carry_out(step_id: int, recipes: dict[str, Recipe | OneStep]) -> None:
             _work(step, recipes[step.job.kind])
     except UserError as error:
         fail(step.job, str(error))
+    except (OperationalError, InterfaceError, OSError) as error:
+        # It stays claimed, so it is tried again once it has been silent for a while.
+        logger.warning("Job %s was interrupted by the database or the disk: %s", step.job_id, error)
     except Exception:
         logger.exception("Job %s failed in its %s step", step.job_id, step.phase)
         fail(
@@ -77,17 +80,31 @@ def fail(job: Job, message: str) -> None:
         _end(job, State.FAILED, message)
 
 
+def cancel(actor: Actor, job: Job) -> None:
+    """A step that is under way runs to its end, and its result is dropped."""
+    require(actor, job.plan, Role.PLANNER, "cancel a job")
+    with changing(job.plan):
+        _end(job, State.CANCELLED, f"{actor.username} cancelled it, and nothing was changed.")
+
+
 def revive() -> None:
     """Queue again the steps whose worker died or whose message was lost."""
-    silent = Step.objects.filter(seen_at__lt=timezone.now() - SILENCE_BEFORE_RETRY).exclude(state=State.DONE)
+    silent = Step.objects.filter(seen_at__lt=timezone.now() - timedelta(seconds=settings.RETRY_SECONDS)).exclude(
+        state=State.DONE
+    )
+    again = []
     for step in silent.select_related("job__plan"):
         if step.state == State.RUNNING and step.attempts >= MOST_ATTEMPTS:
             fail(
                 step.job,
-                "Its worker stopped again and again, and nothing was changed. Is it short of memory?",
+                "It was interrupted again and again, and nothing was changed. "
+                "Check the server's memory, disk and database, then retry.",
             )
         elif silent.filter(id=step.id).update(state=State.WAITING, seen_at=timezone.now()):
-            dispatch.send([step.id])
+            if step.state == State.RUNNING:
+                logger.warning("Job %s lost its worker in its %s step, which is queued again", step.job_id, step.phase)
+            again.append(step.id)
+    dispatch.send(again)
 
 
 def _work(step: Step, recipe: Recipe | OneStep) -> None:
@@ -138,7 +155,9 @@ def _add_steps(job: Job, phase: str, count: int) -> None:
 
 
 def _end(job: Job, state: str, message: str) -> None:
-    Job.objects.filter(id=job.id, state=State.RUNNING).update(state=state, message=message, ended_at=timezone.now())
+    if Job.objects.filter(id=job.id, state=State.RUNNING).update(state=state, message=message, ended_at=timezone.now()):
+        seconds = (timezone.now() - job.started_at).total_seconds()
+        logger.info("Job %s, %s in %s: %s after %.1f s. %r", job.id, job.kind, job.plan.slug, state, seconds, message)
     bundles.discard(job.steps.values_list("output", flat=True))
     job.steps.all().delete()
 
@@ -148,10 +167,10 @@ def _heartbeat(step: Step) -> Iterator[None]:
     stopped = threading.Event()
 
     def beat() -> None:
-        while not stopped.wait(HEARTBEAT_SECONDS):
+        while not stopped.wait(settings.RETRY_SECONDS / HEARTBEATS_BEFORE_RETRY):
             try:
                 Step.objects.filter(id=step.id, state=State.RUNNING).update(seen_at=timezone.now())
-            except DatabaseError:
+            except Error:
                 logger.warning("Job %s missed a heartbeat", step.job_id)
             finally:
                 connection.close()

@@ -10,11 +10,11 @@ from forecastapp.catalog.models import Role
 from forecastapp.forecasting.cycles import all_cycles
 from forecastapp.judgment.stages import stages_of
 from forecastapp.pages.jobs import watch
-from forecastapp.pages.status import status_of
 from forecastapp.pages.visit import Visit, action, plan_view
 from forecastapp.reports.changes import changes_since_release
 from forecastapp.workflows import release as releasing
 from forecastapp.workflows.run import start_run
+from forecastapp.workflows.status import status_of
 
 MOST_GROUPS = 10
 

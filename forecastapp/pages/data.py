@@ -12,8 +12,8 @@ from forecastapp.exchange.undoing import latest_imports, undo_import
 from forecastapp.exchange.workbook import write_workbook
 from forecastapp.pages.downloads import download, download_workbook
 from forecastapp.pages.forecast import required_scope, scope_of
-from forecastapp.pages.status import status_of
 from forecastapp.pages.visit import Visit, action, plan_view
+from forecastapp.workflows.status import status_of
 
 
 @plan_view(shows_forecast=False)

@@ -1,18 +1,15 @@
-"""The pages outside any plan: signing in, choosing a plan and making one."""
+"""The pages outside any plan: choosing a plan and making one."""
 
 import re
 from itertools import count
-from typing import Any
 
 from django import forms
-from django.conf import settings
-from django.contrib.auth.views import LoginView
 from django.core.exceptions import PermissionDenied
 from django.core.files.uploadedfile import UploadedFile
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
 from django.utils.text import slugify
-from django.views.decorators.http import require_POST
+from django.views.decorators.http import require_POST, require_safe
 
 from forecastapp.accounts.models import User
 from forecastapp.catalog.models import Member, Plan, Role
@@ -23,7 +20,6 @@ from forecastapp.figures import NUMBER_FORMATS
 from forecastapp.pages.visit import to_referrer
 from forecastapp.pages.wizard import begin, posted_file
 from forecastapp.tables.opening import check_size
-from forecastapp.workflows.demo.people import PASSWORD, PEOPLE
 
 LANDING: dict[str, str] = {
     Role.SALES: "forecast",
@@ -33,14 +29,6 @@ LANDING: dict[str, str] = {
 }
 
 
-class SignIn(LoginView):
-    template_name = "sign_in.html"
-
-    def get_context_data(self, **kwargs: Any) -> dict[str, Any]:
-        demo = {"demo_people": PEOPLE, "demo_password": PASSWORD} if settings.DEMO else {}
-        return super().get_context_data(nobody_yet=not User.objects.exists(), **demo, **kwargs)
-
-
 class NewPlanForm(forms.Form):
     name = forms.CharField(max_length=80)
     grain = forms.ChoiceField(
@@ -48,6 +36,7 @@ class NewPlanForm(forms.Form):
     )
 
 
+@require_safe
 def home(request: HttpRequest) -> HttpResponse:
     member = Member.objects.filter(user=request.user.pk).order_by("plan").first()
     assert isinstance(request.user, User)

@@ -22,8 +22,8 @@ from forecastapp.pages.grid import SORTS, Grid, View
 from forecastapp.pages.marks import marks_of
 from forecastapp.pages.panel import DraftForm
 from forecastapp.pages.scope import Scope
-from forecastapp.pages.status import status_of
 from forecastapp.pages.visit import Visit, plan_view
+from forecastapp.workflows.status import status_of
 
 
 @plan_view(shows_forecast=False)

@@ -9,8 +9,9 @@ from django.db import transaction
 from django.http import Http404, HttpResponse
 
 from forecastapp.catalog import inputs
+from forecastapp.catalog.access import require
 from forecastapp.catalog.models import Input, Role
-from forecastapp.errors import NotAllowed, UserError
+from forecastapp.errors import UserError
 from forecastapp.figures import read_number
 from forecastapp.history.models import Event, Holiday, Launch, OrderFile, Succession, SupplyLimit
 from forecastapp.history.sales import current_sales
@@ -96,9 +97,9 @@ def input_page(
     visit: Visit, template: str, kinds: list[type[InputForm]], context: Callable[[], dict[str, Any]]
 ) -> HttpResponse:
     made = {kind.name: kind(visit) for kind in kinds}
+    if visit.request.method == "POST":
+        require(visit.user, visit.plan, Role.PLANNER, "change this")
     for form in made.values():
-        if form.is_bound and not visit.can["planner"]:
-            raise NotAllowed("It takes the planner role to change this. An administrator of the plan can give it.")
         if form.is_valid():
             try:
                 return visit.back("Saved. " + _applied(visit, form.save, form.name != "limit"))

@@ -5,9 +5,12 @@ from django.http import HttpResponse
 from django.shortcuts import get_object_or_404
 from django_htmx.http import HttpResponseClientRefresh
 
+from forecastapp.catalog.models import Role
 from forecastapp.figures import quantity
+from forecastapp.jobs import running
 from forecastapp.jobs.models import Job, State
-from forecastapp.pages.visit import WATCHED_JOBS, Visit, plan_view
+from forecastapp.pages.visit import WATCHED_JOBS, Visit, action, plan_view
+from forecastapp.workflows import tasks
 from forecastapp.workflows.refit import Refit
 
 
@@ -48,3 +51,14 @@ def progress(visit: Visit, job: int) -> HttpResponse:
         visit.request, messages.ERROR if found.state == State.FAILED else messages.SUCCESS, found.message
     )
     return HttpResponseClientRefresh()
+
+
+@action(Role.PLANNER)
+def cancel(visit: Visit, job: int) -> HttpResponse:
+    running.cancel(visit.user, get_object_or_404(visit.plan.jobs, id=job))
+    return visit.back()
+
+
+@action(Role.PLANNER)
+def retry(visit: Visit, job: int) -> HttpResponse:
+    return watch(visit, tasks.retry(visit.user, get_object_or_404(visit.plan.jobs, id=job)))

@@ -5,10 +5,13 @@ from typing import Any
 from django import forms
 from django.db import transaction
 from django.http import HttpResponse
+from django.urls import reverse
+from django.utils.encoding import force_bytes
+from django.utils.http import urlsafe_base64_encode
 
 from forecastapp.accounts.models import User
 from forecastapp.accounts.users import create_user
-from forecastapp.catalog.members import remove_member, set_member
+from forecastapp.catalog.members import password_token, remove_member, set_member
 from forecastapp.catalog.models import Role
 from forecastapp.catalog.snapshot import Catalog
 from forecastapp.errors import UserError
@@ -22,7 +25,7 @@ class MemberForm(forms.Form):
         strip=False,
         widget=forms.PasswordInput({"autocomplete": "new-password"}),
         label="First password",
-        help_text="Only for someone who has no account yet.",
+        help_text="Leave it empty if they have an account, use single sign-on, or will get a link.",
     )
     role = forms.ChoiceField(choices=Role.choices, initial=Role.VIEWER)
     markets = forms.TypedMultipleChoiceField(
@@ -51,6 +54,12 @@ def members(visit: Visit) -> HttpResponse:
     if chosen:
         form.fields["name"].disabled = True
         del form.fields["password"]
+    if chosen and "link" in visit.request.POST:
+        token = password_token(visit.user, visit.plan, chosen.user)
+        link = visit.request.build_absolute_uri(
+            reverse("reset-password", args=[urlsafe_base64_encode(force_bytes(chosen.user.pk)), token])
+        )
+        return visit.page("members.html", members=listed, chosen=chosen, form=form, link=link)
     if form.is_valid():
         try:
             _save(visit, form.cleaned_data)
@@ -69,5 +78,5 @@ def _save(visit: Visit, data: dict[str, Any]) -> None:
         return
     if user and data.get("password"):
         raise UserError(f"{user.username} already has an account. Leave the password empty to add them to this plan.")
-    user = user or create_user(data["name"], data["password"])
+    user = user or create_user(data["name"], data["password"] or None)
     set_member(visit.user, visit.plan, user, data["role"], data.get("markets"))

@@ -10,10 +10,10 @@ from forecastapp.judgment.impact import Shift
 from forecastapp.pages import report_charts
 from forecastapp.pages.forecast import scope_of
 from forecastapp.pages.scope import Scope
-from forecastapp.pages.status import status_of
 from forecastapp.pages.visit import Visit, plan_view
 from forecastapp.reports.accuracy import accuracy
 from forecastapp.reports.audit import audit
+from forecastapp.workflows.status import status_of
 
 MOST_GROUPS = 8
 

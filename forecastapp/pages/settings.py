@@ -1,11 +1,12 @@
 """The Settings page."""
 
 from calendar import month_name
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import asdict
 from typing import Any
 
 from django import forms
+from django.core.paginator import Paginator
 from django.http import HttpResponse
 
 from forecastapp.catalog.models import Plan, Role
@@ -17,6 +18,7 @@ from forecastapp.engine.usual import OUTLIER_TESTS
 from forecastapp.errors import UserError
 from forecastapp.pages.visit import Visit, plan_view
 from forecastapp.review.evidence import Limits
+from forecastapp.workflows.schedule import SCHEDULES
 
 MONTHS = list(enumerate(month_name))[1:]
 
@@ -107,6 +109,14 @@ class ProcessSection(Section):
         help_text="They see the forecast only after sending their own numbers.",
     )
 
+    run_every = forms.ChoiceField(
+        label="Run the forecast by itself",
+        required=False,
+        choices=[("", "Never"), *SCHEDULES.items()],
+        help_text="Only if sales or settings have changed.",
+    )
+    run_hour = forms.TypedChoiceField(label="At", coerce=int, choices=[(hour, f"{hour:02}:00") for hour in range(24)])
+
     def current(self) -> dict[str, Any]:
         return super().current() | {"independent_roles": " ".join(self.plan.independent_roles)}
 
@@ -178,6 +188,36 @@ def review(visit: Visit) -> HttpResponse:
         "strategies": StrategiesSection,
     }
     return _page(visit, "review/settings.html", sections)
+
+
+@plan_view(Role.ADMIN)
+def log(visit: Visit) -> HttpResponse:
+    entries = visit.plan.log.order_by("-id")
+    everything = visit.choice("show", "settings", "all") == "all"
+    page = Paginator(entries if everything else entries.filter(action__in=("settings", "members")), 40).get_page(
+        visit.number("page", 1)
+    )
+    rows = [
+        (entry, list(_differences(entry.details.get("before", {}), entry.details.get("after", {})))) for entry in page
+    ]
+    return visit.page("log.html", page=page, rows=rows, everything=everything)
+
+
+def _differences(before: Mapping[str, Any], after: Mapping[str, Any]) -> Iterator[str]:
+    def shown(value: Any) -> str:
+        return (
+            ", ".join(map(str, value)) or "none"
+            if isinstance(value, list)
+            else "not set"
+            if value in (None, "")
+            else str(value)
+        )
+
+    for name, new in after.items():
+        if isinstance(new, dict):
+            yield from _differences(before.get(name) or {}, new)
+        elif new != before.get(name):
+            yield f"{name.replace('_', ' ')}: {shown(before.get(name))} → {shown(new)}"
 
 
 def _page(visit: Visit, template: str, kinds: Mapping[str, type[Section]]) -> HttpResponse:

@@ -99,7 +99,7 @@ def upload(visit: Visit) -> HttpResponse:
 def wizard(visit: Visit, number: int) -> HttpResponse:
     upload = get_object_or_404(visit.plan.uploads, id=number, user=visit.user)
     posted, job = visit.request.POST, upload.job
-    if job and job.kind == "import" and job.state != "failed":
+    if job and job.kind == "import" and not job.has_failed:
         return redirect(visit.url("forecast" if job.parameters["then_run"] else "data"))
     if "cancel" in posted:
         upload.delete()

@@ -1,11 +1,14 @@
 """What all the commands share."""
 
 import json
+import logging
 import os
 import sys
 from argparse import ArgumentParser
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
+from functools import partial
+from getpass import getpass
 from pathlib import Path
 from typing import IO, Any
 
@@ -36,6 +39,7 @@ class Command(BaseCommand):
     """Subclasses write `run`. A `UserError` becomes one line on standard error and exit status 1."""
 
     needs_database = True
+    is_a_service = False  # then it logs what it does
     requires_system_checks = []
     suppressed_base_arguments = {f"--{name.replace('_', '-')}" for name in DJANGO_OPTIONS}
 
@@ -43,6 +47,8 @@ class Command(BaseCommand):
         raise NotImplementedError
 
     def handle(self, *args: Any, **options: Any) -> None:
+        if self.is_a_service:
+            logging.getLogger("forecastapp").setLevel(settings.LOG_LEVEL)
         try:
             if self.needs_database:
                 prepare_database()
@@ -107,12 +113,15 @@ class PlanCommand(Command):
 
 
 @contextmanager
-def whole_file(path: Path) -> Iterator[IO[bytes]]:
+def whole_file(path: Path, mode: int = 0o666) -> Iterator[IO[bytes]]:
     """The file appears only when it is whole."""
     draft = path if path.exists() and not path.is_file() else path.with_name(f".{path.name}.{os.getpid()}")
     try:
-        with draft.open("wb") as file:
+        with open(draft, "wb", opener=partial(os.open, mode=mode)) as file:
             yield file
+            if draft != path:
+                file.flush()
+                os.fsync(file.fileno())
         if draft != path:
             draft.replace(path)
     except OSError as error:
@@ -129,11 +138,37 @@ def progress_bar(label: str, total: int) -> Iterator[tuple[Progress, TaskID]]:
         yield progress, progress.add_task(label, total=total)
 
 
+@contextmanager
+def migration_lock() -> Iterator[None]:
+    """Processes that start together may share nothing but the database."""
+    if connection.vendor != "postgresql":
+        with FileLock(settings.HOME / "migrating.lock"):
+            yield
+        return
+    with connection.cursor() as cursor:
+        cursor.execute("SELECT pg_advisory_lock(hashtext('forecastapp migrations'))")
+        try:
+            yield
+        finally:
+            cursor.execute("SELECT pg_advisory_unlock(hashtext('forecastapp migrations'))")
+
+
 def prepare_database() -> None:
     def is_behind() -> bool:
         executor = MigrationExecutor(connection)
         return bool(executor.migration_plan(executor.loader.graph.leaf_nodes()))
 
-    with FileLock(settings.HOME / "migrating.lock"):
+    with migration_lock():
         if is_behind():
             call_command("migrate", verbosity=0, interactive=False, skip_checks=True)
+
+
+def ask_password() -> str:
+    if password := os.environ.get("FORECASTAPP_PASSWORD"):
+        return password
+    if not sys.stdin.isatty():
+        raise UserError("There is no terminal to ask for a password. Set FORECASTAPP_PASSWORD.")
+    password = getpass()
+    if password != getpass("Password again: "):
+        raise UserError("The two passwords differ. Try again.")
+    return password

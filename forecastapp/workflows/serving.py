@@ -8,9 +8,11 @@ from django.core.wsgi import get_wsgi_application
 from waitress import create_server
 
 from forecastapp.errors import UserError
+from forecastapp.tables.limits import LARGEST_BYTES
 from forecastapp.workflows.tasks import start_keeper
 
 THREADS = 8
+PROXY = {"trusted_proxy": "*", "trusted_proxy_headers": "x-forwarded-proto x-forwarded-for"}
 
 
 def listen(host: str, port: int) -> socket.socket:
@@ -26,7 +28,16 @@ def serve(listener: socket.socket, announce: Callable[[str], None]) -> None:
     if listener.family == socket.AF_INET6:
         host = f"[{host}]"
     settings.ALLOWED_HOSTS += [host, socket.gethostname()]
-    server = create_server(get_wsgi_application(), sockets=[listener], threads=THREADS, ident="forecastapp")
+    server = create_server(
+        get_wsgi_application(),
+        sockets=[listener],
+        threads=THREADS,
+        ident="forecastapp",
+        connection_limit=1000,
+        max_request_body_size=LARGEST_BYTES + 2**20,
+        asyncore_use_poll=True,
+        **(PROXY if settings.HTTPS else {}),
+    )
     start_keeper()
     announce(f"http://{host}:{port}/")
     server.run()

@@ -3,17 +3,24 @@
 import logging
 import threading
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from typing import NoReturn
 
 from celery.signals import worker_ready
 from django.conf import settings
-from django.db import DatabaseError, close_old_connections
+from django.db import Error, close_old_connections
+from django.utils import timezone
 
+from forecastapp.accounts.models import Actor, as_user
+from forecastapp.catalog.access import require
+from forecastapp.catalog.models import Role
 from forecastapp.errors import UserError
 from forecastapp.jobs import dispatch, running
 from forecastapp.jobs.models import Job, State, Step
 from forecastapp.workflows import backtest, run, upload
+from forecastapp.workflows.health import pulse_file
+from forecastapp.workflows.schedule import start_due_runs
 
 logger = logging.getLogger(__name__)
 
@@ -48,25 +55,60 @@ def wait_for(job: Job, on_progress: Callable[[Job], None] = lambda job: None) ->
             running.revive()
             time.sleep(0.1)
         job.refresh_from_db()
-    if job.state == State.FAILED:
+    if job.has_failed:
         raise UserError(job.message)
     return job.message
 
 
+def retry(actor: Actor, job: Job) -> Job:
+    """Start the same work again, on the data as it now is."""
+    require(actor, job.plan, Role.PLANNER, "retry a job")
+    if not job.has_failed:
+        raise UserError("Only a job that failed or was cancelled can be retried.")
+    if job.kind == "run":
+        return run.start_run(actor, job.plan)
+    if job.kind == "backtest":
+        return backtest.start_backtest(actor, job.plan, job.parameters["cycles"])
+    if job.kind != "import" or job.started_by != as_user(actor):
+        raise UserError("Only whoever uploaded a file can retry it. Upload it yourself instead.")
+    return upload.start_import(upload.upload_of(job), job.parameters["then_run"])
+
+
 @worker_ready.connect
 def start_keeper(**_: object) -> None:
-    """A thread that revives stalled steps and, without Redis, does the steps too."""
-    threading.Thread(target=_keep_jobs_moving, name="jobs", daemon=True).start()
+    """Without Redis, a second thread does the steps."""
+    threading.Thread(target=keep_going, args=[not settings.REDIS_URL], name="keeper", daemon=True).start()
+    if not settings.REDIS_URL:
+        threading.Thread(target=_do_steps, name="jobs", daemon=True).start()
 
 
-def _keep_jobs_moving() -> NoReturn:
+def keep_going(starts_runs: bool) -> NoReturn:
+    """Revive stalled steps, show that this process lives and, if asked, start the runs that are due."""
+    while True:
+        with _surviving():
+            pulse_file().touch()
+        with _surviving():
+            running.revive()
+            if starts_runs:
+                start_due_runs(timezone.now())
+        time.sleep(min(LOOK_AGAIN_SECONDS, settings.RETRY_SECONDS / 2))
+
+
+def _do_steps() -> NoReturn:
     while True:
         dispatch.work_waiting.clear()
-        try:
-            close_old_connections()
-            running.revive()
-            while not settings.REDIS_URL and do_next_step():
+        with _surviving():
+            while do_next_step():
                 pass
-        except DatabaseError as error:
-            logger.warning("The database cannot be reached: %s", error)
         dispatch.work_waiting.wait(LOOK_AGAIN_SECONDS)
+
+
+@contextmanager
+def _surviving() -> Iterator[None]:
+    try:
+        close_old_connections()
+        yield
+    except (Error, OSError) as error:
+        logger.warning("The database or the disk cannot be used: %s", error)
+    except Exception:
+        logger.exception("Looking after the jobs failed")

@@ -89,7 +89,7 @@ def import_unseen(upload: Upload, kind: str, choices: Choices) -> Job:
 
 
 def _is_importing(upload: Upload) -> bool:
-    return upload.job is not None and upload.job.kind == "import" and upload.job.state != State.FAILED
+    return upload.job is not None and upload.job.kind == "import" and not upload.job.has_failed
 
 
 @contextmanager
@@ -160,7 +160,7 @@ def _preview(upload: Upload) -> Callable[[], str]:
     return publish
 
 
-def _upload_of(job: Job) -> Upload:
+def upload_of(job: Job) -> Upload:
     upload = job.plan.uploads.filter(id=job.parameters["upload"]).first()
     if upload is None or not upload.parts.exists():
         raise UserError("The file is no longer here. Upload it again.")
@@ -169,7 +169,7 @@ def _upload_of(job: Job) -> Upload:
 
 
 def _import(job: Job) -> Callable[[], str]:
-    upload = _upload_of(job)
+    upload = upload_of(job)
     table = _read(upload, Preview())
 
     def publish() -> str:
@@ -183,5 +183,5 @@ def _import(job: Job) -> Callable[[], str]:
     return publish
 
 
-PREVIEW = running.OneStep(lambda job: _preview(_upload_of(job)))
+PREVIEW = running.OneStep(lambda job: _preview(upload_of(job)))
 IMPORT = running.OneStep(_import)

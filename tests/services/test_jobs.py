@@ -1,4 +1,4 @@
-from datetime import timedelta
+from datetime import UTC, datetime, timedelta
 
 import pandas as pd
 import pytest
@@ -10,7 +10,8 @@ from forecastapp.errors import UserError
 from forecastapp.forecasting import runs
 from forecastapp.jobs import running
 from forecastapp.workflows.run import start_run
-from forecastapp.workflows.tasks import do_next_step, do_step, wait_for
+from forecastapp.workflows.schedule import last_due, start_due_runs
+from forecastapp.workflows.tasks import do_next_step, do_step, retry, wait_for
 from tests.support import steady_sales, two_hierarchies
 
 
@@ -79,3 +80,31 @@ def test_a_run_that_new_sales_overtake_is_not_published(abc):
     abc.load(steady_sales(months=["2025-01"]))
     with pytest.raises(UserError, match="sales changed"):
         wait_for(job)
+
+
+def test_a_cancelled_run_changes_nothing_and_can_be_retried(abc):
+    good, job = abc.cycle.run, start_run(SYSTEM, abc.plan)
+    do_next_step()
+    running.cancel(abc.users["planner"], job)
+    assert not do_next_step() and abc.cycle.run == good and Bundle.objects.count() == 2
+    job.refresh_from_db()
+    wait_for(retry(abc.users["planner"], job))
+    assert (job.state, abc.cycle.run != good) == ("cancelled", True)
+
+
+def test_a_schedule_runs_once_each_time_and_only_if_something_has_changed(abc):
+    def runs_after(days):
+        start_due_runs(timezone.now() + timedelta(days))
+        while do_next_step():
+            pass
+        return abc.plan.jobs.count() - 1
+
+    abc.configure(run_every="week")
+    abc.load(steady_sales(months=["2025-01"]))
+    assert [runs_after(days) for days in (0, 7, 7, 14)] == [0, 1, 1, 1]
+    assert abc.cycle.title == "Feb 2025"
+
+
+@pytest.mark.parametrize(("every", "due"), [("day", "2026-03-03"), ("week", "2026-03-02"), ("month", "2026-03-01")])
+def test_when_a_schedule_was_last_due(every, due):
+    assert last_due(every, 5, datetime(2026, 3, 4, 4, 59, tzinfo=UTC)).isoformat() == f"{due}T05:00:00+00:00"

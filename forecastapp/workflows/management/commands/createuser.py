@@ -1,7 +1,4 @@
-import os
-import sys
 from argparse import ArgumentParser
-from getpass import getpass
 from typing import Any
 
 from django.db import transaction
@@ -12,7 +9,6 @@ from forecastapp.catalog.members import set_member
 from forecastapp.catalog.models import Role
 from forecastapp.catalog.plans import find_plan
 from forecastapp.catalog.snapshot import catalog_of
-from forecastapp.errors import UserError
 from forecastapp.workflows import command
 
 
@@ -29,20 +25,9 @@ class Command(command.Command):
         plan = find_plan(options["plan"])
         markets = options["market"] and [catalog_of(plan).find("market", node) for node in options["market"]]
         existing = User.objects.filter(username__iexact=options["name"]).first()
-        password = "" if existing else _password()
+        password = "" if existing else command.ask_password()
         with transaction.atomic():
             user = existing or create_user(options["name"], password)
             set_member(SYSTEM, plan, user, options["role"], markets)
         kept = " Their password is unchanged." if existing else ""
         self.say(f"{user.username} has the {options['role']} role in {plan.name}.{kept}")
-
-
-def _password() -> str:
-    if password := os.environ.get("FORECASTAPP_PASSWORD"):
-        return password
-    if not sys.stdin.isatty():
-        raise UserError("There is no terminal to ask for a password. Set FORECASTAPP_PASSWORD.")
-    password = getpass()
-    if password != getpass("Password again: "):
-        raise UserError("The two passwords differ. Try again.")
-    return password

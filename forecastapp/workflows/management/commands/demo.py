@@ -11,6 +11,7 @@ from forecastapp.workflows.demo.people import PASSWORD, PEOPLE
 
 class Command(command.Command):
     help = "Serve a sample company, kept apart from your own data."
+    is_a_service = True
 
     def add_arguments(self, parser: ArgumentParser) -> None:
         parser.add_argument("--port", type=int, default=8000, metavar="N")

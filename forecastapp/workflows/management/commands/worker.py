@@ -10,6 +10,7 @@ from forecastapp.workflows import command
 
 class Command(command.Command):
     help = "Work on jobs from Redis (needs REDIS_URL)."
+    is_a_service = True
 
     def add_arguments(self, parser: ArgumentParser) -> None:
         parser.add_argument("--processes", type=int, default=0, metavar="N", help="default: one for each core")
@@ -22,5 +23,5 @@ class Command(command.Command):
         connections.close_all()
         no_chatter = ["--without-gossip", "--without-mingle", "--without-heartbeat"]
         dispatch.celery_app.worker_main(
-            ["--quiet", "worker", f"--concurrency={options['processes']}", "--loglevel=INFO", *no_chatter]
+            ["--quiet", "worker", f"--concurrency={options['processes']}", "--loglevel=WARNING", *no_chatter]
         )

@@ -1,0 +1,124 @@
+"""Who may use each route. A new route fails here until it has a rule."""
+
+import re
+
+import pytest
+from django.core.files.uploadedfile import SimpleUploadedFile
+from django.db import transaction
+from django.test import Client
+from django.urls import URLResolver, get_resolver
+
+from forecastapp.accounts.tokens import create_token
+from forecastapp.catalog.models import Role
+from tests.support import Company
+
+ANYONE, SIGNED_IN, ANY_ADMIN = "anyone", "signed in", "an administrator of any plan"
+PAGE, API = "/plans/<slug>/", "/api/v1/plans/<plan>"
+
+
+def under(prefix, method, rules):
+    return {(method, prefix + path.strip(".")): rule for rule, paths in rules.items() for path in paths.split()}
+
+
+RULES = {
+    **under("/", "GET", {
+        ANYONE: "sign-in/ sign-in/oidc/ sign-in/oidc/return/ set-up/ reset/<uidb64>/<token>/ health/ api/v1/ "
+        "api/v1/docs api/v1/openapi.json",
+        SIGNED_IN: ". account/ api/v1/plans",
+        ANY_ADMIN: "new-plan/",
+    }),
+    **under("/", "POST", {SIGNED_IN: "sign-out/ number-format/ account/", ANY_ADMIN: "new-plan/"}),
+    **under(PAGE, "GET", {
+        "viewer": ". forecast/ forecast/search/ forecast/workbook/ forecast/cell/ forecast/method/ forecast/history/ "
+        "forecast/method/levels/ review/ review/portfolio/ cycle/ accuracy/ accuracy/lags/ accuracy/measures/ audit/ "
+        "audit/adjustments/ audit/weights/ data/ data/events/ data/new-products/ data/supply/ data/products/ "
+        "data/export/ data/export/<what>/ jobs/<job>/",
+        "planner": "data/upload/<number>/",
+        "admin": "settings/ settings/review/ settings/members/ settings/log/",
+    }),
+    **under(PAGE, "POST", {
+        "viewer": "forecast/method/trial/ data/events/suggestion/ data/new-products/preview/",
+        "sales": "forecast/preview/ adjustments/ proposals/<proposal>/decide/",
+        "planner": "forecast/method/save/ forecast/history/correct/ forecast/history/mark/ review/act/ cycle/run/ "
+        "forecast/history/<kind>/<number>/undo/ adjustments/<adjustment>/withdraw/ accuracy/backtest/ data/events/ "
+        "data/new-products/ data/supply/ data/products/ data/<kind>/<number>/remove/ data/upload/ "
+        "data/upload/<number>/ data/imports/<number>/undo/ jobs/<job>/cancel/ jobs/<job>/retry/",
+        "director": "cycle/release/",
+        "admin": "audit/weights/adopt/ settings/ settings/review/ settings/members/",
+    }),
+    **under(API, "GET", {"viewer": ". /jobs/<job> /forecasts /flags /accuracy /audit /adjustments /releases"}),
+    **under(API, "POST", {
+        "planner": "/sales /imports /runs /jobs/<job>/cancellation /adjustments /adjustments/<adjustment>/withdrawal",
+        "director": "/releases",
+    }),
+}  # fmt: skip
+
+
+def routes(patterns, prefix="/"):
+    for each in patterns:
+        path = prefix + re.sub(r"<\w+:", "<", str(each.pattern))
+        yield from routes(each.url_patterns, path) if isinstance(each, URLResolver) else [path]
+
+
+def test_every_route_has_a_rule():
+    assert set(routes(get_resolver().url_patterns)) == {path for _, path in RULES}
+
+
+def send(user, method, path, values):
+    """It leaves nothing behind, so that each request meets the same plan."""
+    client, url = Client(), re.sub(r"<(\w+)>", lambda match: str(values.get(match[1], 999_999)), path)
+    with transaction.atomic():
+        if user and path.startswith("/api/"):
+            client = Client(headers={"Authorization": f"Bearer {create_token(user, 'test')}"})
+        elif user:
+            client.force_login(user)
+        if method == "GET":
+            response = client.get(url, {"what": "sales"})
+        elif path.endswith("/imports"):
+            response = client.post(url, {"file": SimpleUploadedFile("f.csv", b"x")})
+        else:
+            line = {"product": "A", "first": "2025-01", "last": "2025-01", "operation": "add", "amount": 1}
+            body = {
+                "rows": [{"sku": "A", "period": "2024-12", "quantity": 1}],
+                "cycle": 1,
+                "key": "k",
+                "reason": "other",
+                "note": "n",
+                "lines": [line],
+            }
+            response = (
+                client.post(url, body, "application/json") if path.startswith("/api/") else client.post(url, {"x": 1})
+            )
+        transaction.set_rollback(True)
+    return response
+
+
+@pytest.mark.parametrize("who", [*Role.values, "outsider", "signed out"])
+def test_each_route_lets_in_whom_its_rule_says_and_nobody_else(abc, who):
+    user = Company("Other").users["admin"] if who == "outsider" else abc.users.get(who)
+    values, wrong = (
+        {"slug": "acme", "plan": "acme", "what": "sales", "kind": "event", "job": abc.plan.jobs.get().id},
+        [],
+    )
+    for method, path in sorted({(method, path) for _, path in RULES for method in ("GET", "POST")}):
+        response, rule = send(user, method, path, values), RULES.get((method, path))
+        status = response.status_code
+        is_turned_away = status == 401 or (status == 302 and response.url.startswith("/sign-in/?next="))
+        if RULES.get(("GET", path)) == ANYONE:
+            holds = not is_turned_away and status < 500
+        elif user is None or (who == "outsider" and "plans/<" in path):
+            holds = (is_turned_away if user is None else status == 404) or (rule is None and status == 405)
+        elif rule is None:
+            holds = status == 405
+        else:
+            needed = {SIGNED_IN: "viewer", ANY_ADMIN: "admin"}.get(rule, rule)
+            may = who == "outsider" or Role.values.index(who) >= Role.values.index(needed)
+            is_missing_on_purpose = status == 404 and "<number>" in path
+            holds = (
+                (status in (200, 201, 202, 302, 400) and not is_turned_away) or is_missing_on_purpose
+                if may
+                else status == 403
+            )
+        if not holds:
+            wrong.append((method, path, status))
+    assert wrong == []
