@@ -35,6 +35,11 @@ services:
     # Only the proxy may reach it, because it believes the proxy's headers.
     ports: ["127.0.0.1:8000:8000"]
     volumes: ["web:/data"]
+    healthcheck:
+      test: [CMD, python, -c, "import urllib.request as r; r.urlopen('http://127.0.0.1:8000/health/')"]
+      interval: 30s
+      timeout: 20s
+      start_period: 2m
 
   worker:
     <<: *application

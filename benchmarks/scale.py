@@ -3,6 +3,7 @@
 With DATABASE_URL naming an empty database it is on PostgreSQL. With REDIS_URL it compares one worker with two.
 """
 
+import statistics
 import time
 
 from benchmarks.installation import Installation, report
@@ -35,13 +36,15 @@ def workers(site: Installation) -> None:
     for count in (1, 2):
         with running(["worker", "--processes", count], REDIS_URL=REDIS_URL) as worker:
             # The first run loads the compiled code. Each is on other sales than the last, so nothing else is cached.
-            for _ in range(2):
+            times = []
+            for _ in range(4):
                 site.revise_sales()
                 started, job = time.perf_counter(), site.start_on_workers()
                 while job.is_running:
-                    time.sleep(0.2)
+                    time.sleep(0.1)
                     job.refresh_from_db()
-                seconds[count] = time.perf_counter() - started
+                times.append(time.perf_counter() - started)
+            seconds[count] = statistics.median(times[1:])
             assert job.state == "done", job.message
             print(f"{count} worker(s): {seconds[count]:.1f} s, {peak_memory(worker)} MB a process", flush=True)
     print(f"Two are {seconds[1] / seconds[2]:.2f} times as fast")

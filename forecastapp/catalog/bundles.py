@@ -2,12 +2,15 @@
 
 from collections import defaultdict
 from collections.abc import Iterable
+from typing import Any
 from uuid import UUID
 
 import numpy as np
-from django.db import transaction
+from django.db import connection, transaction
+from django.db.models import QuerySet
 
 from forecastapp.catalog import memory
+from forecastapp.catalog.fields import unpack
 from forecastapp.catalog.models import Block, Bundle, Plan
 from forecastapp.engine.arrays import Arrays
 
@@ -15,13 +18,14 @@ IDS_A_QUERY = 500
 
 
 @transaction.atomic
-def store(plan: Plan, arrays: Arrays) -> Bundle:
+def store(plan: Plan, arrays: Arrays, by_period: bool = True) -> Bundle:
     """A (series, periods) array is stored by period, so that a report can read one lag of many cycles."""
     bundle = Bundle.objects.create(plan=plan)
     for name, array in arrays.items():
-        parts = enumerate(array.T) if array.ndim == 2 and array.shape[1] else [(None, array)]
+        parts = enumerate(array.T) if by_period and array.ndim == 2 and array.shape[1] else [(None, array)]
         blocks = [Block(bundle=bundle, name=name, column=column, values=part) for column, part in parts]
-        Block.objects.bulk_create(blocks, batch_size=20)
+        # One at a time: Django would send several to PostgreSQL as one array of text.
+        Block.objects.bulk_create(blocks, batch_size=1)
         # Whoever writes a bundle is usually the next to read it.
         memory.keep(("array", bundle.id, name), np.array(array, order="C"))
     return bundle
@@ -34,18 +38,37 @@ def names(bundle: UUID) -> frozenset[str]:
 
 def read(bundle: UUID, name: str) -> np.ndarray:
     def load() -> np.ndarray:
-        blocks = list(Block.objects.filter(bundle=bundle, name=name).values_list("column", "values"))
-        if not blocks:
+        if not (arrays := _load(Block.objects.filter(bundle=bundle, name=name))):
             raise LookupError(f"Bundle {bundle} has no array “{name}”.")
-        if blocks[0][0] is None:
-            return blocks[0][1]
-        return np.stack([values for _, values in sorted(blocks, key=lambda block: block[0] or 0)], axis=1)
+        return arrays[name]
 
     return memory.remember(("array", bundle, name), load)
 
 
 def read_all(bundle: UUID) -> Arrays:
-    return {name: read(bundle, name) for name in names(bundle)}
+    found = {name: memory.recall(("array", bundle, name)) for name in names(bundle)}
+    if unread := [name for name, array in found.items() if array is None]:
+        loaded = _load(Block.objects.filter(bundle=bundle, name__in=unread))
+        found |= {name: memory.keep(("array", bundle, name), loaded[name]) for name in unread}
+    return found
+
+
+def _load(blocks: QuerySet[Block]) -> Arrays:
+    rows: Any = blocks.values_list("name", "column", "values")
+    if connection.vendor == "postgresql":
+        # Django would fetch them as hexadecimal text.
+        connection.ensure_connection()
+        with connection.wrap_database_errors, connection.connection.cursor(binary=True) as cursor:
+            rows = [
+                (name, column, unpack(values)) for name, column, values in cursor.execute(*rows.query.sql_with_params())
+            ]
+    parts: dict[str, dict[Any, np.ndarray]] = defaultdict(dict)
+    for name, column, values in rows:
+        parts[name][column] = values
+    return {
+        name: own[None] if None in own else np.array([own[column] for column in sorted(own)]).T.copy()
+        for name, own in parts.items()
+    }
 
 
 def read_across(bundles: Iterable[UUID], name: str, column: int | None = None) -> dict[UUID, np.ndarray]:

@@ -7,6 +7,10 @@ import numpy as np
 from django.db import models
 
 
+def unpack(packed: bytes) -> np.ndarray:
+    return np.load(io.BytesIO(packed), allow_pickle=False)
+
+
 class ArrayField(models.Field):
     """A NumPy array, packed in the self-describing .npy format."""
 
@@ -14,7 +18,7 @@ class ArrayField(models.Field):
         return "BinaryField"
 
     def from_db_value(self, value: Any, expression: Any, connection: Any) -> np.ndarray | None:
-        return None if value is None else np.load(io.BytesIO(value), allow_pickle=False)
+        return None if value is None else unpack(value)
 
     def get_db_prep_value(self, value: Any, connection: Any, prepared: bool = False) -> Any:
         if value is None:

@@ -1,5 +1,6 @@
 """What wraps every request."""
 
+import gc
 import logging
 import time
 from collections.abc import Callable
@@ -10,6 +11,7 @@ from django.http import HttpRequest, HttpResponse
 logger = logging.getLogger("forecastapp.requests")
 Respond: TypeAlias = Callable[[HttpRequest], HttpResponse]
 
+HEAVY_SECONDS = 0.2
 # Plotly styles its charts inline. No script runs but the application's own files.
 POLICY = (
     "default-src 'self'; style-src 'self' 'unsafe-inline'; img-src 'self' data: blob:; object-src 'none'; "
@@ -21,6 +23,18 @@ def content_security_policy(get_response: Respond) -> Respond:
     def respond(request: HttpRequest) -> HttpResponse:
         response = get_response(request)
         response["Content-Security-Policy"] = POLICY
+        return response
+
+    return respond
+
+
+def free_memory(get_response: Respond) -> Respond:
+    """A template's context refers to itself, so a page's arrays would pile up until Python next looked for cycles."""
+
+    def respond(request: HttpRequest) -> HttpResponse:
+        started, response = time.thread_time(), get_response(request)
+        if time.thread_time() - started > HEAVY_SECONDS:
+            gc.collect()
         return response
 
     return respond

@@ -43,6 +43,7 @@ MIDDLEWARE = [
     "django.middleware.security.SecurityMiddleware",
     "forecastapp.config.middleware.content_security_policy",
     "forecastapp.config.static.StaticFiles",
+    "forecastapp.config.middleware.free_memory",
     "forecastapp.config.middleware.request_log",
     "django.middleware.gzip.GZipMiddleware",
     "django.contrib.sessions.middleware.SessionMiddleware",
@@ -90,7 +91,10 @@ if DATABASES["default"]["ENGINE"].endswith("sqlite3"):
         "init_command": "PRAGMA journal_mode=WAL",
     }
 else:
-    DATABASES["default"].setdefault("OPTIONS", {}).setdefault("connect_timeout", 5)
+    # Bound on the server, arrays travel as bytes rather than as hexadecimal text.
+    DATABASES["default"]["OPTIONS"] = {"connect_timeout": 5, "server_side_binding": True} | DATABASES["default"].get(
+        "OPTIONS", {}
+    )
 DATABASES["default"].update(CONN_MAX_AGE=600, CONN_HEALTH_CHECKS=True)
 DEFAULT_AUTO_FIELD = "django.db.models.BigAutoField"
 

@@ -55,9 +55,13 @@ class Demand:
 
     def in_groups(self, groups: Ints) -> "Demand":
         _, place = np.unique(groups, return_inverse=True)
-        totals = group_totals(self.values, place, place.max(initial=0) + 1)[place]
-        peers = totals - zero_filled(self.values)
-        return Demand(self.values, self.season, from_first_sale(np.where(peers > 1e-9 * totals, peers, 0.0)))
+        own = zero_filled(self.values)
+        totals = group_totals(own, place, place.max(initial=0) + 1)
+        peers = totals[place]
+        peers -= own
+        peers[peers <= (1e-9 * totals)[place]] = 0.0
+        peers[~np.maximum.accumulate(peers > 0, axis=1)] = np.nan
+        return Demand(self.values, self.season, peers)
 
     def summed(self, place: Ints, count: int) -> "Demand":
         """One series for each group."""

@@ -1,10 +1,12 @@
 """Finding cycles, and their transitions. Those that write are called inside `changing(plan)`."""
 
+import hashlib
 from collections.abc import Hashable
 from datetime import timedelta
 from uuid import UUID
 
 import numpy as np
+from django.db import transaction
 from django.db.models import Q, QuerySet
 from django.utils import timezone
 
@@ -69,10 +71,13 @@ def publish_run(run: Run) -> Cycle:
     cycle.origin, cycle.horizon, cycle.run = run.origin, run.horizon, run
     cycle.save()
     unused = run.plan.runs.filter(reconstructed=False, cycles=None).exclude(id=replaced or 0)
-    discard_runs(unused.filter(made_at__lt=timezone.now() - KEEP_REPLACED_RUNS))
+    transaction.on_commit(
+        lambda: discard_runs(unused.filter(made_at__lt=timezone.now() - KEEP_REPLACED_RUNS)), robust=True
+    )
     return cycle
 
 
+@transaction.atomic
 def discard_runs(runs: QuerySet[Run]) -> None:
     stored = list(runs.values_list("bundle", flat=True))
     runs.delete()
@@ -104,9 +109,16 @@ def hierarchy_of(cycle: Cycle) -> Hierarchy:
     """A released cycle keeps its own."""
     if (frozen := cycle.frozen_id) is None:
         return catalog_of(cycle.plan).hierarchy
-    return memory.remember(
-        ("hierarchy", frozen), lambda: Hierarchy.from_arrays(lambda name: bundles.read(frozen, name))
-    )
+
+    def load() -> Hierarchy:
+        """Most cycles have the same one, and share it."""
+        names = sorted(name for name in bundles.names(frozen) if name.startswith(("product_", "market_")))
+        arrays = {name: bundles.read(frozen, name) for name in names}
+        digest = hashlib.sha256(b"|".join(array.tobytes() for array in arrays.values())).digest()
+        memory.keep(("hierarchy of", frozen), digest)
+        return memory.remember(("hierarchy", digest), lambda: Hierarchy.from_arrays(arrays.__getitem__))
+
+    return memory.recall(("hierarchy", memory.recall(("hierarchy of", frozen)))) or load()
 
 
 def active_rows(cycle: Cycle, hierarchy: Hierarchy, product: int, market: int) -> Ints:

@@ -25,8 +25,7 @@ def with_layers(inputs: Inputs, arrays: Arrays, lessons: Arrays) -> Arrays:
 
     def add(name: str, forecast: Floats) -> None:
         nonlocal system
-        forecast = np.maximum(forecast, 0.0)
-        if (forecast != system).any():
+        if (forecast != system).any() and ((forecast := np.maximum(forecast, 0.0)) != system).any():
             added[name], system = forecast - system, forecast
 
     def refit(histories: Floats) -> Floats:
@@ -38,7 +37,8 @@ def with_layers(inputs: Inputs, arrays: Arrays, lessons: Arrays) -> Arrays:
         forecast[effect.rows] += effect.ahead(baseline, season)
     add("holidays", forecast)
 
-    past, forecast, links = zero_filled(inputs.demand.values), system.copy(), history.successions
+    forecast, links = system.copy(), history.successions
+    past = zero_filled(inputs.demand.values) if len(links.old) or history.launches else inputs.demand.values
     if len(links.old):
         links.apply(past, forecast, season, refit)
     ends = inputs.catalog.sku_field("end").to_numpy()[: inputs.series, None]

@@ -33,9 +33,9 @@ MOST_ATTEMPTS = 3
 class Recipe:
     """What a kind of job does. Only `finish` may change what users see; it runs with the plan locked."""
 
-    prepare: Callable[[Job], tuple[Arrays, int]]  # gives what the parts share, and how many there are
-    part: Callable[[Job, Arrays, int], Arrays]
-    finish: Callable[[Job, Arrays, list[UUID]], str]  # takes the parts' bundles, and says what was done
+    count: Callable[[Job], int]  # of its parts
+    part: Callable[[Job, int], Arrays]
+    finish: Callable[[Job, list[UUID]], str]  # takes the parts' bundles, and says what was done
 
 
 @dataclass(frozen=True)
@@ -78,6 +78,7 @@ def carry_out(step_id: int, recipes: dict[str, Recipe | OneStep]) -> None:
 def fail(job: Job, message: str) -> None:
     with changing(job.plan):
         _end(job, State.FAILED, message)
+    _tidy(job)
 
 
 def cancel(actor: Actor, job: Job) -> None:
@@ -85,13 +86,15 @@ def cancel(actor: Actor, job: Job) -> None:
     require(actor, job.plan, Role.PLANNER, "cancel a job")
     with changing(job.plan):
         _end(job, State.CANCELLED, f"{actor.username} cancelled it, and nothing was changed.")
+    _tidy(job)
 
 
 def revive() -> None:
     """Queue again the steps whose worker died or whose message was lost."""
-    silent = Step.objects.filter(seen_at__lt=timezone.now() - timedelta(seconds=settings.RETRY_SECONDS)).exclude(
-        state=State.DONE
-    )
+    long_ago = timezone.now() - timedelta(seconds=settings.RETRY_SECONDS)
+    silent = Step.objects.filter(seen_at__lt=long_ago).exclude(state=State.DONE)
+    for job in Job.objects.filter(id__in=Step.objects.values("job"), ended_at__lt=long_ago):
+        _tidy(job)
     again = []
     for step in silent.select_related("job__plan"):
         if step.state == State.RUNNING and step.attempts >= MOST_ATTEMPTS:
@@ -111,42 +114,38 @@ def _work(step: Step, recipe: Recipe | OneStep) -> None:
     job = step.job
     if isinstance(recipe, OneStep):
         _finish(step, recipe.work(job))
-        return
-    if step.phase == Step.Phase.PREPARE:
-        output, parts = recipe.prepare(job)
-        _complete(step, output, parts)
-        return
-    shared = bundles.read_all(_outputs(job, Step.Phase.PREPARE)[0])
-    if step.phase == Step.Phase.PART:
-        _complete(step, recipe.part(job, shared, step.number))
-        return
-    _finish(step, lambda: recipe.finish(job, shared, _outputs(job, Step.Phase.PART)))
+    elif step.phase == Step.Phase.PREPARE:
+        _complete(step, parts=recipe.count(job))
+    elif step.phase == Step.Phase.PART:
+        _complete(step, recipe.part(job, step.number))
+    else:
+        parts = job.steps.filter(phase=Step.Phase.PART).order_by("number").values_list("output", flat=True)
+        _finish(step, lambda: recipe.finish(job, list(parts)))
 
 
 def _finish(step: Step, finish: Callable[[], str]) -> None:
     with changing(step.job.plan):
         if _unfinished(step).exists():
             _end(step.job, State.DONE, finish())
+    _tidy(step.job)
 
 
-def _complete(step: Step, output: Arrays, parts: int = 0) -> None:
+def _complete(step: Step, output: Arrays | None = None, parts: int = 0) -> None:
     job = step.job
-    with changing(job.plan):
-        if not _unfinished(step).exists():
-            return
-        _unfinished(step).update(state=State.DONE, output=bundles.store(job.plan, output))
-        if parts:
-            _add_steps(job, Step.Phase.PART, parts)
-        elif not job.steps.exclude(state=State.DONE).exists():
-            _add_steps(job, Step.Phase.FINISH, 1)
+    with transaction.atomic():
+        # Written before the plan is locked, so that workers do not queue to write.
+        bundle = bundles.store(job.plan, output, by_period=False) if output else None
+        with changing(job.plan):
+            if not _unfinished(step).update(state=State.DONE, output=bundle):
+                bundles.discard([bundle.id if bundle else None])
+            elif parts:
+                _add_steps(job, Step.Phase.PART, parts)
+            elif not job.steps.exclude(state=State.DONE).exists():
+                _add_steps(job, Step.Phase.FINISH, 1)
 
 
 def _unfinished(step: Step) -> QuerySet[Step]:
     return Step.objects.filter(id=step.id).exclude(state=State.DONE)
-
-
-def _outputs(job: Job, phase: str) -> list[UUID]:
-    return list(job.steps.filter(phase=phase).order_by("number").values_list("output", flat=True))
 
 
 def _add_steps(job: Job, phase: str, count: int) -> None:
@@ -158,8 +157,14 @@ def _end(job: Job, state: str, message: str) -> None:
     if Job.objects.filter(id=job.id, state=State.RUNNING).update(state=state, message=message, ended_at=timezone.now()):
         seconds = (timezone.now() - job.started_at).total_seconds()
         logger.info("Job %s, %s in %s: %s after %.1f s. %r", job.id, job.kind, job.plan.slug, state, seconds, message)
-    bundles.discard(job.steps.values_list("output", flat=True))
-    job.steps.all().delete()
+    job.steps.update(state=State.DONE)
+
+
+def _tidy(job: Job) -> None:
+    """After the job's own transaction, so that nobody waits for it."""
+    with transaction.atomic():
+        bundles.discard(job.steps.values_list("output", flat=True))
+        job.steps.all().delete()
 
 
 @contextmanager

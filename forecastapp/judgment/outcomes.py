@@ -93,13 +93,12 @@ def outcomes(cells: pd.DataFrame) -> pd.DataFrame:
 def _made_here(plan: Plan, sales: Sales) -> Iterator[pd.DataFrame]:
     effects = Effect.objects.filter(cycle__plan=plan, first_release=True, first_period__lte=sales.through)
     releases = {cycle.id: cycle for cycle in cycles.all_cycles(plan).exclude(released_at=None).exclude(run=None)}
-    sold = sales.actuals(sales.first, sales.through - sales.first + 1, len(catalog_of(plan)))
-    rows = []
+    series, rows = len(catalog_of(plan)), []
     for effect in effects.select_related("line__adjustment__author"):
         line, adjustment, cycle = effect.line, effect.line.adjustment, releases[effect.cycle_id]
         scope = cycles.active_rows(cycle, cycles.hierarchy_of(cycle), line.product_id, line.market_id)
-        start = effect.first_period - sales.first
-        actual = sold[scope, start : start + len(effect.before)].sum(axis=0) if start >= 0 else []
+        closed = range(effect.first_period, min(effect.first_period + len(effect.before), sales.through + 1))
+        actual = [sales.actuals(period, 1, series)[scope].sum() for period in closed]
         cell = int(matrix_cell(effect.life_cycle, effect.variation))
         rows += [
             (

@@ -28,18 +28,18 @@ def start_backtest(actor: Actor, plan: Plan, count: int) -> Job:
     return running.start(actor, plan, "backtest", cycles=count, **job_parameters(plan))
 
 
-def _prepare(job: Job) -> tuple[Arrays, int]:
-    return {}, job.parameters["cycles"]
+def _count(job: Job) -> int:
+    return job.parameters["cycles"]
 
 
-def _part(job: Job, shared: Arrays, number: int) -> Arrays:
+def _part(job: Job, number: int) -> Arrays:
     inputs = inputs_of(job, periods_back=number + 1)
     lessons = runs.learn(inputs)
     chunks = [runs.forecast_chunk(inputs, lessons, rows, with_signals=False) for rows in runs.chunks_of(inputs)]
     return runs.joined(inputs, lessons, chunks)
 
 
-def _finish(job: Job, shared: Arrays, parts: list[UUID]) -> str:
+def _finish(job: Job, parts: list[UUID]) -> str:
     for number, part in enumerate(parts):
         inputs = inputs_of(job, periods_back=number + 1)
         cycles.discard_runs(job.plan.runs.filter(reconstructed=True, origin=inputs.origin))
@@ -49,4 +49,4 @@ def _finish(job: Job, shared: Arrays, parts: list[UUID]) -> str:
     return summary
 
 
-RECIPE = running.Recipe(_prepare, _part, _finish)
+RECIPE = running.Recipe(_count, _part, _finish)

@@ -3,7 +3,7 @@
 from uuid import UUID
 
 from forecastapp.accounts.models import Actor, as_actor
-from forecastapp.catalog import bundles
+from forecastapp.catalog import bundles, memory
 from forecastapp.catalog.access import changing, log, require
 from forecastapp.catalog.models import Plan, Role
 from forecastapp.engine.arrays import Arrays
@@ -41,22 +41,32 @@ def inputs_of(job: Job, periods_back: int = 0) -> Inputs:
     )
 
 
-def _prepare(job: Job) -> tuple[Arrays, int]:
-    inputs = inputs_of(job)
-    return runs.learn(inputs), len(runs.chunks_of(inputs))
+def _count(job: Job) -> int:
+    return len(runs.chunks_of(inputs_of(job)))
 
 
-def _part(job: Job, lessons: Arrays, number: int) -> Arrays:
+def _lessons(job: Job, inputs: Inputs) -> Arrays:
+    """Every worker must load the history anyway. Each then learns the same, rather than wait for one of them."""
+    return memory.remember(
+        ("lessons", inputs.sales.version.bundle_id, job.parameters["inputs"], job.plan.catalog_stamp, job.id),
+        lambda: runs.learn(inputs),
+    )
+
+
+def _part(job: Job, number: int) -> Arrays:
     inputs = inputs_of(job)
+    lessons = _lessons(job, inputs)
     return runs.forecast_chunk(inputs, lessons, runs.chunks_of(inputs)[number])
 
 
-def _finish(job: Job, lessons: Arrays, parts: list[UUID]) -> str:
+def _finish(job: Job, parts: list[UUID]) -> str:
     inputs = inputs_of(job)
     if required_sales(job.plan).through != inputs.origin:
         raise UserError("The sales changed while it ran. Run the forecast again.")
     run = runs.save_run(
-        inputs, runs.joined(inputs, lessons, [bundles.read_all(part) for part in parts]), job.parameters["inputs"]
+        inputs,
+        runs.joined(inputs, _lessons(job, inputs), [bundles.read_all(part) for part in parts]),
+        job.parameters["inputs"],
     )
     cycle = cycles.publish_run(run)
     raise_flags(cycle)
@@ -66,4 +76,4 @@ def _finish(job: Job, lessons: Arrays, parts: list[UUID]) -> str:
     return summary
 
 
-RECIPE = running.Recipe(_prepare, _part, _finish)
+RECIPE = running.Recipe(_count, _part, _finish)

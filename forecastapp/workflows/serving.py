@@ -1,10 +1,12 @@
 """The web server."""
 
+import gc
 import socket
 from collections.abc import Callable
 
 from django.conf import settings
 from django.core.wsgi import get_wsgi_application
+from django.urls import reverse
 from waitress import create_server
 
 from forecastapp.errors import UserError
@@ -38,6 +40,8 @@ def serve(listener: socket.socket, announce: Callable[[str], None]) -> None:
         asyncore_use_poll=True,
         **(PROXY if settings.HTTPS else {}),
     )
+    reverse("home")  # loads every view now, rather than for the first visitor
+    gc.freeze()
     start_keeper()
     announce(f"http://{host}:{port}/")
     server.run()

@@ -108,7 +108,8 @@ class Stack:
 
     def environment(self, name):
         own = {key: self._local(value) for key, value in self.services[name]["environment"].items()}
-        return os.environ | own | {"PATH": self.path, "FORECASTAPP_HOME": str(self.folder / name)}
+        inherited = {key: value for key, value in os.environ.items() if not key.startswith("DJANGO_")}
+        return inherited | own | {"PATH": self.path, "no_proxy": "*", "FORECASTAPP_HOME": str(self.folder / name)}
 
     def run(self, name, *command):
         return subprocess.run(command, env=self.environment(name), cwd=self.folder, capture_output=True, text=True)

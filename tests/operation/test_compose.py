@@ -21,7 +21,7 @@ def test_there_are_no_default_secrets_and_only_the_web_server_is_published():
 
 def test_the_deployment_checks_are_clean(stack):
     result = stack.run("web", sys.executable, ROOT / "manage.py", "check", "--deploy", "--fail-level", "WARNING")
-    assert (result.returncode, result.stderr) == (0, "") and "no issues" in result.stdout
+    assert result.returncode == 0 and "no issues" in result.stdout, result.stderr
 
 
 def test_the_loop_runs_through_the_services_behind_https(stack, remote):

@@ -32,12 +32,12 @@ RULES = {
         "viewer": ". forecast/ forecast/search/ forecast/workbook/ forecast/cell/ forecast/method/ forecast/history/ "
         "forecast/method/levels/ review/ review/portfolio/ cycle/ accuracy/ accuracy/lags/ accuracy/measures/ audit/ "
         "audit/adjustments/ audit/weights/ data/ data/events/ data/new-products/ data/supply/ data/products/ "
-        "data/export/ data/export/<what>/ jobs/<job>/",
+        "forecast/method/trial/ data/export/ data/export/<what>/ jobs/<job>/",
         "planner": "data/upload/<number>/",
         "admin": "settings/ settings/review/ settings/members/ settings/log/",
     }),
     **under(PAGE, "POST", {
-        "viewer": "forecast/method/trial/ data/events/suggestion/ data/new-products/preview/",
+        "viewer": "data/events/suggestion/ data/new-products/preview/",
         "sales": "forecast/preview/ adjustments/ proposals/<proposal>/decide/",
         "planner": "forecast/method/save/ forecast/history/correct/ forecast/history/mark/ review/act/ cycle/run/ "
         "forecast/history/<kind>/<number>/undo/ adjustments/<adjustment>/withdraw/ accuracy/backtest/ data/events/ "

@@ -1,3 +1,4 @@
+import gc
 from argparse import ArgumentParser
 from typing import Any
 
@@ -21,6 +22,7 @@ class Command(command.Command):
         from forecastapp.workflows.tasks import dispatch
 
         connections.close_all()
+        gc.freeze()
         no_chatter = ["--without-gossip", "--without-mingle", "--without-heartbeat"]
         dispatch.celery_app.worker_main(
             ["--quiet", "worker", f"--concurrency={options['processes']}", "--loglevel=WARNING", *no_chatter]
