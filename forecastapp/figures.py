@@ -2,6 +2,7 @@
 
 import math
 import re
+from collections.abc import Sequence
 from contextvars import ContextVar
 from typing import Any
 
@@ -51,6 +52,11 @@ def percent(value: float | None, decimals: int = 1, signed: bool = False) -> str
 
 def counted(count: int, noun: str, plural: str | None = None) -> str:
     return f"{quantity(count)} {noun if count == 1 else plural or noun + 's'}"
+
+
+def first_few(texts: Sequence[str]) -> str:
+    """To end a sentence with."""
+    return ", ".join(texts[:5]) + ("…" if len(texts) > 5 else ".")
 
 
 def _with_sign(digits: str, value: float, signed: bool) -> str:

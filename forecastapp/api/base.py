@@ -3,7 +3,8 @@
 from typing import Annotated, Any, Generic, TypeVar
 
 from django.http import Http404, HttpRequest, HttpResponse
-from ninja import Field, NinjaAPI, Schema
+from django.shortcuts import render
+from ninja import Field, NinjaAPI, Schema, Swagger
 from ninja.errors import HttpError, ValidationError
 from ninja.security import HttpBearer
 
@@ -58,12 +59,19 @@ class PagedScope(InScope, Paging):
     pass
 
 
+class OfflineDocs(Swagger):
+    def render_page(self, request: HttpRequest, api: NinjaAPI, **kwargs: Any) -> HttpResponse:
+        options = {"url": self.get_openapi_url(api, kwargs), "layout": "BaseLayout", "deepLinking": True}
+        return render(request, "api_docs.html", {"options": options})
+
+
 api = NinjaAPI(
     title="forecastapp",
     version="1",
     description="Make a token under your name in the application. It has your role in each plan. "
     "Periods are written `2026-03`, `2026-Q1`, or for a week the date of its first day.",
     auth=TokenAuth(),
+    docs=OfflineDocs(),
     urls_namespace="api",
 )
 

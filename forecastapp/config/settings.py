@@ -1,6 +1,8 @@
 """Settings come from the environment; docs/deployment.md lists the variables."""
 
 from datetime import timedelta
+from importlib.metadata import distribution
+from pathlib import Path
 
 import environ
 
@@ -35,7 +37,6 @@ INSTALLED_APPS = [
     "django.contrib.staticfiles",
     "django_htmx",
     "template_partials",
-    "ninja",
     "axes",
 ]
 
@@ -141,7 +142,8 @@ SECURE_REDIRECT_EXEMPT = [r"^health/$"]
 SILENCED_SYSTEM_CHECKS = ["security.W021"]  # Browsers' HSTS preload list is for the domain's owner to choose.
 
 STATIC_URL = "/static/"
-STATICFILES_DIRS = [bundled("static")]
+# Swagger UI comes with django-ninja. As an installed app, that would slow the start of every command.
+STATICFILES_DIRS = [bundled("static"), Path(str(distribution("django-ninja").locate_file("ninja/static")))]
 WHITENOISE_USE_FINDERS = True
 WHITENOISE_MAX_AGE = 0
 

@@ -12,7 +12,7 @@ from forecastapp.catalog.upkeep import ensure_series, place_leaves
 from forecastapp.engine.arrays import Floats, Ints, padded, window
 from forecastapp.engine.periods import DEFAULT_HORIZON, Calendar
 from forecastapp.errors import Ambiguous, UserError
-from forecastapp.figures import counted, decimal, quantity
+from forecastapp.figures import counted, decimal, first_few, quantity
 from forecastapp.forecasting.cycles import open_cycle
 from forecastapp.history.sales import Sales, add_sales, current_sales
 from forecastapp.tables.limits import MOST_YEARS
@@ -55,9 +55,7 @@ def load(actor: Actor, plan: Plan, table: Table) -> list[str]:
     through = through if is_news or table.choices.through or not stored else stored.through
     sales = add_sales(actor, plan, rows, file.first, file.quantity, file.extras, through, table.source)
     if skus.new:
-        sentences.append(
-            f"{counted(len(skus.new), 'new SKU')}: {', '.join(skus.new[:5])}{'…' if len(skus.new) > 5 else '.'}"
-        )
+        sentences.append(f"{counted(len(skus.new), 'new SKU')}: {first_few(skus.new)}")
     if skus.moved:
         sentences.append(f"{counted(skus.moved, 'SKU')} moved to another group.")
     if (cycle := open_cycle(plan)) and cycle.origin < through:

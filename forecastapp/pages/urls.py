@@ -79,6 +79,7 @@ in_a_plan = [
     path("jobs/<int:job>/", jobs.progress, name="job"),
     path("jobs/<int:job>/cancel/", jobs.cancel, name="cancel-job"),
     path("jobs/<int:job>/retry/", jobs.retry, name="retry-job"),
+    path("settings/delete/", settings.delete, name="delete-plan"),
     path("settings/log/", settings.log, name="log"),
     path("settings/", settings.settings, name="settings"),
     path("settings/review/", settings.review, name="review-settings"),

@@ -22,6 +22,7 @@ from forecastapp.pages.jobs import remember
 from forecastapp.pages.visit import Visit, action, plan_view
 from forecastapp.tables.table import Choices
 from forecastapp.workflows import upload as uploads
+from forecastapp.workflows.emptiness import is_empty
 
 ROLE_LABELS = {
     "sku": "SKU",
@@ -66,7 +67,7 @@ class ChoicesForm(forms.Form):
             "Reason", {each: each for each in upload.plan.reasons}, "As in the file, or other"
         )
         is_sales, is_judgment = upload.kind == "sales", upload.kind == "adjustments"
-        wanted = {"sheet": len(sheets) > 1, "grain": is_sales and uploads.is_empty(upload.plan), "through": is_sales}
+        wanted = {"sheet": len(sheets) > 1, "grain": is_sales and is_empty(upload.plan), "through": is_sales}
         wanted |= {"partial": is_sales} | dict.fromkeys(("reason", "note", "conflicts"), is_judgment)
         self.fields = {name: field for name, field in self.fields.items() if wanted.get(name, True)}
 

@@ -11,6 +11,7 @@ from forecastapp.tables.opening import Book, Content, open_book
 from forecastapp.tables.sheet import Sheet
 from forecastapp.tables.table import Choices, Layout, Reading, Seen, Table
 from forecastapp.tables.text import code_key
+from forecastapp.tables.tidying import tidy
 from forecastapp.tables.wide import WideBody
 from forecastapp.tables.words import header_key
 
@@ -30,7 +31,9 @@ def table_of(book: Book, layout: Layout, choices: Choices, reading: Reading) -> 
     source = f"{book.source}, sheet “{reading.sheet}”" if len(reading.sheets) > 1 else book.source
     _describe(book, sheet, header, reading)
     _check(header, source, layout, choices.mapping)
-    return (WideBody if header.across else Body)(sheet, header, source, layout, choices, reading).table()
+    body = (WideBody if header.across else Body)(sheet, header, source, layout, choices, reading)
+    tidy(body)
+    return body.table()
 
 
 def header_of(book: Book, layout: Layout) -> Header | None:

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from typing import NamedTuple, NoReturn
 
 import numpy as np
+import pandas as pd
 
 from forecastapp.engine.arrays import Bools, Floats, Ints
 from forecastapp.errors import UserError
@@ -99,6 +100,20 @@ class Column:
     @property
     def blank(self) -> Bools:
         return np.asarray(self.texts == "")[self.codes]
+
+    def where(self, test: Callable[[str], object]) -> Bools:
+        """The rows whose text passes."""
+        return np.array([bool(test(text)) for text in self.texts.tolist()], dtype=bool)[self.codes]
+
+    def taken(self, rows: Ints) -> "Column":
+        codes, used = pd.factorize(self.codes[rows])
+        return Column(
+            self.header,
+            self.texts[used],
+            codes.astype(np.int32),
+            self.exact[used],
+            lambda row: self.place(int(rows[row])),
+        )
 
 
 @dataclass(frozen=True)

@@ -1,91 +1,94 @@
-"""What a report has besides its data: notes, repeated headers, totals, and labels given only once."""
+"""What a report has besides its data: notes, repeated headers, totals, and labels given only on their first row."""
 
-from collections.abc import Callable
-from dataclasses import dataclass
+import re
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 
-from forecastapp.engine.arrays import Bools, Floats, Ints
+from forecastapp.engine.arrays import Bools, Ints
+from forecastapp.tables.body import Body
+from forecastapp.tables.labels import is_label
 from forecastapp.tables.table import Column
-from forecastapp.tables.words import BESIDE_TOTAL, SURE_TOTAL, folded, is_total_word
+from forecastapp.tables.totals import total_rows
 
-ROUNDING = 0.002
-
-
-def where(column: Column, test: Callable[[str], object]) -> Bools:
-    """The rows whose text passes."""
-    return np.array([bool(test(text)) for text in column.texts.tolist()], dtype=bool)[column.codes]
+CELL_ROLES = ("sku", "market", "year", "period", "lag")
 
 
-def filled_down(column: Column, above: Column | None = None) -> Ints | None:
-    """Its codes with the blanks filled, if it gives each label only on its first row. `above` is the next level up."""
+def tidy(body: Body) -> None:
+    if not body.labels or not len(body.rows):
+        return
+    # Where a row can name a group, a blank means all.
+    may_fill = not body.choices.as_given and "product" not in body.layout.optional
+    body.skip(body.key.where(lambda text: text == body.key.header), "repeating the header")
+    if body.amount_places():
+        idle = _without_amounts(body)
+        if may_fill:
+            _fill_groups(body, named_on=idle)
+        body.skip(idle, "with no amounts")
+    else:
+        body.skip(_footer(body), "of notes")
+    if len(body.rows) and body.labels.keys() & {"sku", "product"}:
+        body.skip(total_rows(body), "of totals")
+    if may_fill and len(body.rows):
+        _fill_groups(body, named_on=np.ones(len(body.rows), dtype=bool))
+        _fill_keys(body)
+
+
+def _without_amounts(body: Body) -> Bools:
+    """A row with a period, or with a SKU and text for an amount, stays in so that its fault is named."""
+    cells = body.sheet.cells[np.ix_(body.rows, np.array(body.amount_places()))]
+    period = body.labels.get("period")
+    suspects = np.flatnonzero((period or body.key).blank | ~cells.any(axis=1))
+    if period:
+        suspects = suspects[~period.taken(suspects).where(is_label)]
+    idle = np.zeros(len(body.rows), dtype=bool)
+    idle[suspects] = [not re.search(r"\d", "".join(texts)) for texts in body.sheet.texts[cells[suspects]].tolist()]
+    return idle
+
+
+def _footer(body: Body) -> Bools:
+    """Words that stand alone in the last rows, after a blank one."""
+    alone = (body.sheet.cells[body.rows] > 0).sum(axis=1) == 1
+    after_a_gap = np.logical_or.accumulate(np.diff(body.rows, prepend=body.rows[:1]) > 1)
+    to_the_end = np.logical_and.accumulate(alone[::-1])[::-1]
+    return after_a_gap & to_the_end & (len(body.labels) > 1) & body.key.where(lambda text: " " in text or not text)
+
+
+def _fill_groups(body: Body, named_on: Bools) -> None:
+    """The levels that any of those rows name. A group can have a row of its own, above its SKUs."""
+    for role in sorted(body.labels):
+        if (level := re.fullmatch(r"(product|market)_(\d+)", role)) and (named_on & ~body.labels[role].blank).any():
+            above = body.labels.get(f"{level[1]}_{int(level[2]) - 1}")
+            _fill(body, role, _filled_down(body.labels[role], above))
+
+
+def _fill_keys(body: Body) -> None:
+    """Only where blanks are the rule, and filling them gives no cell twice."""
+    keys = [role for role in CELL_ROLES if role in body.labels]
+    if not body.layout.amounts or len(keys) < 2:
+        return
+    filled = {
+        role: _filled_down(body.labels[role]) for role in keys if 3 * body.labels[role].blank.sum() >= len(body.rows)
+    }
+    codes = {role: body.labels[role].codes if (own := filled.get(role)) is None else own for role in keys}
+    if filled and not pd.DataFrame(codes).duplicated().any():
+        for role, own in filled.items():
+            _fill(body, role, own)
+
+
+def _fill(body: Body, role: str, codes: Ints | None) -> None:
+    if codes is not None and not np.array_equal(codes, body.labels[role].codes):
+        body.labels[role] = replace(body.labels[role], codes=codes).taken(np.arange(len(codes)))
+        body.reading.note(f"Blank cells in “{body.labels[role].header}” were filled from above.")
+
+
+def _filled_down(column: Column, above: Column | None = None) -> Ints | None:
+    """None unless it gives each label only on its first row. Filling stops where the level `above` changes."""
     blank = column.blank
-    if not blank.any() or blank[0] or ((~blank[1:] & (column.codes[1:] == column.codes[:-1])).any() and above is None):
+    if not blank.any():
         return None
-    starts = ~blank
-    if above is not None:
-        changes = np.append(True, above.codes[1:] != above.codes[:-1])
-        if (~blank[1:] & ~changes[1:] & (column.codes[1:] == column.codes[:-1])).any():
-            return None
-        starts |= changes
-    return column.codes[np.maximum.accumulate(np.where(starts, np.arange(len(blank)), 0))]
-
-
-@dataclass
-class Totals:
-    """Telling totals from products, some of which have “total” in their name."""
-
-    labels: dict[str, Column]  # by role
-    key: str  # the role that names the product
-
-    def named(self) -> Bools:
-        """Those that their words give away."""
-        key = self.labels[self.key]
-        found = where(key, lambda text: SURE_TOTAL.fullmatch(folded(text)))
-        for role, column in self.labels.items():
-            if role in ("period", "year"):
-                found |= where(column, lambda text: not (text[:1] + text[-1:]).isdigit() and is_total_word(text))
-            elif role.startswith("market") and len(column.texts) > 1:
-                found |= where(column, lambda text: SURE_TOTAL.fullmatch(folded(text)))
-            if role != self.key and key.blank.any():
-                found |= key.blank & where(column, is_total_word)
-        return found
-
-    def doubtful(self) -> list[tuple[Bools, str]]:
-        """The rows of each SKU such as “Total Paint” or “Total Care”, and the rest of its name."""
-        key = self.labels[self.key]
-        matches = {
-            place: match
-            for place, text in enumerate(key.texts.tolist())
-            if (match := BESIDE_TOTAL.fullmatch(folded(text)))
-        }
-        return [(key.codes == place, match["after"] or match["before"]) for place, match in matches.items()]
-
-    def summing(self, amounts: Floats, known: Bools) -> Bools:
-        """Of the doubtful ones, those that add up the rows that they name, or all, or the rows next to them."""
-        doubtful = self.doubtful()
-        breaks = np.logical_or.reduce([known, *(rows for rows, _ in doubtful)])
-        plain, found = np.where(breaks, 0.0, amounts), np.zeros(len(amounts), dtype=bool)
-        spellings = {
-            role: pd.Series([folded(text) for text in column.texts.tolist()]) for role, column in self.labels.items()
-        }
-        for rows, rest in doubtful:
-            named = np.logical_or.reduce(
-                [(spellings[role] == rest).to_numpy()[column.codes] for role, column in self.labels.items()]
-            )
-            own = amounts[rows].sum()
-            if adds_up(rows, amounts, breaks) or ((named & ~breaks).any() and own >= plain[named].sum() / 2):
-                found |= rows
-        return found
-
-
-def adds_up(rows: Bools, amounts: Floats, breaks: Bools) -> bool:
-    """Whether `rows` sum to all the rows that are not breaks, or to the runs of them just before, or just after."""
-    plain, own = np.where(breaks, 0.0, amounts), amounts[rows].sum()
-    starts = breaks & ~np.append(False, breaks[:-1])
-    run = np.cumsum(starts)
-    sums = np.bincount(run, plain, run[-1] + 2)
-    runs = np.unique(run[rows])
-    candidates = (plain.sum(), sums[runs - 1].sum(), sums[runs].sum())
-    return own != 0 and any(abs(each - own) <= ROUNDING * abs(own) for each in candidates)
+    breaks = np.append(True, above.codes[1:] != above.codes[:-1] if above else np.zeros(len(blank) - 1, dtype=bool))
+    if (~blank[1:] & ~breaks[1:] & (column.codes[1:] == column.codes[:-1])).any() or (blank[0] and not above):
+        return None
+    return column.codes[np.maximum.accumulate(np.where(~blank | breaks, np.arange(len(blank)), 0))]

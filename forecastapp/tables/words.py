@@ -124,6 +124,8 @@ _HEADERS = {
 }
 HEADERS = {role: headers.split() for role, headers in _HEADERS.items()}
 WEEK_HEADERS = re.compile(r"week|^wk$|woche|^kw$|semaine|semana|^uke|^uge|vecka|viikko|^vika")
+QUARTER_HEADERS = re.compile(r"quart|qtr|kwart|trim|kvart")
+FISCAL_HEADERS = re.compile(r"fiscal|^fy|boek|geschaft")
 
 _MONTHS = (
     "january januari januar janvier enero janeiro janner jaenner tammikuuta",

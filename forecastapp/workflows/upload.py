@@ -22,6 +22,7 @@ from forecastapp.jobs.models import Job, State
 from forecastapp.tables.opening import Book, check_size, open_book
 from forecastapp.tables.sales import infer_calendar
 from forecastapp.tables.table import Choices, Reading, Table
+from forecastapp.workflows.emptiness import is_empty
 from forecastapp.workflows.run import start_run
 
 PART_BYTES = 2**23
@@ -48,11 +49,6 @@ def receive(user: User, plan: Plan, name: str, size: int, parts: Iterable[bytes]
         for part in parts:
             UploadPart.objects.create(upload=upload, content=part)
     return upload
-
-
-def is_empty(plan: Plan) -> bool:
-    """Then its first file may set its grain."""
-    return current_sales(plan) is None and not plan.cycles.exists()
 
 
 def start_preview(upload: Upload, kind: str = "", choices: Choices | None = None) -> None:

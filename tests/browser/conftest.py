@@ -82,11 +82,9 @@ def sign_in(server, new_page):
     return signed_in
 
 
-def enter(page, name, lands_in_a_plan=True):
+def enter(page, name):
     page.get_by_label("Name").fill(name)
     page.get_by_label("Password").fill(PASSWORD)
     page.get_by_role("button", name="Sign in").click()
-    expect(
-        page.get_by_role("navigation", name="Main") if lands_in_a_plan else page.get_by_text("New plan")
-    ).to_be_visible()
+    expect(page.get_by_role("navigation", name="Main")).to_be_visible()
     page.wait_for_load_state()

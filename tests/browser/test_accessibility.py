@@ -24,10 +24,19 @@ def test_axe_finds_nothing_serious_and_the_console_is_clean(paints, sign_in, the
     paints.propose("Tools", "percent", 5, "2025-02")
     page, faults = sign_in("admin", color_scheme=theme), []
     page.on("console", lambda message: message.type in ("error", "warning") and faults.append(message.text))
-    for path in PAGES:
-        page.goto(paints.url(path))
+    for url in (*map(paints.url, PAGES), "/account/", "/new-plan/", "/sign-in/", "/reset/x/y/", "/api/v1/docs"):
+        page.goto(url, wait_until="networkidle" if "api" in url else "load")
         faults += serious_faults(page)
     page.goto(paints.url("forecast/"))
     page.get_by_label("Amount").fill("500")
     expect(page.locator(".shifts")).to_be_visible()
     assert faults + serious_faults(page) == []
+
+
+def test_the_dashboards_fit_a_phone(paints, sign_in):
+    paints.backtest(3)
+    page = sign_in("director", viewport={"width": 375, "height": 740})
+    for path in ("", "forecast/", "review/", "accuracy/", "audit/", "cycle/", "data/"):
+        page.goto(paints.url(path))
+        assert page.evaluate("document.documentElement.scrollWidth") <= 375, path
+        assert page.get_by_role("heading", level=1).bounding_box()["y"] < 370, path

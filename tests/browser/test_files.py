@@ -6,17 +6,17 @@ import sys
 import openpyxl
 from playwright.sync_api import expect
 
-from forecastapp.accounts.models import User
-from tests.browser.conftest import enter
 from tests.browser.test_accessibility import serious_faults
 from tests.support import EXAMPLES, PASSWORD, ROOT
 
 
 def test_from_first_sign_in_to_a_chart_in_two_clicks(transactional_db, server, new_page):
-    User.objects.create_superuser("first", password=PASSWORD)
     page = new_page(server)
     page.goto("/")
-    enter(page, "first", lands_in_a_plan=False)
+    assert serious_faults(page) == []
+    page.get_by_label("Name").fill("first")
+    page.get_by_label("Password").fill(PASSWORD)
+    page.get_by_role("button", name="Make the account").click()
     page.get_by_label("File", exact=True).set_input_files(EXAMPLES / "tyres_sales.csv")
     expect(page.locator("#outcome")).to_contain_text("180 rows for 5 series")
     assert serious_faults(page) == []

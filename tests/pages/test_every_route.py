@@ -44,7 +44,7 @@ RULES = {
         "data/new-products/ data/supply/ data/products/ data/<kind>/<number>/remove/ data/upload/ "
         "data/upload/<number>/ data/imports/<number>/undo/ jobs/<job>/cancel/ jobs/<job>/retry/",
         "director": "cycle/release/",
-        "admin": "audit/weights/adopt/ settings/ settings/review/ settings/members/",
+        "admin": "settings/delete/ audit/weights/adopt/ settings/ settings/review/ settings/members/",
     }),
     **under(API, "GET", {"viewer": ". /jobs/<job> /forecasts /flags /accuracy /audit /adjustments /releases"}),
     **under(API, "POST", {

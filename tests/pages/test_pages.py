@@ -24,6 +24,7 @@ PAGES = [
     "data/supply/",
     "settings/",
     "settings/members/",
+    "settings/log/",
 ]
 
 
@@ -91,3 +92,10 @@ def test_an_expired_sign_in_sends_the_whole_page_to_sign_in(client, abc):
 
 def test_an_administrator_can_make_another_plan(admin):
     assert admin.post("/new-plan/", {"name": "Weekly", "grain": "week"}, follow=True).context["plan"].horizon == 26
+
+
+def test_only_an_empty_plan_can_be_deleted(admin, abc):
+    assert "so it stays" in admin.post(abc.url("settings/delete/"), follow=True).text
+    admin.post(abc.url(f"data/imports/{abc.plan.imports.get().id}/undo/"))
+    admin.post(abc.url("settings/delete/"))
+    assert admin.get(abc.url()).status_code == 404
