@@ -61,7 +61,7 @@ class PagedScope(InScope, Paging):
 
 class OfflineDocs(Swagger):
     def render_page(self, request: HttpRequest, api: NinjaAPI, **kwargs: Any) -> HttpResponse:
-        options = {"url": self.get_openapi_url(api, kwargs), "layout": "BaseLayout", "deepLinking": True}
+        options = {"url": self.get_openapi_url(api, kwargs), "layout": "BaseLayout"}
         return render(request, "api_docs.html", {"options": options})
 
 

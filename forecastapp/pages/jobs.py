@@ -1,6 +1,5 @@
 """Progress of the jobs under way, on whatever page is open."""
 
-from django.contrib import messages
 from django.http import HttpResponse
 from django.shortcuts import get_object_or_404
 from django_htmx.http import HttpResponseClientRefresh
@@ -8,7 +7,7 @@ from django_htmx.http import HttpResponseClientRefresh
 from forecastapp.catalog.models import Role
 from forecastapp.figures import quantity
 from forecastapp.jobs import running
-from forecastapp.jobs.models import Job, State
+from forecastapp.jobs.models import Job
 from forecastapp.pages.visit import WATCHED_JOBS, Visit, action, plan_view
 from forecastapp.workflows import tasks
 from forecastapp.workflows.refit import Refit
@@ -44,12 +43,6 @@ def progress(visit: Visit, job: int) -> HttpResponse:
     session = visit.request.session
     if found.is_running or found.id not in session.get(WATCHED_JOBS, []):
         return visit.partial("parts/job.html", job=found)
-    session[WATCHED_JOBS] = [other for other in session[WATCHED_JOBS] if other != found.id]
-    if found.parameters.get("then_run"):
-        session[WATCHED_JOBS] += visit.plan.jobs.filter(kind="run", id__gt=found.id).values_list("id", flat=True)[:1]
-    messages.add_message(
-        visit.request, messages.ERROR if found.state == State.FAILED else messages.SUCCESS, found.message
-    )
     return HttpResponseClientRefresh()
 
 

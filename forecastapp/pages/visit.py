@@ -97,6 +97,18 @@ class Visit:
             **context,
         )
 
+    def report_ended_jobs(self) -> None:
+        """Those that this user started. It comes before the page reads anything, so the page shows their result."""
+        session, ended = self.request.session, self.plan.jobs.exclude(state=State.RUNNING).order_by("id")
+        while job := ended.filter(id__in=session.get(WATCHED_JOBS, [])).first():
+            level = {State.DONE: messages.SUCCESS, State.FAILED: messages.ERROR}.get(State(job.state), messages.INFO)
+            messages.add_message(self.request, level, job.message)
+            session[WATCHED_JOBS] = [other for other in session[WATCHED_JOBS] if other != job.id]
+            if job.parameters.get("then_run"):
+                session[WATCHED_JOBS] += self.plan.jobs.filter(kind="run", id__gt=job.id).values_list("id", flat=True)[
+                    :1
+                ]
+
     def to(self, name: str, message: str, **query: Any) -> HttpResponse:
         messages.success(self.request, message)
         return redirect(self.url(name, **query))
@@ -139,6 +151,8 @@ def plan_view(
                     require(visit.user, visit.plan, role, "do this")
                 if shows_forecast:
                     require_sight(visit.user, visit.plan)
+                if request.method == "GET" and not request.headers.get("HX-Request"):
+                    visit.report_ended_jobs()
                 return view(visit, **kwargs)
             except UserError as error:
                 return _refusal(visit, error)

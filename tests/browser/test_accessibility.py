@@ -39,4 +39,8 @@ def test_the_dashboards_fit_a_phone(paints, sign_in):
     for path in ("", "forecast/", "review/", "accuracy/", "audit/", "cycle/", "data/"):
         page.goto(paints.url(path))
         assert page.evaluate("document.documentElement.scrollWidth") <= 375, path
-        assert page.get_by_role("heading", level=1).bounding_box()["y"] < 370, path
+        assert page.get_by_role("heading", level=1).bounding_box()["y"] < 200, path
+    page.goto(paints.url("accuracy/"))
+    page.get_by_role("button", name="Browse").click()
+    page.get_by_role("navigation", name="Products").get_by_role("link", name="Tools").click()
+    expect(page.get_by_role("heading", level=1)).to_contain_text("Tools")

@@ -115,7 +115,9 @@ def test_the_forecast_is_withheld_on_every_route(company, client, role):
                     {"first": company.period("2025-02"), "last": 10**6},
                     {"cycle": released.id, "show": "system"},
                 ):
-                    texts.append(client.get(reverse(route.name, kwargs=arguments), query).getvalue().decode())
+                    texts.append(
+                        client.get(reverse(route.name, kwargs=arguments), query).getvalue().decode(errors="replace")
+                    )
         return "".join(texts)
 
     secrets = r"\b(4,321|4321|9,324|777\.0, 777\.0)\b|777</td><td[^>]*>777"

@@ -36,7 +36,7 @@ def cells(company):
         ("sku;period;quantity\nZ;2024-01;1.783", "row 2.*for thousands. Give --decimal point"),
         (HEADER, "no rows"),
         ("", "is empty"),
-        (gzip.compress(HEADER.encode())[:-6], "damaged"),
+        (gzip.compress(HEADER.encode(), mtime=0)[:-6], "damaged"),
         (b"sku,period,quantity\nM\xb3ot \xbf\xf3\xb3ty,2024-01,1", "not UTF-8.*--encoding cp1250 .“Młot żółty”"),
     ],
 )
