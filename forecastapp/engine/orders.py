@@ -45,7 +45,8 @@ class OrderBook:
         """
         past, latest = cleaning.values.shape[1], int(self.as_of.max())
         plain, pre_season, one_off = (
-            self.cells((self.as_of == latest) & (self.tag == tag), past, forecast.shape) for tag in range(3)
+            self.cells((self.as_of == latest) & (self.tag == tag), past, forecast.shape)
+            for tag in (PLAIN, PRE_SEASON, ONE_OFF)
         )
         result, rows = forecast.copy(), np.unique(self.row[self.row < len(forecast)])
         usual = (

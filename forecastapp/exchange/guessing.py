@@ -1,7 +1,5 @@
 """A first guess at what a file holds and how to read it. The user sees the guess before anything is imported."""
 
-from dataclasses import replace
-
 from forecastapp.catalog.models import Plan
 from forecastapp.exchange.imports import KINDS
 from forecastapp.exchange.workbook import AS_EXPORTED
@@ -45,5 +43,5 @@ def remembered(plan: Plan, book: Book) -> tuple[str, Choices] | None:
             if header and not header.startswith("column ")
         ]
         if kept != Choices() and named and set(named) <= texts:
-            return record.kind, replace(kept, encoding=old.encoding)
+            return record.kind, kept
     return None

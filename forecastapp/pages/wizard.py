@@ -68,7 +68,9 @@ class ChoicesForm(forms.Form):
         )
         is_sales, is_judgment = upload.kind == "sales", upload.kind == "adjustments"
         wanted = {"sheet": len(sheets) > 1, "grain": is_sales and is_empty(upload.plan), "through": is_sales}
-        wanted |= {"partial": is_sales} | dict.fromkeys(("reason", "note", "conflicts"), is_judgment)
+        wanted |= {"kind": bool(upload.kind), "partial": is_sales} | dict.fromkeys(
+            ("reason", "note", "conflicts"), is_judgment
+        )
         self.fields = {name: field for name, field in self.fields.items() if wanted.get(name, True)}
 
     def choices(self, mapping: dict[str, str]) -> Choices:
@@ -125,7 +127,7 @@ def _answer(visit: Visit, upload: Upload) -> HttpResponse:
     form = ChoicesForm(upload, posted)
     if not form.is_valid():
         raise UserError("One of the choices does not fit this file. Check them, and try again.")
-    kind, before = form.cleaned_data["kind"], Choices(**upload.choices)
+    kind, before = form.cleaned_data.get("kind", ""), Choices(**upload.choices)
     is_other = (kind, form.cleaned_data.get("sheet", "")) != (upload.kind or kind, before.sheet)
     choices = form.choices({} if is_other else _mapping(upload, posted.getlist("role")))
     if (

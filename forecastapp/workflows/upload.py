@@ -117,6 +117,7 @@ def _read(upload: Upload, preview: Preview) -> Table:
     if not upload.kind:
         known = guessing.remembered(plan, book)
         upload.kind, choices = known or (guessing.guess_kind(book), choices)
+        choices = replace(choices, encoding=upload.choices["encoding"])
         upload.choices, preview.is_remembered = asdict(choices), known is not None
     table = imports.read(plan, book, upload.kind, choices, preview.reading)
     if upload.kind == "sales" and not choices.grain and is_empty(plan) and plan.grain == "month":

@@ -12,9 +12,8 @@ def send(client, company):
     client.force_login(company.users["planner"])
 
     def sent(content):
-        return client.post(
-            company.url("data/upload/"), {"file": SimpleUploadedFile("f.csv", content.encode())}, follow=True
-        )
+        content = content.encode() if isinstance(content, str) else content
+        return client.post(company.url("data/upload/"), {"file": SimpleUploadedFile("f.csv", content)}, follow=True)
 
     return sent
 
@@ -78,3 +77,12 @@ def test_a_large_file_is_read_by_a_job_and_an_empty_plan_takes_its_grain(client,
 )
 def test_the_kind_is_guessed(abc, send, kind, content):
     assert send(content).context["upload"].kind == kind
+
+
+def test_a_remembered_encoding_is_used_only_for_a_file_that_needs_it(client, company, send):
+    text = "Was;period;quantity\nMłot żółty;{};1"
+    page = answer(client, send(text.format("2024-10").encode("cp1250")), answer="cp1250")
+    answer(client, answer(client, page, role=["sku", "period", "quantity"]), confirm="")
+    for month, encoding in (("2024-11", "cp1250"), ("2024-12", "utf-8")):
+        answer(client, send(text.format(month).encode(encoding)), confirm="")
+    assert company.export("sales")["sku"].tolist() == ["Młot żółty"] * 3
