@@ -1,3 +1,5 @@
+import re
+
 import pytest
 from django.contrib.sessions.models import Session
 from playwright.sync_api import expect
@@ -105,7 +107,8 @@ def test_a_draft_outlives_an_expired_sign_in(abc, group):
     press(page, "=45", "Enter")
     expect(page.locator(".shifts")).to_be_visible()
     explain(page, "Typed before")
-    Session.objects.all().delete()
+    # It expires as the save leaves: any sooner, a late preview could be what meets it.
+    page.route(re.compile("/adjustments/"), lambda route: (Session.objects.all().delete(), route.continue_()), times=1)
     page.get_by_role("button", name="Save").click()
     enter(page, "director")
     expect(child(page, 1)).to_have_text("45")

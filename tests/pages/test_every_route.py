@@ -80,7 +80,7 @@ def send(user, method, path, values):
             line = {"product": "A", "first": "2025-01", "last": "2025-01", "operation": "add", "amount": 1}
             body = {
                 "rows": [{"sku": "A", "period": "2024-12", "quantity": 1}],
-                "cycle": 1,
+                "cycle": values["cycle"],
                 "key": "k",
                 "reason": "other",
                 "note": "n",
@@ -100,6 +100,7 @@ def test_each_route_lets_in_whom_its_rule_says_and_nobody_else(abc, who):
         {"slug": "acme", "plan": "acme", "what": "sales", "kind": "event", "job": abc.plan.jobs.get().id},
         [],
     )
+    values["cycle"] = abc.cycle.id
     for method, path in sorted({(method, path) for _, path in RULES for method in ("GET", "POST")}):
         response, rule = send(user, method, path, values), RULES.get((method, path))
         status = response.status_code
