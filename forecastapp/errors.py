@@ -6,13 +6,19 @@ import shlex
 class UserError(Exception):
     """The request cannot be carried out as given. Nothing was changed."""
 
+    http_status = 400
+
 
 class NotAllowed(UserError):
     """The actor's role in the plan does not cover the request."""
 
+    http_status = 403
+
 
 class Conflict(UserError):
     """Someone else changed the same thing since the actor last looked."""
+
+    http_status = 409
 
 
 class Ambiguous(UserError):

@@ -12,7 +12,7 @@ from forecastapp.accounts.models import User
 from forecastapp.accounts.tokens import user_of
 from forecastapp.catalog.models import Plan
 from forecastapp.catalog.snapshot import catalog_of
-from forecastapp.errors import Conflict, NotAllowed, UserError
+from forecastapp.errors import UserError
 
 Item = TypeVar("Item")
 Text = Annotated[str, Field(max_length=2000, pattern=r"^[^\x00]*$")]
@@ -90,8 +90,7 @@ def plan_of(request: Request, plan: str) -> Plan:
 
 @api.exception_handler(UserError)
 def _refused(request: HttpRequest, error: Any) -> HttpResponse:
-    status = 403 if isinstance(error, NotAllowed) else 409 if isinstance(error, Conflict) else 400
-    return api.create_response(request, {"detail": str(error)}, status=status)
+    return api.create_response(request, {"detail": str(error)}, status=error.http_status)
 
 
 @api.exception_handler(ValidationError)

@@ -18,7 +18,7 @@ from forecastapp.catalog.access import covers, require
 from forecastapp.catalog.models import Member, Plan, Role
 from forecastapp.catalog.plans import may_create_plans
 from forecastapp.catalog.snapshot import Catalog, catalog_of
-from forecastapp.errors import Conflict, NotAllowed, UserError
+from forecastapp.errors import UserError
 from forecastapp.jobs.models import State
 from forecastapp.judgment.independence import is_withheld, require_sight
 
@@ -169,7 +169,7 @@ def action(
 
 
 def _refusal(visit: Visit, error: UserError) -> HttpResponse:
-    status = 403 if isinstance(error, NotAllowed) else 409 if isinstance(error, Conflict) else 400
+    status = error.http_status
     if visit.request.headers.get("HX-Request"):
         return HttpResponse(str(error), content_type="text/plain; charset=utf-8", status=status)
     if visit.request.method == "POST" and status != 403:
