@@ -61,11 +61,6 @@ class Catalog:
         nodes = self.nodes.values()
         return {code_key(node.code): node.id for node in nodes if node.is_leaf and node.dimension == dimension}
 
-    def codes(self, dimension: str) -> np.ndarray:
-        """Each series' SKU code or market code."""
-        leaves = self.hierarchy.tree(dimension).leaves.tolist()
-        return np.array([self.nodes[leaf].code for leaf in leaves], dtype=object)
-
     def sku_field(self, name: str) -> pd.Series:
         """A field of each series' SKU."""
         return self.skus[name].reindex(self.hierarchy.products.leaves)
