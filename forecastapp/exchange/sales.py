@@ -14,7 +14,7 @@ from forecastapp.engine.periods import DEFAULT_HORIZON, Calendar
 from forecastapp.errors import Ambiguous, UserError
 from forecastapp.figures import counted, decimal, first_few, quantity
 from forecastapp.forecasting.cycles import open_cycle
-from forecastapp.history.sales import Sales, add_sales, current_sales
+from forecastapp.history.sales import SAME_WITHIN, Sales, add_sales, current_sales
 from forecastapp.tables.limits import MOST_YEARS
 from forecastapp.tables.sales import SalesFile, check_extent, infer_calendar, read_sales
 from forecastapp.tables.table import Table
@@ -42,7 +42,7 @@ def load(actor: Actor, plan: Plan, table: Table) -> list[str]:
         _check_extent(table, file, stored, rows)
         _settle_partial_periods(table, file, stored, rows)
         old, given = _stored_cells(stored.quantity, file, stored, rows), ~np.isnan(file.quantity)
-        differing = given & ~np.isclose(old, file.quantity, 1e-11, 0)
+        differing = given & ~np.isclose(old, file.quantity, SAME_WITHIN, 0)
         is_news = bool(differing.any())
         if (replaced := differing & ~np.isnan(old)).any():
             periods = file.first + np.flatnonzero(replaced.any(axis=0))

@@ -14,6 +14,7 @@ from forecastapp.errors import UserError
 from forecastapp.history.models import CurrentSales, SalesVersion
 
 EXTRAS = ("value", "ordered", "fill_rate")
+SAME_WITHIN = 1e-11  # relative: an export has twelve digits
 
 
 @dataclass(frozen=True)
@@ -62,10 +63,9 @@ class Sales:
         return memory.remember(("first sale", self.version.bundle_id), find)
 
     def holds(self, arrays: Arrays) -> bool:
-        """To the twelve digits that an export has."""
         own = [self.extra(name) for name in arrays]
         return all(
-            old is not None and old.shape == new.shape and np.allclose(old, new, 1e-11, 0, equal_nan=True)
+            old is not None and old.shape == new.shape and np.allclose(old, new, SAME_WITHIN, 0, equal_nan=True)
             for old, new in zip(own, arrays.values(), strict=True)
         )
 
@@ -136,7 +136,7 @@ def add_sales(
     before = (
         padded(window(stored.quantity, first - stored.first, quantity.shape[1]), series)[rows] if stored else np.nan
     )
-    is_same = np.isnan(quantity) | np.isclose(before, quantity, 1e-11, 0)
+    is_same = np.isnan(quantity) | np.isclose(before, quantity, SAME_WITHIN, 0)
 
     def merged(old: Floats | None, new: Floats | None) -> Floats:
         result = np.full((series, count), np.nan)
