@@ -212,7 +212,9 @@ def _flags(plan: Plan, catalog: Catalog, selection: Selection) -> Iterator[pd.Da
 
 def _groups(catalog: Catalog, dimension: str, above: Ints) -> dict[str, np.ndarray]:
     parents, place = np.unique(above, return_inverse=True)
-    paths = pd.DataFrame([[node.code for node in catalog.path(parent)[1:]] for parent in parents.tolist()])
+    paths = pd.DataFrame(
+        [dict(enumerate(node.code for node in catalog.path(parent)[1:])) for parent in parents.tolist()]
+    )
     return {f"{dimension}_{level + 1}": paths[level].to_numpy(object)[place] for level in range(paths.shape[1])}
 
 
