@@ -10,10 +10,10 @@ import numpy as np
 import pandas as pd
 
 from benchmarks import sets
-from forecastapp.engine.choices import AUTO
-from forecastapp.engine.demand import Demand
-from forecastapp.engine.levels import group_interval
-from forecastapp.engine.methods.simple import last_year
+from forecastapp.engine.core.demand import Demand
+from forecastapp.engine.statistical.assignment import AUTO
+from forecastapp.engine.statistical.methods.simple import last_year
+from forecastapp.engine.statistical.top_down import group_interval
 from forecastapp.workflows.standalone import forecast_demand
 
 PEERS = ("AutoETS", "DynamicOptimizedTheta", "AutoCES")

@@ -5,10 +5,10 @@ import pandas as pd
 
 from benchmarks import sets
 from benchmarks.accuracy import score
-from forecastapp.engine.choices import AUTO
-from forecastapp.engine.cleaning import Cleaning, Rules
-from forecastapp.engine.demand import Demand
-from forecastapp.engine.usual import OUTLIER_TESTS
+from forecastapp.engine.core.demand import Demand
+from forecastapp.engine.history.cleaning import Cleaning, Rules
+from forecastapp.engine.history.outliers import OUTLIER_TESTS
+from forecastapp.engine.statistical.assignment import AUTO
 from forecastapp.workflows.standalone import forecast_demand
 
 

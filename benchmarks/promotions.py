@@ -6,7 +6,7 @@ import benchmarks.installation  # noqa: F401  It sets Django up.
 from benchmarks import sets
 from forecastapp.accounts.models import SYSTEM
 from forecastapp.catalog.plans import create_plan
-from forecastapp.engine.measures import wape
+from forecastapp.engine.scoring.measures import wape
 from forecastapp.exchange.imports import import_file
 from forecastapp.history.sales import required_sales
 from forecastapp.reports.record import RECONSTRUCTED, Question, Record

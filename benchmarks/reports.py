@@ -3,7 +3,7 @@
 from functools import partial
 
 from benchmarks.installation import Installation, report
-from forecastapp.catalog import memory
+from forecastapp.catalog import cache
 
 PAGES = ("", "accuracy/", "accuracy/lags/", "accuracy/measures/", "audit/", "audit/adjustments/", "audit/weights/")
 
@@ -12,7 +12,7 @@ def main() -> None:
     site = Installation(10_000, cycles=24)
     site.get("forecast/")
     for page in PAGES:
-        memory.forget_all()
+        cache.forget_all()
         scopes = [{}, *(site.any_scope() for _ in range(30))]
         report(page or "Overview", partial(lambda path, scope: site.get(path, **scope), page), scopes)
 

@@ -12,7 +12,7 @@ import numpy as np
 from benchmarks import generated
 from benchmarks.accuracy import run_peer
 from benchmarks.sets import ROOT, SAMPLE
-from forecastapp.engine.demand import from_first_sale
+from forecastapp.engine.core.demand import from_first_sale
 
 HORIZON = 18
 # A child's peak memory starts from its parent's, so a small process stands between.

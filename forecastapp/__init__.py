@@ -1,1 +1,1 @@
-"""Demand forecasting with judgment, and the record of whether it paid."""
+"""Demand forecasting with judgment, and the record of whether it paid. docs/architecture.md maps the packages."""

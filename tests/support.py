@@ -13,9 +13,9 @@ from forecastapp.catalog.members import set_member
 from forecastapp.catalog.models import Role
 from forecastapp.catalog.plans import change_settings, create_plan
 from forecastapp.catalog.snapshot import catalog_of
-from forecastapp.engine.choices import Assignment, Choice
-from forecastapp.engine.demand import to_demand
-from forecastapp.engine.levels import forecast_all
+from forecastapp.engine.core.demand import to_demand
+from forecastapp.engine.statistical.assignment import Assignment, Choice
+from forecastapp.engine.statistical.top_down import forecast_all
 from forecastapp.exchange.exports import Selection, export
 from forecastapp.exchange.imports import import_file
 from forecastapp.forecasting.cycles import current_cycle

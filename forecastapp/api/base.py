@@ -62,7 +62,7 @@ class PagedScope(InScope, Paging):
 class OfflineDocs(Swagger):
     def render_page(self, request: HttpRequest, api: NinjaAPI, **kwargs: Any) -> HttpResponse:
         options = {"url": self.get_openapi_url(api, kwargs), "layout": "BaseLayout"}
-        return render(request, "api_docs.html", {"options": options})
+        return render(request, "api/docs.html", {"options": options})
 
 
 api = NinjaAPI(

@@ -7,7 +7,7 @@ from ninja import Field, Query, Router, Schema
 
 from forecastapp.api.base import InScope, Number, Page, PagedScope, Request, answers, plan_of
 from forecastapp.catalog.snapshot import catalog_of
-from forecastapp.engine.classes import LIFE_CYCLES, VARIATIONS
+from forecastapp.engine.history.classes import LIFE_CYCLES, VARIATIONS
 from forecastapp.errors import UserError
 from forecastapp.exchange.exports import Selection, export
 from forecastapp.figures import json_ready

@@ -9,10 +9,10 @@ import numpy as np
 from django.db import connection, transaction
 from django.db.models import QuerySet
 
-from forecastapp.catalog import memory
+from forecastapp.catalog import cache
 from forecastapp.catalog.fields import unpack
 from forecastapp.catalog.models import Block, Bundle, Plan
-from forecastapp.engine.arrays import Arrays
+from forecastapp.engine.core.arrays import Arrays
 
 IDS_A_QUERY = 500
 
@@ -27,13 +27,13 @@ def store(plan: Plan, arrays: Arrays, by_period: bool = True) -> Bundle:
         # One at a time: Django would send several to PostgreSQL as one array of text.
         Block.objects.bulk_create(blocks, batch_size=1)
         # Whoever writes a bundle is usually the next to read it.
-        memory.keep(("array", bundle.id, name), np.array(array, order="C"))
+        cache.keep(("array", bundle.id, name), np.array(array, order="C"))
     return bundle
 
 
 def names(bundle: UUID) -> frozenset[str]:
     blocks = Block.objects.filter(bundle=bundle)
-    return memory.remember(("names", bundle), lambda: frozenset(blocks.values_list("name", flat=True)))
+    return cache.remember(("names", bundle), lambda: frozenset(blocks.values_list("name", flat=True)))
 
 
 def read(bundle: UUID, name: str) -> np.ndarray:
@@ -42,14 +42,14 @@ def read(bundle: UUID, name: str) -> np.ndarray:
             raise LookupError(f"Bundle {bundle} has no array “{name}”.")
         return arrays[name]
 
-    return memory.remember(("array", bundle, name), load)
+    return cache.remember(("array", bundle, name), load)
 
 
 def read_all(bundle: UUID) -> Arrays:
-    found = {name: memory.recall(("array", bundle, name)) for name in names(bundle)}
+    found = {name: cache.recall(("array", bundle, name)) for name in names(bundle)}
     if unread := [name for name, array in found.items() if array is None]:
         loaded = _load(Block.objects.filter(bundle=bundle, name__in=unread))
-        found |= {name: memory.keep(("array", bundle, name), loaded[name]) for name in unread}
+        found |= {name: cache.keep(("array", bundle, name), loaded[name]) for name in unread}
     return found
 
 
@@ -73,14 +73,14 @@ def _load(blocks: QuerySet[Block]) -> Arrays:
 
 def read_across(bundles: Iterable[UUID], name: str, column: int | None = None) -> dict[UUID, np.ndarray]:
     """One block from each bundle that has it."""
-    found = {bundle: memory.recall(("block", bundle, name, column)) for bundle in bundles}
+    found = {bundle: cache.recall(("block", bundle, name, column)) for bundle in bundles}
     unread = [bundle for bundle, values in found.items() if values is None]
     for start in range(0, len(unread), IDS_A_QUERY):
         batch = unread[start : start + IDS_A_QUERY]
         blocks = Block.objects.filter(bundle__in=batch, name=name, column=column)
         loaded = defaultdict(bool, blocks.values_list("bundle", "values"))
         for bundle in batch:
-            found[bundle] = memory.keep(("block", bundle, name, column), loaded[bundle])
+            found[bundle] = cache.keep(("block", bundle, name, column), loaded[bundle])
     return {bundle: values for bundle, values in found.items() if values is not False}
 
 

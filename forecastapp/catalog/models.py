@@ -5,9 +5,9 @@ from django.conf import settings
 from django.db import models
 
 from forecastapp.catalog.fields import ArrayField
-from forecastapp.engine.classes import Thresholds
-from forecastapp.engine.combining import DEFAULT_MATRIX
-from forecastapp.engine.periods import Calendar
+from forecastapp.engine.core.periods import Calendar
+from forecastapp.engine.history.classes import Thresholds
+from forecastapp.engine.judgment.combining import DEFAULT_MATRIX
 
 NAME_LENGTH = 200
 DEFAULT_REASONS = (

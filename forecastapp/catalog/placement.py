@@ -10,7 +10,7 @@ import numpy as np
 
 from forecastapp.catalog.models import Node, Plan, Series, Sku
 from forecastapp.catalog.snapshot import Catalog, catalog_of
-from forecastapp.engine.arrays import Ints
+from forecastapp.engine.core.arrays import Ints
 from forecastapp.tables.text import Leaf, code_key
 
 ROWS_A_QUERY = 2000

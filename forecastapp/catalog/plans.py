@@ -10,9 +10,9 @@ from django.utils.text import slugify
 from forecastapp.accounts.models import Actor, System, User
 from forecastapp.catalog.access import changing, log, require
 from forecastapp.catalog.models import Member, Node, Plan, Role
-from forecastapp.engine.classes import LIFE_CYCLES, VARIATIONS
-from forecastapp.engine.combining import POLICIES
-from forecastapp.engine.periods import DEFAULT_HORIZON, PERIODS_A_YEAR
+from forecastapp.engine.core.periods import DEFAULT_HORIZON, PERIODS_A_YEAR
+from forecastapp.engine.history.classes import LIFE_CYCLES, VARIATIONS
+from forecastapp.engine.judgment.combining import POLICIES
 from forecastapp.errors import NotAllowed, UserError
 
 MOST_YEARS_AHEAD = 5

@@ -6,8 +6,8 @@ from typing import Any
 from forecastapp.accounts.models import Actor
 from forecastapp.catalog.access import changing, log, require
 from forecastapp.catalog.models import NAME_LENGTH, Plan, Role
+from forecastapp.catalog.placement import move_leaf, update_skus
 from forecastapp.catalog.snapshot import SKU_AMOUNTS, catalog_of
-from forecastapp.catalog.upkeep import move_leaf, update_skus
 from forecastapp.errors import UserError
 
 MOST_LEVELS = 20

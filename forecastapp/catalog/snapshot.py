@@ -8,10 +8,10 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from forecastapp.catalog import memory
+from forecastapp.catalog import cache
 from forecastapp.catalog.models import Plan, Sku, node_label
-from forecastapp.engine.arrays import Ints
-from forecastapp.engine.hierarchy import NO_PARENT, Hierarchy, Tree
+from forecastapp.engine.core.arrays import Ints
+from forecastapp.engine.core.hierarchy import NO_PARENT, Hierarchy, Tree
 from forecastapp.errors import UserError
 from forecastapp.tables.text import code_key
 
@@ -126,7 +126,7 @@ class Catalog:
 
 def catalog_of(plan: Plan) -> Catalog:
     stamp = Plan.objects.values_list("catalog_stamp", flat=True).get(pk=plan.pk)
-    return memory.remember(("catalog", stamp), lambda: _load(plan))
+    return cache.remember(("catalog", stamp), lambda: _load(plan))
 
 
 def _load(plan: Plan) -> Catalog:

@@ -1,1 +1,1 @@
-"""Settings, URLs, WSGI and Celery."""
+"""Settings, URLs, middleware and WSGI. Start at `settings.py`."""

@@ -52,8 +52,8 @@ MIDDLEWARE = [
     "django.middleware.csrf.CsrfViewMiddleware",
     "django.contrib.auth.middleware.AuthenticationMiddleware",
     "django_htmx.middleware.HtmxMiddleware",
-    "forecastapp.pages.middleware.SignInRequired",
-    "forecastapp.pages.number_format.in_users_format",
+    "forecastapp.pages.common.middleware.SignInRequired",
+    "forecastapp.pages.common.number_format.in_users_format",
     "django.contrib.messages.middleware.MessageMiddleware",
     "django.middleware.clickjacking.XFrameOptionsMiddleware",
     "axes.middleware.AxesMiddleware",
@@ -62,6 +62,7 @@ MIDDLEWARE = [
 DATA_UPLOAD_MAX_MEMORY_SIZE = 32 * 2**20  # a pasted draft
 
 ROOT_URLCONF = "forecastapp.config.urls"
+CSRF_FAILURE_VIEW = "forecastapp.pages.common.errors.expired"
 WSGI_APPLICATION = "forecastapp.config.wsgi.application"
 
 TEMPLATES = [
@@ -123,7 +124,7 @@ AXES_COOLOFF_TIME = timedelta(minutes=15)
 AXES_RESET_ON_SUCCESS = True
 AXES_RESET_COOL_OFF_ON_FAILURE_DURING_LOCKOUT = False
 AXES_DISABLE_ACCESS_LOG = True
-AXES_LOCKOUT_TEMPLATE = "locked_out.html"
+AXES_LOCKOUT_TEMPLATE = "accounts/locked_out.html"
 OIDC_ISSUER = env.str("FORECASTAPP_OIDC_ISSUER", "").rstrip("/")
 OIDC_CLIENT_ID = env.str("FORECASTAPP_OIDC_CLIENT_ID", "")
 OIDC_CLIENT_SECRET = env.str("FORECASTAPP_OIDC_CLIENT_SECRET", "")

@@ -8,10 +8,10 @@ import pandas as pd
 from forecastapp.accounts.models import Actor
 from forecastapp.catalog.models import Plan
 from forecastapp.catalog.snapshot import Catalog, catalog_of
-from forecastapp.engine.arrays import Bools, Floats
-from forecastapp.engine.spreading import whole_units
+from forecastapp.engine.core.arrays import Bools, Floats
+from forecastapp.engine.judgment.spreading import whole_units
 from forecastapp.errors import Ambiguous, UserError
-from forecastapp.exchange.levels import scope_totals
+from forecastapp.exchange.scope_totals import scope_totals
 from forecastapp.exchange.series import scopes
 from forecastapp.exchange.workbook import AS_EXPORTED, EDITED
 from forecastapp.figures import counted, quantity
@@ -20,11 +20,11 @@ from forecastapp.judgment.adjustments import adjust
 from forecastapp.judgment.drafts import Draft, DraftLine
 from forecastapp.judgment.independence import require_sight
 from forecastapp.judgment.stages import stages_of
-from forecastapp.tables import values
-from forecastapp.tables.dates import dates
-from forecastapp.tables.numbers import numbers
-from forecastapp.tables.opening import Book
-from forecastapp.tables.reading import table_of
+from forecastapp.tables.layout.reading import table_of
+from forecastapp.tables.parsing import values
+from forecastapp.tables.parsing.dates import dates
+from forecastapp.tables.parsing.numbers import numbers
+from forecastapp.tables.sources.files import Book
 from forecastapp.tables.table import Choices, Layout, Reading, Table
 from forecastapp.tables.text import LONGEST_NOTE
 

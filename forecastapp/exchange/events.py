@@ -10,9 +10,9 @@ from forecastapp.exchange.series import scopes
 from forecastapp.figures import counted
 from forecastapp.history.events import LONGEST_DAYS
 from forecastapp.history.models import Event
-from forecastapp.tables import values
-from forecastapp.tables.dates import dates
-from forecastapp.tables.numbers import numbers
+from forecastapp.tables.parsing import values
+from forecastapp.tables.parsing.dates import dates
+from forecastapp.tables.parsing.numbers import numbers
 from forecastapp.tables.table import Layout, Table
 
 EVENTS = Layout("events", ("start", "end"), ("sku", "product", "market", "kind", "name", "uplift", "uplift_percent"))

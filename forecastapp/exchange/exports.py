@@ -10,10 +10,10 @@ from forecastapp.accounts.models import Actor
 from forecastapp.catalog.access import require
 from forecastapp.catalog.models import Plan, Role
 from forecastapp.catalog.snapshot import Catalog, catalog_of
-from forecastapp.engine.arrays import Arrays, Ints, group_totals
-from forecastapp.engine.classes import LIFE_CYCLES, VARIATIONS
-from forecastapp.engine.hierarchy import Hierarchy
-from forecastapp.engine.spreading import whole_units
+from forecastapp.engine.core.arrays import Arrays, Ints, group_totals
+from forecastapp.engine.core.hierarchy import Hierarchy
+from forecastapp.engine.history.classes import LIFE_CYCLES, VARIATIONS
+from forecastapp.engine.judgment.spreading import whole_units
 from forecastapp.errors import UserError
 from forecastapp.forecasting.cycles import current_cycle
 from forecastapp.forecasting.models import Cycle
@@ -23,7 +23,7 @@ from forecastapp.judgment.models import Line, Withdrawal
 from forecastapp.judgment.stages import stages_of
 from forecastapp.review.queue import Filter, queue
 from forecastapp.review.rules import describe
-from forecastapp.tables.long import long_frames
+from forecastapp.tables.writers.frames import long_frames
 
 ADJUSTMENT_COLUMNS = (
     "adjustment", "made_at", "author", "product", "market", "from", "to", "operation", "amount",

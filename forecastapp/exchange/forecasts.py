@@ -7,18 +7,18 @@ from forecastapp.accounts.models import Actor
 from forecastapp.catalog.models import Plan
 from forecastapp.catalog.plans import MOST_YEARS_AHEAD
 from forecastapp.catalog.snapshot import catalog_of
-from forecastapp.engine.arrays import Arrays, Ints, padded, window
+from forecastapp.engine.core.arrays import Arrays, Ints, padded, window
 from forecastapp.errors import UserError
 from forecastapp.exchange.series import series_rows
 from forecastapp.figures import counted
 from forecastapp.forecasting import cycles
-from forecastapp.forecasting.inputs import Basis, Inputs
 from forecastapp.forecasting.models import Cycle
+from forecastapp.forecasting.run_inputs import Basis, Inputs
 from forecastapp.forecasting.runs import describe_series
 from forecastapp.history.sales import required_sales
-from forecastapp.tables import values
-from forecastapp.tables.dates import dates
-from forecastapp.tables.numbers import numbers
+from forecastapp.tables.parsing import values
+from forecastapp.tables.parsing.dates import dates
+from forecastapp.tables.parsing.numbers import numbers
 from forecastapp.tables.table import Layout, Table
 
 STAGE_ROLES = ("system", "judgment", "final")

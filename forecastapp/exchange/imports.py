@@ -10,10 +10,10 @@ from forecastapp.catalog.models import Plan, Role
 from forecastapp.errors import UserError
 from forecastapp.exchange import adjustments, events, forecasts, orders, products, sales, undoing
 from forecastapp.exchange.models import Import
-from forecastapp.tables.numbers import numbers
-from forecastapp.tables.opening import Book, Content, open_book
-from forecastapp.tables.reading import table_of
-from forecastapp.tables.sales import SALES
+from forecastapp.tables.layout.reading import table_of
+from forecastapp.tables.parsing.numbers import numbers
+from forecastapp.tables.parsing.sales import SALES
+from forecastapp.tables.sources.files import Book, Content, open_book
 from forecastapp.tables.table import Choices, Layout, Reading, Table
 
 

@@ -6,15 +6,15 @@ import pandas as pd
 from forecastapp.accounts.models import Actor
 from forecastapp.catalog import bundles, inputs
 from forecastapp.catalog.models import Plan
-from forecastapp.engine.orders import TAGS
+from forecastapp.engine.known_ahead.orders import TAGS
 from forecastapp.exchange.series import opened_rows
 from forecastapp.figures import counted, quantity
 from forecastapp.history.models import OrderFile
 from forecastapp.history.orders import COLUMNS
 from forecastapp.history.sales import required_sales
-from forecastapp.tables import values
-from forecastapp.tables.dates import dates
-from forecastapp.tables.numbers import numbers
+from forecastapp.tables.parsing import values
+from forecastapp.tables.parsing.dates import dates
+from forecastapp.tables.parsing.numbers import numbers
 from forecastapp.tables.table import Layout, Table
 
 ORDERS = Layout("orders", ("sku", "period", "quantity"), ("market", "as_of", "tag"), ("quantity",))

@@ -8,16 +8,16 @@ import pandas as pd
 
 from forecastapp.accounts.models import Actor
 from forecastapp.catalog.models import Plan
+from forecastapp.catalog.placement import place_leaves, update_skus
 from forecastapp.catalog.snapshot import SKU_AMOUNTS, catalog_of
-from forecastapp.catalog.upkeep import place_leaves, update_skus
-from forecastapp.engine.arrays import Ints
+from forecastapp.engine.core.arrays import Ints
 from forecastapp.figures import counted
 from forecastapp.history.launches import add_successions
 from forecastapp.history.models import Succession
 from forecastapp.history.sales import required_sales
-from forecastapp.tables import values
-from forecastapp.tables.dates import dates
-from forecastapp.tables.numbers import numbers, shares
+from forecastapp.tables.parsing import values
+from forecastapp.tables.parsing.dates import dates
+from forecastapp.tables.parsing.numbers import numbers, shares
 from forecastapp.tables.table import Layout, Table
 from forecastapp.tables.text import code_key
 

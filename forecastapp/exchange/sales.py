@@ -7,16 +7,16 @@ from django.utils import timezone
 
 from forecastapp.accounts.models import Actor
 from forecastapp.catalog.models import Plan
+from forecastapp.catalog.placement import ensure_series, place_leaves
 from forecastapp.catalog.snapshot import catalog_of
-from forecastapp.catalog.upkeep import ensure_series, place_leaves
-from forecastapp.engine.arrays import Floats, Ints, padded, window
-from forecastapp.engine.periods import DEFAULT_HORIZON, Calendar
+from forecastapp.engine.core.arrays import Floats, Ints, padded, window
+from forecastapp.engine.core.periods import DEFAULT_HORIZON, Calendar
 from forecastapp.errors import Ambiguous, UserError
 from forecastapp.figures import counted, decimal, first_few, quantity
 from forecastapp.forecasting.cycles import open_cycle
 from forecastapp.history.sales import SAME_WITHIN, Sales, add_sales, current_sales
 from forecastapp.tables.limits import MOST_YEARS
-from forecastapp.tables.sales import SalesFile, check_extent, infer_calendar, read_sales
+from forecastapp.tables.parsing.sales import SalesFile, check_extent, infer_calendar, read_sales
 from forecastapp.tables.table import Table
 
 PARTIAL = {"skip": "keep what is stored", "add": "these are further days, so add them", "replace": "replace it"}

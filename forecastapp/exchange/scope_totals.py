@@ -3,8 +3,8 @@
 import numpy as np
 import pandas as pd
 
-from forecastapp.engine.arrays import Floats, Ints, group_totals
-from forecastapp.engine.hierarchy import Hierarchy
+from forecastapp.engine.core.arrays import Floats, Ints, group_totals
+from forecastapp.engine.core.hierarchy import Hierarchy
 
 
 def scope_totals(hierarchy: Hierarchy, cells: Floats, rows: Ints, products: Ints, markets: Ints) -> Floats:

@@ -3,11 +3,11 @@
 import numpy as np
 
 from forecastapp.catalog.models import Plan
+from forecastapp.catalog.placement import ensure_series
 from forecastapp.catalog.snapshot import Catalog, catalog_of
-from forecastapp.catalog.upkeep import ensure_series
-from forecastapp.engine.arrays import Ints
+from forecastapp.engine.core.arrays import Ints
 from forecastapp.errors import UserError
-from forecastapp.tables import values
+from forecastapp.tables.parsing import values
 from forecastapp.tables.table import Table
 from forecastapp.tables.text import code_key
 

@@ -12,8 +12,8 @@ from forecastapp.accounts.models import Actor
 from forecastapp.catalog import bundles
 from forecastapp.catalog.access import changing, latest_entry, log, require
 from forecastapp.catalog.models import Input, Node, Plan, Role
+from forecastapp.catalog.placement import mark_changed, update_skus
 from forecastapp.catalog.snapshot import Catalog, catalog_of
-from forecastapp.catalog.upkeep import mark_changed, update_skus
 from forecastapp.errors import UserError
 from forecastapp.exchange.models import Import
 from forecastapp.forecasting.cycles import discard_runs

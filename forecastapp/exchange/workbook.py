@@ -8,13 +8,13 @@ from forecastapp.accounts.models import Actor
 from forecastapp.catalog.access import require
 from forecastapp.catalog.models import Role
 from forecastapp.catalog.snapshot import catalog_of
-from forecastapp.engine.arrays import Ints
-from forecastapp.exchange.levels import scope_totals
+from forecastapp.engine.core.arrays import Ints
+from forecastapp.exchange.scope_totals import scope_totals
 from forecastapp.forecasting.models import Cycle
 from forecastapp.judgment.independence import require_sight
 from forecastapp.judgment.stages import Stages, stages_of
-from forecastapp.tables.sheet import letters
-from forecastapp.tables.spreadsheet import Spreadsheet, spreadsheet
+from forecastapp.tables.sources.delimited import letters
+from forecastapp.tables.writers.xlsx import Spreadsheet, spreadsheet
 
 EDITED, AS_EXPORTED = "Forecast", "As exported"
 HEADER_ROW = 3

@@ -4,12 +4,12 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from forecastapp.catalog import bundles, memory
-from forecastapp.engine.arrays import Floats, Ints, zero_filled
-from forecastapp.engine.demand import Demand, from_first_sale
-from forecastapp.engine.levels import group_interval
-from forecastapp.forecasting.inputs import inputs_of_run
+from forecastapp.catalog import bundles, cache
+from forecastapp.engine.core.arrays import Floats, Ints, zero_filled
+from forecastapp.engine.core.demand import Demand, from_first_sale
+from forecastapp.engine.statistical.top_down import group_interval
 from forecastapp.forecasting.models import Run
+from forecastapp.forecasting.run_inputs import inputs_of_run
 
 
 def bands(run: Run, scopes: Sequence[Ints], in_value: bool = False) -> list[Floats]:
@@ -23,7 +23,7 @@ def bands(run: Run, scopes: Sequence[Ints], in_value: bool = False) -> list[Floa
         return total(bundles.read(run.bundle_id, name), rows)
 
     keys = [("band", run.bundle_id, hash(rows.tobytes()), in_value) for rows in scopes]
-    found = {key: memory.recall(key) for key in keys}
+    found = {key: cache.recall(key) for key in keys}
     groups = {key: rows for key, rows in zip(keys, scopes, strict=True) if found[key] is None and len(rows) > 1}
     if groups:
         demand = inputs_of_run(run.plan, run).demand
@@ -32,7 +32,7 @@ def bands(run: Run, scopes: Sequence[Ints], in_value: bool = False) -> list[Floa
             np.array([stage(name, rows) for rows in groups.values()]) for name in ("baseline", "system")
         )
         bounds = np.maximum(np.array(group_interval(Demand(totals, demand.season), baseline)) + system - baseline, 0.0)
-        found |= {key: memory.keep(key, bounds[:, place]) for place, key in enumerate(groups)}
+        found |= {key: cache.keep(key, bounds[:, place]) for place, key in enumerate(groups)}
     return [
         found[key] if len(rows) > 1 else np.array([stage("lower", rows), stage("upper", rows)])
         for key, rows in zip(keys, scopes, strict=True)

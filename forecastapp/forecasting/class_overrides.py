@@ -6,9 +6,9 @@ from forecastapp.accounts.models import Actor
 from forecastapp.catalog import inputs
 from forecastapp.catalog.models import Plan
 from forecastapp.catalog.snapshot import catalog_of
-from forecastapp.engine.arrays import Arrays
-from forecastapp.engine.classes import LIFE_CYCLES, VARIATIONS
-from forecastapp.engine.portfolio import ABC
+from forecastapp.engine.core.arrays import Arrays
+from forecastapp.engine.history.classes import LIFE_CYCLES, VARIATIONS
+from forecastapp.engine.history.portfolio import ABC
 from forecastapp.errors import UserError
 from forecastapp.forecasting.models import Marking
 

@@ -11,11 +11,11 @@ from django.db.models import Q, QuerySet
 from django.utils import timezone
 
 from forecastapp.accounts.models import Actor
-from forecastapp.catalog import bundles, memory
+from forecastapp.catalog import bundles, cache
 from forecastapp.catalog.models import Plan
 from forecastapp.catalog.snapshot import catalog_of
-from forecastapp.engine.arrays import Arrays, Ints, padded
-from forecastapp.engine.hierarchy import Hierarchy
+from forecastapp.engine.core.arrays import Arrays, Ints, padded
+from forecastapp.engine.core.hierarchy import Hierarchy
 from forecastapp.errors import UserError
 from forecastapp.forecasting.models import Cycle, Run
 from forecastapp.history.models import SalesVersion
@@ -115,10 +115,10 @@ def hierarchy_of(cycle: Cycle) -> Hierarchy:
         names = sorted(name for name in bundles.names(frozen) if name.startswith(("product_", "market_")))
         arrays = {name: bundles.read(frozen, name) for name in names}
         digest = hashlib.sha256(b"|".join(array.tobytes() for array in arrays.values())).digest()
-        memory.keep(("hierarchy of", frozen), digest)
-        return memory.remember(("hierarchy", digest), lambda: Hierarchy.from_arrays(arrays.__getitem__))
+        cache.keep(("hierarchy of", frozen), digest)
+        return cache.remember(("hierarchy", digest), lambda: Hierarchy.from_arrays(arrays.__getitem__))
 
-    return memory.recall(("hierarchy", memory.recall(("hierarchy of", frozen)))) or load()
+    return cache.recall(("hierarchy", cache.recall(("hierarchy of", frozen)))) or load()
 
 
 def active_rows(cycle: Cycle, hierarchy: Hierarchy, product: int, market: int) -> Ints:

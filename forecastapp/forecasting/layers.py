@@ -2,12 +2,12 @@
 
 import numpy as np
 
-from forecastapp.engine import forecast as engine
-from forecastapp.engine.arrays import Arrays, Floats, zero_filled
-from forecastapp.engine.choices import Assignment, Choice
-from forecastapp.engine.combining import LAYERS
-from forecastapp.engine.demand import Demand, from_first_sale
-from forecastapp.forecasting.inputs import Inputs
+from forecastapp.engine.core.arrays import Arrays, Floats, zero_filled
+from forecastapp.engine.core.demand import Demand, from_first_sale
+from forecastapp.engine.judgment.combining import LAYERS
+from forecastapp.engine.statistical import forecast as engine
+from forecastapp.engine.statistical.assignment import Assignment, Choice
+from forecastapp.forecasting.run_inputs import Inputs
 
 BOUNDS = ("lower", "upper")
 ADDED = (*LAYERS, "on_order", "launch_planned", "planned_ahead", *(f"baseline_{bound}" for bound in BOUNDS))

@@ -9,10 +9,10 @@ from forecastapp.accounts.models import Actor
 from forecastapp.catalog.access import changing, log, require
 from forecastapp.catalog.models import Plan, Role
 from forecastapp.catalog.snapshot import catalog_of
-from forecastapp.engine.choices import AUTO, INDICES, METHOD_LABELS, Assignment, Choice, parameters_of
-from forecastapp.engine.hierarchy import Hierarchy
-from forecastapp.engine.levels import SPLITS
-from forecastapp.engine.methods.base import PARAMETERS
+from forecastapp.engine.core.hierarchy import Hierarchy
+from forecastapp.engine.statistical.assignment import AUTO, INDICES, METHOD_LABELS, Assignment, Choice, parameters_of
+from forecastapp.engine.statistical.methods.base import PARAMETERS
+from forecastapp.engine.statistical.top_down import SPLITS
 from forecastapp.errors import UserError
 from forecastapp.history.sales import current_sales
 

@@ -9,16 +9,16 @@ from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 
-from forecastapp.catalog import memory
+from forecastapp.catalog import cache
 from forecastapp.catalog.inputs import latest_input
 from forecastapp.catalog.models import Plan
 from forecastapp.catalog.snapshot import Catalog, catalog_of
-from forecastapp.engine import portfolio
-from forecastapp.engine.arrays import Arrays, Floats, Ints, padded, zero_filled
-from forecastapp.engine.choices import Assignment, Choice
-from forecastapp.engine.cleaning import Cleaning, Rules
-from forecastapp.engine.demand import Demand, to_demand
-from forecastapp.forecasting.markings import marked
+from forecastapp.engine.core.arrays import Arrays, Floats, Ints, padded, zero_filled
+from forecastapp.engine.core.demand import Demand, to_demand
+from forecastapp.engine.history import portfolio
+from forecastapp.engine.history.cleaning import Cleaning, Rules
+from forecastapp.engine.statistical.assignment import Assignment, Choice
+from forecastapp.forecasting.class_overrides import marked
 from forecastapp.forecasting.method_settings import Setting, assign, settings_of
 from forecastapp.forecasting.models import Run
 from forecastapp.history.cleaned import History, history_of
@@ -132,7 +132,7 @@ class Inputs:
         return demand.in_groups(self.catalog.hierarchy.products.leaf_parents[: len(demand)])
 
     def _shared(self, name: str, compute: Callable[[], Value], *more: object) -> Value:
-        return memory.remember(
+        return cache.remember(
             (name, self.sales.version.bundle_id, self.origin, self.series, self.plan.catalog_stamp, *more), compute
         )
 

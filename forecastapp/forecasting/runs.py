@@ -3,17 +3,17 @@
 import numpy as np
 
 from forecastapp.catalog import bundles
-from forecastapp.engine import forecast as engine
-from forecastapp.engine.arrays import Arrays, Ints, padded, zero_filled
-from forecastapp.engine.choices import MADE_TO_ORDER
-from forecastapp.engine.classes import END_OF_LIFE, classify
-from forecastapp.engine.cleaning import Cause
-from forecastapp.engine.levels import from_above
-from forecastapp.engine.methods.simple import last_year
-from forecastapp.engine.signals import signals
-from forecastapp.forecasting.inputs import Inputs
+from forecastapp.engine.core.arrays import Arrays, Ints, padded, zero_filled
+from forecastapp.engine.history.classes import END_OF_LIFE, classify
+from forecastapp.engine.history.cleaning import Cause
+from forecastapp.engine.history.signals import signals
+from forecastapp.engine.statistical import forecast as engine
+from forecastapp.engine.statistical.assignment import MADE_TO_ORDER
+from forecastapp.engine.statistical.methods.simple import last_year
+from forecastapp.engine.statistical.top_down import from_above
 from forecastapp.forecasting.layers import with_layers, without_layers
 from forecastapp.forecasting.models import Run
+from forecastapp.forecasting.run_inputs import Inputs
 
 SERIES_A_CHUNK = 2000
 LESSON = "lesson "

@@ -9,13 +9,14 @@ import numpy as np
 
 from forecastapp.catalog.models import Input, Plan
 from forecastapp.catalog.snapshot import catalog_of
-from forecastapp.engine import cleaning, holidays
-from forecastapp.engine.arrays import Floats, padded, ratio
-from forecastapp.engine.demand import Demand
-from forecastapp.engine.launches import Launch as LaunchPlan
-from forecastapp.engine.launches import Links
-from forecastapp.engine.orders import OrderBook
-from forecastapp.engine.promotions import Promotions
+from forecastapp.engine.core.arrays import Floats, padded, ratio
+from forecastapp.engine.core.demand import Demand
+from forecastapp.engine.history import cleaning
+from forecastapp.engine.known_ahead import holidays
+from forecastapp.engine.known_ahead.launches import Launch as LaunchPlan
+from forecastapp.engine.known_ahead.launches import Links
+from forecastapp.engine.known_ahead.orders import OrderBook
+from forecastapp.engine.known_ahead.promotions import Promotions
 from forecastapp.history.events import as_promotion
 from forecastapp.history.launches import as_launch, as_links
 from forecastapp.history.models import Correction, Event, Holiday, Launch, Succession

@@ -10,7 +10,7 @@ from forecastapp.accounts.models import Actor
 from forecastapp.catalog import inputs
 from forecastapp.catalog.models import Plan
 from forecastapp.catalog.snapshot import Catalog, catalog_of
-from forecastapp.engine.promotions import Promotion
+from forecastapp.engine.known_ahead.promotions import Promotion
 from forecastapp.errors import UserError
 from forecastapp.history.models import Event, Holiday
 

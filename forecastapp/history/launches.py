@@ -10,10 +10,10 @@ from forecastapp.accounts.models import Actor
 from forecastapp.catalog import inputs
 from forecastapp.catalog.access import changing, require
 from forecastapp.catalog.models import Plan, Role
+from forecastapp.catalog.placement import ensure_series, place_leaves
 from forecastapp.catalog.snapshot import Catalog, catalog_of
-from forecastapp.catalog.upkeep import ensure_series, place_leaves
-from forecastapp.engine import launches as engine
-from forecastapp.engine.arrays import Ints
+from forecastapp.engine.core.arrays import Ints
+from forecastapp.engine.known_ahead import launches as engine
 from forecastapp.errors import UserError
 from forecastapp.figures import percent
 from forecastapp.history.models import Launch, Succession

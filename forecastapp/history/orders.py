@@ -7,7 +7,7 @@ import pandas as pd
 
 from forecastapp.catalog import bundles
 from forecastapp.catalog.models import Plan
-from forecastapp.engine.orders import OrderBook
+from forecastapp.engine.known_ahead.orders import OrderBook
 from forecastapp.history.models import OrderFile
 
 COLUMNS = [field.name for field in fields(OrderBook)]

@@ -5,11 +5,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from forecastapp.accounts.models import Actor
-from forecastapp.catalog import bundles, memory
+from forecastapp.catalog import bundles, cache
 from forecastapp.catalog.models import Plan
 from forecastapp.catalog.snapshot import Catalog
-from forecastapp.engine import demand
-from forecastapp.engine.arrays import Arrays, Bools, Floats, Ints, padded, ratio, window, zero_filled
+from forecastapp.engine.core import demand
+from forecastapp.engine.core.arrays import Arrays, Bools, Floats, Ints, padded, ratio, window, zero_filled
 from forecastapp.errors import UserError
 from forecastapp.history.models import CurrentSales, SalesVersion
 
@@ -50,7 +50,7 @@ class Sales:
 
     @property
     def missing(self) -> Bools:
-        return memory.remember(("missing", self.version.bundle_id), lambda: demand.missing_periods(self.quantity))
+        return cache.remember(("missing", self.version.bundle_id), lambda: demand.missing_periods(self.quantity))
 
     @property
     def first_sale(self) -> Ints:
@@ -60,7 +60,7 @@ class Sales:
             sold = self.quantity > 0
             return np.where(sold.any(axis=1), self.first + sold.argmax(axis=1), self.last + 1)
 
-        return memory.remember(("first sale", self.version.bundle_id), find)
+        return cache.remember(("first sale", self.version.bundle_id), find)
 
     def holds(self, arrays: Arrays) -> bool:
         own = [self.extra(name) for name in arrays]
@@ -79,11 +79,11 @@ class Sales:
         def read() -> Floats:
             return demand.actuals(padded(window(self.quantity[:, :closed], first - self.first, count), series))
 
-        return memory.remember(("actuals", self.version.bundle_id, closed, first, count, series), read)
+        return cache.remember(("actuals", self.version.bundle_id, closed, first, count, series), read)
 
     def totals(self, rows: Ints, weights: Floats) -> Floats:
         """For each period from `first`, the weighted sum of these series; NaN where the period is missing."""
-        filled = memory.remember(("filled", self.version.bundle_id), lambda: zero_filled(self.quantity))
+        filled = cache.remember(("filled", self.version.bundle_id), lambda: zero_filled(self.quantity))
         known = rows < len(filled)
         return np.where(self.missing, np.nan, np.bincount(rows[known], weights[known], len(filled)) @ filled)
 

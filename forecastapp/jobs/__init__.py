@@ -1,1 +1,1 @@
-"""Job records, their progress, and handing their steps to a worker."""
+"""Work in the background: job records, and handing their steps to a worker. Start at `running.py`."""

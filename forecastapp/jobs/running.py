@@ -18,7 +18,7 @@ from forecastapp.accounts.models import Actor, as_user
 from forecastapp.catalog import bundles
 from forecastapp.catalog.access import changing, require
 from forecastapp.catalog.models import Plan, Role
-from forecastapp.engine.arrays import Arrays
+from forecastapp.engine.core.arrays import Arrays
 from forecastapp.errors import UserError
 from forecastapp.jobs import dispatch
 from forecastapp.jobs.models import Job, State, Step

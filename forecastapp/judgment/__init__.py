@@ -1,1 +1,4 @@
-"""Adjustments, and combining them with the system forecast."""
+"""Adjustments and proposals, and combining them with the system forecast.
+
+Start at `adjustments.py` for saving one, and `replay.py` for what they come to.
+"""

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from forecastapp.engine.arrays import Floats, Ints
+from forecastapp.engine.core.arrays import Floats, Ints
 from forecastapp.judgment.adjustments import held_by
 from forecastapp.judgment.models import Adjustment
 from forecastapp.judgment.replay import unadjusted
@@ -17,7 +17,7 @@ class Step(NamedTuple):
     locks: bool
 
 
-def trail(stages: Stages, rows: Ints, unit: Floats, first: int, last: int) -> list[Step]:
+def break_down(stages: Stages, rows: Ints, unit: Floats, first: int, last: int) -> list[Step]:
     """For those series and periods. `unit` weighs each row. Periods are independent, so only theirs are replayed."""
     cycle = stages.cycle
     replay = unadjusted(cycle, stages.hierarchy)

@@ -10,7 +10,7 @@ import numpy as np
 from forecastapp import figures
 from forecastapp.catalog.models import Plan
 from forecastapp.catalog.snapshot import Catalog, catalog_of
-from forecastapp.engine.spreading import OPERATIONS, Change
+from forecastapp.engine.judgment.spreading import OPERATIONS, Change
 from forecastapp.errors import UserError
 from forecastapp.history.sales import required_sales
 from forecastapp.judgment.models import Line

@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from forecastapp.engine.arrays import Bools, Floats, padded, window
-from forecastapp.engine.spreading import Change
+from forecastapp.engine.core.arrays import Bools, Floats, padded, window
+from forecastapp.engine.judgment.spreading import Change
 from forecastapp.forecasting.cycles import stored_array
 from forecastapp.forecasting.models import Cycle
 

@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from forecastapp.engine.arrays import Bools, ratio, zero_filled
-from forecastapp.engine.classes import MATRIX_CELLS, matrix_cell
+from forecastapp.engine.core.arrays import Bools, ratio, zero_filled
+from forecastapp.engine.history.classes import MATRIX_CELLS, matrix_cell
 from forecastapp.judgment.drafts import Preview
 from forecastapp.judgment.stages import Stages
 

@@ -8,11 +8,11 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from forecastapp.catalog import bundles, memory
+from forecastapp.catalog import bundles, cache
 from forecastapp.catalog.models import Plan
 from forecastapp.catalog.snapshot import catalog_of
-from forecastapp.engine.arrays import Floats, Ints, padded, ratio, window
-from forecastapp.engine.classes import matrix_cell
+from forecastapp.engine.core.arrays import Floats, Ints, padded, ratio, window
+from forecastapp.engine.history.classes import matrix_cell
 from forecastapp.forecasting import cycles
 from forecastapp.forecasting.models import Cycle
 from forecastapp.history.sales import Sales, current_sales
@@ -47,12 +47,12 @@ def scored_cells(plan: Plan) -> pd.DataFrame:
         cells = pd.concat(frames, ignore_index=True) if frames else pd.DataFrame(columns=list(CELL_COLUMNS))
         return cells.astype(CELL_COLUMNS).dropna(subset="actual")
 
-    return memory.remember(("scored cells", cycles.record_key(plan)), gather)
+    return cache.remember(("scored cells", cycles.record_key(plan)), gather)
 
 
 def outcomes_of(plan: Plan) -> pd.DataFrame:
     """One row for each adjustment that changed a closed period, the latest first. Shared, so not to be changed."""
-    return memory.remember(("outcomes", cycles.record_key(plan)), lambda: outcomes(scored_cells(plan)))
+    return cache.remember(("outcomes", cycles.record_key(plan)), lambda: outcomes(scored_cells(plan)))
 
 
 def size_class(change: ArrayLike, before: ArrayLike) -> Ints:

@@ -10,12 +10,12 @@ from uuid import UUID
 import numpy as np
 from django.db.models import QuerySet
 
-from forecastapp.catalog import bundles, memory
+from forecastapp.catalog import bundles, cache
 from forecastapp.catalog.snapshot import catalog_of
-from forecastapp.engine.arrays import Floats, Ints, ratio
-from forecastapp.engine.classes import VARIATIONS, matrix_cell
-from forecastapp.engine.hierarchy import Hierarchy
-from forecastapp.engine.spreading import Change, Worksheet
+from forecastapp.engine.core.arrays import Floats, Ints, ratio
+from forecastapp.engine.core.hierarchy import Hierarchy
+from forecastapp.engine.history.classes import VARIATIONS, matrix_cell
+from forecastapp.engine.judgment.spreading import Change, Worksheet
 from forecastapp.forecasting.cycles import active_rows, previous_release, record_key
 from forecastapp.forecasting.models import Cycle
 from forecastapp.judgment.fence import Fence
@@ -150,7 +150,7 @@ def replayed(cycle: Cycle) -> Replay:
         rules,
         plan.policy == "learned" and record_key(plan),
     )
-    replay: Replay | None = memory.recall(cache_key)
+    replay: Replay | None = cache.recall(cache_key)
     if replay is not None and replay.keys == keys:
         return replay
     if replay is not None and replay.keys == keys[: len(replay.keys)]:
@@ -166,7 +166,7 @@ def replayed(cycle: Cycle) -> Replay:
             for each in newer.order_by("id").select_related("author").prefetch_related("lines")
             if each.id in wanted
         )
-    return memory.keep(cache_key, replay)
+    return cache.keep(cache_key, replay)
 
 
 def combined_under(cycle: Cycle, policy: str) -> Floats:

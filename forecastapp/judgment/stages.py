@@ -5,10 +5,10 @@ from functools import cached_property
 
 import numpy as np
 
-from forecastapp.engine.arrays import Arrays, Floats, Ints, total, zero_filled
-from forecastapp.engine.combining import LAYERS
-from forecastapp.engine.hierarchy import Hierarchy
-from forecastapp.engine.supply import capped
+from forecastapp.engine.core.arrays import Arrays, Floats, Ints, total, zero_filled
+from forecastapp.engine.core.hierarchy import Hierarchy
+from forecastapp.engine.judgment.combining import LAYERS
+from forecastapp.engine.known_ahead.supply import capped
 from forecastapp.forecasting import cycles
 from forecastapp.forecasting.models import Cycle
 from forecastapp.history.models import SupplyLimit

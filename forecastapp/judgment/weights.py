@@ -8,11 +8,11 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from forecastapp.catalog import memory
+from forecastapp.catalog import cache
 from forecastapp.catalog.models import Plan
-from forecastapp.engine.arrays import Floats
-from forecastapp.engine.combining import cell_weights
-from forecastapp.engine.trust import Curves, Kind, Trust, curves_by_kind
+from forecastapp.engine.core.arrays import Floats
+from forecastapp.engine.judgment.combining import cell_weights
+from forecastapp.engine.judgment.learned_weights import Curves, Kind, Trust, curves_by_kind
 from forecastapp.forecasting.cycles import record_key
 from forecastapp.judgment.outcomes import scored_cells
 
@@ -49,7 +49,7 @@ def _curves(cells: pd.DataFrame) -> dict[Kind, Curves]:
 
 
 def track_record(plan: Plan, origin: int) -> TrackRecord:
-    return memory.remember(("track record", record_key(plan), origin), lambda: TrackRecord(scored_cells(plan), origin))
+    return cache.remember(("track record", record_key(plan), origin), lambda: TrackRecord(scored_cells(plan), origin))
 
 
 @dataclass(frozen=True)

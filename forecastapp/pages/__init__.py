@@ -1,1 +1,4 @@
-"""Views and forms, one module for each screen."""
+"""The web pages: a package for each part of the navigation, with its own addresses, views and forms.
+
+Start at `common/context.py`, which every view of a plan goes through.
+"""

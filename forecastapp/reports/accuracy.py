@@ -9,9 +9,9 @@ import numpy as np
 from forecastapp.accounts.models import Actor
 from forecastapp.catalog.access import require
 from forecastapp.catalog.models import Plan, Role
-from forecastapp.engine import measures
-from forecastapp.engine.arrays import Floats, ratio, total, zero_filled
-from forecastapp.engine.combining import LAYERS, STAGES
+from forecastapp.engine.core.arrays import Floats, ratio, total, zero_filled
+from forecastapp.engine.judgment.combining import LAYERS, STAGES
+from forecastapp.engine.scoring import measures
 from forecastapp.errors import UserError
 from forecastapp.reports.record import Question, Record
 

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from forecastapp.engine import measures
-from forecastapp.engine.arrays import Floats, padded
-from forecastapp.engine.demand import to_demand
+from forecastapp.engine.core.arrays import Floats, padded
+from forecastapp.engine.core.demand import to_demand
+from forecastapp.engine.scoring import measures
 from forecastapp.reports.accuracy import Accuracy
 from forecastapp.reports.record import Record
 

@@ -11,7 +11,7 @@ from forecastapp.accounts.models import Actor
 from forecastapp.catalog.access import require
 from forecastapp.catalog.models import Plan, Role
 from forecastapp.catalog.snapshot import catalog_of
-from forecastapp.engine.classes import MATRIX_CELLS
+from forecastapp.engine.history.classes import MATRIX_CELLS
 from forecastapp.figures import counted, percent, quantity
 from forecastapp.judgment.outcomes import outcomes_of
 from forecastapp.reports.tallies import FEWEST_TO_JUDGE, HELPS, HURTS, TOO_EARLY, Habits, Tally, habits, tally

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from forecastapp.engine.arrays import Floats, padded, ratio, window, zero_filled
+from forecastapp.engine.core.arrays import Floats, padded, ratio, window, zero_filled
 from forecastapp.forecasting.cycles import previous_release
 from forecastapp.forecasting.models import Cycle
 from forecastapp.judgment.stages import Stages, stages_of

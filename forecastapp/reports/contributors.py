@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from forecastapp.engine.arrays import Floats, Ints, padded, ratio, zero_filled
-from forecastapp.forecasting.markings import CLASSES
+from forecastapp.engine.core.arrays import Floats, Ints, padded, ratio, zero_filled
+from forecastapp.forecasting.class_overrides import CLASSES
 from forecastapp.reports.record import Record
 
 

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from forecastapp.engine.arrays import ratio
-from forecastapp.engine.evidence import ratio_of_sums
+from forecastapp.engine.core.arrays import ratio
+from forecastapp.engine.scoring.confidence import ratio_of_sums
 from forecastapp.figures import counted, percent
 from forecastapp.reports.accuracy import Accuracy, Comparison
 from forecastapp.reports.contributors import Contributor

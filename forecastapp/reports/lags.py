@@ -4,8 +4,8 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from forecastapp.catalog import memory
-from forecastapp.engine.arrays import ratio
+from forecastapp.catalog import cache
+from forecastapp.engine.core.arrays import ratio
 from forecastapp.forecasting.cycles import record_key
 from forecastapp.reports.accuracy import Accuracy
 from forecastapp.reports.record import Record
@@ -43,4 +43,4 @@ def by_lag(record: Record) -> Lags:
                     found.said[period - lag, period], found.sold[period] = sold + error, sold
         return found
 
-    return memory.remember(("lags", record_key(record.plan), question, record.last_stage, record.plan.horizon), gather)
+    return cache.remember(("lags", record_key(record.plan), question, record.last_stage, record.plan.horizon), gather)

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from forecastapp.engine.measures import safety_stock
+from forecastapp.engine.scoring.measures import safety_stock
 from forecastapp.reports.accuracy import Accuracy
 
 FEWEST_ERRORS = 3

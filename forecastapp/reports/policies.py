@@ -6,13 +6,13 @@ import numpy as np
 import pandas as pd
 
 from forecastapp.accounts.models import Actor
-from forecastapp.catalog import memory
+from forecastapp.catalog import cache
 from forecastapp.catalog.models import Plan
 from forecastapp.catalog.plans import change_settings
-from forecastapp.engine import measures
-from forecastapp.engine.arrays import Floats, Ints, padded, zero_filled
-from forecastapp.engine.classes import LIFE_CYCLES, MATRIX_CELLS, matrix_cell
-from forecastapp.engine.combining import cell_weights
+from forecastapp.engine.core.arrays import Floats, Ints, padded, zero_filled
+from forecastapp.engine.history.classes import LIFE_CYCLES, MATRIX_CELLS, matrix_cell
+from forecastapp.engine.judgment.combining import cell_weights
+from forecastapp.engine.scoring import measures
 from forecastapp.forecasting.cycles import record_key, stored_array
 from forecastapp.forecasting.models import Cycle
 from forecastapp.history.sales import current_sales
@@ -35,7 +35,7 @@ class Supported(NamedTuple):
 
 def policy_wapes(plan: Plan) -> dict[str, float]:
     """At the plan's lag, on the cells that have both a system forecast and a judgment."""
-    return memory.remember(("policies", record_key(plan), plan.lag), lambda: _wapes(Record(plan, Question(plan.lag))))
+    return cache.remember(("policies", record_key(plan), plan.lag), lambda: _wapes(Record(plan, Question(plan.lag))))
 
 
 def _wapes(record: Record) -> dict[str, float]:

@@ -7,7 +7,7 @@ import numpy as np
 
 from forecastapp.catalog.models import Plan
 from forecastapp.catalog.snapshot import catalog_of
-from forecastapp.engine.measures import wape
+from forecastapp.engine.scoring.measures import wape
 from forecastapp.history.sales import current_sales
 from forecastapp.judgment.models import Decision
 

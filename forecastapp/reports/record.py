@@ -9,11 +9,11 @@ import numpy as np
 from forecastapp.catalog import bundles
 from forecastapp.catalog.models import Plan
 from forecastapp.catalog.snapshot import catalog_of
-from forecastapp.engine.arrays import Bools, Floats, padded
-from forecastapp.engine.combining import LAYERS
-from forecastapp.engine.hierarchy import Hierarchy
+from forecastapp.engine.core.arrays import Bools, Floats, padded
+from forecastapp.engine.core.hierarchy import Hierarchy
+from forecastapp.engine.judgment.combining import LAYERS
 from forecastapp.forecasting import cycles
-from forecastapp.forecasting.markings import CLASSES
+from forecastapp.forecasting.class_overrides import CLASSES
 from forecastapp.forecasting.models import Cycle
 from forecastapp.history.sales import Sales, current_sales
 

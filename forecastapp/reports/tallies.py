@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from forecastapp.engine.arrays import ratio
-from forecastapp.engine.evidence import Estimate, ratio_of_sums, share
+from forecastapp.engine.core.arrays import ratio
+from forecastapp.engine.scoring.confidence import Estimate, ratio_of_sums, share
 from forecastapp.judgment.outcomes import SIZES
 
 FEWEST_TO_JUDGE = 10

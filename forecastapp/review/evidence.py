@@ -6,10 +6,10 @@ from functools import cached_property
 import numpy as np
 
 from forecastapp.catalog import bundles
-from forecastapp.engine.arrays import Floats, padded, window, zero_filled
-from forecastapp.engine.signals import ERRORS_KEPT
+from forecastapp.engine.core.arrays import Floats, padded, window, zero_filled
+from forecastapp.engine.history.signals import ERRORS_KEPT
 from forecastapp.forecasting import cycles
-from forecastapp.forecasting.inputs import Inputs, inputs_of_run
+from forecastapp.forecasting.run_inputs import Inputs, inputs_of_run
 from forecastapp.judgment.stages import Stages
 
 

@@ -4,8 +4,8 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from forecastapp.engine.arrays import Bools, Floats, Ints, mean, ratio, zero_filled
-from forecastapp.engine.portfolio import volumes
+from forecastapp.engine.core.arrays import Bools, Floats, Ints, mean, ratio, zero_filled
+from forecastapp.engine.history.portfolio import volumes
 from forecastapp.forecasting.models import Cycle
 from forecastapp.judgment.stages import stages_of
 from forecastapp.review.evidence import Evidence

@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from forecastapp.engine.arrays import Bools, Floats, ratio
-from forecastapp.engine.portfolio import volumes
+from forecastapp.engine.core.arrays import Bools, Floats, ratio
+from forecastapp.engine.history.portfolio import volumes
 from forecastapp.review.evidence import Evidence
 
 

@@ -12,7 +12,7 @@ from forecastapp.accounts.models import Actor, User
 from forecastapp.catalog.access import changing, log, require
 from forecastapp.catalog.models import Plan, Role
 from forecastapp.catalog.snapshot import catalog_of
-from forecastapp.engine.arrays import padded
+from forecastapp.engine.core.arrays import padded
 from forecastapp.errors import Conflict, UserError
 from forecastapp.figures import counted
 from forecastapp.forecasting.cycles import current_cycle, stored_array

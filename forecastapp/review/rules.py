@@ -7,11 +7,11 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from forecastapp.catalog.models import Plan
-from forecastapp.engine.arrays import Bools, Floats, mean, padded, ratio, window
-from forecastapp.engine.classes import END_OF_LIFE, INTRODUCTION
-from forecastapp.engine.measures import tracking_signal
-from forecastapp.engine.portfolio import LOW_AND_ERRATIC
-from forecastapp.engine.usual import LATEST_PERIODS
+from forecastapp.engine.core.arrays import Bools, Floats, mean, padded, ratio, window
+from forecastapp.engine.history.classes import END_OF_LIFE, INTRODUCTION
+from forecastapp.engine.history.outliers import LATEST_PERIODS
+from forecastapp.engine.history.portfolio import LOW_AND_ERRATIC
+from forecastapp.engine.scoring.measures import tracking_signal
 from forecastapp.figures import counted, percent, quantity
 from forecastapp.judgment import cautions
 from forecastapp.judgment.outcomes import outcomes_of

@@ -8,7 +8,7 @@ from typing import NamedTuple, NoReturn
 import numpy as np
 import pandas as pd
 
-from forecastapp.engine.arrays import Bools, Floats, Ints
+from forecastapp.engine.core.arrays import Bools, Floats, Ints
 from forecastapp.errors import UserError
 
 

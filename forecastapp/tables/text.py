@@ -1,5 +1,6 @@
 """Codes and names are text, and stay text."""
 
+import re
 import unicodedata
 from typing import NamedTuple
 
@@ -7,6 +8,7 @@ from forecastapp.errors import UserError
 
 LONGEST_TEXT = 200
 LONGEST_NOTE = 2000
+_LETTERS = str.maketrans({"ø": "o", "æ": "ae", "ð": "d", "þ": "th", "º": "o", "°": "o", "#": "no"})
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 
 
@@ -35,3 +37,14 @@ def unguarded(text: str) -> str:
 def check_note(text: str) -> None:
     if len(text) > LONGEST_NOTE or "\0" in text:
         raise UserError(f"Keep the note to {LONGEST_NOTE:,} characters of plain text.")
+
+
+def folded(text: str) -> str:
+    """With no case and no accents."""
+    plain = unicodedata.normalize("NFKD", text.casefold().translate(_LETTERS))
+    return plain if plain.isascii() else "".join(each for each in plain if not unicodedata.combining(each))
+
+
+def header_key(header: str) -> str:
+    """Its letters and digits, without a unit in brackets."""
+    return re.sub(r"\(.*\)|\[.*\]|[\W_]", "", folded(header)) or re.sub(r"[\W_]", "", folded(header))

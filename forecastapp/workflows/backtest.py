@@ -6,7 +6,7 @@ from forecastapp.accounts.models import Actor, as_actor
 from forecastapp.catalog import bundles
 from forecastapp.catalog.access import log, require
 from forecastapp.catalog.models import Plan, Role
-from forecastapp.engine.arrays import Arrays
+from forecastapp.engine.core.arrays import Arrays
 from forecastapp.errors import UserError
 from forecastapp.figures import counted
 from forecastapp.forecasting import cycles, runs

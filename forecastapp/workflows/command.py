@@ -29,8 +29,8 @@ from forecastapp.catalog.plans import find_plan
 from forecastapp.errors import UserError
 from forecastapp.figures import json_ready
 from forecastapp.jobs.models import Job
-from forecastapp.tables.spreadsheet import write_xlsx
-from forecastapp.tables.writing import csv_text
+from forecastapp.tables.writers.csv import csv_text
+from forecastapp.tables.writers.xlsx import write_xlsx
 
 DJANGO_OPTIONS = {"version", "verbosity", "settings", "pythonpath", "traceback", "no_color", "force_color"}
 

@@ -6,9 +6,9 @@ from pathlib import Path
 from typing import Any
 
 from forecastapp.errors import UserError
-from forecastapp.tables.labels import ORDERS
-from forecastapp.tables.numbers import MARKS
-from forecastapp.tables.opening import Content
+from forecastapp.tables.parsing.numbers import MARKS
+from forecastapp.tables.parsing.period_labels import ORDERS
+from forecastapp.tables.sources.files import Content
 from forecastapp.tables.table import Choices
 
 

@@ -10,8 +10,8 @@ from forecastapp.accounts.models import Actor
 from forecastapp.catalog.access import changing, log
 from forecastapp.catalog.models import Plan
 from forecastapp.forecasting import cycles, runs
-from forecastapp.forecasting.inputs import Basis, Inputs, inputs_digest
 from forecastapp.forecasting.models import Cycle
+from forecastapp.forecasting.run_inputs import Basis, Inputs, inputs_digest
 from forecastapp.history.sales import current_sales, required_sales
 from forecastapp.jobs.models import Job, State
 from forecastapp.review.flags import raise_flags

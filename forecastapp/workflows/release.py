@@ -3,7 +3,7 @@
 from forecastapp.accounts.models import Actor
 from forecastapp.catalog.access import changing, log, require
 from forecastapp.catalog.models import Plan, Role
-from forecastapp.engine.arrays import Arrays
+from forecastapp.engine.core.arrays import Arrays
 from forecastapp.errors import Conflict, UserError
 from forecastapp.forecasting import cycles
 from forecastapp.forecasting.models import Cycle

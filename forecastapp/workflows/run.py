@@ -3,14 +3,14 @@
 from uuid import UUID
 
 from forecastapp.accounts.models import Actor, as_actor
-from forecastapp.catalog import bundles, memory
+from forecastapp.catalog import bundles, cache
 from forecastapp.catalog.access import changing, log, require
 from forecastapp.catalog.models import Plan, Role
-from forecastapp.engine.arrays import Arrays
+from forecastapp.engine.core.arrays import Arrays
 from forecastapp.errors import UserError
 from forecastapp.figures import counted
 from forecastapp.forecasting import cycles, runs
-from forecastapp.forecasting.inputs import Basis, Inputs, inputs_digest
+from forecastapp.forecasting.run_inputs import Basis, Inputs, inputs_digest
 from forecastapp.history.sales import Sales, required_sales
 from forecastapp.jobs import running
 from forecastapp.jobs.models import Job, State
@@ -47,7 +47,7 @@ def _count(job: Job) -> int:
 
 def _lessons(job: Job, inputs: Inputs) -> Arrays:
     """Every worker must load the history anyway. Each then learns the same, rather than wait for one of them."""
-    return memory.remember(
+    return cache.remember(
         ("lessons", inputs.sales.version.bundle_id, job.parameters["inputs"], job.plan.catalog_stamp, job.id),
         lambda: runs.learn(inputs),
     )

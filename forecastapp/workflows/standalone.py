@@ -8,12 +8,12 @@ from datetime import date
 import numpy as np
 import pandas as pd
 
-from forecastapp.engine import forecast as engine
-from forecastapp.engine.choices import Assignment, Choice
-from forecastapp.engine.demand import Demand, to_demand
+from forecastapp.engine.core.demand import Demand, to_demand
+from forecastapp.engine.statistical import forecast as engine
+from forecastapp.engine.statistical.assignment import Assignment, Choice
 from forecastapp.errors import UserError
-from forecastapp.tables.long import long_frames
-from forecastapp.tables.sales import SalesFile
+from forecastapp.tables.parsing.sales import SalesFile
+from forecastapp.tables.writers.frames import long_frames
 
 SERIES_A_CHUNK = 1000
 

@@ -5,8 +5,8 @@ from functools import cached_property
 
 from forecastapp.catalog.models import Plan
 from forecastapp.forecasting.cycles import current_cycle
-from forecastapp.forecasting.inputs import inputs_digest
 from forecastapp.forecasting.models import Cycle
+from forecastapp.forecasting.run_inputs import inputs_digest
 from forecastapp.history.sales import Sales, current_sales
 from forecastapp.judgment.adjustments import held_by
 from forecastapp.judgment.proposals import waiting

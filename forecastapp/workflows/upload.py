@@ -19,8 +19,8 @@ from forecastapp.exchange.models import Upload, UploadPart
 from forecastapp.history.sales import current_sales
 from forecastapp.jobs import running
 from forecastapp.jobs.models import Job, State
-from forecastapp.tables.opening import Book, check_size, open_book
-from forecastapp.tables.sales import infer_calendar
+from forecastapp.tables.parsing.sales import infer_calendar
+from forecastapp.tables.sources.files import Book, check_size, open_book
 from forecastapp.tables.table import Choices, Reading, Table
 from forecastapp.workflows.emptiness import is_empty
 from forecastapp.workflows.run import start_run

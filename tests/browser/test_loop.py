@@ -2,7 +2,7 @@ import pandas as pd
 import pytest
 from playwright.sync_api import expect
 
-from forecastapp.engine.combining import DEFAULT_MATRIX
+from forecastapp.engine.judgment.combining import DEFAULT_MATRIX
 from tests.support import EXAMPLES
 
 

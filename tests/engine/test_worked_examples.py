@@ -3,11 +3,11 @@
 import numpy as np
 import pytest
 
-from forecastapp.engine import measures
-from forecastapp.engine.kernels import ADDITIVE, FITTED, MULTIPLICATIVE
-from forecastapp.engine.methods import METHODS
-from forecastapp.engine.methods.smoothing import Smoothing, State
-from forecastapp.engine.spreading import whole_units
+from forecastapp.engine.judgment.spreading import whole_units
+from forecastapp.engine.scoring import measures
+from forecastapp.engine.statistical.kernels import ADDITIVE, FITTED, MULTIPLICATIVE
+from forecastapp.engine.statistical.methods import METHODS
+from forecastapp.engine.statistical.methods.smoothing import Smoothing, State
 from tests.support import demand, tyres
 
 WINTERS = Smoothing(ADDITIVE, season=MULTIPLICATIVE)

@@ -9,7 +9,7 @@ from forecastapp.catalog.snapshot import catalog_of
 from forecastapp.errors import UserError
 from forecastapp.exchange.undoing import undo_import
 from forecastapp.history.sales import current_sales
-from forecastapp.tables.writing import csv_text
+from forecastapp.tables.writers.csv import csv_text
 from tests.support import EXAMPLES, Company, steady_sales, two_hierarchies
 
 HEADER = "sku,period,quantity\n"

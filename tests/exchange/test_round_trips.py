@@ -13,13 +13,13 @@ from forecastapp.exchange.exports import EXPORTS
 from forecastapp.exchange.imports import import_file
 from forecastapp.exchange.undoing import undo_import
 from forecastapp.exchange.workbook import write_workbook
-from forecastapp.forecasting.inputs import inputs_digest
+from forecastapp.forecasting.run_inputs import inputs_digest
 from forecastapp.history.launches import merge_skus
 from forecastapp.history.models import Event
 from forecastapp.history.sales import current_sales
-from forecastapp.tables.spreadsheet import write_xlsx
 from forecastapp.tables.table import Choices
-from forecastapp.tables.writing import csv_text
+from forecastapp.tables.writers.csv import csv_text
+from forecastapp.tables.writers.xlsx import write_xlsx
 from tests.support import steady_sales, two_hierarchies
 
 

@@ -3,9 +3,9 @@ import pytest
 from pytest import approx
 
 from forecastapp.accounts.models import SYSTEM
-from forecastapp.catalog import memory
+from forecastapp.catalog import cache
 from forecastapp.catalog.plans import change_settings
-from forecastapp.engine.classes import LIFE_CYCLES
+from forecastapp.engine.history.classes import LIFE_CYCLES
 from forecastapp.errors import UserError
 from forecastapp.exchange.undoing import undo_import
 from forecastapp.forecasting.cycles import scored_releases
@@ -35,7 +35,7 @@ def test_a_released_cycle_never_changes(abc):
     withdraw(SYSTEM, abc.plan, adjustment.id)
     abc.backtest(3)
     abc.run()
-    memory.forget_all()
+    cache.forget_all()
     pd.testing.assert_frame_equal(abc.export(cycle=cycle, product=abc.node("Group")), released)
     assert set(abc.export(product=abc.node("Group"))["sku"]) == {"B", "C", "D"}
 

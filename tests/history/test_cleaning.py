@@ -4,11 +4,11 @@ from pytest import approx
 
 from forecastapp.accounts.models import SYSTEM
 from forecastapp.catalog.inputs import undo
-from forecastapp.engine.classes import Thresholds
-from forecastapp.engine.portfolio import abc_classes
-from forecastapp.engine.usual import Usual
+from forecastapp.engine.history.classes import Thresholds
+from forecastapp.engine.history.outliers import UsualSales
+from forecastapp.engine.history.portfolio import abc_classes
 from forecastapp.errors import UserError
-from forecastapp.forecasting.inputs import inputs_of_run
+from forecastapp.forecasting.run_inputs import inputs_of_run
 from forecastapp.history.corrections import correct
 from forecastapp.history.models import Correction
 from forecastapp.reports.accuracy import accuracy
@@ -52,7 +52,7 @@ def cleaned(company):
     ids=["spike", "dip", "no spread", "peak", "peak, short", "shift", "late shift", "intermittent"],
 )
 def test_what_is_an_outlier(test, sales, outliers):
-    assert np.flatnonzero(Usual(demand(sales)).outliers(test, 3.5)).tolist() == outliers
+    assert np.flatnonzero(UsualSales(demand(sales)).outliers(test, 3.5)).tolist() == outliers
 
 
 def test_a_correction_changes_the_forecast_at_once_and_not_the_sales_and_can_be_undone(abc):

@@ -6,7 +6,7 @@ import pytest
 from pytest import approx
 
 from forecastapp.accounts.models import SYSTEM
-from forecastapp.forecasting.inputs import inputs_of_run
+from forecastapp.forecasting.run_inputs import inputs_of_run
 from forecastapp.history.events import CALENDARS, add_event, add_holiday, calendar_dates
 from forecastapp.history.models import Event, Holiday
 from forecastapp.reports.accuracy import accuracy

@@ -5,7 +5,7 @@ from hypothesis import strategies as st
 from pytest import approx
 
 from forecastapp.accounts.models import SYSTEM
-from forecastapp.engine import launches as engine
+from forecastapp.engine.known_ahead import launches as engine
 from forecastapp.errors import UserError
 from forecastapp.history.launches import add_launch, sku_for
 from forecastapp.history.models import Launch

@@ -7,8 +7,8 @@ from pytest import approx
 
 from forecastapp.accounts.models import SYSTEM
 from forecastapp.catalog import bundles
-from forecastapp.engine.cleaning import Cleaning
-from forecastapp.engine.orders import OrderBook
+from forecastapp.engine.history.cleaning import Cleaning
+from forecastapp.engine.known_ahead.orders import OrderBook
 from forecastapp.history.models import SupplyLimit
 from forecastapp.history.supply import limit_supply
 from forecastapp.reports.accuracy import accuracy

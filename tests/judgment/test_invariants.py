@@ -6,14 +6,14 @@ from hypothesis import given
 from hypothesis import strategies as st
 from pytest import approx
 
-from forecastapp.catalog import memory
+from forecastapp.catalog import cache
 from forecastapp.catalog.snapshot import catalog_of
-from forecastapp.engine.combining import STAGES
+from forecastapp.engine.judgment.combining import STAGES
 from forecastapp.errors import UserError
 from forecastapp.judgment.adjustments import adjust, preview, withdraw
+from forecastapp.judgment.cell_breakdown import break_down
 from forecastapp.judgment.drafts import Draft
 from forecastapp.judgment.stages import stages_of
-from forecastapp.judgment.trail import trail
 from tests.support import two_hierarchies
 
 LINES = st.fixed_dictionaries(
@@ -100,7 +100,7 @@ def test_the_preview_equals_the_saved_result_and_withdrawing_restores_the_number
     def check(drafts):
         done = []
         for previewed, adjustment in saved_in_turn(paints, drafts):
-            memory.forget_all()
+            cache.forget_all()
             assert numbers(paints.stages) == numbers(previewed.after)
             done.append((previewed, adjustment))
         for previewed, adjustment in reversed(done):
@@ -121,10 +121,10 @@ def test_a_released_cycle_never_changes_and_its_trail_adds_up(paints):
         for adjustment in saved[:1]:
             withdraw(paints.users["director"], paints.plan, adjustment.id)
         list(saved_in_turn(paints, drafts[::-1]))
-        memory.forget_all()
+        cache.forget_all()
         stages = stages_of(cycle)
         assert numbers(stages, STAGES) == frozen
-        steps = trail(stages, rows, np.ones(len(rows)), cycle.origin + 2, cycle.origin + 3)
+        steps = break_down(stages, rows, np.ones(len(rows)), cycle.origin + 2, cycle.origin + 3)
         moved = (stages["judgment"] - stages["system"])[rows, 1:3].sum()
         assert sum(step.change for step in steps) == approx(moved, abs=1e-6)
 

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from forecastapp.engine.combining import DEFAULT_MATRIX, cell_weights
+from forecastapp.engine.judgment.combining import DEFAULT_MATRIX, cell_weights
 from forecastapp.judgment.outcomes import CELL_COLUMNS, outcomes
 from forecastapp.judgment.weights import Source, TrackRecord, Weigher
 from forecastapp.reports.tallies import habits, tally

@@ -5,7 +5,7 @@ from pytest import approx
 
 from forecastapp.accounts.models import SYSTEM
 from forecastapp.errors import Conflict
-from forecastapp.forecasting.markings import mark
+from forecastapp.forecasting.class_overrides import mark
 from forecastapp.forecasting.models import Marking
 from forecastapp.judgment.adjustments import withdraw
 from forecastapp.review import queue as review

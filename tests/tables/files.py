@@ -8,8 +8,8 @@ import openpyxl
 import pandas as pd
 import xlwt
 
-from forecastapp.tables.reading import read_table
-from forecastapp.tables.sales import SALES, infer_calendar, read_sales
+from forecastapp.tables.layout.reading import read_table
+from forecastapp.tables.parsing.sales import SALES, infer_calendar, read_sales
 from forecastapp.tables.table import Choices
 
 

@@ -6,7 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
-from forecastapp.engine.arrays import Bools, Floats, Ints, group_totals, mean, ratio, window, zero_filled
+from forecastapp.engine.core.arrays import Bools, Floats, Ints, group_totals, mean, ratio, window, zero_filled
 
 
 @dataclass(frozen=True)

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from forecastapp.engine.arrays import Arrays, Bools, Ints
+from forecastapp.engine.core.arrays import Arrays, Bools, Ints
 
 NO_PARENT = 0
 

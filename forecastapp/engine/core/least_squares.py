@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from forecastapp.engine.arrays import Floats, Ints, mean, ratio, zero_filled
+from forecastapp.engine.core.arrays import Floats, Ints, mean, ratio, zero_filled
 
 
 class Line(NamedTuple):

@@ -7,7 +7,7 @@ from datetime import date, timedelta
 import numpy as np
 from numpy.typing import ArrayLike
 
-from forecastapp.engine.arrays import Ints
+from forecastapp.engine.core.arrays import Ints
 from forecastapp.errors import UserError
 
 PERIODS_A_YEAR = {"week": 52, "month": 12, "quarter": 4}
@@ -27,7 +27,7 @@ def days_within(edges: Ints, start: ArrayLike, end: ArrayLike) -> Ints:
     return np.maximum(np.minimum(edges[1:], last + 1) - np.maximum(edges[:-1], first), 0)
 
 
-def read_label(text: str) -> tuple[str, date] | None:
+def read_standard_label(text: str) -> tuple[str, date] | None:
     """What a label names (a day, week, month or quarter) and its first day, or None if it names none."""
     text = text.strip().upper()
     try:
@@ -101,7 +101,7 @@ class Calendar:
         return self.title(first) if first == last else f"{self.title(first)} – {self.title(last)}"
 
     def parse(self, text: str) -> int:
-        span, day = read_label(text) or (None, None)
+        span, day = read_standard_label(text) or (None, None)
         if day is None or span not in ("day", self.grain):
             raise UserError(f"“{text}” is not a {self.grain}. Write it like {EXAMPLE_LABEL[self.grain]}.")
         return self.period_of(day)

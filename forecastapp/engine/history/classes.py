@@ -5,11 +5,11 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from forecastapp.engine.arrays import Floats, Ints, mean, ratio, zero_filled
-from forecastapp.engine.demand import Demand
-from forecastapp.engine.evidence import student
-from forecastapp.engine.periods import Calendar
-from forecastapp.engine.seasonality import classical_indices, repeated, seasonal_line
+from forecastapp.engine.core.arrays import Floats, Ints, mean, ratio, zero_filled
+from forecastapp.engine.core.demand import Demand
+from forecastapp.engine.core.periods import Calendar
+from forecastapp.engine.history.seasonality import classical_indices, repeated, seasonal_line
+from forecastapp.engine.scoring.confidence import student
 
 # Stored arrays hold positions in these tuples, so they may only grow at the end.
 LIFE_CYCLES = ("introduction", "growth", "mature", "decline", "end of life")

@@ -7,9 +7,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from forecastapp.engine.arrays import Bools, Floats, Ints
-from forecastapp.engine.demand import Demand, from_first_sale
-from forecastapp.engine.usual import Usual
+from forecastapp.engine.core.arrays import Bools, Floats, Ints
+from forecastapp.engine.core.demand import Demand, from_first_sale
+from forecastapp.engine.history.outliers import UsualSales
 
 SERIES_A_BATCH = 2000
 
@@ -70,9 +70,9 @@ class Cleaning:
     def take_out(self, rows: Ints, amounts: Floats, cause: Cause) -> None:
         self.replace(rows, amounts != 0, np.maximum(self.values[rows] - amounts, 0.0), cause)
 
-    def usual(self, rows: Ints, ignored: Bools | None = None) -> Usual:
+    def usual(self, rows: Ints, ignored: Bools | None = None) -> UsualSales:
         peers = None if self.given.peers is None else self.given.peers[rows]
-        return Usual(Demand(self.values[rows], self.given.season, peers), ignored)
+        return UsualSales(Demand(self.values[rows], self.given.season, peers), ignored)
 
     def fill_shortages(self, short: Bools, ordered: Floats, fill_rate: Floats) -> None:
         """With what was ordered; else with sales over the fill rate; else with the usual, if that is more."""

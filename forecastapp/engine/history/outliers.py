@@ -5,10 +5,10 @@ from functools import cached_property
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from forecastapp.engine.arrays import Bools, Floats, mean, median, ratio, window, zero_filled
-from forecastapp.engine.demand import Demand
-from forecastapp.engine.profile import SPARSE_SHARE_OF_ZEROS, Profile
-from forecastapp.engine.seasonality import by_year, group_indices, repeated
+from forecastapp.engine.core.arrays import Bools, Floats, mean, median, ratio, window, zero_filled
+from forecastapp.engine.core.demand import Demand
+from forecastapp.engine.history.seasonality import by_year, group_indices, repeated
+from forecastapp.engine.statistical.profile import SPARSE_SHARE_OF_ZEROS, Profile
 
 OUTLIER_TESTS = {"z": "Modified z-score", "band": "A band by year, and by period of the year"}
 BAND_DEVIATIONS = 1.96
@@ -19,7 +19,7 @@ MOST_ZEROS = 0.1  # of its periods. With more, an odd sale is just how the serie
 SMALLEST_NOISE = 0.02  # of the level, so that the least wobble in a constant series is no outlier
 
 
-class Usual:
+class UsualSales:
     """Arrays are (series, periods)."""
 
     def __init__(self, demand: Demand, ignored: Bools | None = None) -> None:

@@ -4,9 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from forecastapp.engine.arrays import Floats, Ints, mean, ratio, zero_filled
-from forecastapp.engine.classes import Thresholds
-from forecastapp.engine.demand import Demand
+from forecastapp.engine.core.arrays import Floats, Ints, mean, ratio, zero_filled
+from forecastapp.engine.core.demand import Demand
+from forecastapp.engine.history.classes import Thresholds
 
 
 class Strategy(NamedTuple):

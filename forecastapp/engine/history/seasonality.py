@@ -4,9 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from forecastapp.engine.arrays import Floats, mean, ratio, window, zero_filled
-from forecastapp.engine.demand import Demand
-from forecastapp.engine.lines import Line, fit_line
+from forecastapp.engine.core.arrays import Floats, mean, ratio, window, zero_filled
+from forecastapp.engine.core.demand import Demand
+from forecastapp.engine.core.least_squares import Line, fit_line
 
 
 def by_year(values: Floats, season: int) -> Floats:

@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from forecastapp.engine.arrays import Arrays, Bools, Floats, mean, ratio, window, zero_filled
-from forecastapp.engine.cleaning import Rules
-from forecastapp.engine.demand import Demand
-from forecastapp.engine.lines import fit_line
-from forecastapp.engine.usual import FEWEST_PERIODS, LATEST_PERIODS, SMALLEST_NOISE, Usual
+from forecastapp.engine.core.arrays import Arrays, Bools, Floats, mean, ratio, window, zero_filled
+from forecastapp.engine.core.demand import Demand
+from forecastapp.engine.core.least_squares import fit_line
+from forecastapp.engine.history.cleaning import Rules
+from forecastapp.engine.history.outliers import FEWEST_PERIODS, LATEST_PERIODS, SMALLEST_NOISE, UsualSales
 
 ERRORS_KEPT = 12
 SHIFT_LENGTHS = {4: (2, 3, 4), 12: (2, 3, 4, 6, 9, 12), 52: (2, 3, 4, 6, 9, 13)}
@@ -15,7 +15,7 @@ PERIODS_BEFORE_A_SHIFT = 36
 
 def signals(demand: Demand, settled: Bools, rules: Rules) -> Arrays:
     """`settled` cells were cleaned or kept on purpose. Amounts are in units; `_ago` counts back from the origin."""
-    usual = Usual(demand)
+    usual = UsualSales(demand)
     recent = demand.last(2 * demand.season)
     scatter = np.sqrt(mean((recent - mean(recent)[:, None]) ** 2, otherwise=0.0))
     noise = np.where(usual.is_sparse, scatter, zero_filled(usual.spread * usual.size[:, -1]))
@@ -28,7 +28,7 @@ def signals(demand: Demand, settled: Bools, rules: Rules) -> Arrays:
     )
 
 
-def _outlier(usual: Usual, settled: Bools, rules: Rules) -> Arrays:
+def _outlier(usual: UsualSales, settled: Bools, rules: Rules) -> Arrays:
     """The largest in the last half year."""
     found = usual.outliers(rules.outlier_test, rules.outlier_limit) & ~settled
     excess = np.where(found, usual.demand.values - usual.expected, 0.0)[:, ::-1][:, : usual.demand.season // 2]
@@ -36,7 +36,7 @@ def _outlier(usual: Usual, settled: Bools, rules: Rules) -> Arrays:
     return {"outlier": excess[np.arange(len(ago)), ago], "outlier_ago": ago}
 
 
-def _errors(usual: Usual) -> Arrays:
+def _errors(usual: UsualSales) -> Arrays:
     """A quick backtest: smoothing with half the trend, one period ahead, as forecast less demand."""
     demand, profile = usual.demand, usual.profile
     adjusted, step = demand.values / usual.season, zero_filled(profile.own.line.slope) / 2
@@ -61,7 +61,7 @@ def _errors(usual: Usual) -> Arrays:
     }
 
 
-def _shift(usual: Usual) -> Arrays:
+def _shift(usual: UsualSales) -> Arrays:
     """The run of latest periods that stands furthest, in standard errors, from the line through those before."""
     demand, adjusted = usual.demand, usual.demand.values / usual.season
     best = np.zeros((4, len(demand)))

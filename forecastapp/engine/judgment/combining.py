@@ -4,8 +4,8 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
-from forecastapp.engine.arrays import Floats
-from forecastapp.engine.classes import LIFE_CYCLES
+from forecastapp.engine.core.arrays import Floats
+from forecastapp.engine.history.classes import LIFE_CYCLES
 
 STAGES = ("naive", "baseline", "system", "judgment", "combined", "final")
 

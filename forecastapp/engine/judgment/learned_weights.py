@@ -10,7 +10,7 @@ from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
-from forecastapp.engine.arrays import Floats, Ints, group_totals
+from forecastapp.engine.core.arrays import Floats, Ints, group_totals
 
 # Wider than a weight can be, so that a curve whose least is at 0 or 1 shows both its sides.
 WEIGHTS = np.linspace(-0.5, 1.5, 41)

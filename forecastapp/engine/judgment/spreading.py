@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from forecastapp.engine.arrays import Bools, Floats, Ints, ratio, zero_filled
+from forecastapp.engine.core.arrays import Bools, Floats, Ints, ratio, zero_filled
 
 OPERATIONS = ("percent", "add", "set")
 

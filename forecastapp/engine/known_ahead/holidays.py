@@ -5,11 +5,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from forecastapp.engine.arrays import Floats, Ints, mean, ratio, zero_filled
-from forecastapp.engine.cleaning import Cause, Cleaning
-from forecastapp.engine.demand import Demand
-from forecastapp.engine.periods import days_within
-from forecastapp.engine.seasonality import by_year, moving_year
+from forecastapp.engine.core.arrays import Floats, Ints, mean, ratio, zero_filled
+from forecastapp.engine.core.demand import Demand
+from forecastapp.engine.core.periods import days_within
+from forecastapp.engine.history.cleaning import Cause, Cleaning
+from forecastapp.engine.history.seasonality import by_year, moving_year
 
 # An effect is believed only as far as it passes this many standard errors.
 DOUBT = 2.0

@@ -8,7 +8,7 @@ from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
-from forecastapp.engine.arrays import Floats, Ints, group_totals, ratio
+from forecastapp.engine.core.arrays import Floats, Ints, group_totals, ratio
 
 Refit: TypeAlias = Callable[[Floats], Floats]
 PACK, BRAND, DRIVER, LIKE, ESTIMATE = "pack", "brand", "driver", "like", "estimate"

@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from forecastapp.engine.arrays import Bools, Floats, Ints, mean, ratio, zero_filled
-from forecastapp.engine.cleaning import Cause, Cleaning, batches
+from forecastapp.engine.core.arrays import Bools, Floats, Ints, mean, ratio, zero_filled
+from forecastapp.engine.history.cleaning import Cause, Cleaning, batches
 
 TAGS = ("", "pre-season", "one-off")
 PLAIN, PRE_SEASON, ONE_OFF = range(3)

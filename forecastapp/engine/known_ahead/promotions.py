@@ -6,11 +6,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from forecastapp.engine.arrays import Bools, Floats, Ints, mean, median, ratio, zero_filled
-from forecastapp.engine.cleaning import Cause, Cleaning, batches
-from forecastapp.engine.demand import Demand
-from forecastapp.engine.periods import days_within
-from forecastapp.engine.usual import Usual
+from forecastapp.engine.core.arrays import Bools, Floats, Ints, mean, median, ratio, zero_filled
+from forecastapp.engine.core.demand import Demand
+from forecastapp.engine.core.periods import days_within
+from forecastapp.engine.history.cleaning import Cause, Cleaning, batches
+from forecastapp.engine.history.outliers import UsualSales
 
 DIP_DAYS = 14
 USUAL_DIP = 0.3
@@ -211,4 +211,4 @@ def _without(
         return np.where(values == sold / indices, sold, values * indices)
 
     peers = None if cleaning.given.peers is None else cleaning.given.peers[rows]
-    return replaced(Usual(Demand(replaced(np.ones(sold.shape)), season, peers)).season)
+    return replaced(UsualSales(Demand(replaced(np.ones(sold.shape)), season, peers)).season)

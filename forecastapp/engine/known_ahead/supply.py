@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from forecastapp.engine.arrays import Floats, Ints, ratio
+from forecastapp.engine.core.arrays import Floats, Ints, ratio
 
 
 def capped(cells: Floats, cap: float, rank: Ints) -> Floats:

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from forecastapp.engine.arrays import Floats, Ints
+from forecastapp.engine.core.arrays import Floats, Ints
 
 FEWEST_CLUSTERS = 3
 

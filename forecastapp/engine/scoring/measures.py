@@ -8,7 +8,7 @@ from statistics import NormalDist
 
 import numpy as np
 
-from forecastapp.engine.arrays import Floats, Ints, mean, ratio
+from forecastapp.engine.core.arrays import Floats, Ints, mean, ratio
 
 TRACKING_ALPHA = 0.1
 TRACKING_WARM_UP = 4

@@ -5,11 +5,11 @@ from functools import partial
 
 import numpy as np
 
-from forecastapp.engine.arrays import Floats, Ints
-from forecastapp.engine.demand import Demand
-from forecastapp.engine.methods import METHODS, selection
-from forecastapp.engine.methods.base import Parameters
-from forecastapp.engine.profile import Adjusted, Profile
+from forecastapp.engine.core.arrays import Floats, Ints
+from forecastapp.engine.core.demand import Demand
+from forecastapp.engine.statistical.methods import METHODS, selection
+from forecastapp.engine.statistical.methods.base import Parameters
+from forecastapp.engine.statistical.profile import Adjusted, Profile
 
 AUTO, BEST = "auto", "best"
 MADE_TO_ORDER = "made_to_order"  # stored in place of a method, as such a series is not forecast

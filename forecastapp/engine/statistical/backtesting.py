@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from forecastapp.engine.arrays import Bools, Floats, mean, window
-from forecastapp.engine.demand import Demand
+from forecastapp.engine.core.arrays import Bools, Floats, mean, window
+from forecastapp.engine.core.demand import Demand
 
 MOST_SERIES_TO_LEARN_FROM = 800
 MOST_ORIGINS = 16

@@ -5,17 +5,17 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from forecastapp.engine import measures
-from forecastapp.engine.arrays import Arrays, Floats, mean, ratio, zero_filled
-from forecastapp.engine.auto.members import DAMPED, DAMPED_GRID
-from forecastapp.engine.backtesting import rolling_trials
-from forecastapp.engine.choices import Assignment, Choice
-from forecastapp.engine.demand import Demand
-from forecastapp.engine.forecast import forecast, learn
-from forecastapp.engine.kernels import FITTED, LEVEL, TREND
-from forecastapp.engine.levels import from_above
-from forecastapp.engine.profile import KINDS, Profile
-from forecastapp.engine.seasonality import repeated
+from forecastapp.engine.core.arrays import Arrays, Floats, mean, ratio, zero_filled
+from forecastapp.engine.core.demand import Demand
+from forecastapp.engine.history.seasonality import repeated
+from forecastapp.engine.scoring import measures
+from forecastapp.engine.statistical.assignment import Assignment, Choice
+from forecastapp.engine.statistical.auto.members import DAMPED, DAMPED_GRID
+from forecastapp.engine.statistical.backtesting import rolling_trials
+from forecastapp.engine.statistical.forecast import forecast, learn
+from forecastapp.engine.statistical.kernels import FITTED, LEVEL, TREND
+from forecastapp.engine.statistical.profile import KINDS, Profile
+from forecastapp.engine.statistical.top_down import from_above
 
 LEVEL_ORIGINS = 4
 

@@ -4,15 +4,15 @@ from dataclasses import dataclass, fields, replace
 
 import numpy as np
 
-from forecastapp.engine import auto, intervals
-from forecastapp.engine.arrays import Arrays, Bools, Floats, Ints, ratio
-from forecastapp.engine.auto.members import member_forecasts
-from forecastapp.engine.auto.weights import learn_weights
-from forecastapp.engine.backtesting import MOST_SERIES_TO_LEARN_FROM, Trials, learning_trials, typical_error
-from forecastapp.engine.choices import AUTO, Assignment, Choice, run_named, seasonally_adjusted
-from forecastapp.engine.demand import Demand
-from forecastapp.engine.methods import METHODS
-from forecastapp.engine.profile import Profile
+from forecastapp.engine.core.arrays import Arrays, Bools, Floats, Ints, ratio
+from forecastapp.engine.core.demand import Demand
+from forecastapp.engine.statistical import auto, intervals
+from forecastapp.engine.statistical.assignment import AUTO, Assignment, Choice, run_named, seasonally_adjusted
+from forecastapp.engine.statistical.auto.members import member_forecasts
+from forecastapp.engine.statistical.auto.weights import learn_weights
+from forecastapp.engine.statistical.backtesting import MOST_SERIES_TO_LEARN_FROM, Trials, learning_trials, typical_error
+from forecastapp.engine.statistical.methods import METHODS
+from forecastapp.engine.statistical.profile import Profile
 
 
 @dataclass(frozen=True)

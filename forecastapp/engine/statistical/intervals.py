@@ -4,8 +4,8 @@ from statistics import NormalDist
 
 import numpy as np
 
-from forecastapp.engine.arrays import Floats, Ints, mean, ratio, zero_filled
-from forecastapp.engine.profile import KINDS, Profile
+from forecastapp.engine.core.arrays import Floats, Ints, mean, ratio, zero_filled
+from forecastapp.engine.statistical.profile import KINDS, Profile
 
 TAILS = (0.05, 0.95)
 # Where there are few errors to learn from, these stand beside them. Real errors outrun in-sample ones.

@@ -7,7 +7,7 @@ import os
 
 import numpy as np
 
-from forecastapp.engine.arrays import Floats, Ints
+from forecastapp.engine.core.arrays import Floats, Ints
 from forecastapp.home import data_directory
 
 # The installed package may be read-only. Numba reads this when it is first imported.

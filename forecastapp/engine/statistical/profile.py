@@ -5,12 +5,12 @@ from functools import cached_property
 
 import numpy as np
 
-from forecastapp.engine.arrays import Bools, Floats, Ints, mean, ratio, zero_filled
-from forecastapp.engine.demand import Demand
-from forecastapp.engine.lines import Line, fit_line
-from forecastapp.engine.methods.intermittent import with_wait
-from forecastapp.engine.methods.smoothing import CANDIDATES, Smoothed, with_drift
-from forecastapp.engine.seasonality import Indices, group_indices, measure_indices, repeated
+from forecastapp.engine.core.arrays import Bools, Floats, Ints, mean, ratio, zero_filled
+from forecastapp.engine.core.demand import Demand
+from forecastapp.engine.core.least_squares import Line, fit_line
+from forecastapp.engine.history.seasonality import Indices, group_indices, measure_indices, repeated
+from forecastapp.engine.statistical.methods.intermittent import with_wait
+from forecastapp.engine.statistical.methods.smoothing import CANDIDATES, Smoothed, with_drift
 
 # Weights and intervals are learned for each kind. Regular series are noisy around a level, or smooth and drifting.
 KINDS = ("sparse", "short", "noisy", "smooth")

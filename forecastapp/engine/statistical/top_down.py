@@ -2,17 +2,17 @@
 
 import numpy as np
 
-from forecastapp.engine import auto, intervals
-from forecastapp.engine.arrays import Arrays, Floats, Ints, group_totals, mean, ratio, zero_filled
-from forecastapp.engine.auto.members import member_forecasts
-from forecastapp.engine.auto.weights import prior_weights
-from forecastapp.engine.backtesting import MOST_ORIGINS, origins_back, trials_at
-from forecastapp.engine.choices import Assignment
-from forecastapp.engine.demand import Demand
-from forecastapp.engine.forecast import Forecast, forecast, learn
-from forecastapp.engine.methods import simple
-from forecastapp.engine.methods.base import flat
-from forecastapp.engine.profile import Profile
+from forecastapp.engine.core.arrays import Arrays, Floats, Ints, group_totals, mean, ratio, zero_filled
+from forecastapp.engine.core.demand import Demand
+from forecastapp.engine.statistical import auto, intervals
+from forecastapp.engine.statistical.assignment import Assignment
+from forecastapp.engine.statistical.auto.members import member_forecasts
+from forecastapp.engine.statistical.auto.weights import prior_weights
+from forecastapp.engine.statistical.backtesting import MOST_ORIGINS, origins_back, trials_at
+from forecastapp.engine.statistical.forecast import Forecast, forecast, learn
+from forecastapp.engine.statistical.methods import simple
+from forecastapp.engine.statistical.methods.base import flat
+from forecastapp.engine.statistical.profile import Profile
 
 SPLITS = {
     "forecast": "Their own forecasts",

@@ -36,4 +36,6 @@ def account(request: HttpRequest) -> HttpResponse:
             secret = create_token(user, posted["token"])
         except UserError as error:
             messages.error(request, str(error))
-    return render(request, "account.html", {"form": form, "secret": secret, "tokens": user.tokens.order_by("id")})
+    return render(
+        request, "accounts/account.html", {"form": form, "secret": secret, "tokens": user.tokens.order_by("id")}
+    )

@@ -14,12 +14,12 @@ from django.views.decorators.http import require_POST, require_safe
 from forecastapp.accounts.models import User
 from forecastapp.catalog.models import Member, Plan, Role
 from forecastapp.catalog.plans import create_plan, may_create_plans
-from forecastapp.engine.periods import PERIODS_A_YEAR
+from forecastapp.engine.core.periods import PERIODS_A_YEAR
 from forecastapp.errors import UserError
 from forecastapp.figures import NUMBER_FORMATS
-from forecastapp.pages.visit import to_referrer
-from forecastapp.pages.wizard import begin, posted_file
-from forecastapp.tables.opening import check_size
+from forecastapp.pages.common.context import to_referrer
+from forecastapp.pages.data.wizard import begin, posted_file
+from forecastapp.tables.sources.files import check_size
 
 LANDING: dict[str, str] = {
     Role.SALES: "forecast",
@@ -41,7 +41,7 @@ def home(request: HttpRequest) -> HttpResponse:
     member = Member.objects.filter(user=request.user.pk).order_by("plan").first()
     assert isinstance(request.user, User)
     if member is None:
-        return redirect("new-plan") if may_create_plans(request.user) else render(request, "no_plan.html")
+        return redirect("new-plan") if may_create_plans(request.user) else render(request, "accounts/no_plan.html")
     has_begun = member.plan.cycles.exclude(run=None).exists()
     return redirect(LANDING.get(member.role, "overview") if has_begun else "overview", member.plan.slug)
 
@@ -61,14 +61,16 @@ def new_plan(request: HttpRequest) -> HttpResponse:
         try:
             return _plan_from(request.user, posted_file(request))
         except UserError as error:
-            return render(request, "new_plan.html", {"form": NewPlanForm(label_suffix=""), "problem": str(error)})
+            return render(
+                request, "accounts/new_plan.html", {"form": NewPlanForm(label_suffix=""), "problem": str(error)}
+            )
     form = NewPlanForm(request.POST or None, label_suffix="")
     if form.is_valid():
         try:
             return redirect("data", create_plan(request.user, **form.cleaned_data).slug)
         except UserError as error:
             form.add_error("name", str(error))
-    return render(request, "new_plan.html", {"form": form})
+    return render(request, "accounts/new_plan.html", {"form": form})
 
 
 def _plan_from(user: User, file: UploadedFile) -> HttpResponse:

@@ -43,7 +43,7 @@ class SignInForm(AuthenticationForm):
 
 
 class SignIn(LoginView):
-    template_name = "sign_in.html"
+    template_name = "accounts/sign_in.html"
     form_class = SignInForm
 
     def get(self, request: HttpRequest, *args: Any, **kwargs: Any) -> HttpResponse:
@@ -55,7 +55,7 @@ class SignIn(LoginView):
 
 
 class SetPassword(PasswordResetConfirmView):
-    template_name = "set_password.html"
+    template_name = "accounts/set_password.html"
     success_url = reverse_lazy("home")
     post_reset_login = True
     post_reset_login_backend = BACKEND
@@ -102,7 +102,7 @@ def set_up(request: HttpRequest) -> HttpResponse:
             return redirect("home")
         except UserError as error:
             form.add_error(None, str(error))
-    return render(request, "set_up.html", {"form": form})
+    return render(request, "accounts/set_up.html", {"form": form})
 
 
 def _provider() -> Any:

@@ -6,9 +6,9 @@ from datetime import date
 from html import escape
 from typing import Any, TypeAlias
 
-from forecastapp.engine.arrays import Floats
-from forecastapp.engine.explaining import Parts
-from forecastapp.engine.periods import Calendar
+from forecastapp.engine.core.arrays import Floats
+from forecastapp.engine.core.periods import Calendar
+from forecastapp.engine.statistical.explaining import Parts
 
 Figure: TypeAlias = dict[str, Any]
 
@@ -51,7 +51,7 @@ def forecast_chart(
     return figure
 
 
-def with_marks(figure: Figure, marks: Mapping[date, Sequence[str]]) -> Figure:
+def with_annotations(figure: Figure, marks: Mapping[date, Sequence[str]]) -> Figure:
     """A flag on the time axis for each day on which something known happens."""
     if marks:
         texts = ["<br>".join([*map(escape, each[:4]), *["…"][: len(each) > 4]]) for each in marks.values()]

@@ -109,7 +109,7 @@ class Visit:
                     :1
                 ]
 
-    def to(self, name: str, message: str, **query: Any) -> HttpResponse:
+    def redirect_to(self, name: str, message: str, **query: Any) -> HttpResponse:
         messages.success(self.request, message)
         return redirect(self.url(name, **query))
 
@@ -175,6 +175,6 @@ def _refusal(visit: Visit, error: UserError) -> HttpResponse:
     if visit.request.method == "POST" and status != 403:
         messages.error(visit.request, str(error))
         return visit.back()
-    response = visit.page("refused.html", problem=str(error))
+    response = visit.page("errors/refused.html", problem=str(error))
     response.status_code = status
     return response

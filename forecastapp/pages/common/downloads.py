@@ -9,9 +9,9 @@ import pandas as pd
 from django.http import FileResponse, StreamingHttpResponse
 from django.utils.http import content_disposition_header
 
-from forecastapp.pages.visit import Visit
-from forecastapp.tables.spreadsheet import XLSX, write_xlsx
-from forecastapp.tables.writing import csv_text
+from forecastapp.pages.common.context import Visit
+from forecastapp.tables.writers.csv import csv_text
+from forecastapp.tables.writers.xlsx import XLSX, write_xlsx
 
 
 def download(visit: Visit, name: str, frames: Iterable[pd.DataFrame]) -> StreamingHttpResponse:

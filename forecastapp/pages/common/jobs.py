@@ -8,7 +8,7 @@ from forecastapp.catalog.models import Role
 from forecastapp.figures import quantity
 from forecastapp.jobs import running
 from forecastapp.jobs.models import Job
-from forecastapp.pages.visit import WATCHED_JOBS, Visit, action, plan_view
+from forecastapp.pages.common.context import WATCHED_JOBS, Visit, action, plan_view
 from forecastapp.workflows import tasks
 from forecastapp.workflows.refit import Refit
 
@@ -42,7 +42,7 @@ def progress(visit: Visit, job: int) -> HttpResponse:
     found = get_object_or_404(visit.plan.jobs, id=job)
     session = visit.request.session
     if found.is_running or found.id not in session.get(WATCHED_JOBS, []):
-        return visit.partial("parts/job.html", job=found)
+        return visit.partial("components/job.html", job=found)
     return HttpResponseClientRefresh()
 
 

@@ -12,8 +12,8 @@ from django.http.response import HttpResponseBase
 from django.utils.html import format_html
 
 from forecastapp import figures
-from forecastapp.pages.downloads import download
-from forecastapp.pages.visit import Visit
+from forecastapp.pages.common.context import Visit
+from forecastapp.pages.common.downloads import download
 
 ROWS_A_PAGE = 25
 TONES = {"helps": "good", "helped": "good", "hurts": "bad", "wrong way": "bad", "overshot": "warn"}

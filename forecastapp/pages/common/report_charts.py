@@ -7,9 +7,9 @@ import pandas as pd
 
 from forecastapp import figures
 from forecastapp.catalog.models import Plan
-from forecastapp.engine.arrays import Floats, ratio
-from forecastapp.engine.combining import LAYERS
-from forecastapp.pages.charts import DASHES, Figure, bars, line, over_time, plain
+from forecastapp.engine.core.arrays import Floats, ratio
+from forecastapp.engine.judgment.combining import LAYERS
+from forecastapp.pages.common.charts import DASHES, Figure, bars, line, over_time, plain
 from forecastapp.reports.accuracy import Totals
 
 PERCENT_AXIS = {"type": "linear", "ticksuffix": "%", "hoverformat": ",.1f"}

@@ -4,18 +4,22 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
+from django.http import Http404
 
 from forecastapp.catalog.snapshot import Catalog
-from forecastapp.engine.arrays import Floats, Ints, padded, total, window, zero_filled
-from forecastapp.engine.demand import Demand
-from forecastapp.engine.periods import Calendar
+from forecastapp.engine.core.arrays import Floats, Ints, padded, total, window, zero_filled
+from forecastapp.engine.core.demand import Demand
+from forecastapp.engine.core.periods import Calendar
+from forecastapp.errors import UserError
+from forecastapp.forecasting import cycles
 from forecastapp.forecasting.bands import bands
-from forecastapp.forecasting.cycles import previous_release
-from forecastapp.forecasting.inputs import Inputs, inputs_of_run
 from forecastapp.forecasting.models import Run
-from forecastapp.history.sales import Sales
+from forecastapp.forecasting.run_inputs import Inputs, inputs_of_run
+from forecastapp.history.sales import Sales, current_sales
+from forecastapp.judgment.independence import as_seen_by
 from forecastapp.judgment.stages import Stages, stages_of
-from forecastapp.pages import charts
+from forecastapp.pages.common import charts
+from forecastapp.pages.common.context import Visit
 
 YEARS_ON_CHART = 3
 
@@ -115,7 +119,7 @@ class Scope:
         return self.closed(self.periods.start - self.calendar.season, len(self.periods))
 
     def previous_cycle(self) -> Floats:
-        previous = previous_release(self.stages.cycle)
+        previous = cycles.previous_release(self.stages.cycle)
         if previous is None or self.stages.blind:
             return np.full(len(self.periods), np.nan)
         final = padded(stages_of(previous)["final"], len(self.stages["active"]))[self.rows]
@@ -130,3 +134,24 @@ class Scope:
         return charts.forecast_chart(
             self.calendar, history, self.closed(first, len(history)), self.periods, lines, band, unfinished
         )
+
+
+def required_scope(visit: Visit) -> Scope:
+    scope = scope_of(visit)
+    if scope is None:
+        raise UserError("There is no forecast yet. Run it first.")
+    return scope
+
+
+def scope_of(visit: Visit) -> Scope | None:
+    plan, wanted = visit.plan, 0 if visit.withheld else visit.number("cycle", 0)
+    cycle = (
+        cycles.all_cycles(plan).filter(id=wanted).exclude(run=None).first() if wanted else cycles.current_cycle(plan)
+    )
+    if wanted and cycle is None:
+        raise Http404
+    sales = current_sales(plan)
+    if cycle is None or sales is None:
+        return None
+    stages = Stages(cycle, as_seen_by(visit.user, cycle) if cycle.is_open else None)
+    return Scope(visit.catalog, sales, stages, visit.node("product"), visit.node("market"), visit.in_value)

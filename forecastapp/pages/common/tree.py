@@ -7,9 +7,9 @@ from typing import NamedTuple
 from django.http import HttpResponse
 
 from forecastapp.catalog.snapshot import Catalog, NodeInfo
-from forecastapp.engine.arrays import Ints
-from forecastapp.engine.hierarchy import Hierarchy
-from forecastapp.pages.visit import Visit, plan_view
+from forecastapp.engine.core.arrays import Ints
+from forecastapp.engine.core.hierarchy import Hierarchy
+from forecastapp.pages.common.context import Visit, plan_view
 from forecastapp.tables.text import code_key
 
 MOST_SIBLINGS = 40
@@ -67,4 +67,6 @@ def search(visit: Visit) -> HttpResponse:
         )
         for node in found[:MOST_MATCHES]
     ]
-    return visit.partial("parts/tree.html#matches", matches=matches, more=len(found) - len(matches), searched=words)
+    return visit.partial(
+        "components/tree.html#matches", matches=matches, more=len(found) - len(matches), searched=words
+    )

@@ -5,12 +5,11 @@ from typing import Any
 import numpy as np
 from django.http import HttpResponse
 
-from forecastapp.engine.arrays import group_totals
+from forecastapp.engine.core.arrays import group_totals
 from forecastapp.judgment.impact import Shift
-from forecastapp.pages import report_charts
-from forecastapp.pages.forecast import scope_of
-from forecastapp.pages.scope import Scope
-from forecastapp.pages.visit import Visit, plan_view
+from forecastapp.pages.common import report_charts
+from forecastapp.pages.common.context import Visit, plan_view
+from forecastapp.pages.common.scope import Scope, scope_of
 from forecastapp.reports.accuracy import accuracy
 from forecastapp.reports.audit import audit
 from forecastapp.workflows.status import status_of
@@ -24,7 +23,7 @@ def overview(visit: Visit) -> HttpResponse:
     report = accuracy(visit.user, plan)
     trend = report.trend("system", "final")
     return visit.page(
-        "overview.html",
+        "cycle/overview.html",
         status=status_of(plan),
         report=report,
         trend=report_charts.error_by_period(plan, report.record.periods, trend) if trend else None,

@@ -9,8 +9,8 @@ from forecastapp.catalog.access import latest_entry
 from forecastapp.catalog.models import Role
 from forecastapp.forecasting.cycles import all_cycles
 from forecastapp.judgment.stages import stages_of
-from forecastapp.pages.jobs import watch
-from forecastapp.pages.visit import Visit, action, plan_view
+from forecastapp.pages.common.context import Visit, action, plan_view
+from forecastapp.pages.common.jobs import watch
 from forecastapp.reports.changes import changes_since_release
 from forecastapp.workflows import release as releasing
 from forecastapp.workflows.run import start_run
@@ -31,7 +31,7 @@ def cycle(visit: Visit) -> HttpResponse:
             at__range=(changes.release.released_at, (status.cycle and status.cycle.released_at) or now())
         )
     return visit.page(
-        "cycle.html",
+        "cycle/cycle.html",
         status=status,
         seen=seen,
         changes=changes,

@@ -9,16 +9,16 @@ from django import forms
 from django.core.paginator import Paginator
 from django.http import HttpResponse
 
-from forecastapp.engine.arrays import ratio
-from forecastapp.engine.periods import YEARS, Calendar
-from forecastapp.engine.promotions import Realised
-from forecastapp.forecasting.inputs import Basis, Inputs
+from forecastapp.engine.core.arrays import ratio
+from forecastapp.engine.core.periods import YEARS, Calendar
+from forecastapp.engine.known_ahead.promotions import Realised
+from forecastapp.forecasting.run_inputs import Basis, Inputs
 from forecastapp.history.cleaned import History
 from forecastapp.history.events import CALENDARS, add_event, add_holiday, as_promotion
 from forecastapp.history.models import Event, Holiday
 from forecastapp.history.sales import current_sales
-from forecastapp.pages.input_forms import InputForm, NodeField, NumberField, date_field, input_page
-from forecastapp.pages.visit import Visit, plan_view
+from forecastapp.pages.common.context import Visit, plan_view
+from forecastapp.pages.data.input_forms import InputForm, NodeField, NumberField, date_field, input_page
 
 MONTHS = Calendar("month")
 MONTHS_SHOWN = 12

@@ -10,9 +10,9 @@ from forecastapp.exchange.imports import KINDS
 from forecastapp.exchange.sales import warnings
 from forecastapp.exchange.undoing import latest_imports, undo_import
 from forecastapp.exchange.workbook import write_workbook
-from forecastapp.pages.downloads import download, download_workbook
-from forecastapp.pages.forecast import required_scope, scope_of
-from forecastapp.pages.visit import Visit, action, plan_view
+from forecastapp.pages.common.context import Visit, action, plan_view
+from forecastapp.pages.common.downloads import download, download_workbook
+from forecastapp.pages.common.scope import required_scope, scope_of
 from forecastapp.workflows.status import status_of
 
 

@@ -15,8 +15,8 @@ from forecastapp.errors import UserError
 from forecastapp.figures import read_number
 from forecastapp.history.models import Event, Holiday, Launch, OrderFile, Succession, SupplyLimit
 from forecastapp.history.sales import current_sales
-from forecastapp.pages.jobs import effect_of
-from forecastapp.pages.visit import Visit, action
+from forecastapp.pages.common.context import Visit, action
+from forecastapp.pages.common.jobs import effect_of
 from forecastapp.workflows.refit import refitting
 
 MOST_SUGGESTIONS = 1500

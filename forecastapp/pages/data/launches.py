@@ -6,17 +6,16 @@ import numpy as np
 from django import forms
 from django.http import HttpResponse
 
-from forecastapp.engine import launches as engine
-from forecastapp.engine.arrays import zero_filled
+from forecastapp.engine.core.arrays import zero_filled
+from forecastapp.engine.known_ahead import launches as engine
 from forecastapp.errors import UserError
 from forecastapp.figures import percent
 from forecastapp.history.launches import add_launch, add_successions, check_launch, sku_for
 from forecastapp.history.models import Launch, Succession
-from forecastapp.pages import charts
-from forecastapp.pages.forecast import required_scope, scope_of
-from forecastapp.pages.input_forms import InputForm, NodeField, NumberField, PeriodField, input_page
-from forecastapp.pages.scope import Scope
-from forecastapp.pages.visit import Visit, plan_view
+from forecastapp.pages.common import charts
+from forecastapp.pages.common.context import Visit, plan_view
+from forecastapp.pages.common.scope import Scope, required_scope, scope_of
+from forecastapp.pages.data.input_forms import InputForm, NodeField, NumberField, PeriodField, input_page
 
 # For each kind, what its source and its amount are called.
 QUESTIONS = {

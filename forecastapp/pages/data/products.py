@@ -11,8 +11,8 @@ from forecastapp.catalog.skus import change_sku
 from forecastapp.catalog.snapshot import SKU_AMOUNTS, Catalog
 from forecastapp.figures import marks
 from forecastapp.history.launches import merge_skus
-from forecastapp.pages.input_forms import InputForm, NodeField, NumberField, date_field, input_page
-from forecastapp.pages.visit import Visit, plan_view
+from forecastapp.pages.common.context import Visit, plan_view
+from forecastapp.pages.data.input_forms import InputForm, NodeField, NumberField, date_field, input_page
 from forecastapp.tables.text import code_key
 
 GROUP_MARK = "›"

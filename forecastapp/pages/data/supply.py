@@ -4,9 +4,9 @@ from django.http import HttpResponse
 
 from forecastapp.history.models import OrderFile, SupplyLimit
 from forecastapp.history.supply import limit_supply
-from forecastapp.pages.forecast import scope_of
-from forecastapp.pages.input_forms import InputForm, NodeField, NumberField, PeriodField, input_page
-from forecastapp.pages.visit import Visit, plan_view
+from forecastapp.pages.common.context import Visit, plan_view
+from forecastapp.pages.common.scope import scope_of
+from forecastapp.pages.data.input_forms import InputForm, NodeField, NumberField, PeriodField, input_page
 
 PERIODS_SHOWN = 6
 

@@ -12,14 +12,14 @@ from django_htmx.http import HttpResponseClientRefresh
 
 from forecastapp.accounts.models import User
 from forecastapp.catalog.models import Plan, Role
-from forecastapp.engine.periods import PERIODS_A_YEAR
+from forecastapp.engine.core.periods import PERIODS_A_YEAR
 from forecastapp.errors import UserError
 from forecastapp.exchange.adjustments import CONFLICTS
 from forecastapp.exchange.imports import KINDS
 from forecastapp.exchange.models import Upload
 from forecastapp.exchange.sales import PARTIAL
-from forecastapp.pages.jobs import remember
-from forecastapp.pages.visit import Visit, action, plan_view
+from forecastapp.pages.common.context import Visit, action, plan_view
+from forecastapp.pages.common.jobs import remember
 from forecastapp.tables.table import Choices
 from forecastapp.workflows import upload as uploads
 from forecastapp.workflows.emptiness import is_empty

@@ -14,10 +14,10 @@ from forecastapp.judgment import adjustments, cautions, proposals
 from forecastapp.judgment.drafts import Draft, Preview
 from forecastapp.judgment.impact import impact_of
 from forecastapp.judgment.models import Decision
-from forecastapp.pages.forecast import numbers, required_scope
-from forecastapp.pages.panel import DraftForm
-from forecastapp.pages.scope import Scope
-from forecastapp.pages.visit import Visit, action
+from forecastapp.pages.common.context import Visit, action
+from forecastapp.pages.common.scope import Scope, required_scope
+from forecastapp.pages.forecast.draft_form import DraftForm
+from forecastapp.pages.forecast.views import numbers
 from forecastapp.reports import coach
 
 

@@ -2,12 +2,12 @@
 
 from django.http import HttpResponse
 
-from forecastapp.engine.arrays import ratio
+from forecastapp.engine.core.arrays import ratio
 from forecastapp.errors import UserError
 from forecastapp.judgment.adjustments import describe
-from forecastapp.judgment.trail import trail
-from forecastapp.pages.forecast import required_scope
-from forecastapp.pages.visit import Visit, plan_view
+from forecastapp.judgment.cell_breakdown import break_down
+from forecastapp.pages.common.context import Visit, plan_view
+from forecastapp.pages.common.scope import required_scope
 
 
 @plan_view()
@@ -19,7 +19,7 @@ def cell(visit: Visit) -> HttpResponse:
         raise UserError("That period is not in this cycle. Reload the page.")
     columns = slice(first - periods.start, last + 1 - periods.start)
     totals = {stage: scope.total(stage)[columns].sum() for stage in ("baseline", *scope.shown_stages, "on_order")}
-    steps = trail(stages, scope.rows, scope.unit[:, 0], first, last)
+    steps = break_down(stages, scope.rows, scope.unit[:, 0], first, last)
     return visit.partial(
         "forecast/cell.html",
         title=f"{visit.catalog.scope_label(scope.product, scope.market)}, {scope.calendar.span_title(first, last)}",

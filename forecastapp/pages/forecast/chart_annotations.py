@@ -8,10 +8,10 @@ import numpy as np
 
 from forecastapp.catalog.models import Input
 from forecastapp.history.models import Event, Holiday, Launch, Succession
-from forecastapp.pages.scope import YEARS_ON_CHART, Scope
+from forecastapp.pages.common.scope import YEARS_ON_CHART, Scope
 
 
-def marks_of(scope: Scope) -> dict[date, list[str]]:
+def annotations_of(scope: Scope) -> dict[date, list[str]]:
     """By the first day of each period."""
     calendar, nodes, marks = scope.calendar, scope.catalog.nodes, defaultdict(list)
     shown = range(max(scope.periods.start - YEARS_ON_CHART * calendar.season, scope.sales.first), scope.periods.stop)

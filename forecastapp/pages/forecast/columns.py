@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from forecastapp.engine.arrays import Floats
-from forecastapp.engine.periods import Calendar
+from forecastapp.engine.core.arrays import Floats
+from forecastapp.engine.core.periods import Calendar
 
 SPANS = ("period", "quarter", "year")
 

@@ -8,8 +8,8 @@ from forecastapp.judgment import cautions, proposals
 from forecastapp.judgment.adjustments import describe
 from forecastapp.judgment.impact import Shift
 from forecastapp.judgment.models import Adjustment, Effect, Proposal
-from forecastapp.pages.scope import Scope
-from forecastapp.pages.visit import Visit
+from forecastapp.pages.common.context import Visit
+from forecastapp.pages.common.scope import Scope
 
 MOST_LISTED = 30
 

@@ -11,7 +11,7 @@ from django import forms
 from forecastapp import figures
 from forecastapp.errors import UserError
 from forecastapp.judgment.drafts import MOST_LINES, Draft, DraftLine
-from forecastapp.pages.scope import Scope
+from forecastapp.pages.common.scope import Scope
 
 ENTRY = re.compile(r"(?P<sign>[-+−]?)\s*[€$£¥]?\s*(?P<number>.*?)\s*(?P<unit>[%kKM]?)\s*[€$£¥]?")
 TIMES = {"k": 1e3, "K": 1e3, "M": 1e6}

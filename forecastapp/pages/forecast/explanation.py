@@ -4,15 +4,15 @@ from collections import Counter
 
 import numpy as np
 
-from forecastapp.engine.arrays import Arrays, ratio, window
-from forecastapp.engine.auto import still_selling
-from forecastapp.engine.auto.members import MEMBERS
-from forecastapp.engine.choices import AUTO, MADE_TO_ORDER, METHOD_LABELS
-from forecastapp.engine.explaining import Parts
-from forecastapp.engine.levels import FROM_ABOVE
-from forecastapp.engine.profile import KINDS
+from forecastapp.engine.core.arrays import Arrays, ratio, window
+from forecastapp.engine.statistical.assignment import AUTO, MADE_TO_ORDER, METHOD_LABELS
+from forecastapp.engine.statistical.auto import still_selling
+from forecastapp.engine.statistical.auto.members import MEMBERS
+from forecastapp.engine.statistical.explaining import Parts
+from forecastapp.engine.statistical.profile import KINDS
+from forecastapp.engine.statistical.top_down import FROM_ABOVE
 from forecastapp.figures import counted, percent, quantity
-from forecastapp.pages.scope import Scope
+from forecastapp.pages.common.scope import Scope
 
 KIND_WORDS = {
     "sparse": "series that often sell nothing",

@@ -9,11 +9,11 @@ from django.core.paginator import Page, Paginator
 from django.utils.safestring import SafeString
 
 from forecastapp import figures
-from forecastapp.engine.arrays import Floats, Ints, group_totals, ratio, zero_filled
-from forecastapp.engine.combining import LAYERS
+from forecastapp.engine.core.arrays import Floats, Ints, group_totals, ratio, zero_filled
+from forecastapp.engine.judgment.combining import LAYERS
 from forecastapp.judgment.stages import Stages
-from forecastapp.pages.columns import Columns, columns_of
-from forecastapp.pages.scope import Scope
+from forecastapp.pages.common.scope import Scope
+from forecastapp.pages.forecast.columns import Columns, columns_of
 from forecastapp.tables.text import code_key
 
 CHILDREN_A_PAGE = 25

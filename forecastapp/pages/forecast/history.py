@@ -8,20 +8,20 @@ from django.shortcuts import redirect
 
 from forecastapp.catalog import inputs
 from forecastapp.catalog.models import Role, ScopedInput
-from forecastapp.engine.arrays import total
-from forecastapp.engine.cleaning import Cause
-from forecastapp.engine.usual import Usual
+from forecastapp.engine.core.arrays import total
+from forecastapp.engine.history.cleaning import Cause
+from forecastapp.engine.history.outliers import UsualSales
 from forecastapp.errors import UserError
 from forecastapp.figures import read_number
-from forecastapp.forecasting import markings
+from forecastapp.forecasting import class_overrides
 from forecastapp.forecasting.models import Marking
 from forecastapp.history import corrections
 from forecastapp.history.models import Correction
-from forecastapp.pages import charts
-from forecastapp.pages.forecast import frame, scope_of
-from forecastapp.pages.jobs import effect_of
-from forecastapp.pages.scope import Scope
-from forecastapp.pages.visit import Visit, action, plan_view
+from forecastapp.pages.common import charts
+from forecastapp.pages.common.context import Visit, action, plan_view
+from forecastapp.pages.common.jobs import effect_of
+from forecastapp.pages.common.scope import Scope, scope_of
+from forecastapp.pages.forecast.views import frame
 from forecastapp.workflows.refit import refitting
 
 MOST_LISTED = 30
@@ -52,7 +52,7 @@ def history(visit: Visit) -> HttpResponse:
     if scope is None or not len(scope.rows):
         return redirect(visit.url("forecast", **visit.request.GET.dict()))
     by_rule, more = _by_rule(scope)
-    classes = {name: labels[scope.stages[name][scope.rows[0]]] for name, labels in markings.CLASSES.items()}
+    classes = {name: labels[scope.stages[name][scope.rows[0]]] for name, labels in class_overrides.CLASSES.items()}
     return visit.page(
         "forecast/history.html",
         **frame(visit, scope),
@@ -64,8 +64,8 @@ def history(visit: Visit) -> HttpResponse:
         kinds=[each for each in Correction.Kind if scope.is_series or each != Correction.Kind.SET],
         past=range(scope.periods.start - 1, scope.inputs.sales.first - 1, -1),
         classes=[
-            (name, markings.CLASS_TITLES[name], labels, scope.is_series and classes[name])
-            for name, labels in markings.CLASSES.items()
+            (name, class_overrides.CLASS_TITLES[name], labels, scope.is_series and classes[name])
+            for name, labels in class_overrides.CLASSES.items()
         ],
     )
 
@@ -97,7 +97,7 @@ def correct(visit: Visit) -> HttpResponse:
 @action(Role.PLANNER)
 def mark(visit: Visit) -> HttpResponse:
     priority = visit.posted("priority")
-    chosen = {name: visit.posted(name) for name in markings.CLASSES}
+    chosen = {name: visit.posted(name) for name in class_overrides.CLASSES}
     marking = Marking(
         product_id=visit.node("product"),
         market_id=visit.node("market"),
@@ -105,7 +105,7 @@ def mark(visit: Visit) -> HttpResponse:
         **chosen,
     )
     with refitting(visit.user, visit.plan) as refit:
-        refit.scopes = [markings.mark(visit.user, visit.plan, marking).scope]
+        refit.scopes = [class_overrides.mark(visit.user, visit.plan, marking).scope]
     return visit.back(f"Saved. {effect_of(visit, refit)}")
 
 
@@ -154,7 +154,7 @@ def _by_rule(scope: Scope) -> tuple[list[Changed], int]:
 
 def _outliers(scope: Scope) -> list[Changed]:
     known, row = scope.inputs, scope.rows[0]
-    usual = Usual(known.demand.take(scope.rows))
+    usual = UsualSales(known.demand.take(scope.rows))
     found = usual.outliers(known.rules.outlier_test, known.rules.outlier_limit)[0]
     found &= ~known.cleaning.kept[row] & (known.cleaning.cause[row] == Cause.NONE)
     return [

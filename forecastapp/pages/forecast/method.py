@@ -6,13 +6,13 @@ import numpy as np
 from django.http import HttpResponse
 from django.shortcuts import redirect
 
-from forecastapp.catalog import memory
+from forecastapp.catalog import cache
 from forecastapp.catalog.models import Role
-from forecastapp.engine.arrays import Arrays
-from forecastapp.engine.choices import AUTO, METHOD_LABELS, RIVALS, Assignment, Choice
-from forecastapp.engine.explaining import compare_levels, compare_methods, decompose
-from forecastapp.engine.forecast import learn
-from forecastapp.engine.levels import forecast_all
+from forecastapp.engine.core.arrays import Arrays
+from forecastapp.engine.statistical.assignment import AUTO, METHOD_LABELS, RIVALS, Assignment, Choice
+from forecastapp.engine.statistical.explaining import compare_levels, compare_methods, decompose
+from forecastapp.engine.statistical.forecast import learn
+from forecastapp.engine.statistical.top_down import forecast_all
 from forecastapp.errors import UserError
 from forecastapp.forecasting import runs
 from forecastapp.forecasting.method_settings import (
@@ -23,12 +23,13 @@ from forecastapp.forecasting.method_settings import (
     setting_for,
     settings_of,
 )
-from forecastapp.pages import charts, why
-from forecastapp.pages.forecast import frame, required_scope, scope_of
-from forecastapp.pages.jobs import effect_of
-from forecastapp.pages.method_form import MethodForm, level_names
-from forecastapp.pages.scope import Scope
-from forecastapp.pages.visit import Visit, action, plan_view
+from forecastapp.pages.common import charts
+from forecastapp.pages.common.context import Visit, action, plan_view
+from forecastapp.pages.common.jobs import effect_of
+from forecastapp.pages.common.scope import Scope, required_scope, scope_of
+from forecastapp.pages.forecast import explanation
+from forecastapp.pages.forecast.method_form import MethodForm, level_names
+from forecastapp.pages.forecast.views import frame
 from forecastapp.workflows.refit import refitting
 
 # Trials run while the user waits.
@@ -107,7 +108,7 @@ def _earlier_lessons(visit: Visit, scope: Scope) -> Arrays:
     """From before the periods that the methods are compared on, so that `auto` has not seen them."""
     demand, lag = scope.inputs.demand, visit.plan.lag
     back = min(lag + max(demand.season, 12) - 1, demand.periods - 1)
-    return memory.remember(
+    return cache.remember(
         ("earlier lessons", scope.run.bundle_id, lag),
         lambda: learn(demand.before(back), lag, Assignment.of(Choice(), len(demand))),
     )
@@ -117,7 +118,7 @@ def _explanation(visit: Visit, scope: Scope) -> dict[str, Any]:
     """Of the series, or of the group's total."""
     demand, lessons = scope.demand, runs.lessons_of(scope.run)
     if demand.length[0] < 3:
-        return {"sentences": why.sentences(scope, None)}
+        return {"sentences": explanation.sentences(scope, None)}
     parts = decompose(demand)
     scores = compare_methods(
         demand, {name: Choice(name) for name in (AUTO, *RIVALS)}, visit.plan.lag, _earlier_lessons(visit, scope)
@@ -125,8 +126,8 @@ def _explanation(visit: Visit, scope: Scope) -> dict[str, Any]:
     ranked = sorted(scores, key=lambda name: np.nan_to_num(scores[name][0], nan=np.inf))
     history = range(scope.periods.start - demand.periods, scope.periods.start)
     return {
-        "sentences": why.sentences(scope, parts),
-        "members": why.members(scope, parts, lessons),
+        "sentences": explanation.sentences(scope, parts),
+        "members": explanation.members(scope, parts, lessons),
         "scores": [(name, METHOD_LABELS[name], *scores[name]) for name in ranked],
         "part_charts": charts.parts_charts(scope.calendar, history, demand.values[0], parts),
     }

@@ -5,13 +5,13 @@ from typing import Any
 
 from django import forms
 
-from forecastapp.engine.choices import AUTO, INDICES, METHOD_LABELS, parameters_of
-from forecastapp.engine.levels import SPLITS
-from forecastapp.engine.methods import METHODS
-from forecastapp.engine.methods.base import PARAMETERS
+from forecastapp.engine.statistical.assignment import AUTO, INDICES, METHOD_LABELS, parameters_of
+from forecastapp.engine.statistical.methods import METHODS
+from forecastapp.engine.statistical.methods.base import PARAMETERS
+from forecastapp.engine.statistical.top_down import SPLITS
 from forecastapp.errors import UserError
 from forecastapp.forecasting.method_settings import Setting, check_setting
-from forecastapp.pages.scope import Scope
+from forecastapp.pages.common.scope import Scope
 
 
 def _method_choices() -> list[tuple[str, list[tuple[str, str]]]]:

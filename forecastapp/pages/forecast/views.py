@@ -3,26 +3,22 @@
 from typing import Any
 
 import numpy as np
-from django.http import Http404, HttpResponse
+from django.http import HttpResponse
 from django.shortcuts import redirect
 
 from forecastapp.catalog.access import latest_entry
 from forecastapp.catalog.members import own_markets, owns_market
 from forecastapp.catalog.models import Role
-from forecastapp.engine.classes import LIFE_CYCLES, VARIATIONS
-from forecastapp.errors import UserError
-from forecastapp.forecasting import cycles
-from forecastapp.history.sales import current_sales
-from forecastapp.judgment.independence import as_seen_by
+from forecastapp.engine.history.classes import LIFE_CYCLES, VARIATIONS
 from forecastapp.judgment.stages import Stages
-from forecastapp.pages import charts, tree
-from forecastapp.pages.columns import SPANS
-from forecastapp.pages.decisions import decisions_at
-from forecastapp.pages.grid import SORTS, Grid, View
-from forecastapp.pages.marks import marks_of
-from forecastapp.pages.panel import DraftForm
-from forecastapp.pages.scope import Scope
-from forecastapp.pages.visit import Visit, plan_view
+from forecastapp.pages.common import charts, tree
+from forecastapp.pages.common.context import Visit, plan_view
+from forecastapp.pages.common.scope import Scope, scope_of
+from forecastapp.pages.forecast.chart_annotations import annotations_of
+from forecastapp.pages.forecast.columns import SPANS
+from forecastapp.pages.forecast.decisions import decisions_at
+from forecastapp.pages.forecast.draft_form import DraftForm
+from forecastapp.pages.forecast.grid import SORTS, Grid, View
 from forecastapp.workflows.status import status_of
 
 
@@ -61,27 +57,6 @@ def frame(visit: Visit, scope: Scope) -> dict[str, Any]:
     }
 
 
-def required_scope(visit: Visit) -> Scope:
-    scope = scope_of(visit)
-    if scope is None:
-        raise UserError("There is no forecast yet. Run it first.")
-    return scope
-
-
-def scope_of(visit: Visit) -> Scope | None:
-    plan, wanted = visit.plan, 0 if visit.withheld else visit.number("cycle", 0)
-    cycle = (
-        cycles.all_cycles(plan).filter(id=wanted).exclude(run=None).first() if wanted else cycles.current_cycle(plan)
-    )
-    if wanted and cycle is None:
-        raise Http404
-    sales = current_sales(plan)
-    if cycle is None or sales is None:
-        return None
-    stages = Stages(cycle, as_seen_by(visit.user, cycle) if cycle.is_open else None)
-    return Scope(visit.catalog, sales, stages, visit.node("product"), visit.node("market"), visit.in_value)
-
-
 def _in_own_market(visit: Visit) -> bool:
     return owns_market(visit.user, visit.plan, visit.node("market"))
 
@@ -110,7 +85,7 @@ def _chart(scope: Scope) -> charts.Figure:
         del lines["judgment"]
     if scope.stages.is_constrained(scope.rows):
         lines["constrained"] = scope.total("constrained")
-    return charts.with_marks(scope.chart(lines, scope.band()), marks_of(scope))
+    return charts.with_annotations(scope.chart(lines, scope.band()), annotations_of(scope))
 
 
 def _classes(scope: Scope) -> dict[str, Any] | None:

@@ -8,12 +8,12 @@ from django.http.response import HttpResponseBase
 
 from forecastapp.catalog.models import Role
 from forecastapp.errors import UserError
-from forecastapp.forecasting.markings import CLASS_TITLES, CLASSES
-from forecastapp.pages import accuracy_tables as tables
-from forecastapp.pages import report_charts, tree
-from forecastapp.pages.jobs import watch
-from forecastapp.pages.listing import report_page
-from forecastapp.pages.visit import Visit, action, plan_view
+from forecastapp.forecasting.class_overrides import CLASS_TITLES, CLASSES
+from forecastapp.pages.common import report_charts, tree
+from forecastapp.pages.common.context import Visit, action, plan_view
+from forecastapp.pages.common.jobs import watch
+from forecastapp.pages.common.listing import report_page
+from forecastapp.pages.reports import accuracy_tables as tables
 from forecastapp.reports import accuracy as reports
 from forecastapp.reports.contributors import contributors
 from forecastapp.reports.findings import findings
@@ -27,7 +27,7 @@ from forecastapp.workflows.backtest import start_backtest
 def accuracy(visit: Visit) -> HttpResponseBase:
     report, plan = _report(visit), visit.plan
     if not report.stages:
-        return visit.page("accuracy/frame.html", **_frame(visit, report))
+        return visit.page("reports/accuracy/frame.html", **_frame(visit, report))
     cuts = {"product": "Product", "market": "Market"} | CLASS_TITLES
     if not visit.catalog.has_markets:
         del cuts["market"]
@@ -41,7 +41,7 @@ def accuracy(visit: Visit) -> HttpResponseBase:
     }
     return report_page(
         visit,
-        "accuracy/summary.html",
+        "reports/accuracy/summary.html",
         listings,
         findings=findings(report, products),
         stairstep=report_charts.stairstep(report.stairstep),
@@ -59,7 +59,11 @@ def lags(visit: Visit) -> HttpResponseBase:
     found = by_lag(report.record)
     listings = {"lags": tables.lags(found), "waterfall": tables.waterfall(visit.plan.calendar, found)}
     return report_page(
-        visit, "accuracy/lags.html", listings, chart=report_charts.error_by_lag(found.wapes), **_frame(visit, report)
+        visit,
+        "reports/accuracy/lags.html",
+        listings,
+        chart=report_charts.error_by_lag(found.wapes),
+        **_frame(visit, report),
     )
 
 
@@ -68,7 +72,7 @@ def measures(visit: Visit) -> HttpResponseBase:
     report = _report(visit)
     stock = money(report)
     listings = {"measures": tables.measures(report), "money": tables.money(visit.plan, stock)}
-    return report_page(visit, "accuracy/measures.html", listings, money=stock, **_frame(visit, report))
+    return report_page(visit, "reports/accuracy/measures.html", listings, money=stock, **_frame(visit, report))
 
 
 def _report(visit: Visit) -> reports.Accuracy:

@@ -5,10 +5,11 @@ from typing import Any
 
 from forecastapp import figures
 from forecastapp.catalog.models import Plan
-from forecastapp.engine.measures import TRACKING_TO_WATCH
-from forecastapp.engine.periods import Calendar
-from forecastapp.forecasting.markings import CLASS_TITLES, CLASSES
-from forecastapp.pages.listing import (
+from forecastapp.engine.core.periods import Calendar
+from forecastapp.engine.scoring.measures import TRACKING_TO_WATCH
+from forecastapp.forecasting.class_overrides import CLASS_TITLES, CLASSES
+from forecastapp.pages.common.context import Visit
+from forecastapp.pages.common.listing import (
     Column,
     Linked,
     Listing,
@@ -20,7 +21,6 @@ from forecastapp.pages.listing import (
     whole_percent,
 )
 from forecastapp.pages.templatetags.show import stage
-from forecastapp.pages.visit import Visit
 from forecastapp.reports.accuracy import Accuracy
 from forecastapp.reports.all_measures import further_measures
 from forecastapp.reports.contributors import Contributor

@@ -10,9 +10,10 @@ from django.http.response import HttpResponseBase
 from forecastapp import figures
 from forecastapp.catalog.models import Role
 from forecastapp.catalog.plans import change_settings
-from forecastapp.engine.combining import POLICIES
-from forecastapp.pages import report_charts
-from forecastapp.pages.listing import (
+from forecastapp.engine.judgment.combining import POLICIES
+from forecastapp.pages.common import report_charts
+from forecastapp.pages.common.context import Visit, action, plan_view
+from forecastapp.pages.common.listing import (
     Column,
     Linked,
     Listing,
@@ -23,7 +24,6 @@ from forecastapp.pages.listing import (
     text,
     whole_percent,
 )
-from forecastapp.pages.visit import Visit, action, plan_view
 from forecastapp.reports import audit as reports
 from forecastapp.reports.policies import adopt_weights, policy_wapes, supported_weights
 from forecastapp.reports.proposers import proposers
@@ -50,7 +50,7 @@ def audit(visit: Visit) -> HttpResponseBase:
     rows = [(_linked(visit, cut, name), *_cells(tally)) for name, tally in report.by(cut).items()]
     return report_page(
         visit,
-        "audit/summary.html",
+        "reports/audit/summary.html",
         {
             "cut": Listing("By", [text(reports.CUTS[cut]), *TALLY_COLUMNS], rows),
             "people": _people(visit, report),
@@ -79,7 +79,7 @@ def adjustments(visit: Visit) -> HttpResponseBase:
     ]
     listing = Listing("Each adjustment, in units over its closed periods", columns, _Rows(visit, scored), paged=True)
     only = label and f"{reports.CUTS[cut]}: {label}"
-    return report_page(visit, "audit/adjustments.html", {"adjustments": listing}, report=report, only=only)
+    return report_page(visit, "reports/audit/adjustments.html", {"adjustments": listing}, report=report, only=only)
 
 
 @plan_view(shows_forecast=False)
@@ -109,7 +109,7 @@ def weights(visit: Visit) -> HttpResponseBase:
     )
     return report_page(
         visit,
-        "audit/weights.html",
+        "reports/audit/weights.html",
         {"policies": policies, "matrix": matrix},
         report=report,
         differs=any(cell.supported not in (None, cell.present) for cell in cells),

@@ -4,13 +4,13 @@ import numpy as np
 from django.core.paginator import Paginator
 from django.http import HttpResponse
 
-from forecastapp.engine.classes import LIFE_CYCLES, VARIATIONS
-from forecastapp.engine.portfolio import ABC, STRATEGIES
-from forecastapp.forecasting.markings import CLASS_TITLES, CLASSES
-from forecastapp.pages import report_charts
-from forecastapp.pages.forecast import scope_of
-from forecastapp.pages.review import frame
-from forecastapp.pages.visit import Visit, plan_view
+from forecastapp.engine.history.classes import LIFE_CYCLES, VARIATIONS
+from forecastapp.engine.history.portfolio import ABC, STRATEGIES
+from forecastapp.forecasting.class_overrides import CLASS_TITLES, CLASSES
+from forecastapp.pages.common import report_charts
+from forecastapp.pages.common.context import Visit, plan_view
+from forecastapp.pages.common.scope import scope_of
+from forecastapp.pages.review.views import frame
 from forecastapp.review.evidence import Evidence
 from forecastapp.review.portfolio import Portfolio, Slice
 

@@ -14,11 +14,11 @@ from forecastapp.forecasting.method_settings import Setting, choose_method
 from forecastapp.history.corrections import correct
 from forecastapp.judgment.adjustments import adjust
 from forecastapp.judgment.drafts import Draft, DraftLine
-from forecastapp.pages.history import posted_correction
-from forecastapp.pages.jobs import effect_of
-from forecastapp.pages.panel import read_entry
-from forecastapp.pages.review import wanted
-from forecastapp.pages.visit import Visit, action
+from forecastapp.pages.common.context import Visit, action
+from forecastapp.pages.common.jobs import effect_of
+from forecastapp.pages.forecast.draft_form import read_entry
+from forecastapp.pages.forecast.history import posted_correction
+from forecastapp.pages.review.views import chosen_filter
 from forecastapp.review import queue
 from forecastapp.workflows.refit import refitting
 
@@ -55,7 +55,7 @@ def _accept(visit: Visit, chosen: Chosen) -> str:
 
 
 def _accept_all(visit: Visit, chosen: Chosen) -> str:
-    entries = queue.queue(visit.plan, wanted(visit))
+    entries = queue.queue(visit.plan, chosen_filter(visit))
     if len(entries) != visit.posted("count"):
         raise UserError("The queue has changed since you opened it. Look at it again first.")
     flags = [flag.id for entry in entries for flag in entry.flags]

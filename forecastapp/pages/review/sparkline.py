@@ -4,7 +4,7 @@ import numpy as np
 from django.utils.html import format_html
 from django.utils.safestring import SafeString
 
-from forecastapp.engine.arrays import Floats, ratio, zero_filled
+from forecastapp.engine.core.arrays import Floats, ratio, zero_filled
 
 WIDTH, HEIGHT = 170, 44
 

@@ -7,13 +7,12 @@ from django.core.paginator import Paginator
 from django.http import HttpResponse
 
 from forecastapp import figures
-from forecastapp.engine.choices import AUTO, METHOD_LABELS, RIVALS
-from forecastapp.forecasting.markings import CLASS_TITLES, CLASSES
-from forecastapp.pages import tree
-from forecastapp.pages.forecast import scope_of
-from forecastapp.pages.scope import Scope
-from forecastapp.pages.sparkline import sparkline
-from forecastapp.pages.visit import Visit, plan_view
+from forecastapp.engine.statistical.assignment import AUTO, METHOD_LABELS, RIVALS
+from forecastapp.forecasting.class_overrides import CLASS_TITLES, CLASSES
+from forecastapp.pages.common import tree
+from forecastapp.pages.common.context import Visit, plan_view
+from forecastapp.pages.common.scope import Scope, scope_of
+from forecastapp.pages.review.sparkline import sparkline
 from forecastapp.review.models import Comment
 from forecastapp.review.queue import STATES, Entry, Filter, queue
 from forecastapp.review.rules import RULES, describe
@@ -32,7 +31,7 @@ class Shown(NamedTuple):
     suggested: tuple[int, str]  # a period to correct, and its usual sales
 
 
-def wanted(visit: Visit) -> Filter:
+def chosen_filter(visit: Visit) -> Filter:
     name, _, value = visit.request.GET.get("class", "").partition(":")
     classes = {name: CLASSES[name].index(value)} if value in CLASSES.get(name, ()) else {}
     return Filter(
@@ -58,7 +57,7 @@ def review(visit: Visit) -> HttpResponse:
     scope = scope_of(visit)
     if scope is None:
         return visit.page("review/frame.html", **frame(visit))
-    chosen = wanted(visit)
+    chosen = chosen_filter(visit)
     page = Paginator(queue(visit.plan, chosen), ENTRIES_A_PAGE).get_page(visit.number("page", 1))
     comments = list(Comment.objects.filter(plan=visit.plan, product__in=[each.product for each in page]).order_by("id"))
     origin = scope.periods.start - 1

@@ -7,10 +7,10 @@ from typing import Any
 from django import forms
 
 from forecastapp.catalog.models import Plan
-from forecastapp.engine.classes import LIFE_CYCLES, VARIATIONS
-from forecastapp.engine.cleaning import Rules
-from forecastapp.engine.combining import POLICIES
-from forecastapp.engine.usual import OUTLIER_TESTS
+from forecastapp.engine.history.classes import LIFE_CYCLES, VARIATIONS
+from forecastapp.engine.history.cleaning import Rules
+from forecastapp.engine.history.outliers import OUTLIER_TESTS
+from forecastapp.engine.judgment.combining import POLICIES
 from forecastapp.review.evidence import Limits
 from forecastapp.workflows.schedule import SCHEDULES
 

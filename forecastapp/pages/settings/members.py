@@ -15,7 +15,7 @@ from forecastapp.catalog.members import password_token, remove_member, set_membe
 from forecastapp.catalog.models import Role
 from forecastapp.catalog.snapshot import Catalog
 from forecastapp.errors import UserError
-from forecastapp.pages.visit import Visit, plan_view
+from forecastapp.pages.common.context import Visit, plan_view
 
 
 class MemberForm(forms.Form):
@@ -59,15 +59,15 @@ def members(visit: Visit) -> HttpResponse:
         link = visit.request.build_absolute_uri(
             reverse("reset-password", args=[urlsafe_base64_encode(force_bytes(chosen.user.pk)), token])
         )
-        return visit.page("members.html", members=listed, chosen=chosen, form=form, link=link)
+        return visit.page("settings/members.html", members=listed, chosen=chosen, form=form, link=link)
     if form.is_valid():
         try:
             _save(visit, form.cleaned_data)
         except UserError as error:
             form.add_error(None, str(error))
         else:
-            return visit.to("members", "Members saved.")
-    return visit.page("members.html", members=listed, chosen=chosen, form=form)
+            return visit.redirect_to("members", "Members saved.")
+    return visit.page("settings/members.html", members=listed, chosen=chosen, form=form)
 
 
 @transaction.atomic

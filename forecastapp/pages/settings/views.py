@@ -11,8 +11,8 @@ from django.shortcuts import redirect
 from forecastapp.catalog.models import Role
 from forecastapp.catalog.plans import change_settings
 from forecastapp.errors import UserError
-from forecastapp.pages import settings_forms as cards
-from forecastapp.pages.visit import Visit, action, plan_view
+from forecastapp.pages.common.context import Visit, action, plan_view
+from forecastapp.pages.settings import forms as cards
 from forecastapp.workflows.emptiness import delete_plan, is_empty
 
 
@@ -24,7 +24,7 @@ def settings(visit: Visit) -> HttpResponse:
         "process": cards.ProcessSection,
         "targets": cards.TargetsSection,
     }
-    return _page(visit, "settings.html", sections, is_empty=is_empty(visit.plan))
+    return _page(visit, "settings/plan.html", sections, is_empty=is_empty(visit.plan))
 
 
 @plan_view(Role.ADMIN, methods=("GET", "POST"))
@@ -35,7 +35,7 @@ def review(visit: Visit) -> HttpResponse:
         "cleaning": cards.CleaningSection,
         "strategies": cards.StrategiesSection,
     }
-    return _page(visit, "review/settings.html", sections)
+    return _page(visit, "settings/review.html", sections)
 
 
 @plan_view(Role.ADMIN)
@@ -48,7 +48,7 @@ def log(visit: Visit) -> HttpResponse:
     rows = [
         (entry, list(_differences(entry.details.get("before", {}), entry.details.get("after", {})))) for entry in page
     ]
-    return visit.page("log.html", page=page, rows=rows, everything=everything)
+    return visit.page("settings/log.html", page=page, rows=rows, everything=everything)
 
 
 @action(Role.ADMIN)

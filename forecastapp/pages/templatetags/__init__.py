@@ -1,0 +1,1 @@
+"""Filters and tags for the templates. They are all in `show.py`."""

@@ -11,8 +11,8 @@ from django.utils.html import format_html, json_script
 from django.utils.safestring import SafeString
 
 from forecastapp import figures
-from forecastapp.engine.combining import LAYERS
-from forecastapp.pages.glossary import GLOSSARY
+from forecastapp.engine.judgment.combining import LAYERS
+from forecastapp.pages.common.glossary import GLOSSARY
 
 register = template.Library()
 
@@ -50,7 +50,7 @@ def explain(term: str) -> SafeString:
     )
 
 
-@register.inclusion_tag("parts/glossary.html")
+@register.inclusion_tag("components/glossary.html")
 def glossary() -> dict[str, Any]:
     return {"terms": GLOSSARY}
 

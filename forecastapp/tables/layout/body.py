@@ -5,15 +5,16 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 import pandas as pd
 
-from forecastapp.engine.arrays import Bools, Floats, Ints
+from forecastapp.engine.core.arrays import Bools, Floats, Ints
 from forecastapp.errors import UserError
 from forecastapp.figures import counted, first_few
-from forecastapp.tables.headers import Header
-from forecastapp.tables.labels import is_label, parts_of
-from forecastapp.tables.numbers import numbers
-from forecastapp.tables.sheet import Sheet, letters, too_long
+from forecastapp.tables.layout.headers import Header
+from forecastapp.tables.parsing.numbers import numbers
+from forecastapp.tables.parsing.period_labels import is_label, parts_of
+from forecastapp.tables.parsing.period_words import FISCAL_HEADERS, QUARTER_HEADERS, WEEK_HEADERS
+from forecastapp.tables.sources.delimited import Sheet, letters, too_long
 from forecastapp.tables.table import Choices, Column, Layout, Reading, Table
-from forecastapp.tables.words import FISCAL_HEADERS, QUARTER_HEADERS, WEEK_HEADERS, header_key
+from forecastapp.tables.text import header_key
 
 
 @dataclass

@@ -7,12 +7,12 @@ from dataclasses import dataclass, field
 from functools import lru_cache
 from itertools import accumulate, pairwise
 
-from forecastapp.tables.labels import is_label
-from forecastapp.tables.numbers import is_number
-from forecastapp.tables.sheet import Sheet, letters
+from forecastapp.tables.layout.vocabulary import HEADERS, is_total_word
+from forecastapp.tables.parsing.numbers import is_number
+from forecastapp.tables.parsing.period_labels import is_label
+from forecastapp.tables.sources.delimited import Sheet, letters
 from forecastapp.tables.table import Layout
-from forecastapp.tables.text import code_key
-from forecastapp.tables.words import HEADERS, header_key, is_total_word
+from forecastapp.tables.text import code_key, header_key
 
 DEEPEST_HEADER = 3
 CELLS_SEARCHED = 100_000

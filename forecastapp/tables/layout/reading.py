@@ -4,16 +4,15 @@ from dataclasses import replace
 
 from forecastapp.errors import Ambiguous, UserError
 from forecastapp.figures import counted
-from forecastapp.tables.body import Body
-from forecastapp.tables.headers import Header, find_header, roles_of
+from forecastapp.tables.layout.body import Body
+from forecastapp.tables.layout.headers import Header, find_header, roles_of
+from forecastapp.tables.layout.tidying import tidy
+from forecastapp.tables.layout.unpivot import WideBody
 from forecastapp.tables.limits import MOST_COLUMNS
-from forecastapp.tables.opening import Book, Content, open_book
-from forecastapp.tables.sheet import Sheet
+from forecastapp.tables.sources.delimited import Sheet
+from forecastapp.tables.sources.files import Book, Content, open_book
 from forecastapp.tables.table import Choices, Layout, Reading, Seen, Table
-from forecastapp.tables.text import code_key
-from forecastapp.tables.tidying import tidy
-from forecastapp.tables.wide import WideBody
-from forecastapp.tables.words import header_key
+from forecastapp.tables.text import code_key, header_key
 
 MOST_COLUMNS_SHOWN = 40
 

@@ -6,11 +6,11 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from forecastapp.engine.arrays import Bools, Ints
-from forecastapp.tables.body import Body
-from forecastapp.tables.labels import is_label
+from forecastapp.engine.core.arrays import Bools, Ints
+from forecastapp.tables.layout.body import Body
+from forecastapp.tables.layout.totals import total_rows
+from forecastapp.tables.parsing.period_labels import is_label
 from forecastapp.tables.table import Column
-from forecastapp.tables.totals import total_rows
 
 CELL_ROLES = ("sku", "market", "year", "period", "lag")
 

@@ -2,10 +2,11 @@
 
 import numpy as np
 
-from forecastapp.engine.arrays import Bools, Floats
+from forecastapp.engine.core.arrays import Bools, Floats
 from forecastapp.errors import UserError
-from forecastapp.tables.body import Body
-from forecastapp.tables.words import BESIDE_TOTAL, SURE_TOTAL, folded, is_total_word
+from forecastapp.tables.layout.body import Body
+from forecastapp.tables.layout.vocabulary import BESIDE_TOTAL, SURE_TOTAL, is_total_word
+from forecastapp.tables.text import folded
 
 ROUNDING = 0.002
 

@@ -4,14 +4,14 @@ import re
 
 import numpy as np
 
-from forecastapp.engine.arrays import Bools, Ints
+from forecastapp.engine.core.arrays import Bools, Ints
 from forecastapp.errors import UserError
 from forecastapp.figures import first_few
-from forecastapp.tables.body import Body
-from forecastapp.tables.headers import measure_role
-from forecastapp.tables.labels import Style, is_label, parts_of, read_label
+from forecastapp.tables.layout.body import Body
+from forecastapp.tables.layout.headers import measure_role
+from forecastapp.tables.layout.vocabulary import is_total_word
+from forecastapp.tables.parsing.period_labels import Style, is_label, parts_of, read_period_label
 from forecastapp.tables.table import Column
-from forecastapp.tables.words import is_total_word
 
 SPANS = ("day", "week", "month", "quarter")
 
@@ -99,5 +99,5 @@ class WideBody(Body):
 
 
 def _span(label: str) -> str:
-    found = (read_label(text, Style(order)) for text in (label, f"2000 {label}") for order in ("dmy", "mdy"))
+    found = (read_period_label(text, Style(order)) for text in (label, f"2000 {label}") for order in ("dmy", "mdy"))
     return next((each.span for each in found if each), "month")

@@ -9,13 +9,14 @@ from itertools import pairwise
 import numpy as np
 import pandas as pd
 
-from forecastapp.engine.arrays import Bools, Ints
-from forecastapp.engine.periods import EXAMPLE_LABEL, Calendar
+from forecastapp.engine.core.arrays import Bools, Ints
+from forecastapp.engine.core.periods import EXAMPLE_LABEL, Calendar
 from forecastapp.errors import Ambiguous
-from forecastapp.tables.labels import ORDERS, TIME_OF_DAY, Label, Style, parts_of, read_label
 from forecastapp.tables.limits import MOST_YEARS
+from forecastapp.tables.parsing.period_labels import ORDERS, TIME_OF_DAY, Label, Style, parts_of, read_period_label
+from forecastapp.tables.parsing.period_words import WEEK_HEADERS
 from forecastapp.tables.table import Column, Table
-from forecastapp.tables.words import WEEK_HEADERS, header_key
+from forecastapp.tables.text import header_key
 
 MONTHS = Calendar("month")
 MOST_LABELS = 100_000
@@ -115,7 +116,8 @@ def dates(table: Table, role: str, may_be_blank: bool = False) -> Dates:
     )
     orders = [table.choices.dates] if table.choices.dates else _orders(texts[:MOST_LABELS])
     readings = {
-        order: [read_label(text, style._replace(order=order)) for text in texts[:MOST_LABELS]] for order in orders
+        order: [read_period_label(text, style._replace(order=order)) for text in texts[:MOST_LABELS]]
+        for order in orders
     }
     unread = min(([label is None for label in labels] for labels in readings.values()), key=sum)
     if any(unread) or len(texts) > MOST_LABELS:

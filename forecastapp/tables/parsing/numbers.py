@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from forecastapp.engine.arrays import Floats, Ints
+from forecastapp.engine.core.arrays import Floats, Ints
 from forecastapp.errors import Ambiguous
 from forecastapp.tables.table import Table
 

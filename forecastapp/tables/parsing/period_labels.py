@@ -5,8 +5,9 @@ from datetime import date, timedelta
 from functools import lru_cache
 from typing import NamedTuple
 
-from forecastapp.engine.periods import YEARS
-from forecastapp.tables.words import MARKERS, MONTHS, folded
+from forecastapp.engine.core.periods import YEARS
+from forecastapp.tables.parsing.period_words import MARKERS, MONTHS
+from forecastapp.tables.text import folded
 
 ORDERS = ("dmy", "mdy", "ymd")
 TIME_OF_DAY = re.compile(r"(?<=\d)[ tT,_]+\d{1,2}:\d\d[^\0]*")
@@ -54,7 +55,7 @@ def parts_of(text: str) -> Parts:
     return Parts(shape, tuple(numbers))
 
 
-def read_label(text: str, style: Style) -> Label | None:
+def read_period_label(text: str, style: Style) -> Label | None:
     try:
         label = _read(*parts_of(text), style)
     except (ValueError, OverflowError):
@@ -64,7 +65,7 @@ def read_label(text: str, style: Style) -> Label | None:
 
 def is_label(text: str) -> bool:
     """In any style."""
-    return any(read_label(text, Style(order, weeks)) for order in ORDERS for weeks in (False, True))
+    return any(read_period_label(text, Style(order, weeks)) for order in ORDERS for weeks in (False, True))
 
 
 def _read(shape: str, numbers: tuple[int, ...], style: Style) -> Label | None:

@@ -6,13 +6,13 @@ from datetime import date
 import numpy as np
 import pandas as pd
 
-from forecastapp.engine.arrays import Arrays, Floats, Ints, ratio
-from forecastapp.engine.periods import Calendar
+from forecastapp.engine.core.arrays import Arrays, Floats, Ints, ratio
+from forecastapp.engine.core.periods import Calendar
 from forecastapp.errors import UserError
-from forecastapp.tables import values
-from forecastapp.tables.dates import dates as read_dates
 from forecastapp.tables.limits import MOST_SERIES_PERIODS
-from forecastapp.tables.numbers import numbers, shares
+from forecastapp.tables.parsing import values
+from forecastapp.tables.parsing.dates import dates as read_dates
+from forecastapp.tables.parsing.numbers import numbers, shares
 from forecastapp.tables.table import Layout, Table
 from forecastapp.tables.text import Leaf
 

@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from forecastapp.engine.arrays import Ints
+from forecastapp.engine.core.arrays import Ints
 from forecastapp.tables.table import Table
 from forecastapp.tables.text import LONGEST_TEXT, Leaf, code_key, unguarded
 

@@ -15,10 +15,10 @@ import numpy as np
 import pandas as pd
 from numpy.dtypes import StringDType
 
-from forecastapp.engine.arrays import Bools, Ints
+from forecastapp.engine.core.arrays import Bools, Ints
 from forecastapp.errors import UserError
 from forecastapp.tables.limits import MOST_CELLS, MOST_COLUMNS, SPLIT_IT
-from forecastapp.tables.workbook_text import NUMBER_MARK
+from forecastapp.tables.sources.workbook import NUMBER_MARK
 
 SEPARATORS = "\t;,|"
 HEAD_ROWS = 60

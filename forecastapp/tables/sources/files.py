@@ -19,10 +19,10 @@ from typing import IO, Any, TypeAlias
 
 from forecastapp.errors import UserError
 from forecastapp.home import PACKAGE
-from forecastapp.tables import encoding as encodings
-from forecastapp.tables import workbook_text
 from forecastapp.tables.limits import LARGEST_BYTES, LONGEST_LINE_BYTES, MOST_ROWS, MOST_WORKBOOK_CELLS, SPLIT_IT
-from forecastapp.tables.sheet import Sheet, read_sheet
+from forecastapp.tables.sources import encoding as encodings
+from forecastapp.tables.sources import workbook
+from forecastapp.tables.sources.delimited import Sheet, read_sheet
 
 Content: TypeAlias = bytes | Path
 Opener: TypeAlias = Callable[[], IO[bytes]]
@@ -109,9 +109,9 @@ def _workbook(opener: Opener, source: str) -> Book:
         folder = Path(name)
         with (folder / "workbook").open("wb") as copy:
             copy.writelines(_blocks(opener, source))
-        command = [sys.executable, "-m", workbook_text.__name__, name]
+        command = [sys.executable, "-m", workbook.__name__, name]
         result = subprocess.run(command, capture_output=True, cwd=PACKAGE.parent)
-        if result.returncode == workbook_text.UNREADABLE:
+        if result.returncode == workbook.UNREADABLE:
             raise UserError(f"{source} is damaged, has a password, or is not a workbook. Save it again as xlsx or CSV.")
         if result.returncode:
             raise UserError(

@@ -1,1 +1,1 @@
-"""The demo: a generated company and the real tyre data, made through the real services."""
+"""The generated company that `forecastapp demo` serves. Start at `build.py`."""

@@ -6,9 +6,9 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from forecastapp.engine import holidays
-from forecastapp.engine.arrays import Floats
-from forecastapp.engine.periods import Calendar
+from forecastapp.engine.core.arrays import Floats
+from forecastapp.engine.core.periods import Calendar
+from forecastapp.engine.known_ahead import holidays
 from forecastapp.history.events import calendar_dates
 
 MONTHS = Calendar("month")

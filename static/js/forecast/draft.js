@@ -1,6 +1,6 @@
 // The unsaved adjustment. It is previewed as it changes, and kept from node to node, through a reload and a new sign-in.
 
-import { draw } from "./charts.js";
+import { draw } from "../common/charts.js";
 
 const dock = document.querySelector("#draft");
 const panel = document.querySelector("#panel");

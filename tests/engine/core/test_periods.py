@@ -4,7 +4,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from forecastapp.engine.periods import Calendar
+from forecastapp.engine.core.periods import Calendar
 from forecastapp.errors import UserError
 
 

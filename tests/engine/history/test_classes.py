@@ -1,8 +1,8 @@
 import numpy as np
 import pytest
 
-from forecastapp.engine.classes import LIFE_CYCLES, VARIATIONS, Thresholds, classify
-from forecastapp.engine.periods import Calendar
+from forecastapp.engine.core.periods import Calendar
+from forecastapp.engine.history.classes import LIFE_CYCLES, VARIATIONS, Thresholds, classify
 from tests.support import demand
 
 TIME = np.arange(36)

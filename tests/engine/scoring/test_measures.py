@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from pytest import approx
 
-from forecastapp.engine import evidence, measures
+from forecastapp.engine.scoring import confidence, measures
 
 FORECAST, ACTUAL = np.array([12.0, 3.0, 5.0, 20.0]), np.array([10.0, 0.0, 10.0, 20.0])
 PLAIN = {
@@ -60,8 +60,8 @@ def test_safety_stock():
 
 
 def test_intervals_against_printed_tables():
-    assert evidence.student(0.975, [3, 10, 30]) == approx([3.182, 2.228, 2.042], abs=0.025)
-    assert evidence.share(5, 14) == approx((0.357, 0.163, 0.612), abs=0.001)
+    assert confidence.student(0.975, [3, 10, 30]) == approx([3.182, 2.228, 2.042], abs=0.025)
+    assert confidence.share(5, 14) == approx((0.357, 0.163, 0.612), abs=0.001)
     values = np.array([2.0, 4, 4, 4, 5, 5, 7, 9])
     half = 2.365 * statistics.stdev(values) / 8**0.5
-    assert evidence.ratio_of_sums(values, np.ones(8), np.arange(8)) == approx((5, 5 - half, 5 + half), abs=0.002)
+    assert confidence.ratio_of_sums(values, np.ones(8), np.arange(8)) == approx((5, 5 - half, 5 + half), abs=0.002)

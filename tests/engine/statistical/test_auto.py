@@ -2,12 +2,12 @@ import numpy as np
 import pytest
 from pytest import approx
 
-from forecastapp.engine import forecast as engine
-from forecastapp.engine.auto.members import MEMBERS
-from forecastapp.engine.auto.weights import learn_weights, prior_weights
-from forecastapp.engine.choices import Assignment, Choice
-from forecastapp.engine.explaining import autocorrelation, compare_levels
-from forecastapp.engine.levels import forecast_all, group_interval
+from forecastapp.engine.statistical import forecast as engine
+from forecastapp.engine.statistical.assignment import Assignment, Choice
+from forecastapp.engine.statistical.auto.members import MEMBERS
+from forecastapp.engine.statistical.auto.weights import learn_weights, prior_weights
+from forecastapp.engine.statistical.explaining import autocorrelation, compare_levels
+from forecastapp.engine.statistical.top_down import forecast_all, group_interval
 from tests.support import demand, run_engine
 
 

@@ -4,12 +4,12 @@ import numpy as np
 import pytest
 from pytest import approx
 
-from forecastapp.engine import measures
-from forecastapp.engine.choices import METHOD_LABELS, Assignment, Choice
-from forecastapp.engine.kernels import ADDITIVE, MULTIPLICATIVE, NONE
-from forecastapp.engine.levels import forecast_all
-from forecastapp.engine.methods import METHODS
-from forecastapp.engine.methods.smoothing import Smoothing
+from forecastapp.engine.scoring import measures
+from forecastapp.engine.statistical.assignment import METHOD_LABELS, Assignment, Choice
+from forecastapp.engine.statistical.kernels import ADDITIVE, MULTIPLICATIVE, NONE
+from forecastapp.engine.statistical.methods import METHODS
+from forecastapp.engine.statistical.methods.smoothing import Smoothing
+from forecastapp.engine.statistical.top_down import forecast_all
 from tests.support import demand, run_engine, tyres
 
 TIME = np.arange(48)

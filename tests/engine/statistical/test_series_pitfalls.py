@@ -7,9 +7,9 @@ from hypothesis import strategies as st
 from hypothesis.extra.numpy import arrays
 from pytest import approx
 
-from forecastapp.engine.auto.members import MEMBERS
-from forecastapp.engine.profile import Profile
-from forecastapp.engine.seasonality import measure_indices
+from forecastapp.engine.history.seasonality import measure_indices
+from forecastapp.engine.statistical.auto.members import MEMBERS
+from forecastapp.engine.statistical.profile import Profile
 from tests.support import demand, run_engine
 
 TIME = np.arange(48)

@@ -7,7 +7,7 @@ from django.urls import reverse
 from pytest import approx
 
 from forecastapp import figures
-from forecastapp.pages.panel import read_entry
+from forecastapp.pages.forecast.draft_form import read_entry
 from forecastapp.pages.urls import in_a_plan
 from tests.support import MONTHS, Company
 

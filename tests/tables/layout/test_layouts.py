@@ -6,7 +6,7 @@ from datetime import date
 import pytest
 
 from forecastapp.errors import Ambiguous, UserError
-from forecastapp.tables import opening, sheet
+from forecastapp.tables.sources import delimited, files
 from tests.tables.files import cells, read, workbook
 
 EXPECTED = {"A 2024-12": 1, "A 2025-01": 2, "B 2024-12": 30, "B 2025-01": 50}
@@ -151,9 +151,9 @@ def zipped(content):
 @pytest.mark.parametrize(
     ("module", "limit", "message"),
     [
-        (opening, "LARGEST_BYTES", "over 1 GB"),
-        (opening, "MOST_ROWS", "over 500 rows"),
-        (sheet, "MOST_CELLS", "over 500 cells"),
+        (files, "LARGEST_BYTES", "over 1 GB"),
+        (files, "MOST_ROWS", "over 500 rows"),
+        (delimited, "MOST_CELLS", "over 500 cells"),
     ],
 )
 def test_limits_hold_for_what_is_unpacked(monkeypatch, pack, module, limit, message):
@@ -172,8 +172,8 @@ def test_too_many_columns_and_a_stray_cell_far_away_are_refused():
 
 
 def test_chunks_change_nothing_and_hide_no_long_row(monkeypatch):
-    monkeypatch.setattr(sheet, "CELLS_A_CHUNK", 8)
-    monkeypatch.setattr(sheet, "SAMPLE_CHARACTERS", 20)
+    monkeypatch.setattr(delimited, "CELLS_A_CHUNK", 8)
+    monkeypatch.setattr(delimited, "SAMPLE_CHARACTERS", 20)
     assert cells("sku,period,quantity\n" + LONG) == EXPECTED
     with pytest.raises(UserError, match="row 5: it has more columns"):
         cells("sku,period,quantity\n" + LONG + ",5")

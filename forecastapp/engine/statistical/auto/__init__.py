@@ -1,11 +1,11 @@
-"""`auto`: a weighted combination of many forecasts."""
+"""`auto`: a weighted combination of many forecasts. Start at `members.py`, which lists them."""
 
 import numpy as np
 
-from forecastapp.engine.arrays import Floats, ratio
-from forecastapp.engine.auto.weights import by_lag
-from forecastapp.engine.demand import Demand
-from forecastapp.engine.profile import Profile
+from forecastapp.engine.core.arrays import Floats, ratio
+from forecastapp.engine.core.demand import Demand
+from forecastapp.engine.statistical.auto.weights import by_lag
+from forecastapp.engine.statistical.profile import Profile
 
 
 def combine(series: Profile, forecasts: Floats, weights: Floats) -> Floats:

@@ -5,16 +5,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from forecastapp.engine.arrays import Floats, mean, ratio, window, zero_filled
-from forecastapp.engine.demand import Demand
-from forecastapp.engine.kernels import ADDITIVE, MULTIPLICATIVE
-from forecastapp.engine.lines import fit_line
-from forecastapp.engine.methods import simple
-from forecastapp.engine.methods.base import flat
-from forecastapp.engine.methods.intermittent import croston_rate
-from forecastapp.engine.methods.smoothing import Smoothing, State, first_periods, grid_of, with_drift
-from forecastapp.engine.profile import Adjusted, Profile
-from forecastapp.engine.seasonality import by_year, repeated
+from forecastapp.engine.core.arrays import Floats, mean, ratio, window, zero_filled
+from forecastapp.engine.core.demand import Demand
+from forecastapp.engine.core.least_squares import fit_line
+from forecastapp.engine.history.seasonality import by_year, repeated
+from forecastapp.engine.statistical.kernels import ADDITIVE, MULTIPLICATIVE
+from forecastapp.engine.statistical.methods import simple
+from forecastapp.engine.statistical.methods.base import flat
+from forecastapp.engine.statistical.methods.intermittent import croston_rate
+from forecastapp.engine.statistical.methods.smoothing import Smoothing, State, first_periods, grid_of, with_drift
+from forecastapp.engine.statistical.profile import Adjusted, Profile
 
 SLOW = {"alpha": 0.1}
 DAMPED = Smoothing(ADDITIVE, damped=True)

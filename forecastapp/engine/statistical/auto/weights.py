@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from forecastapp.engine.arrays import Floats, Ints, mean, ratio, zero_filled
-from forecastapp.engine.auto.members import MEMBERS
+from forecastapp.engine.core.arrays import Floats, Ints, mean, ratio, zero_filled
+from forecastapp.engine.statistical.auto.members import MEMBERS
 
 # The pull toward the prior: a floor, as members err alike, and more where trials are few.
 LEAST_PULL = 0.02

@@ -1,9 +1,12 @@
-"""The methods that can be chosen by name. Names are stored and exported, so they never change."""
+"""The methods that can be chosen by name. Names are stored and exported, so they never change.
 
-from forecastapp.engine.kernels import ADDITIVE, MULTIPLICATIVE, NONE
-from forecastapp.engine.methods import intermittent, regression, selection, simple, smoothing
-from forecastapp.engine.methods.base import Method
-from forecastapp.engine.methods.smoothing import Smoothing
+Start at `base.py`, which says what a method takes and gives.
+"""
+
+from forecastapp.engine.statistical.kernels import ADDITIVE, MULTIPLICATIVE, NONE
+from forecastapp.engine.statistical.methods import intermittent, regression, selection, simple, smoothing
+from forecastapp.engine.statistical.methods.base import Method
+from forecastapp.engine.statistical.methods.smoothing import Smoothing
 
 TRENDS = {
     "simple": ("Simple smoothing", NONE, False),

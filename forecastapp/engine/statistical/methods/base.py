@@ -6,8 +6,8 @@ from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
-from forecastapp.engine.arrays import Floats
-from forecastapp.engine.demand import Demand
+from forecastapp.engine.core.arrays import Floats
+from forecastapp.engine.core.demand import Demand
 
 Parameters: TypeAlias = Mapping[str, float]
 

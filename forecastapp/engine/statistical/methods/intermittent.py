@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from forecastapp.engine.arrays import Floats, Ints, mean, ratio, zero_filled
-from forecastapp.engine.demand import Demand
-from forecastapp.engine.methods.base import Parameters, candidates, flat
-from forecastapp.engine.methods.smoothing import with_drift
-from forecastapp.engine.seasonality import by_year
+from forecastapp.engine.core.arrays import Floats, Ints, mean, ratio, zero_filled
+from forecastapp.engine.core.demand import Demand
+from forecastapp.engine.history.seasonality import by_year
+from forecastapp.engine.statistical.methods.base import Parameters, candidates, flat
+from forecastapp.engine.statistical.methods.smoothing import with_drift
 
 # Few sales cannot support a wide search.
 ALPHAS = (0.05, 0.1, 0.2, 0.3)

@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from forecastapp.engine.arrays import Floats, ratio
-from forecastapp.engine.demand import Demand
-from forecastapp.engine.lines import fit_line
-from forecastapp.engine.methods.base import Parameters
-from forecastapp.engine.seasonality import by_year, classical_indices, repeated, seasonal_line
+from forecastapp.engine.core.arrays import Floats, ratio
+from forecastapp.engine.core.demand import Demand
+from forecastapp.engine.core.least_squares import fit_line
+from forecastapp.engine.history.seasonality import by_year, classical_indices, repeated, seasonal_line
+from forecastapp.engine.statistical.methods.base import Parameters
 
 
 def seasonal_regression(demand: Demand, horizon: int, fixed: Parameters) -> Floats:

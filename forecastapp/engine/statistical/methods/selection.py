@@ -5,12 +5,12 @@ from itertools import product
 
 import numpy as np
 
-from forecastapp.engine.arrays import Floats, Ints, mean, ratio
-from forecastapp.engine.backtesting import Trials, rolling_trials
-from forecastapp.engine.demand import Demand
-from forecastapp.engine.kernels import ADDITIVE
-from forecastapp.engine.methods.base import Parameters, candidates
-from forecastapp.engine.methods.smoothing import Smoothing
+from forecastapp.engine.core.arrays import Floats, Ints, mean, ratio
+from forecastapp.engine.core.demand import Demand
+from forecastapp.engine.statistical.backtesting import Trials, rolling_trials
+from forecastapp.engine.statistical.kernels import ADDITIVE
+from forecastapp.engine.statistical.methods.base import Parameters, candidates
+from forecastapp.engine.statistical.methods.smoothing import Smoothing
 
 DAMPED = Smoothing(ADDITIVE, damped=True)
 KNOWN_GOOD = {"alpha": 0.2, "beta": 0.2, "phi": 0.8}

@@ -5,9 +5,9 @@ from collections.abc import Callable
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from forecastapp.engine.arrays import Floats, mean, ratio, zero_filled
-from forecastapp.engine.demand import Demand
-from forecastapp.engine.methods.base import Parameters, candidates, flat
+from forecastapp.engine.core.arrays import Floats, mean, ratio, zero_filled
+from forecastapp.engine.core.demand import Demand
+from forecastapp.engine.statistical.methods.base import Parameters, candidates, flat
 
 
 def naive(demand: Demand, horizon: int, fixed: Parameters) -> Floats:

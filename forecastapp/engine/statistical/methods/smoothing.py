@@ -7,12 +7,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from forecastapp.engine import kernels
-from forecastapp.engine.arrays import Floats, Ints, mean, ratio
-from forecastapp.engine.demand import Demand
-from forecastapp.engine.kernels import ADDITIVE, MULTIPLICATIVE, NONE
-from forecastapp.engine.lines import fit_line
-from forecastapp.engine.methods.base import Parameters, candidates
+from forecastapp.engine.core.arrays import Floats, Ints, mean, ratio
+from forecastapp.engine.core.demand import Demand
+from forecastapp.engine.core.least_squares import fit_line
+from forecastapp.engine.statistical import kernels
+from forecastapp.engine.statistical.kernels import ADDITIVE, MULTIPLICATIVE, NONE
+from forecastapp.engine.statistical.methods.base import Parameters, candidates
 
 CANDIDATES = {
     "alpha": (0.02, 0.05, 0.1, 0.15, 0.2, 0.3, 0.4, 0.5, 0.6, 0.7, 0.85, 1.0),

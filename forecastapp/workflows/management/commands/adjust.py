@@ -4,7 +4,7 @@ from typing import Any
 from forecastapp.accounts.models import Actor
 from forecastapp.catalog.models import Plan
 from forecastapp.catalog.snapshot import catalog_of
-from forecastapp.engine.spreading import OPERATIONS
+from forecastapp.engine.judgment.spreading import OPERATIONS
 from forecastapp.judgment.adjustments import adjust, describe
 from forecastapp.judgment.drafts import Draft, DraftLine
 from forecastapp.workflows.command import PlanCommand

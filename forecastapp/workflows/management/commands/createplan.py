@@ -3,8 +3,8 @@ from typing import Any
 
 from forecastapp.accounts.models import SYSTEM
 from forecastapp.catalog.plans import create_plan
-from forecastapp.engine.combining import POLICIES
-from forecastapp.engine.periods import PERIODS_A_YEAR
+from forecastapp.engine.core.periods import PERIODS_A_YEAR
+from forecastapp.engine.judgment.combining import POLICIES
 from forecastapp.workflows import command
 
 

@@ -5,11 +5,11 @@ from typing import Any
 from django.utils import timezone
 
 from forecastapp.catalog.plans import MOST_YEARS_AHEAD
-from forecastapp.engine.choices import AUTO, METHOD_LABELS
-from forecastapp.engine.periods import PERIODS_A_YEAR
+from forecastapp.engine.core.periods import PERIODS_A_YEAR
+from forecastapp.engine.statistical.assignment import AUTO, METHOD_LABELS
 from forecastapp.errors import UserError
-from forecastapp.tables.reading import read_table
-from forecastapp.tables.sales import SALES, infer_calendar, read_sales
+from forecastapp.tables.layout.reading import read_table
+from forecastapp.tables.parsing.sales import SALES, infer_calendar, read_sales
 from forecastapp.workflows import command
 from forecastapp.workflows.file_options import add_file_options, choices_of, content_of
 from forecastapp.workflows.standalone import forecast_file

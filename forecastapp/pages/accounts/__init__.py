@@ -1,0 +1,1 @@
+"""The pages outside any plan: signing in, one's own account, and making a plan. Start at `signing_in.py`."""

@@ -1,0 +1,1 @@
+"""Overview, and the Cycle page where a forecast is run and released. Start at `views.py`."""

@@ -1,0 +1,20 @@
+from django.urls import path
+
+from forecastapp.pages.forecast import adjusting, cell, history, method, views
+
+urlpatterns = [
+    path("forecast/", views.forecast, name="forecast"),
+    path("forecast/preview/", adjusting.preview, name="preview"),
+    path("forecast/cell/", cell.cell, name="cell"),
+    path("forecast/method/", method.method, name="method"),
+    path("forecast/method/trial/", method.trial, name="try-method"),
+    path("forecast/method/levels/", method.levels, name="compare-levels"),
+    path("forecast/method/save/", method.save, name="save-method"),
+    path("forecast/history/", history.history, name="history"),
+    path("forecast/history/correct/", history.correct, name="correct"),
+    path("forecast/history/mark/", history.mark, name="mark"),
+    path("forecast/history/<str:kind>/<int:number>/undo/", history.undo, name="undo-correction"),
+    path("adjustments/", adjusting.save, name="adjust"),
+    path("adjustments/<int:adjustment>/withdraw/", adjusting.withdraw, name="withdraw"),
+    path("proposals/<int:proposal>/decide/", adjusting.decide, name="decide"),
+]

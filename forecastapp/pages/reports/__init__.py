@@ -1,0 +1,1 @@
+"""The Accuracy and Audit pages. Start at `accuracy.py`."""

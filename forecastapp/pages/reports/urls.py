@@ -1,0 +1,14 @@
+from django.urls import path
+
+from forecastapp.pages.reports import accuracy, audit
+
+urlpatterns = [
+    path("accuracy/", accuracy.accuracy, name="accuracy"),
+    path("accuracy/lags/", accuracy.lags, name="accuracy-lags"),
+    path("accuracy/measures/", accuracy.measures, name="accuracy-measures"),
+    path("accuracy/backtest/", accuracy.backtest, name="backtest"),
+    path("audit/", audit.audit, name="audit"),
+    path("audit/adjustments/", audit.adjustments, name="audit-adjustments"),
+    path("audit/weights/", audit.weights, name="audit-weights"),
+    path("audit/weights/adopt/", audit.adopt, name="adopt"),
+]

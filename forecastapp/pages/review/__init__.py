@@ -1,0 +1,1 @@
+"""The Review queue and the portfolio. Start at `views.py`."""

@@ -1,0 +1,1 @@
+"""A plan's settings, members and log. Start at `views.py`."""

@@ -1,0 +1,1 @@
+"""From arrays and data frames to files, a module for each format. Start at `frames.py`."""
