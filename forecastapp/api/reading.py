@@ -8,6 +8,7 @@ from ninja import Field, Query, Router, Schema
 from forecastapp.api.base import InScope, Number, Page, PagedScope, Request, answers, plan_of
 from forecastapp.catalog.snapshot import catalog_of
 from forecastapp.engine.history.classes import LIFE_CYCLES, VARIATIONS
+from forecastapp.engine.judgment.combining import Stage
 from forecastapp.errors import UserError
 from forecastapp.exchange.exports import Selection, export
 from forecastapp.figures import json_ready
@@ -20,7 +21,16 @@ from forecastapp.reports.record import Question
 from forecastapp.reports.summary import accuracy_summary, audit_summary
 
 router = Router(tags=["Forecasts and reports"])
-ARRAYS = ("baseline", "system", "judgment", "combined", "final", "constrained", "lower", "upper")
+ARRAYS = (
+    Stage.BASELINE,
+    Stage.SYSTEM,
+    Stage.JUDGMENT,
+    Stage.COMBINED,
+    Stage.FINAL,
+    Stage.CONSTRAINED,
+    "lower",
+    "upper",
+)
 
 
 class ForecastQuery(PagedScope):
@@ -74,7 +84,7 @@ def list_forecasts(request: Request, plan: str, query: Query[ForecastQuery]) -> 
     catalog, stages = catalog_of(found), stages_of(cycle)
     rows = stages.rows(*query.nodes(found))
     shown = rows[query.part]
-    columns = {name: stages[name if stages.has(name) else "final"][shown] for name in (*ARRAYS, "price")}
+    columns = {name: stages[name if stages.has(name) else Stage.FINAL][shown] for name in (*ARRAYS, "price")}
     columns |= {
         "life_cycle": np.array(LIFE_CYCLES)[stages["life_cycle"][shown]],
         "variation": np.array(VARIATIONS)[stages["variation"][shown]],

@@ -9,7 +9,7 @@ from forecastapp.accounts.models import Actor
 from forecastapp.catalog.models import Plan
 from forecastapp.catalog.snapshot import Catalog, catalog_of
 from forecastapp.engine.core.arrays import Bools, Floats
-from forecastapp.engine.judgment.spreading import whole_units
+from forecastapp.engine.judgment.spreading import Operation, whole_units
 from forecastapp.errors import Ambiguous, UserError
 from forecastapp.exchange.scope_totals import scope_totals
 from forecastapp.exchange.series import scopes
@@ -156,5 +156,5 @@ def _lines(cells: pd.DataFrame) -> list[DraftLine]:
     for _, run in cells.groupby(starts.cumsum()):
         first, amounts = run.iloc[0], run["judgment"].tolist()
         scope = int(first["product"]), int(first["market"]), int(first["period"]), int(run["period"].iloc[-1])
-        lines.append(DraftLine(*scope, "set", sum(amounts), bool(first["in_value"]), amounts=amounts))
+        lines.append(DraftLine(*scope, Operation.SET, sum(amounts), bool(first["in_value"]), amounts=amounts))
     return lines

@@ -13,6 +13,7 @@ from forecastapp.catalog.snapshot import Catalog, catalog_of
 from forecastapp.engine.core.arrays import Arrays, Ints, group_totals
 from forecastapp.engine.core.hierarchy import Hierarchy
 from forecastapp.engine.history.classes import LIFE_CYCLES, VARIATIONS
+from forecastapp.engine.judgment.combining import Stage
 from forecastapp.engine.judgment.spreading import whole_units
 from forecastapp.errors import UserError
 from forecastapp.forecasting.cycles import current_cycle
@@ -31,7 +32,7 @@ ADJUSTMENT_COLUMNS = (
 )  # fmt: skip
 
 
-MAIN_COLUMNS = {"forecast": "final", "sales": "quantity"}
+MAIN_COLUMNS = {"forecast": Stage.FINAL, "sales": "quantity"}
 UNITS = {"units": "", "value": "price", "litres": "litres", "kilos": "kilos"}
 
 
@@ -78,13 +79,20 @@ def _forecast(plan: Plan, catalog: Catalog, selection: Selection) -> Iterator[pd
             raise UserError(
                 f"Nothing here has its {UNITS[selection.unit]}. Give that under Data › Products, or export units."
             )
-    names = ("baseline", "system", "judgment", "combined", "final", *["constrained"] * stages.has("constrained"))
+    names = (
+        Stage.BASELINE,
+        Stage.SYSTEM,
+        Stage.JUDGMENT,
+        Stage.COMBINED,
+        Stage.FINAL,
+        *[Stage.CONSTRAINED] * stages.has(Stage.CONSTRAINED),
+    )
     keys, columns = _at_level(
         catalog, stages.hierarchy, rows, selection, {name: stages[name][rows] * factor[:, None] for name in names}
     )
     if selection.whole_units:
         columns = {name: whole_units(values) for name, values in columns.items()}
-    last = {"constrained": columns.pop("constrained")} if "constrained" in columns else {}
+    last = {Stage.CONSTRAINED: columns.pop(Stage.CONSTRAINED)} if Stage.CONSTRAINED in columns else {}
     if selection.is_by_series:
         lower, upper = (stages[name][rows] * factor[:, None] for name in ("lower", "upper"))
         columns |= {

@@ -9,12 +9,12 @@ from forecastapp.accounts.models import Actor
 from forecastapp.catalog.models import Plan
 from forecastapp.catalog.placement import ensure_series, place_leaves
 from forecastapp.catalog.snapshot import catalog_of
-from forecastapp.engine.core.arrays import Floats, Ints, padded, window
-from forecastapp.engine.core.periods import DEFAULT_HORIZON, Calendar
+from forecastapp.engine.core.arrays import Ints
+from forecastapp.engine.core.periods import DEFAULT_HORIZON, Calendar, Grain
 from forecastapp.errors import Ambiguous, UserError
 from forecastapp.figures import counted, decimal, first_few, quantity
-from forecastapp.forecasting.cycles import open_cycle
-from forecastapp.history.sales import SAME_WITHIN, Sales, add_sales, current_sales
+from forecastapp.forecasting.cycles import is_empty, open_cycle
+from forecastapp.history.sales import GivenCells, Sales, add_sales, current_sales
 from forecastapp.tables.limits import MOST_YEARS
 from forecastapp.tables.parsing.sales import SalesFile, check_extent, infer_calendar, read_sales
 from forecastapp.tables.table import Table
@@ -24,7 +24,7 @@ PARTIAL = {"skip": "keep what is stored", "add": "these are further days, so add
 
 def load(actor: Actor, plan: Plan, table: Table) -> list[str]:
     stored, calendar = current_sales(plan), plan.calendar
-    if stored is None and not plan.cycles.exists():
+    if is_empty(plan):
         calendar = _settle_calendar(plan, table)
     if stored:
         table = _with_the_plans_markets(plan, table)
@@ -37,23 +37,20 @@ def load(actor: Actor, plan: Plan, table: Table) -> list[str]:
         f"{counted(file.rows, 'row')} for {counted(len(rows), 'series', 'series')}, "
         f"{calendar.span_title(file.first, file.last)}: {quantity(float(np.nansum(file.quantity)))} units{worth}."
     ]
-    is_news = True
     if stored:
         _check_extent(table, file, stored, rows)
         _settle_partial_periods(table, file, stored, rows)
-        old, given = _stored_cells(stored.quantity, file, stored, rows), ~np.isnan(file.quantity)
-        differing = given & ~np.isclose(old, file.quantity, SAME_WITHIN, 0)
-        is_news = bool(differing.any())
-        if (replaced := differing & ~np.isnan(old)).any():
-            periods = file.first + np.flatnonzero(replaced.any(axis=0))
-            sentences.append(
-                f"It replaces {counted(int(replaced.sum()), 'stored cell')} in "
-                f"{calendar.span_title(periods[0], periods[-1])}: "
-                f"{quantity(old[replaced].sum())} units become {quantity(file.quantity[replaced].sum())}."
-            )
+    given = GivenCells.against(stored, rows, file.first, file.quantity, file.extras)
+    if (replaced := given.differs & ~np.isnan(given.stored)).any():
+        periods = file.first + np.flatnonzero(replaced.any(axis=0))
+        sentences.append(
+            f"It replaces {counted(int(replaced.sum()), 'stored cell')} in "
+            f"{calendar.span_title(periods[0], periods[-1])}: "
+            f"{quantity(given.stored[replaced].sum())} units become {quantity(file.quantity[replaced].sum())}."
+        )
     through = _last_complete(plan, file, stored, table.choices.through)
-    through = through if is_news or table.choices.through or not stored else stored.through
-    sales = add_sales(actor, plan, rows, file.first, file.quantity, file.extras, through, table.source)
+    through = through if given.differs.any() or table.choices.through or not stored else stored.through
+    sales = add_sales(actor, plan, given, through, table.source)
     if skus.new:
         sentences.append(f"{counted(len(skus.new), 'new SKU')}: {first_few(skus.new)}")
     if skus.moved:
@@ -87,7 +84,7 @@ def _settle_calendar(plan: Plan, table: Table) -> Calendar:
     """An empty plan takes its weekday from its first file, and its grain and fiscal year from the import's choices."""
     if table.choices.grain != plan.grain:
         plan.grain, plan.horizon, plan.lag, plan.fence = table.choices.grain, DEFAULT_HORIZON[table.choices.grain], 1, 0
-    plan.week_start = infer_calendar(table).week_start if plan.grain == "week" else 0
+    plan.week_start = infer_calendar(table).week_start if plan.grain == Grain.WEEK else 0
     plan.fiscal_year_start = table.choices.fiscal_year_start
     plan.save(update_fields=["grain", "horizon", "lag", "fence", "week_start", "fiscal_year_start"])
     return plan.calendar
@@ -120,17 +117,13 @@ def _check_extent(table: Table, file: SalesFile, stored: Sales, rows: Ints) -> N
     check_extent(max(int(rows.max()) + 1, len(stored.quantity)), periods, f"With the stored sales, {table.source}")
 
 
-def _stored_cells(cells: Floats, file: SalesFile, stored: Sales, rows: Ints) -> Floats:
-    return padded(window(cells, file.first - stored.first, file.quantity.shape[1]), int(rows.max()) + 1)[rows]
-
-
 def _settle_partial_periods(table: Table, file: SalesFile, stored: Sales, rows: Ints) -> None:
     """Daily rows that cover part of a stored period never replace it unasked."""
     ends = {0: file.starts_late}
     last = file.last - file.first
     ends[last] = ends.get(last, False) or (file.stops_early and file.last <= stored.through)
     for column in (column for column, is_partial in ends.items() if is_partial):
-        if np.isnan(_stored_cells(stored.quantity, file, stored, rows)[:, column]).all():
+        if np.isnan(stored.cells("quantity", rows, file.first + column, 1)).all():
             continue
         if not table.choices.partial:
             period = file.calendar.title(file.first + column)
@@ -139,8 +132,8 @@ def _settle_partial_periods(table: Table, file: SalesFile, stored: Sales, rows: 
         for name, cells in {"quantity": file.quantity, **file.extras}.items():
             if table.choices.partial == "skip":
                 cells[:, column] = np.nan
-            elif table.choices.partial == "add" and name != "fill_rate" and (old := stored.extra(name)) is not None:
-                cells[:, column] += np.nan_to_num(_stored_cells(old, file, stored, rows)[:, column])
+            elif table.choices.partial == "add" and name != "fill_rate" and stored.extra(name) is not None:
+                cells[:, column] += np.nan_to_num(stored.cells(name, rows, file.first + column, 1)[:, 0])
 
 
 def _last_complete(plan: Plan, file: SalesFile, stored: Sales | None, through: str | None) -> int:

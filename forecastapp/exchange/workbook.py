@@ -9,6 +9,7 @@ from forecastapp.catalog.access import require
 from forecastapp.catalog.models import Role
 from forecastapp.catalog.snapshot import catalog_of
 from forecastapp.engine.core.arrays import Ints
+from forecastapp.engine.judgment.combining import Stage
 from forecastapp.exchange.scope_totals import scope_totals
 from forecastapp.forecasting.models import Cycle
 from forecastapp.judgment.independence import require_sight
@@ -30,7 +31,7 @@ def write_workbook(
     plan, catalog, stages = cycle.plan, catalog_of(cycle.plan), stages_of(cycle)
     rows, unit = stages.rows(*scope), "value" if in_value else "units"
     products, markets = _rows_of_grid(stages, scope, by, rows)
-    judgment = scope_totals(stages.hierarchy, stages.cells("judgment", rows, in_value), rows, products, markets)
+    judgment = scope_totals(stages.hierarchy, stages.cells(Stage.JUDGMENT, rows, in_value), rows, products, markets)
     keys = [
         (catalog.reference(product), catalog.nodes[product].name, catalog.reference(market), unit)
         for product, market in zip(products.tolist(), markets.tolist(), strict=True)
@@ -59,7 +60,9 @@ def write_workbook(
         sheet = _sheet(
             out, "Stages", catalog.scope_label(*scope), f"Each stage in {unit}, for reference.", ("stage",), periods
         )
-        for row, stage in enumerate(("baseline", "system", "judgment", "combined", "final"), HEADER_ROW + 1):
+        for row, stage in enumerate(
+            (Stage.BASELINE, Stage.SYSTEM, Stage.JUDGMENT, Stage.COMBINED, Stage.FINAL), HEADER_ROW + 1
+        ):
             out.write(sheet, row, [stage.capitalize(), *stages.total(stage, rows, in_value).tolist()], number="number")
         sheet = _sheet(out, AS_EXPORTED, "The numbers as they were exported", "", KEYS, periods)
         _write_rows(out, sheet, keys, judgment)

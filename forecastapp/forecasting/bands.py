@@ -7,6 +7,7 @@ import numpy as np
 from forecastapp.catalog import bundles, cache
 from forecastapp.engine.core.arrays import Floats, Ints, zero_filled
 from forecastapp.engine.core.demand import Demand, from_first_sale
+from forecastapp.engine.judgment.combining import Stage
 from forecastapp.engine.statistical.top_down import group_interval
 from forecastapp.forecasting.models import Run
 from forecastapp.forecasting.run_inputs import inputs_of_run
@@ -29,7 +30,7 @@ def bands(run: Run, scopes: Sequence[Ints], in_value: bool = False) -> list[Floa
         demand = inputs_of_run(run.plan, run).demand
         totals = from_first_sale(np.array([total(demand.values, rows) for rows in groups.values()]))
         baseline, system = (
-            np.array([stage(name, rows) for rows in groups.values()]) for name in ("baseline", "system")
+            np.array([stage(name, rows) for rows in groups.values()]) for name in (Stage.BASELINE, Stage.SYSTEM)
         )
         bounds = np.maximum(np.array(group_interval(Demand(totals, demand.season), baseline)) + system - baseline, 0.0)
         found |= {key: cache.keep(key, bounds[:, place]) for place, key in enumerate(groups)}

@@ -19,6 +19,7 @@ from forecastapp.engine.core.hierarchy import Hierarchy
 from forecastapp.errors import UserError
 from forecastapp.forecasting.models import Cycle, Run
 from forecastapp.history.models import SalesVersion
+from forecastapp.history.sales import current_sales
 
 # A page may still be reading a run that has just been replaced.
 KEEP_REPLACED_RUNS = timedelta(minutes=2)
@@ -128,3 +129,8 @@ def active_rows(cycle: Cycle, hierarchy: Hierarchy, product: int, market: int) -
     return np.flatnonzero(
         active & padded(hierarchy.products.under(product) & hierarchy.markets.under(market), len(active), False)
     )
+
+
+def is_empty(plan: Plan) -> bool:
+    """A plan with nothing in it can still change its grain."""
+    return current_sales(plan) is None and not plan.cycles.exists()

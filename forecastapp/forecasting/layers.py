@@ -4,7 +4,7 @@ import numpy as np
 
 from forecastapp.engine.core.arrays import Arrays, Floats, zero_filled
 from forecastapp.engine.core.demand import Demand, from_first_sale
-from forecastapp.engine.judgment.combining import LAYERS
+from forecastapp.engine.judgment.combining import LAYERS, Stage
 from forecastapp.engine.statistical import forecast as engine
 from forecastapp.engine.statistical.assignment import Assignment, Choice
 from forecastapp.forecasting.run_inputs import Inputs
@@ -20,7 +20,7 @@ def without_layers(arrays: Arrays) -> Arrays:
 
 def with_layers(inputs: Inputs, arrays: Arrays, lessons: Arrays) -> Arrays:
     """A layer is stored only if it changes something."""
-    history, season, baseline = inputs.history, inputs.demand.season, arrays["baseline"]
+    history, season, baseline = inputs.history, inputs.demand.season, arrays[Stage.BASELINE]
     system, added = baseline, {}
 
     def add(name: str, forecast: Floats) -> None:
@@ -64,4 +64,4 @@ def with_layers(inputs: Inputs, arrays: Arrays, lessons: Arrays) -> Arrays:
         added |= {f"baseline_{bound}": arrays[bound] for bound in BOUNDS}
         added |= {"lower": np.clip(arrays["lower"] + system - baseline, 0, system)}
         added |= {"upper": np.maximum(arrays["upper"] + system - baseline, system)}
-    return arrays | added | {"system": system, "launch_planned": planned, "planned_ahead": planned_ahead}
+    return arrays | added | {Stage.SYSTEM: system, "launch_planned": planned, "planned_ahead": planned_ahead}

@@ -7,6 +7,7 @@ from forecastapp.engine.core.arrays import Arrays, Ints, padded, zero_filled
 from forecastapp.engine.history.classes import END_OF_LIFE, classify
 from forecastapp.engine.history.cleaning import Cause
 from forecastapp.engine.history.signals import signals
+from forecastapp.engine.judgment.combining import Stage
 from forecastapp.engine.statistical import forecast as engine
 from forecastapp.engine.statistical.assignment import MADE_TO_ORDER
 from forecastapp.engine.statistical.methods.simple import last_year
@@ -38,7 +39,7 @@ def forecast_chunk(inputs: Inputs, lessons: Arrays, rows: Ints | slice, with_sig
     settled = cleaning.kept[rows] | (cleaning.cause[rows] != Cause.NONE)
     return {
         **_stored(engine.forecast(demand, inputs.horizon, lessons, inputs.assignment.take(rows))),
-        "naive": last_year(sold, inputs.horizon, {}),
+        Stage.NAIVE: last_year(sold, inputs.horizon, {}),
         "last_year": zero_filled(sold.last(sold.season)).sum(axis=1),
         **describe_series(inputs, rows),
         **(signals(demand, settled, inputs.rules) if with_signals else {}),
@@ -50,7 +51,7 @@ def joined(inputs: Inputs, lessons: Arrays, chunks: list[Arrays]) -> Arrays:
     arrays = {name: np.concatenate([chunk[name] for chunk in chunks]) for name in chunks[0]}
     if (inputs.assignment.pools >= 0).any():
         methods = arrays["method"].astype(str).astype(object)
-        own = engine.Forecast(arrays["baseline"], arrays["lower"], arrays["upper"], methods, arrays["fell_back"])
+        own = engine.Forecast(arrays[Stage.BASELINE], arrays["lower"], arrays["upper"], methods, arrays["fell_back"])
         arrays |= _stored(from_above(inputs.demand, own, inputs.assignment))
     return _completed(inputs, arrays, lessons) | {LESSON + name: values for name, values in lessons.items()}
 
@@ -68,14 +69,14 @@ def refitted(inputs: Inputs, run: Run, rows: Ints) -> Arrays:
 def _completed(inputs: Inputs, arrays: Arrays, lessons: Arrays) -> Arrays:
     to_order = inputs.catalog.sku_field("made_to_order").to_numpy()[: inputs.series]
     if to_order.any():
-        arrays |= {name: arrays[name] * ~to_order[:, None] for name in ("baseline", "lower", "upper")}
+        arrays |= {name: arrays[name] * ~to_order[:, None] for name in (Stage.BASELINE, "lower", "upper")}
         arrays["method"] = np.where(to_order, MADE_TO_ORDER.encode(), arrays["method"])
     return with_layers(inputs, arrays, lessons)
 
 
 def _stored(result: engine.Forecast) -> Arrays:
     return {
-        "baseline": result.point,
+        Stage.BASELINE: result.point,
         "lower": result.lower,
         "upper": result.upper,
         "method": result.method.astype("S"),
@@ -108,7 +109,7 @@ def describe_series(inputs: Inputs, rows: Ints | slice = slice(None)) -> Arrays:
 def save_run(inputs: Inputs, arrays: Arrays, digest: str, reconstructed: bool = False) -> Run:
     # A backtest may not know of series that came later. A live run covers those that have only just begun.
     recorded = inputs.sales.recorded_until(inputs.origin if reconstructed else inputs.sales.last)
-    active = padded(recorded, inputs.series, False) | (arrays["system"] > 0).any(axis=1)
+    active = padded(recorded, inputs.series, False) | (arrays[Stage.SYSTEM] > 0).any(axis=1)
     return Run.objects.create(
         plan=inputs.plan,
         origin=inputs.origin,

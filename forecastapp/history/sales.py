@@ -1,6 +1,7 @@
 """Reading a plan's sales, and publishing new versions of them."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -69,6 +70,11 @@ class Sales:
             for old, new in zip(own, arrays.values(), strict=True)
         )
 
+    def cells(self, name: str, rows: Ints, first: int, count: int) -> Floats:
+        """(rows, count) of one of its arrays, NaN where nothing is stored."""
+        stored = window(bundles.read(self.version.bundle_id, name), first - self.first, count)
+        return padded(stored, int(rows.max()) + 1)[rows]
+
     def until(self, origin: int) -> Floats:
         return self.quantity[:, : max(origin - self.first + 1, 0)]
 
@@ -115,35 +121,42 @@ def required_sales(plan: Plan) -> Sales:
     return sales
 
 
-def add_sales(
-    actor: Actor,
-    plan: Plan,
-    rows: Ints,
-    first: int,
-    quantity: Floats,
-    extras: Arrays,
-    through: int,
-    source: str,
-) -> Sales:
+@dataclass(frozen=True)
+class GivenCells:
+    """What a file gives, beside what is stored there. Arrays are (rows, periods) from `first`."""
+
+    rows: Ints
+    first: int
+    quantity: Floats
+    extras: Arrays
+    stored: Floats
+
+    @classmethod
+    def against(cls, sales: Sales | None, rows: Ints, first: int, quantity: Floats, extras: Arrays) -> "GivenCells":
+        stored = sales.cells("quantity", rows, first, quantity.shape[1]) if sales else np.array(np.nan)
+        return cls(rows, first, quantity, extras, np.broadcast_to(stored, quantity.shape))
+
+    @cached_property
+    def differs(self) -> Bools:
+        return ~np.isnan(self.quantity) & ~np.isclose(self.stored, self.quantity, SAME_WITHIN, 0)
+
+
+def add_sales(actor: Actor, plan: Plan, given: GivenCells, through: int, source: str) -> Sales:
     """Publish the stored sales with the given cells replaced. Call it inside `changing(plan)`."""
+    rows, first, quantity, extras = given.rows, given.first, given.quantity, given.extras
     stored = current_sales(plan)
     start = min(first, stored.first) if stored else first
     count = max(first + quantity.shape[1], stored.last + 1 if stored else first) - start
     series = max(int(rows.max()) + 1, len(stored.quantity) if stored else 0)
     cells = rows, slice(first - start, first - start + quantity.shape[1])
 
-    # A file with no values leaves them alone where its quantities are those stored.
-    before = (
-        padded(window(stored.quantity, first - stored.first, quantity.shape[1]), series)[rows] if stored else np.nan
-    )
-    is_same = np.isnan(quantity) | np.isclose(before, quantity, SAME_WITHIN, 0)
-
     def merged(old: Floats | None, new: Floats | None) -> Floats:
         result = np.full((series, count), np.nan)
         if stored and old is not None:
             result[: len(old)] = window(old, start - stored.first, count)
+        # A file with no values leaves them alone where its quantities are those stored.
         result[cells] = np.where(
-            is_same if new is None else np.isnan(quantity), result[cells], np.nan if new is None else new
+            ~given.differs if new is None else np.isnan(quantity), result[cells], np.nan if new is None else new
         )
         return result
 

@@ -9,6 +9,7 @@ from forecastapp.accounts.models import Actor, as_user
 from forecastapp.catalog.access import changing, log, require
 from forecastapp.catalog.models import Plan, Role
 from forecastapp.catalog.snapshot import Catalog, catalog_of
+from forecastapp.engine.judgment.spreading import Operation
 from forecastapp.errors import Conflict, UserError
 from forecastapp.forecasting.cycles import required_open_cycle
 from forecastapp.forecasting.models import Cycle
@@ -125,9 +126,9 @@ def describe(plan: Plan, catalog: Catalog, lines: Sequence[Line]) -> str:
 
 
 def describe_change(plan: Plan, line: Line) -> str:
-    amount = figures.quantity(line.amount, signed=line.operation != "set")
-    if line.operation == "percent":
+    amount = figures.quantity(line.amount, signed=line.operation != Operation.SET)
+    if line.operation == Operation.PERCENT:
         return f"{amount}%"
     unit = f" {plan.currency or 'in value'}" if line.in_value else ""
     spread = "" if len(line.amounts) == 1 else f" each {plan.grain}" if line.each_period else " in all"
-    return f"{'set to ' if line.operation == 'set' else ''}{amount}{unit}{spread}"
+    return f"{'set to ' if line.operation == Operation.SET else ''}{amount}{unit}{spread}"

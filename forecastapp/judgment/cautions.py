@@ -8,6 +8,7 @@ import numpy as np
 
 from forecastapp.catalog.models import LogEntry, Plan
 from forecastapp.catalog.snapshot import catalog_of
+from forecastapp.engine.judgment.combining import Stage
 from forecastapp.forecasting.bands import bands
 from forecastapp.judgment.drafts import Preview
 from forecastapp.judgment.models import Line
@@ -27,7 +28,9 @@ def outside_interval(preview: Preview) -> str:
         found = bands(cycle.run, [change.rows for change in changes])
         for line, change, band in zip(preview.lines[start:], changes, found, strict=False):
             lower, upper = band[:, change.columns]
-            before, after = (stages["judgment"][change.cells].sum(axis=0) for stages in (preview.before, preview.after))
+            before, after = (
+                stages[Stage.JUDGMENT][change.cells].sum(axis=0) for stages in (preview.before, preview.after)
+            )
             slack = 1e-9 * upper
             out = (after > np.maximum(upper, before) + slack) | (after < np.minimum(lower, before) - slack)
             if out.any():

@@ -10,7 +10,7 @@ import numpy as np
 from forecastapp import figures
 from forecastapp.catalog.models import Plan
 from forecastapp.catalog.snapshot import Catalog, catalog_of
-from forecastapp.engine.judgment.spreading import OPERATIONS, Change
+from forecastapp.engine.judgment.spreading import Change, Operation
 from forecastapp.errors import UserError
 from forecastapp.history.sales import required_sales
 from forecastapp.judgment.models import Line
@@ -89,16 +89,16 @@ def try_out(standing: Replay, draft: Draft, author: str = "") -> Preview:
 
 def _check_line(catalog: Catalog, line: DraftLine) -> None:
     catalog.check_scope(line.product, line.market)
-    if line.operation not in OPERATIONS:
+    if line.operation not in list(Operation):
         raise UserError(f"“{line.operation}” is not an operation. Choose percent, add or set.")
     if line.amounts and len(line.amounts) != line.last - line.first + 1:
         raise UserError("Give one amount for each period.")
     amounts = line.amounts or [line.amount]
     if not all(math.isfinite(amount) and abs(amount) <= LARGEST_AMOUNT for amount in (line.amount, *amounts)):
         raise UserError("The amount must be an ordinary number, of at most 15 digits.")
-    if line.operation == "percent" and min(amounts) < -100:
+    if line.operation == Operation.PERCENT and min(amounts) < -100:
         raise UserError("A forecast cannot fall by more than 100%. Use −100 to take it to zero.")
-    if line.operation == "set" and min(amounts) < 0:
+    if line.operation == Operation.SET and min(amounts) < 0:
         raise UserError("A forecast cannot be set below zero. To lower it by an amount, add a negative one.")
 
 
@@ -117,7 +117,7 @@ def _check_periods(plan: Plan, line: DraftLine, ahead: range) -> None:
 def _resolve(catalog: Catalog, trial: Replay, wanted: DraftLine, firm: bool) -> tuple[Line, Change]:
     scope = catalog.scope_label(wanted.product, wanted.market)
     one_series = catalog.nodes[wanted.product].is_leaf and len(trial.rows(wanted.product, wanted.market)) == 1
-    is_percent = wanted.operation == "percent"
+    is_percent = wanted.operation == Operation.PERCENT
     line = Line(
         product_id=wanted.product,
         market_id=wanted.market,
@@ -127,7 +127,7 @@ def _resolve(catalog: Catalog, trial: Replay, wanted: DraftLine, firm: bool) -> 
         each_period=wanted.each_period and not is_percent,
         amounts=list(wanted.amounts) or [wanted.amount] * (wanted.last - wanted.first + 1),
         in_value=wanted.in_value and not is_percent,
-        lock=wanted.lock or (one_series and wanted.operation == "set"),
+        lock=wanted.lock or (one_series and wanted.operation == Operation.SET),
         one_series=one_series,
     )
     change = trial.change(line, firm)
@@ -148,7 +148,7 @@ def _check_reach(trial: Replay, change: Change, line: Line, is_total: bool, scop
         raise UserError(f"Nothing in {scope} has a price. Adjust it in units, or import prices first.")
     free, held = sheet.free(change).any(axis=0), sheet.held(change)
     for locked, target in [(held.sum(), line.amount)] if is_total else zip(held, line.amounts, strict=True):
-        if line.operation == "set" and locked > target * (1 + 1e-9):
+        if line.operation == Operation.SET and locked > target * (1 + 1e-9):
             raise UserError(
                 f"{figures.quantity(locked)} of {scope} is locked, so it cannot be set to "
                 f"{figures.quantity(target)}. Set it to at least that, or withdraw what locked it."

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from forecastapp.engine.core.arrays import Bools, Floats, padded, window
+from forecastapp.engine.judgment.combining import Stage
 from forecastapp.engine.judgment.spreading import Change
 from forecastapp.forecasting.cycles import stored_array
 from forecastapp.forecasting.models import Cycle
@@ -18,7 +19,7 @@ class Fence:
 
     @classmethod
     def of(cls, cycle: Cycle, release: Cycle, series: int) -> "Fence":
-        final = stored_array(release, "final")
+        final = stored_array(release, Stage.FINAL)
         assert final is not None
         released = window(padded(final, series), cycle.origin - release.origin, cycle.horizon)
         released[:, cycle.plan.fence :] = np.nan

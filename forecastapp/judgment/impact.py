@@ -7,6 +7,7 @@ import numpy as np
 
 from forecastapp.engine.core.arrays import Bools, ratio, zero_filled
 from forecastapp.engine.history.classes import MATRIX_CELLS, matrix_cell
+from forecastapp.engine.judgment.combining import Stage
 from forecastapp.judgment.drafts import Preview
 from forecastapp.judgment.stages import Stages
 
@@ -44,7 +45,7 @@ class Impact:
 
 
 def covered_cells(preview: Preview) -> Bools:
-    covered = np.zeros(preview.before["system"].shape, dtype=bool)
+    covered = np.zeros(preview.before[Stage.SYSTEM].shape, dtype=bool)
     for change in preview.changes:
         covered[change.cells] = True
     return covered
@@ -52,7 +53,7 @@ def covered_cells(preview: Preview) -> Bools:
 
 def covered_total(preview: Preview, stages: Stages, in_value: bool) -> float:
     """The judgment in the cells that the draft covers."""
-    by_series = (stages["judgment"] * covered_cells(preview)).sum(axis=1)
+    by_series = (stages[Stage.JUDGMENT] * covered_cells(preview)).sum(axis=1)
     return float(by_series @ zero_filled(stages["price"]) if in_value else by_series.sum())
 
 
@@ -68,7 +69,7 @@ def impact_of(preview: Preview, in_value: bool) -> Impact:
     def moved(stage: str) -> np.ndarray:
         return (np.abs(after[stage][rows] - before[stage][rows]) * unit).sum(axis=1)
 
-    judged, combined = moved("judgment"), moved("combined")
+    judged, combined = moved(Stage.JUDGMENT), moved(Stage.COMBINED)
     cell = matrix_cell(before["life_cycle"][rows], before["variation"][rows])
     asked, granted = np.bincount(cell, judged), np.bincount(cell, combined)
     classes = [
@@ -76,10 +77,12 @@ def impact_of(preview: Preview, in_value: bool) -> Impact:
         for each in np.argsort(-asked)[:MOST_CLASSES]
         if asked[each] > 0
     ]
-    net = ((after["judgment"][rows] - before["judgment"][rows]) * unit).sum(axis=1)
-    shifts = {stage: shift(stage) for stage in ("system", "judgment", "combined", "final")}
-    if shifts["final"] == shifts["combined"]:
-        del shifts["final"]
+    net = ((after[Stage.JUDGMENT][rows] - before[Stage.JUDGMENT][rows]) * unit).sum(axis=1)
+    shifts: dict[str, Shift] = {
+        stage: shift(stage) for stage in (Stage.SYSTEM, Stage.JUDGMENT, Stage.COMBINED, Stage.FINAL)
+    }
+    if shifts[Stage.FINAL] == shifts[Stage.COMBINED]:
+        del shifts[Stage.FINAL]
     return Impact(
         stages=shifts,
         movers=[(rows[each], net[each]) for each in np.argsort(-judged)[:MOST_MOVERS] if judged[each] > 1e-9],

@@ -13,6 +13,7 @@ from forecastapp.catalog.models import Plan
 from forecastapp.catalog.snapshot import catalog_of
 from forecastapp.engine.core.arrays import Floats, Ints, padded, ratio, window
 from forecastapp.engine.history.classes import matrix_cell
+from forecastapp.engine.judgment.combining import Stage
 from forecastapp.forecasting import cycles
 from forecastapp.forecasting.models import Cycle
 from forecastapp.history.sales import Sales, current_sales
@@ -26,8 +27,8 @@ CELL_COLUMNS: dict[str, Any] = {
 SIZES = ("under 10%", "10% to 50%", "50% or more")
 SIZE_LIMITS = (0.1, 0.5)
 IMPORTED_ARRAYS = (
-    "system",
-    "judgment",
+    Stage.SYSTEM,
+    Stage.JUDGMENT,
     "author",
     "author_labels",
     "reason",
@@ -119,8 +120,8 @@ def _imported(plan: Plan, sales: Sales) -> Iterator[pd.DataFrame]:
         if not cycle.is_imported or cycle.frozen_id is None or origin >= sales.through:
             continue
         stages = {name: bundles.read(cycle.frozen_id, name) for name in IMPORTED_ARRAYS}
-        after = stages["judgment"]
-        before = _system(cycle, stages["system"], backtests.get(origin))
+        after = stages[Stage.JUDGMENT]
+        before = _system(cycle, stages[Stage.SYSTEM], backtests.get(origin))
         rows, columns = at = np.nonzero(np.abs(after - before) > 0)
         yield pd.DataFrame(
             {
@@ -144,5 +145,5 @@ def _imported(plan: Plan, sales: Sales) -> Iterator[pd.DataFrame]:
 def _system(cycle: Cycle, own: Floats, backtest: UUID | None) -> Floats:
     if backtest is None:
         return own
-    reconstructed = window(padded(bundles.read(backtest, "system"), len(own)), 0, cycle.horizon)
+    reconstructed = window(padded(bundles.read(backtest, Stage.SYSTEM), len(own)), 0, cycle.horizon)
     return np.where(np.isnan(own), reconstructed, own)

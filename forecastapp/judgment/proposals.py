@@ -9,6 +9,8 @@ from forecastapp.catalog.access import changing, log, require
 from forecastapp.catalog.members import own_markets
 from forecastapp.catalog.models import Plan, Role
 from forecastapp.catalog.snapshot import catalog_of
+from forecastapp.engine.judgment.combining import Stage
+from forecastapp.engine.judgment.spreading import Operation
 from forecastapp.errors import NotAllowed, UserError
 from forecastapp.figures import quantity
 from forecastapp.forecasting.cycles import required_open_cycle
@@ -77,12 +79,14 @@ def _to_keep(draft: Draft, result: Preview) -> list[DraftLine]:
     kept = []
     for wanted, line, change in zip(draft.lines, result.lines, result.changes, strict=True):
         if result.before.blind:
-            targets = result.after.total("judgment", change.rows, line.in_value)[change.columns].tolist()
+            targets = result.after.total(Stage.JUDGMENT, change.rows, line.in_value)[change.columns].tolist()
             scope = wanted.product, wanted.market, wanted.first, wanted.last
-            kept.append(DraftLine(*scope, "set", sum(targets), line.in_value, amounts=targets))
+            kept.append(DraftLine(*scope, Operation.SET, sum(targets), line.in_value, amounts=targets))
         else:
             kept.append(
-                wanted if line.operation == "percent" or line.each_period else replace(wanted, amounts=line.amounts)
+                wanted
+                if line.operation == Operation.PERCENT or line.each_period
+                else replace(wanted, amounts=line.amounts)
             )
     return kept
 
@@ -162,7 +166,7 @@ def _cells(as_proposed: Preview) -> list[list[float]]:
     states = as_proposed.before, as_proposed.after, stages_of(as_proposed.before.cycle)
     cells: dict[tuple[int, int, int], tuple[float, ...]] = {}
     for line, change in zip(as_proposed.lines, as_proposed.changes, strict=True):
-        totals = zip(*(stages["judgment"][change.cells].sum(axis=0).tolist() for stages in states), strict=True)
+        totals = zip(*(stages[Stage.JUDGMENT][change.cells].sum(axis=0).tolist() for stages in states), strict=True)
         cells |= {
             (line.product_id, line.market_id, period): each for period, each in enumerate(totals, line.first_period)
         }

@@ -15,7 +15,8 @@ from forecastapp.catalog.snapshot import catalog_of
 from forecastapp.engine.core.arrays import Floats, Ints, ratio
 from forecastapp.engine.core.hierarchy import Hierarchy
 from forecastapp.engine.history.classes import VARIATIONS, matrix_cell
-from forecastapp.engine.judgment.spreading import Change, Worksheet
+from forecastapp.engine.judgment.combining import Policy, Stage
+from forecastapp.engine.judgment.spreading import Change, Operation, Worksheet
 from forecastapp.forecasting.cycles import active_rows, previous_release, record_key
 from forecastapp.forecasting.models import Cycle
 from forecastapp.judgment.fence import Fence
@@ -96,10 +97,14 @@ class Replay:
         rows = self.rows(line.product_id, line.market_id)
         if not len(amounts) or not len(rows):
             return None
-        return Change(rows, max(offset, 0), line.operation, amounts, line.in_value, firm, line.lock, line.one_series)
+        return Change(
+            rows, max(offset, 0), Operation(line.operation), amounts, line.in_value, firm, line.lock, line.one_series
+        )
 
     def apply(self, change: Change, source: Source) -> LineEffect:
-        overruled = change.operation == "set" and bool((self.sheet.held(change) > change.amounts * (1 + 1e-9)).any())
+        overruled = change.operation == Operation.SET and bool(
+            (self.sheet.held(change) > change.amounts * (1 + 1e-9)).any()
+        )
         cells = self.cells[change.rows]
         before, after = self.sheet.apply(change, lambda up: self.weigher.weights(up, source)[cells])
         moved, weights = np.abs(after - before).sum(axis=1), self.weigher.weights((after - before).sum() >= 0, source)
@@ -148,7 +153,7 @@ def replayed(cycle: Cycle) -> Replay:
         cycle.run.bundle_id,
         plan.catalog_stamp,
         rules,
-        plan.policy == "learned" and record_key(plan),
+        plan.policy == Policy.LEARNED and record_key(plan),
     )
     replay: Replay | None = cache.recall(cache_key)
     if replay is not None and replay.keys == keys:
@@ -176,11 +181,11 @@ def combined_under(cycle: Cycle, policy: str) -> Floats:
     return replay.sheet.weighted
 
 
-def unadjusted(cycle: Cycle, hierarchy: Hierarchy, policy: str = "system", blind: bool = False) -> Replay:
+def unadjusted(cycle: Cycle, hierarchy: Hierarchy, policy: str = Policy.SYSTEM, blind: bool = False) -> Replay:
     assert cycle.run is not None
     run = cycle.run.bundle_id
     sheet = Worksheet.start(
-        *(bundles.read(run, name) for name in ("naive" if blind else "system", "price", "last_year"))
+        *(bundles.read(run, name) for name in (Stage.NAIVE if blind else Stage.SYSTEM, "price", "last_year"))
     )
     weigher = Weigher.of(cycle.plan, cycle.origin, policy, cycle.plan.matrix)
     return Replay(cycle, run, hierarchy, sheet, weigher, (), {}, blind=blind)

@@ -7,12 +7,15 @@ import numpy as np
 
 from forecastapp.engine.core.arrays import Arrays, Floats, Ints, total, zero_filled
 from forecastapp.engine.core.hierarchy import Hierarchy
-from forecastapp.engine.judgment.combining import LAYERS
+from forecastapp.engine.judgment.combining import LAYERS, Stage
 from forecastapp.engine.known_ahead.supply import capped
 from forecastapp.forecasting import cycles
 from forecastapp.forecasting.models import Cycle
 from forecastapp.history.models import SupplyLimit
 from forecastapp.judgment.replay import Replay, replayed
+
+# What a cycle can lack: an imported one has few stages, and the rest are kept only where they apply.
+OPTIONAL = frozenset({*Stage, *LAYERS, "lower", "upper", "price", "on_order", "frozen"})
 
 
 @dataclass
@@ -33,15 +36,17 @@ class Stages:
             return {}
         replay, sheet = self.replay, self.replay.sheet
         if replay.blind:
-            withheld = dict.fromkeys(("baseline", "system", "combined", "final", "judgment"), sheet.judgment)
-            return withheld | {"locked": sheet.locked, "system": sheet.system, "judgment_weight": replay.weights}
+            withheld = dict.fromkeys(
+                (Stage.BASELINE, Stage.SYSTEM, Stage.COMBINED, Stage.FINAL, Stage.JUDGMENT), sheet.judgment
+            )
+            return withheld | {"locked": sheet.locked, Stage.SYSTEM: sheet.system, "judgment_weight": replay.weights}
         final = replay.final
         return (
             self._constrained(final)
             | {
-                "judgment": sheet.judgment,
-                "combined": sheet.combined,
-                "final": final,
+                Stage.JUDGMENT: sheet.judgment,
+                Stage.COMBINED: sheet.combined,
+                Stage.FINAL: final,
                 "locked": sheet.locked,
                 "judgment_weight": replay.weights,
             }
@@ -64,25 +69,29 @@ class Stages:
         for rows, limit in scoped:
             columns = slice(max(limit.first_period - periods.start, 0), limit.last_period + 1 - periods.start)
             final[rows, columns] = capped(final[rows, columns], limit.cap, rank[rows])
-        return {"constrained": final}
+        return {Stage.CONSTRAINED: final}
 
     def layers(self, rows: Ints) -> list[str]:
         """Those that change any of these series."""
         return [name for name in LAYERS if not self.blind and self.has(name) and self[name][rows].any()]
 
     def is_constrained(self, rows: Ints) -> bool:
-        return self.has("constrained") and bool((self["constrained"][rows] < self["final"][rows]).any())
+        return self.has(Stage.CONSTRAINED) and bool((self[Stage.CONSTRAINED][rows] < self[Stage.FINAL][rows]).any())
 
     @property
     def blind(self) -> bool:
         return self.replay is not None and self.replay.blind
 
     def has(self, name: str) -> bool:
+        if name not in OPTIONAL:
+            raise KeyError(name)
         return name in self.judged or cycles.stored_array(self.cycle, name) is not None
 
     def __getitem__(self, name: str) -> np.ndarray:
         values = self.judged[name] if name in self.judged else cycles.stored_array(self.cycle, name)
         if values is None:
+            if name not in OPTIONAL:
+                raise KeyError(name)
             return np.full((len(self["active"]), self.cycle.horizon), np.nan)
         return values
 

@@ -11,7 +11,7 @@ import pandas as pd
 from forecastapp.catalog import cache
 from forecastapp.catalog.models import Plan
 from forecastapp.engine.core.arrays import Floats
-from forecastapp.engine.judgment.combining import cell_weights
+from forecastapp.engine.judgment.combining import Policy, cell_weights
 from forecastapp.engine.judgment.learned_weights import Curves, Kind, Trust, curves_by_kind
 from forecastapp.forecasting.cycles import record_key
 from forecastapp.judgment.outcomes import scored_cells
@@ -62,7 +62,7 @@ class Weigher:
 
     @classmethod
     def of(cls, plan: Plan, origin: int, policy: str, matrix: Mapping[str, Sequence[float]]) -> "Weigher":
-        return cls(cell_weights(policy, matrix), track_record(plan, origin) if policy == "learned" else None)
+        return cls(cell_weights(policy, matrix), track_record(plan, origin) if policy == Policy.LEARNED else None)
 
     @cached_property
     def usual(self) -> Floats:

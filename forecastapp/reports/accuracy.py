@@ -10,7 +10,7 @@ from forecastapp.accounts.models import Actor
 from forecastapp.catalog.access import require
 from forecastapp.catalog.models import Plan, Role
 from forecastapp.engine.core.arrays import Floats, ratio, total, zero_filled
-from forecastapp.engine.judgment.combining import LAYERS, STAGES
+from forecastapp.engine.judgment.combining import LAYERS, STAGES, Stage
 from forecastapp.engine.scoring import measures
 from forecastapp.errors import UserError
 from forecastapp.reports.record import Question, Record
@@ -74,8 +74,8 @@ class Accuracy:
     def layers(self) -> dict[str, Comparison]:
         """What each layer between baseline and system did, added to those before it."""
         record, found = self.record, {}
-        known = ~np.isnan(record.stage("baseline"))
-        so_far, actual = record.stage("baseline")[known], record.actual[known]
+        known = ~np.isnan(record.stage(Stage.BASELINE))
+        so_far, actual = record.stage(Stage.BASELINE)[known], record.actual[known]
         for name in LAYERS:
             if record.has(name) and (layer := zero_filled(record.stage(name)[known])).any():
                 found[name] = Comparison(

@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from forecastapp.engine.core.arrays import Floats, padded, ratio, window, zero_filled
+from forecastapp.engine.judgment.combining import Stage
 from forecastapp.forecasting.cycles import previous_release
 from forecastapp.forecasting.models import Cycle
 from forecastapp.judgment.stages import Stages, stages_of
@@ -48,9 +49,9 @@ def changes_since_release(stages: Stages, in_value: bool) -> Changes | None:
 
     then = stages_of(release)
     parts = (
-        by_series(then, "final"),
-        by_series(stages, "final"),
-        by_series(stages, "system") - by_series(then, "system"),
+        by_series(then, Stage.FINAL),
+        by_series(stages, Stage.FINAL),
+        by_series(stages, Stage.SYSTEM) - by_series(then, Stage.SYSTEM),
     )
     nodes, place = products.split(products.root, np.arange(series))
     sums = np.array([np.bincount(place, part, len(nodes)) for part in parts]).T

@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from forecastapp.engine.core.arrays import Floats, Ints, padded, ratio, zero_filled
+from forecastapp.engine.judgment.combining import Stage
 from forecastapp.forecasting.class_overrides import CLASSES
 from forecastapp.reports.record import Record
 
@@ -28,7 +29,7 @@ def contributors(record: Record, by: str) -> list[Contributor]:
     keys = record.kept(by)[own].astype(int) if by in CLASSES else _children(record, by)[own]
     lowest = keys.min(initial=0)
     error, actual = errors[own], record.actual[own]
-    system = np.abs(record.stage("system")[own] - actual)
+    system = np.abs(record.stage(Stage.SYSTEM)[own] - actual)
 
     def summed(values: Floats) -> Floats:
         return np.bincount(keys - lowest, zero_filled(values))[found].astype(float)

@@ -3,6 +3,7 @@
 import numpy as np
 
 from forecastapp.engine.core.arrays import ratio
+from forecastapp.engine.judgment.combining import Stage
 from forecastapp.engine.scoring.confidence import ratio_of_sums
 from forecastapp.figures import counted, percent
 from forecastapp.reports.accuracy import Accuracy, Comparison
@@ -27,7 +28,7 @@ def _moved(step: Comparison) -> str:
 
 
 def _adjustments(report: Accuracy, parts: list[Contributor]) -> str:
-    released, entered = report.compare("system", "final"), report.compare("system", "judgment")
+    released, entered = report.compare(Stage.SYSTEM, Stage.FINAL), report.compare(Stage.SYSTEM, Stage.JUDGMENT)
     if np.isnan(released.gain):
         return ""
     saved, where = sum(part.error_saved for part in parts), ""
@@ -41,7 +42,7 @@ def _adjustments(report: Accuracy, parts: list[Contributor]) -> str:
 
 
 def _statistics(report: Accuracy) -> str:
-    step = report.compare("naive", "system")
+    step = report.compare(Stage.NAIVE, Stage.SYSTEM)
     return "" if np.isnan(step.gain) else f"Against repeating last year, the system forecast {_moved(step)}."
 
 

@@ -6,12 +6,13 @@ import numpy as np
 
 from forecastapp.catalog import cache
 from forecastapp.engine.core.arrays import ratio
+from forecastapp.engine.judgment.combining import Stage
 from forecastapp.forecasting.cycles import record_key
 from forecastapp.reports.accuracy import Accuracy
 from forecastapp.reports.record import Record
 
 MOST_LAGS = 12
-STAGES = ("naive", "system", "final")
+STAGES: tuple[str, ...] = (Stage.NAIVE, Stage.SYSTEM, Stage.FINAL)
 
 
 @dataclass(frozen=True)

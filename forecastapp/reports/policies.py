@@ -11,7 +11,7 @@ from forecastapp.catalog.models import Plan
 from forecastapp.catalog.plans import change_settings
 from forecastapp.engine.core.arrays import Floats, Ints, padded, zero_filled
 from forecastapp.engine.history.classes import LIFE_CYCLES, MATRIX_CELLS, matrix_cell
-from forecastapp.engine.judgment.combining import cell_weights
+from forecastapp.engine.judgment.combining import Policy, Stage, cell_weights
 from forecastapp.engine.scoring import measures
 from forecastapp.forecasting.cycles import record_key, stored_array
 from forecastapp.forecasting.models import Cycle
@@ -20,7 +20,7 @@ from forecastapp.judgment.weights import Source, Weigher
 from forecastapp.reports.record import Question, Record
 from forecastapp.reports.tallies import FEWEST_TO_JUDGE
 
-COMPARED = ("system", "as_entered", "equal", "matrix", "learned")
+COMPARED = (Policy.SYSTEM, Policy.AS_ENTERED, Policy.EQUAL, Policy.MATRIX, Policy.LEARNED)
 
 
 class Supported(NamedTuple):
@@ -39,7 +39,7 @@ def policy_wapes(plan: Plan) -> dict[str, float]:
 
 
 def _wapes(record: Record) -> dict[str, float]:
-    system, judgment = record.stage("system"), record.stage("judgment")
+    system, judgment = record.stage(Stage.SYSTEM), record.stage(Stage.JUDGMENT)
     firm_only, learned = (
         np.where(np.isnan(kept), system, kept) for kept in map(record.stage, ("firm_only", "learned"))
     )
@@ -47,7 +47,7 @@ def _wapes(record: Record) -> dict[str, float]:
     by_matrix = np.zeros(system.shape)
     for row, origin in enumerate(record.origins):
         if cycle := record.cycle_at(origin):
-            by_matrix[row] = cell_weights("matrix", cycle.matrix or record.plan.matrix)[cells[row]]
+            by_matrix[row] = cell_weights(Policy.MATRIX, cycle.matrix or record.plan.matrix)[cells[row]]
             if cycle.is_imported:
                 learned[row] += _learned_change(cycle, record.question.lag, judgment[row] - system[row], cells[row])
     soft = judgment - firm_only
@@ -67,7 +67,7 @@ def _learned_change(cycle: Cycle, lag: int, change: Floats, cells: Ints) -> Floa
         assert values is not None
         return padded(values[:, lag - 1], len(change), 0) if values.ndim == 2 else values
 
-    weigher = Weigher.of(cycle.plan, cycle.origin, "learned", cycle.matrix or cycle.plan.matrix)
+    weigher = Weigher.of(cycle.plan, cycle.origin, Policy.LEARNED, cycle.matrix or cycle.plan.matrix)
     moved = pd.DataFrame({"up": change > 0, "author": read("author"), "reason": read("reason")})[np.abs(change) > 0]
     weight = np.zeros(len(change))
     for _, kind in moved.groupby(list(moved)):
@@ -80,10 +80,10 @@ def _learned_change(cycle: Cycle, lag: int, change: Floats, cells: Ints) -> Floa
 def supported_weights(plan: Plan) -> list[Supported]:
     """They start from the matrix that the record began with, so adopting them never counts its evidence twice."""
     sales, first = current_sales(plan), plan.cycles.exclude(released_at=None).order_by("origin", "revision").first()
-    weigher = Weigher.of(plan, sales.through if sales else 0, "learned", (first and first.matrix) or plan.matrix)
+    weigher = Weigher.of(plan, sales.through if sales else 0, Policy.LEARNED, (first and first.matrix) or plan.matrix)
     assert weigher.record is not None
     found = []
-    for cell, present in enumerate(100 * cell_weights("matrix", plan.matrix)):
+    for cell, present in enumerate(100 * cell_weights(Policy.MATRIX, plan.matrix)):
         count = weigher.record.by_cell.counts.get((cell,), 0)
         supported = 5 * round(20 * weigher.usual[cell]) if count >= FEWEST_TO_JUDGE else None
         found.append(Supported(*MATRIX_CELLS[cell], round(present), supported, count))

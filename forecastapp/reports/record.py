@@ -11,13 +11,14 @@ from forecastapp.catalog.models import Plan
 from forecastapp.catalog.snapshot import catalog_of
 from forecastapp.engine.core.arrays import Bools, Floats, padded
 from forecastapp.engine.core.hierarchy import Hierarchy
-from forecastapp.engine.judgment.combining import LAYERS
+from forecastapp.engine.judgment.combining import LAYERS, STAGES, Stage
 from forecastapp.forecasting import cycles
 from forecastapp.forecasting.class_overrides import CLASSES
 from forecastapp.forecasting.models import Cycle
 from forecastapp.history.sales import Sales, current_sales
 
 RECONSTRUCTED = "reconstructed"
+SCORED = frozenset({*STAGES, *LAYERS, RECONSTRUCTED, "firm_only", "learned"})
 
 
 @dataclass(frozen=True)
@@ -60,6 +61,8 @@ class Record:
         self._stages: dict[str, Floats] = {}
 
     def stage(self, name: str) -> Floats:
+        if name not in SCORED:
+            raise KeyError(name)
         if name not in self._stages:
             self._stages[name] = self._stage(name) * self.unit
         return self._stages[name]
@@ -67,12 +70,12 @@ class Record:
     @property
     def reconstructed(self) -> Bools:
         """The cells whose system forecast comes from a backtest."""
-        return ~np.isnan(self.stage("system")) & np.isnan(self._released("system"))
+        return ~np.isnan(self.stage(Stage.SYSTEM)) & np.isnan(self._released(Stage.SYSTEM))
 
     @property
     def last_stage(self) -> str:
         """The one that was, or would have been, acted on."""
-        return "system" if self.of_backtests or np.isnan(self.stage("final")).all() else "final"
+        return Stage.SYSTEM if self.of_backtests or np.isnan(self.stage(Stage.FINAL)).all() else Stage.FINAL
 
     def has(self, name: str) -> bool:
         holders = [*self._backtests.values(), *(bundle for each in self._holders() for bundle in each)]
@@ -119,11 +122,11 @@ class Record:
         if self.of_backtests:
             return self._backtested(name)
         if name == RECONSTRUCTED:
-            return np.where(np.isnan(self._released("system")), np.nan, self._backtested("system"))
+            return np.where(np.isnan(self._released(Stage.SYSTEM)), np.nan, self._backtested(Stage.SYSTEM))
         values = self._released(name)
-        if name in ("baseline", "system", *LAYERS) and self._backtests:
-            return np.where(np.isnan(self._released("system")), self._backtested(name), values)
-        if name == "naive" and self.sales:
+        if name in (Stage.BASELINE, Stage.SYSTEM, *LAYERS) and self._backtests:
+            return np.where(np.isnan(self._released(Stage.SYSTEM)), self._backtested(name), values)
+        if name == Stage.NAIVE and self.sales:
             for row, origin in zip(values, self.origins, strict=True):
                 if self._releases[origin].is_imported:
                     row[:] = _naive(self.sales, origin, self.question.lag, self.plan.calendar.season, len(row))
@@ -132,7 +135,7 @@ class Record:
     def _scope(self) -> Bools:
         scope = self.kept("active") > 0
         if not self.of_backtests:
-            scope &= ~np.isnan(self._released("final")) | ~np.isnan(self._released("system"))
+            scope &= ~np.isnan(self._released(Stage.FINAL)) | ~np.isnan(self._released(Stage.SYSTEM))
         for name in CLASSES:
             if (wanted := getattr(self.question, name)) is not None:
                 scope &= self.kept(name) == wanted

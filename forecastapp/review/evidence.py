@@ -8,6 +8,7 @@ import numpy as np
 from forecastapp.catalog import bundles
 from forecastapp.engine.core.arrays import Floats, padded, window, zero_filled
 from forecastapp.engine.history.signals import ERRORS_KEPT
+from forecastapp.engine.judgment.combining import Stage
 from forecastapp.forecasting import cycles
 from forecastapp.forecasting.run_inputs import Inputs, inputs_of_run
 from forecastapp.judgment.stages import Stages
@@ -61,7 +62,7 @@ class Evidence:
         runs = dict(self.plan.runs.filter(reconstructed=True).values_list("origin", "bundle"))
         runs |= {origin: each.run.bundle_id for origin, each in cycles.scored_releases(self.plan).items() if each.run}
         runs = {origin: bundle for origin, bundle in runs.items() if first <= origin < self.cycle.origin}
-        blocks = bundles.read_across(runs.values(), "baseline", 0)
+        blocks = bundles.read_across(runs.values(), Stage.BASELINE, 0)
         for origin, bundle in runs.items():
             recorded = padded(blocks[bundle], len(errors)) - self.recent[:, origin - first]
             errors[:, origin - first] = np.where(
@@ -84,13 +85,13 @@ class Evidence:
     def doubt(self) -> Floats:
         """Half the width of the interval, over the quarter ahead; the forecast itself where that is less."""
         half = (self.ahead("upper") - self.ahead("lower")) / 2
-        return np.where(half > 0, np.minimum(half, self.ahead("system")), self.ahead("system"))
+        return np.where(half > 0, np.minimum(half, self.ahead(Stage.SYSTEM)), self.ahead(Stage.SYSTEM))
 
     @cached_property
     def previous_baseline(self) -> Floats:
         """What the last release said of the quarter ahead."""
         release = cycles.previous_release(self.cycle)
-        baseline = cycles.stored_array(release, "baseline") if release else None
+        baseline = cycles.stored_array(release, Stage.BASELINE) if release else None
         if release is None or baseline is None:
             return np.full(len(self["active"]), np.nan)
         return window(padded(baseline, len(self["active"])), self.cycle.origin - release.origin, self.quarter).sum(

@@ -6,6 +6,7 @@ import numpy as np
 
 from forecastapp.engine.core.arrays import Bools, Floats, Ints, mean, ratio, zero_filled
 from forecastapp.engine.history.portfolio import volumes
+from forecastapp.engine.judgment.combining import Stage
 from forecastapp.forecasting.models import Cycle
 from forecastapp.judgment.stages import stages_of
 from forecastapp.review.evidence import Evidence
@@ -66,7 +67,7 @@ def _of_series(seen: Evidence, kind: str, found: Found, wanted: Bools) -> Iterat
 def _of_scope(seen: Evidence, kind: str, found: FoundInScope) -> Flag:
     rows = seen.stages.rows(*found.scope)
     price: Floats = seen["price"][rows]
-    weights = np.where(np.isnan(price), 0.0, seen.ahead("system")[rows] + 1e-9)
+    weights = np.where(np.isnan(price), 0.0, seen.ahead(Stage.SYSTEM)[rows] + 1e-9)
     row = int(rows[0]) if len(rows) == 1 and seen.inputs.catalog.nodes[found.scope[0]].is_leaf else None
     scope = found.scope if row is None else seen.inputs.catalog.series_nodes(row)
     return _flag(

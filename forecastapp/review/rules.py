@@ -11,6 +11,7 @@ from forecastapp.engine.core.arrays import Bools, Floats, mean, padded, ratio, w
 from forecastapp.engine.history.classes import END_OF_LIFE, INTRODUCTION
 from forecastapp.engine.history.outliers import LATEST_PERIODS
 from forecastapp.engine.history.portfolio import LOW_AND_ERRATIC
+from forecastapp.engine.judgment.combining import Stage
 from forecastapp.engine.scoring.measures import tracking_signal
 from forecastapp.figures import counted, percent, quantity
 from forecastapp.judgment import cautions
@@ -84,14 +85,14 @@ def _tracking(seen: Evidence) -> Found:
 
 
 def _changed(seen: Evidence) -> Found:
-    now, then = seen.ahead("baseline"), seen.previous_baseline
+    now, then = seen.ahead(Stage.BASELINE), seen.previous_baseline
     return Found(_differs(seen, now, then, seen.limits.change_percent), now - then, (now, then), seen.cycle.origin)
 
 
 def _out_of_line(seen: Evidence) -> Found:
     demand = seen.inputs.demand
     count = min(demand.season, seen.cycle.horizon)
-    now, then = seen["baseline"][:, :count].sum(axis=1), demand.last(demand.season)[:, :count].sum(axis=1)
+    now, then = seen[Stage.BASELINE][:, :count].sum(axis=1), demand.last(demand.season)[:, :count].sum(axis=1)
     where = _differs(seen, now, then, seen.limits.last_year_percent) & (seen["silent"] < LATEST_PERIODS)
     return Found(
         where & (demand.length >= 1.5 * demand.season), (now - then) * seen.quarter / count, (now, then, count)
@@ -116,7 +117,7 @@ def _new_product(seen: Evidence) -> Found:
     """In a plan whose history is short, what sold from its start is not new."""
     sales = seen.inputs.sales
     first_sale = padded(sales.first_sale, len(seen["active"]), sales.last + 1)
-    untouched = (seen["judgment"] == seen["system"]).all(axis=1)
+    untouched = (seen[Stage.JUDGMENT] == seen[Stage.SYSTEM]).all(axis=1)
     where = (
         (seen["life_cycle"] == INTRODUCTION) & untouched & (first_sale > sales.first + 2) & (first_sale <= sales.last)
     )

@@ -1,14 +1,14 @@
 """A file's rows, with a role for each column, and what the user may say about reading it."""
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Hashable
 from dataclasses import dataclass, field
-from typing import NamedTuple, NoReturn
+from typing import Any, NamedTuple, NoReturn
 
 import numpy as np
 import pandas as pd
 
-from forecastapp.engine.core.arrays import Bools, Floats, Ints
+from forecastapp.engine.core.arrays import Bools, Ints
 from forecastapp.errors import UserError
 
 
@@ -124,7 +124,7 @@ class Table:
     choices: Choices
     reading: Reading
     original: "Table | None" = None  # of an edited export: the numbers that it was made with
-    parsed: dict[str, Floats] = field(default_factory=dict)  # the columns read as numbers so far
+    parsed: dict[Hashable, Any] = field(default_factory=dict)  # the columns read as numbers or dates so far
 
     def __len__(self) -> int:
         return len(next(iter(self.columns.values())).codes)

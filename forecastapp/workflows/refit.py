@@ -9,6 +9,7 @@ import numpy as np
 from forecastapp.accounts.models import Actor
 from forecastapp.catalog.access import changing, log
 from forecastapp.catalog.models import Plan
+from forecastapp.engine.judgment.combining import Stage
 from forecastapp.forecasting import cycles, runs
 from forecastapp.forecasting.models import Cycle
 from forecastapp.forecasting.run_inputs import Basis, Inputs, inputs_digest
@@ -53,10 +54,10 @@ def _refit(actor: Actor, cycle: Cycle, refit: Refit) -> bool:
     )
     if is_shared or sales.version != old.sales or not 0 < len(rows) <= MOST_SERIES_AT_ONCE:
         return False
-    arrays, before = runs.refitted(inputs, old, rows), cycles.stored_array(cycle, "system")
+    arrays, before = runs.refitted(inputs, old, rows), cycles.stored_array(cycle, Stage.SYSTEM)
     assert before is not None
     year = slice(plan.calendar.season)
-    refit.system = before[rows, year].sum(), arrays["system"][rows, year].sum()
+    refit.system = before[rows, year].sum(), arrays[Stage.SYSTEM][rows, year].sum()
     raise_flags(cycles.publish_run(runs.save_run(inputs, arrays, inputs_digest(plan, sales))), rows)
     summary = f"Forecast {inputs.catalog.scope_label(*refit.scopes[0])} again"
     log(actor, plan, "refit", summary, scopes=refit.scopes)

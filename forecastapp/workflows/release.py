@@ -4,6 +4,7 @@ from forecastapp.accounts.models import Actor
 from forecastapp.catalog.access import changing, log, require
 from forecastapp.catalog.models import Plan, Role
 from forecastapp.engine.core.arrays import Arrays
+from forecastapp.engine.judgment.combining import Policy
 from forecastapp.errors import Conflict, UserError
 from forecastapp.forecasting import cycles
 from forecastapp.forecasting.models import Cycle
@@ -46,7 +47,7 @@ def release(actor: Actor, plan: Plan, seen: int | None = None) -> Cycle:
 def _alternatives(cycle: Cycle) -> Arrays:
     """What the comparison of policies will need. Each is left out where it would equal the system forecast."""
     adjustments = in_force(cycle)
-    needed = {"learned": ("learned", adjustments), "firm_only": ("system", adjustments.filter(firm=True))}
+    needed = {"learned": (Policy.LEARNED, adjustments), "firm_only": (Policy.SYSTEM, adjustments.filter(firm=True))}
     return {name: combined_under(cycle, policy) for name, (policy, found) in needed.items() if found.exists()}
 
 

@@ -13,16 +13,17 @@ from django.utils import timezone
 from forecastapp.accounts.models import User
 from forecastapp.catalog.access import changing, require
 from forecastapp.catalog.models import Plan, Role
+from forecastapp.engine.core.periods import Grain
 from forecastapp.errors import Ambiguous, UserError
 from forecastapp.exchange import guessing, imports
 from forecastapp.exchange.models import Upload, UploadPart
+from forecastapp.forecasting.cycles import is_empty
 from forecastapp.history.sales import current_sales
 from forecastapp.jobs import running
 from forecastapp.jobs.models import Job, State
 from forecastapp.tables.parsing.sales import infer_calendar
 from forecastapp.tables.sources.files import Book, check_size, open_book
 from forecastapp.tables.table import Choices, Reading, Table
-from forecastapp.workflows.emptiness import is_empty
 from forecastapp.workflows.run import start_run
 
 PART_BYTES = 2**23
@@ -120,7 +121,7 @@ def _read(upload: Upload, preview: Preview) -> Table:
         choices = replace(choices, encoding=upload.choices["encoding"])
         upload.choices, preview.is_remembered = asdict(choices), known is not None
     table = imports.read(plan, book, upload.kind, choices, preview.reading)
-    if upload.kind == "sales" and not choices.grain and is_empty(plan) and plan.grain == "month":
+    if upload.kind == "sales" and not choices.grain and is_empty(plan) and plan.grain == Grain.MONTH:
         # Month is the default, so it gives way to a file in weeks or quarters.
         grain = infer_calendar(replace(table, choices=replace(table.choices, grain=""))).grain
         table = replace(table, choices=replace(table.choices, grain=grain))

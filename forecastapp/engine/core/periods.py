@@ -3,6 +3,7 @@
 import re
 from dataclasses import dataclass
 from datetime import date, timedelta
+from enum import StrEnum
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -10,9 +11,20 @@ from numpy.typing import ArrayLike
 from forecastapp.engine.core.arrays import Ints
 from forecastapp.errors import UserError
 
-PERIODS_A_YEAR = {"week": 52, "month": 12, "quarter": 4}
-DEFAULT_HORIZON = {"week": 26, "month": 18, "quarter": 6}
-EXAMPLE_LABEL = {"week": "2026-03-02, the week's first day", "month": "2026-03", "quarter": "2026-Q1"}
+
+class Grain(StrEnum):
+    WEEK = "week"
+    MONTH = "month"
+    QUARTER = "quarter"
+
+
+PERIODS_A_YEAR: dict[str, int] = {Grain.WEEK: 52, Grain.MONTH: 12, Grain.QUARTER: 4}
+DEFAULT_HORIZON: dict[str, int] = {Grain.WEEK: 26, Grain.MONTH: 18, Grain.QUARTER: 6}
+EXAMPLE_LABEL: dict[str, str] = {
+    Grain.WEEK: "2026-03-02, the week's first day",
+    Grain.MONTH: "2026-03",
+    Grain.QUARTER: "2026-Q1",
+}
 YEARS = range(1900, 2200)
 
 _DAY = re.compile(r"(\d{4})[-/.](\d{1,2})[-/.](\d{1,2})(?:[ T]\d{1,2}:\d\d(?::\d\d(?:\.\d+)?)?)?")
@@ -52,17 +64,20 @@ class Calendar:
     week_start: int = 0  # Monday is 0
     fiscal_year_start: int = 1  # January is 1
 
+    def __post_init__(self) -> None:
+        Grain(self.grain)
+
     @property
     def season(self) -> int:
         return PERIODS_A_YEAR[self.grain]
 
     def period_of(self, day: date) -> int:
-        if self.grain == "week":
+        if self.grain == Grain.WEEK:
             return (day.toordinal() - 1 - self.week_start) // 7
         return (day.year * 12 + day.month - 1) // (12 // self.season)
 
     def first_day(self, period: int) -> date:
-        if self.grain == "week":
+        if self.grain == Grain.WEEK:
             return date.fromordinal(period * 7 + 1 + self.week_start)
         year, month = divmod(period * (12 // self.season), 12)
         return date(year, month + 1, 1)
@@ -80,20 +95,20 @@ class Calendar:
     def label(self, period: int) -> str:
         """As written in files, URLs and commands."""
         day = self.first_day(period)
-        if self.grain == "quarter":
+        if self.grain == Grain.QUARTER:
             return f"{day.year}-Q{period % 4 + 1}"
-        return day.isoformat() if self.grain == "week" else f"{day:%Y-%m}"
+        return day.isoformat() if self.grain == Grain.WEEK else f"{day:%Y-%m}"
 
     def title(self, period: int) -> str:
         """As shown on a page."""
         day = self.first_day(period)
-        if self.grain == "quarter":
+        if self.grain == Grain.QUARTER:
             return f"Q{period % 4 + 1} {day.year}"
-        return f"{day.day} {day:%b %Y}" if self.grain == "week" else f"{day:%b %Y}"
+        return f"{day.day} {day:%b %Y}" if self.grain == Grain.WEEK else f"{day:%b %Y}"
 
     def season_title(self, period: int) -> str:
         """Its place in the year."""
-        if self.grain == "week":
+        if self.grain == Grain.WEEK:
             return f"week {self.middle_day(period).isocalendar().week}"
         return self.title(period).split()[0]
 

@@ -7,7 +7,7 @@ from numpy.typing import ArrayLike
 
 from forecastapp.engine.core.arrays import Floats, Ints, mean, ratio, zero_filled
 from forecastapp.engine.core.demand import Demand
-from forecastapp.engine.core.periods import Calendar
+from forecastapp.engine.core.periods import Calendar, Grain
 from forecastapp.engine.history.seasonality import classical_indices, repeated, seasonal_line
 from forecastapp.engine.scoring.confidence import student
 
@@ -49,7 +49,7 @@ def matrix_cell(life_cycle: ArrayLike, variation: ArrayLike) -> Ints:
 def classify(demand: Demand, calendar: Calendar, origin: int, thresholds: Thresholds) -> Classes:
     """`demand` ends at the period `origin`."""
     trend, significant, noise = _trend_and_noise(
-        _as_months(demand, calendar, origin) if calendar.grain == "week" else demand
+        _as_months(demand, calendar, origin) if calendar.grain == Grain.WEEK else demand
     )
     trending = significant if thresholds.significant_trend_only else np.full(len(demand), True)
     months_a_period = 12 / demand.season
@@ -94,7 +94,7 @@ def _trend_and_noise(demand: Demand) -> tuple[Floats, np.ndarray, Floats]:
 
 def _as_months(demand: Demand, calendar: Calendar, origin: int) -> Demand:
     """The last 36 whole months. Weeks are shared out by day, so that five-week months make no season."""
-    months = Calendar("month")
+    months = Calendar(Grain.MONTH)
     last_month = months.period_of(calendar.first_day(origin + 1)) - 1
     first_day = calendar.first_day(origin + 1 - demand.periods)
     edges = np.array([(months.first_day(last_month + 1 - back) - first_day).days for back in range(36, -1, -1)])

@@ -2,12 +2,17 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from enum import StrEnum
 
 import numpy as np
 
 from forecastapp.engine.core.arrays import Bools, Floats, Ints, ratio, zero_filled
 
-OPERATIONS = ("percent", "add", "set")
+
+class Operation(StrEnum):
+    PERCENT = "percent"
+    ADD = "add"
+    SET = "set"
 
 
 @dataclass(frozen=True)
@@ -16,7 +21,7 @@ class Change:
 
     rows: Ints
     first_column: int
-    operation: str
+    operation: Operation
     amounts: Floats  # one for each column
     in_value: bool = False
     firm: bool = False
@@ -57,12 +62,12 @@ class Worksheet:
     def apply(self, change: Change, weigh: Callable[[bool], Floats]) -> tuple[Floats, Floats]:
         """Returns its cells before and after. `weigh` is told if they rose, and gives each of its rows a weight."""
         before = self.judgment[change.cells]
-        if change.operation == "percent":
+        if change.operation == Operation.PERCENT:
             after = np.where(self.free(change), before * np.maximum(1 + change.amounts / 100, 0.0), before)
         else:
             after = self._spread(change, change.amounts, axis=0)
         self.judgment[change.cells] = after
-        if change.firm and change.operation == "set":
+        if change.firm and change.operation == Operation.SET:
             self.weighted[change.cells] = after
         else:
             moved = after - before
@@ -74,7 +79,7 @@ class Worksheet:
     def split_total(self, change: Change, amount: float) -> Floats:
         """The amount for each period that has the same effect as `amount` over all the change's cells."""
         unit = self._unit(change)
-        if change.operation == "set":
+        if change.operation == Operation.SET:
             return (self._spread(change, np.array(amount), axis=None) * unit).sum(axis=0)
         worth = (self._shares(change, axis=None) * unit).sum(axis=0)
         return amount * ratio(worth, worth.sum(), 0.0)
@@ -82,7 +87,7 @@ class Worksheet:
     def free(self, change: Change) -> Bools:
         """The cells that the change may move. An amount of money cannot reach a series with no price."""
         free = ~self.locked[change.cells] | change.one_series
-        return free & (self._unit(change) > 0) if change.in_value and change.operation != "percent" else free
+        return free & (self._unit(change) > 0) if change.in_value and change.operation != Operation.PERCENT else free
 
     def held(self, change: Change) -> Floats:
         """For each period, the total of the cells that the change may not move, in the change's unit."""
@@ -104,8 +109,8 @@ class Worksheet:
     def _spread(self, change: Change, amounts: Floats, axis: int | None) -> Floats:
         before, unit, free = self.judgment[change.cells], self._unit(change), self.free(change)
         shares = self._shares(change, axis)
-        kept = before if change.operation == "add" else before * ~free
-        to_spread = amounts if change.operation == "add" else amounts - (kept * unit).sum(axis=axis)
+        kept = before if change.operation == Operation.ADD else before * ~free
+        to_spread = amounts if change.operation == Operation.ADD else amounts - (kept * unit).sum(axis=axis)
         return np.maximum(kept + shares * ratio(to_spread, (shares * unit).sum(axis=axis), 0.0), 0.0)
 
 

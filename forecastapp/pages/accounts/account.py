@@ -1,7 +1,6 @@
 """A user's own page: their password, and their tokens for the API."""
 
-from contextlib import suppress
-
+from django import forms
 from django.contrib import messages
 from django.contrib.auth import update_session_auth_hash
 from django.contrib.auth.forms import PasswordChangeForm
@@ -12,6 +11,12 @@ from django.views.decorators.cache import never_cache
 from forecastapp.accounts.models import User
 from forecastapp.accounts.tokens import create_token
 from forecastapp.errors import UserError
+from forecastapp.pages.common.forms import ActionForm, whole_number
+
+
+class TokenForm(ActionForm):
+    token = forms.CharField(required=False)  # what will use a new one
+    revoke = whole_number()
 
 
 @never_cache
@@ -26,14 +31,13 @@ def account(request: HttpRequest) -> HttpResponse:
         update_session_auth_hash(request, form.save())
         messages.success(request, "Your password is changed, and your other sign-ins are ended.")
         return redirect("account")
-    if "revoke" in posted:
-        with suppress(ValueError):
-            user.tokens.filter(id=int(posted["revoke"])).delete()
+    if "revoke" in posted and (tokens := TokenForm(posted)).is_valid():
+        user.tokens.filter(id=tokens.cleaned_data["revoke"]).delete()
         messages.success(request, "The token is revoked.")
         return redirect("account")
     if "token" in posted:
         try:
-            secret = create_token(user, posted["token"])
+            secret = create_token(user, TokenForm.posted(request).cleaned_data["token"])
         except UserError as error:
             messages.error(request, str(error))
     return render(

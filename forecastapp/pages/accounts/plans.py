@@ -14,7 +14,7 @@ from django.views.decorators.http import require_POST, require_safe
 from forecastapp.accounts.models import User
 from forecastapp.catalog.models import Member, Plan, Role
 from forecastapp.catalog.plans import create_plan, may_create_plans
-from forecastapp.engine.core.periods import PERIODS_A_YEAR
+from forecastapp.engine.core.periods import PERIODS_A_YEAR, Grain
 from forecastapp.errors import UserError
 from forecastapp.figures import NUMBER_FORMATS
 from forecastapp.pages.common.context import to_referrer
@@ -29,10 +29,14 @@ LANDING: dict[str, str] = {
 }
 
 
+class NumberFormatForm(forms.Form):
+    format = forms.ChoiceField(choices=[(example, example) for example in NUMBER_FORMATS])
+
+
 class NewPlanForm(forms.Form):
     name = forms.CharField(max_length=80)
     grain = forms.ChoiceField(
-        choices=[(grain, grain) for grain in PERIODS_A_YEAR], initial="month", label="Forecast by"
+        choices=[(grain, grain) for grain in PERIODS_A_YEAR], initial=Grain.MONTH, label="Forecast by"
     )
 
 
@@ -48,8 +52,10 @@ def home(request: HttpRequest) -> HttpResponse:
 
 @require_POST
 def number_format(request: HttpRequest) -> HttpResponse:
-    chosen = request.POST.get("format", "")
-    User.objects.filter(id=request.user.pk or 0).update(number_format=chosen if chosen in NUMBER_FORMATS else "")
+    form = NumberFormatForm(request.POST)
+    User.objects.filter(id=request.user.pk or 0).update(
+        number_format=form.cleaned_data["format"] if form.is_valid() else ""
+    )
     return to_referrer(request, "/")
 
 
@@ -79,4 +85,4 @@ def _plan_from(user: User, file: UploadedFile) -> HttpResponse:
     stem = re.sub(r"[\W_]+", " ", (file.name or "").partition(".")[0]).strip()[:70].capitalize() or "Plan"
     names = (f"{stem} {number}" if number > 1 else stem for number in count(1))
     name = next(name for name in names if not Plan.objects.filter(slug=slugify(name, allow_unicode=True)).exists())
-    return begin(user, create_plan(user, name, "month"), file)
+    return begin(user, create_plan(user, name, Grain.MONTH), file)

@@ -7,7 +7,7 @@ from html import escape
 from typing import Any, TypeAlias
 
 from forecastapp.engine.core.arrays import Floats
-from forecastapp.engine.core.periods import Calendar
+from forecastapp.engine.core.periods import Calendar, Grain
 from forecastapp.engine.statistical.explaining import Parts
 
 Figure: TypeAlias = dict[str, Any]
@@ -96,7 +96,7 @@ def bars(labels: Sequence[str], values: Iterable[float], colour: str, suffix: st
 
 
 def over_time(calendar: Calendar, traces: list[Figure]) -> Figure:
-    hover = {"week": "%-d %b %Y", "month": "%b %Y", "quarter": "Q%q %Y"}[calendar.grain]
+    hover = {Grain.WEEK: "%-d %b %Y", Grain.MONTH: "%b %Y", Grain.QUARTER: "Q%q %Y"}[Grain(calendar.grain)]
     return {
         "data": traces,
         "layout": {

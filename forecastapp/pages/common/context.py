@@ -59,9 +59,6 @@ class Visit:
         number = _whole_number(self.request.GET.get(name, ""))
         return default if number is None else number
 
-    def posted(self, name: str) -> int | None:
-        return _whole_number(self.request.POST.get(name, ""))
-
     def choice(self, name: str, *choices: str) -> str:
         """The first is the default."""
         value = self.request.GET.get(name, "")

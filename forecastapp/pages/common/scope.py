@@ -10,6 +10,7 @@ from forecastapp.catalog.snapshot import Catalog
 from forecastapp.engine.core.arrays import Floats, Ints, padded, total, window, zero_filled
 from forecastapp.engine.core.demand import Demand
 from forecastapp.engine.core.periods import Calendar
+from forecastapp.engine.judgment.combining import Stage
 from forecastapp.errors import UserError
 from forecastapp.forecasting import cycles
 from forecastapp.forecasting.bands import bands
@@ -88,8 +89,15 @@ class Scope:
     @property
     def shown_stages(self) -> list[str]:
         """Layers and supply limits appear only where they change something."""
-        layers, constrained = self.stages.layers(self.rows), ["constrained"] * self.stages.is_constrained(self.rows)
-        return [*(["baseline", *layers] if layers else []), "system", "judgment", "combined", "final", *constrained]
+        layers, constrained = self.stages.layers(self.rows), [Stage.CONSTRAINED] * self.stages.is_constrained(self.rows)
+        return [
+            *([Stage.BASELINE, *layers] if layers else []),
+            Stage.SYSTEM,
+            Stage.JUDGMENT,
+            Stage.COMBINED,
+            Stage.FINAL,
+            *constrained,
+        ]
 
     def node(self, dimension: str) -> int:
         return self.product if dimension == "product" else self.market
@@ -122,7 +130,7 @@ class Scope:
         previous = cycles.previous_release(self.stages.cycle)
         if previous is None or self.stages.blind:
             return np.full(len(self.periods), np.nan)
-        final = padded(stages_of(previous)["final"], len(self.stages["active"]))[self.rows]
+        final = padded(stages_of(previous)[Stage.FINAL], len(self.stages["active"]))[self.rows]
         return window(total(final * self.unit)[None], self.periods.start - previous.periods.start, len(self.periods))[0]
 
     def chart(self, lines: dict[str, Floats], band: tuple[Floats, Floats] | None = None) -> charts.Figure:

@@ -6,6 +6,7 @@ import numpy as np
 from django.http import HttpResponse
 
 from forecastapp.engine.core.arrays import group_totals
+from forecastapp.engine.judgment.combining import Stage
 from forecastapp.judgment.impact import Shift
 from forecastapp.pages.common import report_charts
 from forecastapp.pages.common.context import Visit, plan_view
@@ -21,7 +22,7 @@ MOST_GROUPS = 8
 def overview(visit: Visit) -> HttpResponse:
     plan, scope = visit.plan, scope_of(visit)
     report = accuracy(visit.user, plan)
-    trend = report.trend("system", "final")
+    trend = report.trend(Stage.SYSTEM, Stage.FINAL)
     return visit.page(
         "cycle/overview.html",
         status=status_of(plan),
@@ -37,7 +38,7 @@ def _outlook(scope: Scope) -> dict[str, Any]:
     """The year ahead, or as much of it as is forecast, against the same periods a year before."""
     season = scope.calendar.season
     count = min(season, len(scope.periods))
-    final = scope.stages.cells("final", scope.rows, scope.in_value)[:, :count]
+    final = scope.stages.cells(Stage.FINAL, scope.rows, scope.in_value)[:, :count]
     sold = scope.sold_cells(scope.periods.start - season, count)
     nodes, place = scope.stages.hierarchy.products.split(scope.product, scope.rows)
     ahead, behind = (group_totals(cells, place, max(len(nodes), 1)).sum(axis=1) for cells in (final, sold))
@@ -48,8 +49,8 @@ def _outlook(scope: Scope) -> dict[str, Any]:
         "scope": scope,
         "periods_ahead": count,
         "year": Shift(behind.sum(), ahead.sum()),
-        "against_system": Shift(scope.total("system")[:count].sum(), ahead.sum()),
+        "against_system": Shift(scope.total(Stage.SYSTEM)[:count].sum(), ahead.sum()),
         "groups": [(scope.catalog.nodes[nodes[each]], Shift(behind[each], ahead[each])) for each in largest],
         "has_prices": scope.unpriced < len(scope.rows),
-        "outlook": scope.chart({"last-year": scope.last_year(), "final": scope.total("final")}),
+        "outlook": scope.chart({"last-year": scope.last_year(), Stage.FINAL: scope.total(Stage.FINAL)}),
     }

@@ -10,6 +10,7 @@ from forecastapp.catalog.models import Role
 from forecastapp.forecasting.cycles import all_cycles
 from forecastapp.judgment.stages import stages_of
 from forecastapp.pages.common.context import Visit, action, plan_view
+from forecastapp.pages.common.forms import SeenForm
 from forecastapp.pages.common.jobs import watch
 from forecastapp.reports.changes import changes_since_release
 from forecastapp.workflows import release as releasing
@@ -51,5 +52,5 @@ def run(visit: Visit) -> HttpResponse:
 
 @action(Role.DIRECTOR)
 def release(visit: Visit) -> HttpResponse:
-    released = releasing.release(visit.user, visit.plan, visit.posted("seen"))
+    released = releasing.release(visit.user, visit.plan, SeenForm.posted(visit.request).cleaned_data["seen"])
     return visit.back(f"The {released.title} cycle is released.")

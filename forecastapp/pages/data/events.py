@@ -10,7 +10,7 @@ from django.core.paginator import Paginator
 from django.http import HttpResponse
 
 from forecastapp.engine.core.arrays import ratio
-from forecastapp.engine.core.periods import YEARS, Calendar
+from forecastapp.engine.core.periods import YEARS, Calendar, Grain
 from forecastapp.engine.known_ahead.promotions import Realised
 from forecastapp.forecasting.run_inputs import Basis, Inputs
 from forecastapp.history.cleaned import History
@@ -18,9 +18,10 @@ from forecastapp.history.events import CALENDARS, add_event, add_holiday, as_pro
 from forecastapp.history.models import Event, Holiday
 from forecastapp.history.sales import current_sales
 from forecastapp.pages.common.context import Visit, plan_view
-from forecastapp.pages.data.input_forms import InputForm, NodeField, NumberField, date_field, input_page
+from forecastapp.pages.common.forms import NumberField
+from forecastapp.pages.data.input_forms import InputForm, NodeField, date_field, input_page
 
-MONTHS = Calendar("month")
+MONTHS = Calendar(Grain.MONTH)
 MONTHS_SHOWN = 12
 
 

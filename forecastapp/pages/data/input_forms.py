@@ -12,7 +12,6 @@ from forecastapp.catalog import inputs
 from forecastapp.catalog.access import require
 from forecastapp.catalog.models import Input, Role
 from forecastapp.errors import UserError
-from forecastapp.figures import read_number
 from forecastapp.history.models import Event, Holiday, Launch, OrderFile, Succession, SupplyLimit
 from forecastapp.history.sales import current_sales
 from forecastapp.pages.common.context import Visit, action
@@ -24,20 +23,6 @@ REMOVABLE: dict[str, type[Input]] = {
     "event": Event, "holiday": Holiday, "orders": OrderFile, "launch": Launch,
     "succession": Succession, "limit": SupplyLimit,
 }  # fmt: skip
-
-
-class NumberField(forms.CharField):
-    """In the user's own format."""
-
-    def to_python(self, value: Any) -> Any:
-        if not (text := (super().to_python(value) or "").removesuffix("%").strip()):
-            return None
-        if (number := read_number(text.lstrip("+-−"))) is None or number > 1e15:
-            raise forms.ValidationError(f"“{text[:30]}” is not a number.")
-        return -number if text[0] in "-−" else number
-
-    def run_validators(self, value: Any) -> None:
-        """Those of text do not apply."""
 
 
 class NodeField(forms.CharField):

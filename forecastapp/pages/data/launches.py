@@ -14,8 +14,9 @@ from forecastapp.history.launches import add_launch, add_successions, check_laun
 from forecastapp.history.models import Launch, Succession
 from forecastapp.pages.common import charts
 from forecastapp.pages.common.context import Visit, plan_view
+from forecastapp.pages.common.forms import NumberField
 from forecastapp.pages.common.scope import Scope, required_scope, scope_of
-from forecastapp.pages.data.input_forms import InputForm, NodeField, NumberField, PeriodField, input_page
+from forecastapp.pages.data.input_forms import InputForm, NodeField, PeriodField, input_page
 
 # For each kind, what its source and its amount are called.
 QUESTIONS = {

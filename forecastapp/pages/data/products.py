@@ -12,7 +12,8 @@ from forecastapp.catalog.snapshot import SKU_AMOUNTS, Catalog
 from forecastapp.figures import marks
 from forecastapp.history.launches import merge_skus
 from forecastapp.pages.common.context import Visit, plan_view
-from forecastapp.pages.data.input_forms import InputForm, NodeField, NumberField, date_field, input_page
+from forecastapp.pages.common.forms import NumberField
+from forecastapp.pages.data.input_forms import InputForm, NodeField, date_field, input_page
 from forecastapp.tables.text import code_key
 
 GROUP_MARK = "›"

@@ -2,11 +2,13 @@
 
 from django.http import HttpResponse
 
+from forecastapp.engine.judgment.combining import Stage
 from forecastapp.history.models import OrderFile, SupplyLimit
 from forecastapp.history.supply import limit_supply
 from forecastapp.pages.common.context import Visit, plan_view
+from forecastapp.pages.common.forms import NumberField
 from forecastapp.pages.common.scope import scope_of
-from forecastapp.pages.data.input_forms import InputForm, NodeField, NumberField, PeriodField, input_page
+from forecastapp.pages.data.input_forms import InputForm, NodeField, PeriodField, input_page
 
 PERIODS_SHOWN = 6
 
@@ -30,7 +32,7 @@ def supply(visit: Visit) -> HttpResponse:
         scope, book = scope_of(visit), []
         if scope and scope.stages.has("on_order"):
             book = list(
-                zip(scope.periods[:PERIODS_SHOWN], *map(scope.total, ("on_order", "orders", "final")), strict=False)
+                zip(scope.periods[:PERIODS_SHOWN], *map(scope.total, ("on_order", "orders", Stage.FINAL)), strict=False)
             )
         files, limits = (
             model.objects.filter(plan=visit.plan).as_of().select_related("made").reverse()

@@ -18,11 +18,11 @@ from forecastapp.exchange.adjustments import CONFLICTS
 from forecastapp.exchange.imports import KINDS
 from forecastapp.exchange.models import Upload
 from forecastapp.exchange.sales import PARTIAL
+from forecastapp.forecasting.cycles import is_empty
 from forecastapp.pages.common.context import Visit, action, plan_view
 from forecastapp.pages.common.jobs import remember
 from forecastapp.tables.table import Choices
 from forecastapp.workflows import upload as uploads
-from forecastapp.workflows.emptiness import is_empty
 
 ROLE_LABELS = {
     "sku": "SKU",

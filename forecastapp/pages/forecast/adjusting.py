@@ -3,18 +3,21 @@
 from dataclasses import replace
 from typing import Any
 
+from django import forms
 from django.contrib import messages
 from django.http import HttpResponse
 from django_htmx.http import HttpResponseClientRefresh, trigger_client_event
 
 from forecastapp.catalog.access import latest_entry
 from forecastapp.catalog.models import Role
+from forecastapp.engine.judgment.combining import Stage
 from forecastapp.errors import NotAllowed, UserError
 from forecastapp.judgment import adjustments, cautions, proposals
 from forecastapp.judgment.drafts import Draft, Preview
 from forecastapp.judgment.impact import impact_of
 from forecastapp.judgment.models import Decision
 from forecastapp.pages.common.context import Visit, action
+from forecastapp.pages.common.forms import SeenForm
 from forecastapp.pages.common.scope import Scope, required_scope
 from forecastapp.pages.forecast.draft_form import DraftForm
 from forecastapp.pages.forecast.views import numbers
@@ -54,7 +57,7 @@ def _try(visit: Visit, draft: Draft) -> tuple[Preview, bool]:
 def _consequences(visit: Visit, scope: Scope, draft: Draft, result: Preview, is_proposal: bool) -> dict[str, Any]:
     impact = impact_of(result, scope.in_value)
     if visit.withheld:
-        return {"own_total": impact.stages["judgment"].after}
+        return {"own_total": impact.stages[Stage.JUDGMENT].after}
     found: dict[str, Any] = {
         "impact": impact,
         "movers": [(visit.catalog.series_label(row), net) for row, net in impact.movers],
@@ -64,7 +67,7 @@ def _consequences(visit: Visit, scope: Scope, draft: Draft, result: Preview, is_
         found["noise"] = coach.within_noise(result)
     if is_proposal:
         return found
-    unseen = cautions.unseen_changes(visit.plan, result.lines, visit.posted("seen"))
+    unseen = cautions.unseen_changes(visit.plan, result.lines, SeenForm.posted(visit.request).cleaned_data["seen"])
     is_confirmed = bool(unseen) and (draft.seen or 0) >= unseen[-1].id
     return found | {"outside": cautions.outside_interval(result), "unseen": unseen, "is_confirmed": is_confirmed}
 
@@ -93,16 +96,12 @@ def withdraw(visit: Visit, adjustment: int) -> HttpResponse:
     return visit.back("The adjustment is withdrawn.")
 
 
+class DecisionForm(SeenForm):
+    outcome = forms.CharField(required=False)
+    comment = forms.CharField(required=False)
+
+
 @action(Role.SALES)
 def decide(visit: Visit, proposal: int) -> HttpResponse:
-    posted = visit.request.POST
-    decision = proposals.decide(
-        visit.user,
-        visit.plan,
-        proposal,
-        posted.get("outcome", ""),
-        None,
-        posted.get("comment", ""),
-        visit.posted("seen"),
-    )
+    decision = proposals.decide(visit.user, visit.plan, proposal, **DecisionForm.posted(visit.request).cleaned_data)
     return visit.back(f"The proposal is {decision.outcome}.")

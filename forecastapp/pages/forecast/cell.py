@@ -3,6 +3,7 @@
 from django.http import HttpResponse
 
 from forecastapp.engine.core.arrays import ratio
+from forecastapp.engine.judgment.combining import Stage
 from forecastapp.errors import UserError
 from forecastapp.judgment.adjustments import describe
 from forecastapp.judgment.cell_breakdown import break_down
@@ -18,7 +19,7 @@ def cell(visit: Visit) -> HttpResponse:
     if first > last:
         raise UserError("That period is not in this cycle. Reload the page.")
     columns = slice(first - periods.start, last + 1 - periods.start)
-    totals = {stage: scope.total(stage)[columns].sum() for stage in ("baseline", *scope.shown_stages, "on_order")}
+    totals = {stage: scope.total(stage)[columns].sum() for stage in (Stage.BASELINE, *scope.shown_stages, "on_order")}
     steps = break_down(stages, scope.rows, scope.unit[:, 0], first, last)
     return visit.partial(
         "forecast/cell.html",
@@ -27,7 +28,11 @@ def cell(visit: Visit) -> HttpResponse:
         layers={name: totals[name] for name in stages.layers(scope.rows) if totals[name]},
         steps=[(step, describe(visit.plan, visit.catalog, list(step.adjustment.lines.all()))) for step in steps],
         survived=100
-        * float(ratio(abs(totals["combined"] - totals["system"]), abs(totals["judgment"] - totals["system"]))),
+        * float(
+            ratio(
+                abs(totals[Stage.COMBINED] - totals[Stage.SYSTEM]), abs(totals[Stage.JUDGMENT] - totals[Stage.SYSTEM])
+            )
+        ),
         locked=int(stages["locked"][scope.rows, columns].sum()),
         frozen=stages.has("frozen") and stages["frozen"][scope.rows, columns].any(),
     )

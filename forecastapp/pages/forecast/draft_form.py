@@ -9,6 +9,7 @@ import numpy as np
 from django import forms
 
 from forecastapp import figures
+from forecastapp.engine.judgment.spreading import Operation
 from forecastapp.errors import UserError
 from forecastapp.judgment.drafts import MOST_LINES, Draft, DraftLine
 from forecastapp.pages.common.scope import Scope
@@ -30,8 +31,8 @@ def read_entry(text: str, operation: str = "") -> tuple[str, float] | None:
         return None
     amount *= TIMES.get(entry["unit"], 1) * (-1 if entry["sign"] in ("-", "−") else 1)
     if entry["unit"] == "%":
-        return ("percent", amount) if operation in ("", "percent") else None
-    return operation or ("add" if entry["sign"] else "set"), amount
+        return (Operation.PERCENT, amount) if operation in ("", Operation.PERCENT) else None
+    return operation or (Operation.ADD if entry["sign"] else Operation.SET), amount
 
 
 class DraftForm(forms.Form):
@@ -68,7 +69,7 @@ class DraftForm(forms.Form):
         if not (text := self.cleaned_data[name]):
             return None
         entry = read_entry(text)
-        if entry is None or entry[0] != "set":
+        if entry is None or entry[0] != Operation.SET:
             raise UserError(f"Give the {name} estimate as a total, such as {figures.quantity(1200)}.")
         return entry[1]
 
@@ -99,8 +100,10 @@ class DraftForm(forms.Form):
     def _still_open(self, line: DraftLine) -> DraftLine:
         """A quarter or year that has begun: what is already sold counts toward its target."""
         scope = replace(self.scope, product=line.product, market=line.market, in_value=line.in_value)
-        sold = float(np.nansum(scope.closed(line.first, scope.periods.start - line.first))) * (line.operation == "set")
-        if line.operation == "set" and line.amount < sold:
+        sold = float(np.nansum(scope.closed(line.first, scope.periods.start - line.first))) * (
+            line.operation == Operation.SET
+        )
+        if line.operation == Operation.SET and line.amount < sold:
             raise UserError(f"{self._place(line)}: {figures.quantity(sold)} is already sold. Set it to at least that.")
         return replace(line, first=scope.periods.start, amount=line.amount - sold)
 
@@ -116,7 +119,7 @@ def _merged(lines: list[DraftLine]) -> list[DraftLine]:
         run = merged[-1] if merged else None
         if run is None or not _continues(run, line):
             merged.append(line)
-        elif line.operation == "percent":
+        elif line.operation == Operation.PERCENT:
             merged[-1] = replace(run, last=line.last)
         else:
             amounts = [*(run.amounts or [run.amount]), line.amount]
@@ -130,6 +133,6 @@ def _continues(run: DraftLine, line: DraftLine) -> bool:
     )
     if not alike or not line.first == line.last == run.last + 1 or run.each_period or line.amounts:
         return False
-    if line.operation == "percent":
+    if line.operation == Operation.PERCENT:
         return run.amount == line.amount and not run.amounts
     return run.first == run.last or bool(run.amounts)

@@ -10,7 +10,7 @@ from django.utils.safestring import SafeString
 
 from forecastapp import figures
 from forecastapp.engine.core.arrays import Floats, Ints, group_totals, ratio, zero_filled
-from forecastapp.engine.judgment.combining import LAYERS
+from forecastapp.engine.judgment.combining import LAYERS, Stage
 from forecastapp.judgment.stages import Stages
 from forecastapp.pages.common.scope import Scope
 from forecastapp.pages.forecast.columns import Columns, columns_of
@@ -31,7 +31,7 @@ class View(NamedTuple):
 
     by: str = "product"  # the hierarchy whose children are listed
     span: str = "period"
-    show: str = "final"  # the children's stage
+    show: str = Stage.FINAL  # the children's stage
     sort: str = "size"
     search: str = ""
     page: int = 1
@@ -58,7 +58,7 @@ class Grid:
     editable: bool = False
     without_draft: Stages | None = None
 
-    stage_names = ("system", "judgment", "final")
+    stage_names = (Stage.SYSTEM, Stage.JUDGMENT, Stage.FINAL)
 
     @property
     def before(self) -> Stages:
@@ -89,7 +89,7 @@ class Grid:
             for label, values in references.items()
             if not np.isnan(values).all()
         ]
-        stages = ("judgment",) if scope.stages.blind else scope.shown_stages
+        stages = (Stage.JUDGMENT,) if scope.stages.blind else scope.shown_stages
         one_group, here = np.zeros(len(scope.rows), dtype=int), [(scope.product, scope.market)]
         for stage in stages:
             label = "Your numbers" if scope.stages.blind else LAYERS.get(stage, stage.capitalize())
@@ -134,7 +134,9 @@ class Grid:
         def ahead(stage: str) -> Floats:
             return self.before.cells(stage, scope.rows, scope.in_value)
 
-        key = by_child(np.abs(ahead("judgment") - ahead("system")) if self.view.sort == "moved" else ahead("final"))
+        key = by_child(
+            np.abs(ahead(Stage.JUDGMENT) - ahead(Stage.SYSTEM)) if self.view.sort == "moved" else ahead(Stage.FINAL)
+        )
         if self.view.sort in ("rise", "fall"):
             key -= by_child(scope.sold_cells(scope.periods.start - scope.calendar.season, year))
         return np.argsort(key if self.view.sort == "fall" else -key, kind="stable").tolist()
@@ -161,9 +163,9 @@ class Grid:
         marks = {}
         if self.without_draft:
             marks["changed"] = ~np.isclose(values, summed(sold, self.before.cells(stage, rows, scope.in_value)), 1e-9)
-        if stage == "judgment":
+        if stage == Stage.JUDGMENT:
             marks["adjusted"] = ~np.isclose(
-                values, summed(sold, scope.stages.cells("system", rows, scope.in_value)), 1e-9
+                values, summed(sold, scope.stages.cells(Stage.SYSTEM, rows, scope.in_value)), 1e-9
             )
             marks["locked"] = summed(0 * sold, scope.stages["locked"][rows].astype(float)) > 0
         year = columns.all[-1]
@@ -176,7 +178,7 @@ class Grid:
                 _cells(values[place], {name: cells[place] for name, cells in marks.items()}, growth[place]),
                 stage,
                 scopes[place],
-                self.editable and stage == "judgment",
+                self.editable and stage == Stage.JUDGMENT,
             )
             for place, label in enumerate(labels)
         ]
@@ -185,7 +187,7 @@ class Grid:
         """Sales so far, and the final forecast from there on."""
         scope, calendar = self.scope, self.scope.calendar
         first = self.columns.first - calendar.season - 1
-        values = np.append(scope.closed(first, scope.periods.start - first), scope.total("final"))
+        values = np.append(scope.closed(first, scope.periods.start - first), scope.total(Stage.FINAL))
         years = np.array([calendar.fiscal_quarter(period)[0] for period in range(first, scope.periods.stop)])
         ends = [column.last + 1 - first for column in self.columns.all]
         return [

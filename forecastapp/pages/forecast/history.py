@@ -11,8 +11,6 @@ from forecastapp.catalog.models import Role, ScopedInput
 from forecastapp.engine.core.arrays import total
 from forecastapp.engine.history.cleaning import Cause
 from forecastapp.engine.history.outliers import UsualSales
-from forecastapp.errors import UserError
-from forecastapp.figures import read_number
 from forecastapp.forecasting import class_overrides
 from forecastapp.forecasting.models import Marking
 from forecastapp.history import corrections
@@ -21,6 +19,7 @@ from forecastapp.pages.common import charts
 from forecastapp.pages.common.context import Visit, action, plan_view
 from forecastapp.pages.common.jobs import effect_of
 from forecastapp.pages.common.scope import Scope, scope_of
+from forecastapp.pages.forecast.history_forms import ClassOverrideForm, CorrectionForm
 from forecastapp.pages.forecast.views import frame
 from forecastapp.workflows.refit import refitting
 
@@ -70,40 +69,17 @@ def history(visit: Visit) -> HttpResponse:
     )
 
 
-def posted_correction(visit: Visit, product: int, market: int) -> Correction:
-    posted, first = visit.request.POST, visit.posted("first") or 0
-    amount = read_number(text := posted.get("amount", "").strip())
-    if text and amount is None:
-        raise UserError(f"“{text[:30]}” is not a number.")
-    periods = {"first_period": first, "last_period": visit.posted("last") or first}
-    return Correction(
-        product_id=product,
-        market_id=market,
-        kind=posted.get("kind", ""),
-        amount=amount,
-        reason=posted.get("reason", ""),
-        **periods,
-    )
-
-
 @action(Role.PLANNER)
 def correct(visit: Visit) -> HttpResponse:
     with refitting(visit.user, visit.plan) as refit:
-        correction = posted_correction(visit, visit.node("product"), visit.node("market"))
+        correction = CorrectionForm.posted(visit.request).correction(visit.node("product"), visit.node("market"))
         refit.scopes = [corrections.correct(visit.user, visit.plan, correction).scope]
     return visit.back(f"History is corrected. {effect_of(visit, refit)}")
 
 
 @action(Role.PLANNER)
 def mark(visit: Visit) -> HttpResponse:
-    priority = visit.posted("priority")
-    chosen = {name: visit.posted(name) for name in class_overrides.CLASSES}
-    marking = Marking(
-        product_id=visit.node("product"),
-        market_id=visit.node("market"),
-        priority=None if priority is None else bool(priority),
-        **chosen,
-    )
+    marking = ClassOverrideForm.posted(visit.request).marking(visit.node("product"), visit.node("market"))
     with refitting(visit.user, visit.plan) as refit:
         refit.scopes = [class_overrides.mark(visit.user, visit.plan, marking).scope]
     return visit.back(f"Saved. {effect_of(visit, refit)}")

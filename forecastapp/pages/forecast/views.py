@@ -9,7 +9,9 @@ from django.shortcuts import redirect
 from forecastapp.catalog.access import latest_entry
 from forecastapp.catalog.members import own_markets, owns_market
 from forecastapp.catalog.models import Role
+from forecastapp.engine.core.arrays import Floats
 from forecastapp.engine.history.classes import LIFE_CYCLES, VARIATIONS
+from forecastapp.engine.judgment.combining import Stage
 from forecastapp.judgment.stages import Stages
 from forecastapp.pages.common import charts, tree
 from forecastapp.pages.common.context import Visit, plan_view
@@ -64,11 +66,11 @@ def _in_own_market(visit: Visit) -> bool:
 def numbers(visit: Visit, scope: Scope, before: Stages | None = None) -> dict[str, Any]:
     """The grid and the chart, which a preview draws again."""
     editable = scope.stages.cycle.is_open and (visit.can["planner"] or (visit.can["sales"] and _in_own_market(visit)))
-    stages = ("judgment", "final", "system") if editable else ("final", "judgment", "system")
+    stages = (Stage.JUDGMENT, Stage.FINAL, Stage.SYSTEM) if editable else (Stage.FINAL, Stage.JUDGMENT, Stage.SYSTEM)
     view = View(
         by=visit.choice("by", *(("market",) if scope.at_sku else ("product", "market"))),
         span=visit.choice("span", *SPANS),
-        show=visit.choice("show", *(("judgment",) if visit.withheld else stages)),
+        show=visit.choice("show", *((Stage.JUDGMENT,) if visit.withheld else stages)),
         sort=visit.choice("sort", *SORTS),
         search=visit.request.GET.get("q", ""),
         page=visit.number("page", 1),
@@ -79,12 +81,12 @@ def numbers(visit: Visit, scope: Scope, before: Stages | None = None) -> dict[st
 
 def _chart(scope: Scope) -> charts.Figure:
     if scope.stages.blind:
-        return scope.chart({"last-year": scope.last_year(), "judgment": scope.total("judgment")})
-    lines = {stage: scope.total(stage) for stage in ("system", "judgment", "final")}
-    if np.allclose(lines["judgment"], lines["system"], equal_nan=True):
-        del lines["judgment"]
+        return scope.chart({"last-year": scope.last_year(), Stage.JUDGMENT: scope.total(Stage.JUDGMENT)})
+    lines: dict[str, Floats] = {stage: scope.total(stage) for stage in (Stage.SYSTEM, Stage.JUDGMENT, Stage.FINAL)}
+    if np.allclose(lines[Stage.JUDGMENT], lines[Stage.SYSTEM], equal_nan=True):
+        del lines[Stage.JUDGMENT]
     if scope.stages.is_constrained(scope.rows):
-        lines["constrained"] = scope.total("constrained")
+        lines[Stage.CONSTRAINED] = scope.total(Stage.CONSTRAINED)
     return charts.with_annotations(scope.chart(lines, scope.band()), annotations_of(scope))
 
 

@@ -7,10 +7,11 @@ from django.http import HttpResponse
 from django.http.response import HttpResponseBase
 
 from forecastapp.catalog.models import Role
-from forecastapp.errors import UserError
+from forecastapp.engine.judgment.combining import Stage
 from forecastapp.forecasting.class_overrides import CLASS_TITLES, CLASSES
 from forecastapp.pages.common import report_charts, tree
 from forecastapp.pages.common.context import Visit, action, plan_view
+from forecastapp.pages.common.forms import ActionForm, whole_number
 from forecastapp.pages.common.jobs import watch
 from forecastapp.pages.common.listing import report_page
 from forecastapp.pages.reports import accuracy_tables as tables
@@ -33,7 +34,7 @@ def accuracy(visit: Visit) -> HttpResponseBase:
         del cuts["market"]
     by, record = visit.choice("by", *cuts), report.record
     products = contributors(record, "product")
-    trend = report.trend("naive", "system", "judgment", "final")
+    trend = report.trend(Stage.NAIVE, Stage.SYSTEM, Stage.JUDGMENT, Stage.FINAL)
     listings = {
         "stages": tables.stages(report),
         "contributors": tables.worst(visit, record, by, products if by == "product" else contributors(record, by)),
@@ -46,7 +47,9 @@ def accuracy(visit: Visit) -> HttpResponseBase:
         findings=findings(report, products),
         stairstep=report_charts.stairstep(report.stairstep),
         error=report_charts.error_by_period(plan, record.periods, trend),
-        bias=report_charts.bias_by_period(plan, record.periods, report.trend("system", "judgment", "final")),
+        bias=report_charts.bias_by_period(
+            plan, record.periods, report.trend(Stage.SYSTEM, Stage.JUDGMENT, Stage.FINAL)
+        ),
         cuts=cuts,
         by=by,
         **_frame(visit, report),
@@ -108,9 +111,11 @@ def _frame(visit: Visit, report: reports.Accuracy) -> dict[str, Any]:
     }
 
 
+class BacktestForm(ActionForm):
+    cycles = whole_number("Give the number of cycles to backtest, such as 12.", required=True)
+
+
 @action(Role.PLANNER)
 def backtest(visit: Visit) -> HttpResponse:
-    count = visit.request.POST.get("cycles", "")
-    if not (count.isascii() and count.isdigit()):
-        raise UserError("Give the number of cycles to backtest, such as 12.")
-    return watch(visit, start_backtest(visit.user, visit.plan, int(count[:9])))
+    count = BacktestForm.posted(visit.request).cleaned_data["cycles"]
+    return watch(visit, start_backtest(visit.user, visit.plan, count))

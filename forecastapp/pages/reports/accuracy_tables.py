@@ -6,6 +6,7 @@ from typing import Any
 from forecastapp import figures
 from forecastapp.catalog.models import Plan
 from forecastapp.engine.core.periods import Calendar
+from forecastapp.engine.judgment.combining import Stage
 from forecastapp.engine.scoring.measures import TRACKING_TO_WATCH
 from forecastapp.forecasting.class_overrides import CLASS_TITLES, CLASSES
 from forecastapp.pages.common.context import Visit
@@ -60,7 +61,7 @@ def stages(report: Accuracy) -> Listing:
         if score.compared_with and score.compared_cells != score.cells:
             shared = figures.counted(score.compared_cells, "cell")
             notes.append(f"The value added by {name} is on the {shared} that it shares with {score.compared_with}.")
-    if not report.record.of_backtests and (beside := report.score(RECONSTRUCTED, "system")):
+    if not report.record.of_backtests and (beside := report.score(RECONSTRUCTED, Stage.SYSTEM)):
         scores[RECONSTRUCTED] = beside
         notes.append("Reconstructed is a backtest of today's methods, set against the system forecast of the time.")
     columns = [
@@ -75,7 +76,7 @@ def stages(report: Accuracy) -> Listing:
         (name, each.wape, each.bias, each.value_added if each.compared_with else None, each.volume_wape, each.cells)
         for name, each in scores.items()
     ]
-    after_baseline = list(scores).index("baseline") + 1 if report.layers else 0
+    after_baseline = list(scores).index(Stage.BASELINE) + 1 if report.layers else 0
     layers: list[Any] = [(name, step.later, None, step.gain, None, step.cells) for name, step in report.layers.items()]
     rows[after_baseline:after_baseline] = layers
     if layers:
@@ -100,7 +101,7 @@ def worst(visit: Visit, record: Record, by: str, parts: list[Contributor]) -> Li
         Column("Bias", signed_percent),
         Column("System alone", figures.percent),
         Column("Value added", points),
-    ][: 7 if record.last_stage == "final" else 5]
+    ][: 7 if record.last_stage == Stage.FINAL else 5]
     rows = [
         (Linked(part.label, f"{here}&{by}={part.label if by in CLASSES else part.key}"), *part[2 : len(columns) + 1])
         for part in parts

@@ -10,7 +10,7 @@ from django.http.response import HttpResponseBase
 from forecastapp import figures
 from forecastapp.catalog.models import Role
 from forecastapp.catalog.plans import change_settings
-from forecastapp.engine.judgment.combining import POLICIES
+from forecastapp.engine.judgment.combining import POLICIES, Policy
 from forecastapp.pages.common import report_charts
 from forecastapp.pages.common.context import Visit, action, plan_view
 from forecastapp.pages.common.listing import (
@@ -119,7 +119,7 @@ def weights(visit: Visit) -> HttpResponseBase:
 @action(Role.ADMIN)
 def adopt(visit: Visit) -> HttpResponse:
     if "learned" in visit.request.POST:
-        change_settings(visit.user, visit.plan, policy="learned")
+        change_settings(visit.user, visit.plan, policy=Policy.LEARNED)
         return visit.back("Weights are now learned from the record, from the open cycle on.")
     adopt_weights(visit.user, visit.plan)
     return visit.back("The matrix has the supported weights, from the open cycle on.")

@@ -7,6 +7,7 @@ from django.core.paginator import Paginator
 from django.http import HttpResponse
 
 from forecastapp import figures
+from forecastapp.engine.judgment.combining import Stage
 from forecastapp.engine.statistical.assignment import AUTO, METHOD_LABELS, RIVALS
 from forecastapp.forecasting.class_overrides import CLASS_TITLES, CLASSES
 from forecastapp.pages.common import tree
@@ -87,7 +88,7 @@ def _shown(visit: Visit, whole: Scope, entry: Entry, comments: list[Comment]) ->
     return Shown(
         entry,
         visit.catalog.scope_label(entry.product, entry.market),
-        sparkline(sold, stages.total("final", rows)[: max(season // 2, 4)]),
+        sparkline(sold, stages.total(Stage.FINAL, rows)[: max(season // 2, 4)]),
         [(RULES[flag.kind].label, describe(visit.plan, flag)) for flag in entry.flags],
         [each for each in comments if (each.product_id, each.market_id) == (entry.product, entry.market)],
         bool(stages["priority"][rows].any()),

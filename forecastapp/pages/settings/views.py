@@ -11,9 +11,10 @@ from django.shortcuts import redirect
 from forecastapp.catalog.models import Role
 from forecastapp.catalog.plans import change_settings
 from forecastapp.errors import UserError
+from forecastapp.forecasting.cycles import is_empty
 from forecastapp.pages.common.context import Visit, action, plan_view
 from forecastapp.pages.settings import forms as cards
-from forecastapp.workflows.emptiness import delete_plan, is_empty
+from forecastapp.workflows.deleting import delete_plan
 
 
 @plan_view(Role.ADMIN, methods=("GET", "POST"))

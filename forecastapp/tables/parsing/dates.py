@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from forecastapp.engine.core.arrays import Bools, Ints
-from forecastapp.engine.core.periods import EXAMPLE_LABEL, Calendar
+from forecastapp.engine.core.periods import EXAMPLE_LABEL, Calendar, Grain
 from forecastapp.errors import Ambiguous
 from forecastapp.tables.limits import MOST_YEARS
 from forecastapp.tables.parsing.period_labels import ORDERS, TIME_OF_DAY, Label, Style, parts_of, read_period_label
@@ -18,7 +18,7 @@ from forecastapp.tables.parsing.period_words import WEEK_HEADERS
 from forecastapp.tables.table import Column, Table
 from forecastapp.tables.text import header_key
 
-MONTHS = Calendar("month")
+MONTHS = Calendar(Grain.MONTH)
 MOST_LABELS = 100_000
 
 
@@ -41,8 +41,8 @@ class Dates:
             return named[0]
         gaps = np.diff([day.toordinal() for day in self.days])
         if len(gaps) and (gaps % 7 == 0).all() and gaps.min() < 28:
-            return "week"
-        return "quarter" if len(gaps) and gaps.min() >= 89 else "month"
+            return Grain.WEEK
+        return Grain.QUARTER if len(gaps) and gaps.min() >= 89 else Grain.MONTH
 
     @property
     def likely_week_start(self) -> int:
@@ -61,7 +61,7 @@ class Dates:
         days = {label.day for label in self.labels if label.span == "day"}
         if len({calendar.period_of(day) for day in days}) < len(days):
             return True
-        if calendar.grain == "week":
+        if calendar.grain == Grain.WEEK:
             return len({day.weekday() for day in days}) > 1 or (
                 len(days) == 1 and min(days).weekday() != calendar.week_start
             )
@@ -69,7 +69,7 @@ class Dates:
         return not is_label and any(day.day != 1 and (day + timedelta(4)).month == day.month for day in days)
 
     def periods(self, calendar: Calendar) -> Ints:
-        allowed = {"day", calendar.grain} | ({"month"} if calendar.grain == "quarter" else set())
+        allowed = {"day", calendar.grain} | ({Grain.MONTH} if calendar.grain == Grain.QUARTER else set())
         self._check(
             [label.span not in allowed for label in self.labels],
             f"{{}} is not a {calendar.grain}, and this plan goes by {calendar.grain}s. "
@@ -102,6 +102,15 @@ def _last_day(label: Label) -> date:
 
 
 def dates(table: Table, role: str, may_be_blank: bool = False) -> Dates:
+    """A column is parsed once, however often it is asked for."""
+    # The grain decides only whether 202507 is a week.
+    key = "dates", role, may_be_blank, table.choices.grain == Grain.WEEK, table.choices.fiscal_year_start
+    if key not in table.parsed:
+        table.parsed[key] = _parse(table, role, may_be_blank)
+    return Dates(table, role, *table.parsed[key])
+
+
+def _parse(table: Table, role: str, may_be_blank: bool) -> tuple[list[Label], Ints]:
     column = _without_times(table.columns[role])
     if not may_be_blank:
         table.check(role, column.blank, "it is empty. Fill it in, or remove the row.")
@@ -144,7 +153,7 @@ def dates(table: Table, role: str, may_be_blank: bool = False) -> Dates:
             f"Fiscal years are taken to start in {month_name[style.fiscal_year_start]}: “{fiscal[0][0]}” starts "
             f"on {fiscal[0][1].day}."
         )
-    return Dates(table, role, labels, codes)
+    return labels, codes
 
 
 def _without_times(column: Column) -> Column:
@@ -162,7 +171,7 @@ def _are_weeks(table: Table, column: Column, texts: list[str]) -> bool:
     """Whether 202507 is a week. One stray 13 is a typing error."""
     numbered = [parts.numbers for parts in map(parts_of, texts) if parts.shape in ("Yn", "nY")]
     years, beyond = {max(each) for each in numbered}, {min(each) for each in numbered if min(each) > 12}
-    could_be = table.choices.grain == "week" and (bool(beyond) or len(years) == 1)
+    could_be = table.choices.grain == Grain.WEEK and (bool(beyond) or len(years) == 1)
     return bool(WEEK_HEADERS.search(header_key(column.header))) or len(beyond) > 2 or could_be
 
 

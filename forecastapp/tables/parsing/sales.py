@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from forecastapp.engine.core.arrays import Arrays, Floats, Ints, ratio
-from forecastapp.engine.core.periods import Calendar
+from forecastapp.engine.core.periods import Calendar, Grain
 from forecastapp.errors import UserError
 from forecastapp.tables.limits import MOST_SERIES_PERIODS
 from forecastapp.tables.parsing import values
@@ -90,7 +90,7 @@ def read_sales(table: Table, calendar: Calendar) -> SalesFile:
     if "fill_rate" in table:
         rates = shares(table, "fill_rate")
         extras["fill_rate"] = ratio(summed(rates), summed(0 * rates + 1))
-    daily, slack = dates.are_daily(calendar), 2 if calendar.grain == "week" else 3
+    daily, slack = dates.are_daily(calendar), 2 if calendar.grain == Grain.WEEK else 3
     return SalesFile(
         calendar=calendar,
         rows=len(table),

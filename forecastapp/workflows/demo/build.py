@@ -13,6 +13,7 @@ from forecastapp.catalog.members import set_member
 from forecastapp.catalog.models import Plan
 from forecastapp.catalog.plans import create_plan
 from forecastapp.catalog.snapshot import catalog_of
+from forecastapp.engine.core.periods import Grain
 from forecastapp.exchange.imports import import_file
 from forecastapp.home import bundled
 from forecastapp.judgment.adjustments import adjust
@@ -89,7 +90,7 @@ def _tyres(users: dict[str, User]) -> None:
 
 
 def _plan(users: dict[str, User], name: str, note: str, currency: str = "") -> Plan:
-    plan = create_plan(SYSTEM, name, "month", note=note, currency=currency)
+    plan = create_plan(SYSTEM, name, Grain.MONTH, note=note, currency=currency)
     for person in PEOPLE:
         set_member(SYSTEM, plan, users[person.name], person.role)
     return plan

@@ -7,11 +7,11 @@ import numpy as np
 import pandas as pd
 
 from forecastapp.engine.core.arrays import Floats
-from forecastapp.engine.core.periods import Calendar
+from forecastapp.engine.core.periods import Calendar, Grain
 from forecastapp.engine.known_ahead import holidays
 from forecastapp.history.events import calendar_dates
 
-MONTHS = Calendar("month")
+MONTHS = Calendar(Grain.MONTH)
 HISTORY = 60
 AHEAD = 6  # demand is generated this far past the sales, so that people can know of things to come
 SKUS_A_SUBGROUP = 28

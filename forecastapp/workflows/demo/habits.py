@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from forecastapp.catalog.snapshot import Catalog
+from forecastapp.engine.judgment.spreading import Operation
 from forecastapp.judgment.drafts import Draft, DraftLine
 from forecastapp.workflows.demo.company import GROUPS, Company
 
@@ -59,4 +60,4 @@ class Round:
 
     def _line(self, product: str, market: str | None, months: int, percent: float) -> DraftLine:
         nodes = self.catalog.find("product", product), self.catalog.find("market", market)
-        return DraftLine(*nodes, self.period, self.period + months - 1, "percent", round(percent))
+        return DraftLine(*nodes, self.period, self.period + months - 1, Operation.PERCENT, round(percent))

@@ -4,7 +4,7 @@ from typing import Any
 from forecastapp.accounts.models import Actor
 from forecastapp.catalog.models import Plan
 from forecastapp.catalog.snapshot import catalog_of
-from forecastapp.engine.judgment.spreading import OPERATIONS
+from forecastapp.engine.judgment.spreading import Operation
 from forecastapp.judgment.adjustments import adjust, describe
 from forecastapp.judgment.drafts import Draft, DraftLine
 from forecastapp.workflows.command import PlanCommand
@@ -32,7 +32,7 @@ class Command(PlanCommand):
 
     def run_on(self, actor: Actor, plan: Plan, options: dict[str, Any]) -> None:
         catalog = catalog_of(plan)
-        operation = next(name for name in OPERATIONS if options[name] is not None)
+        operation = next(name for name in Operation if options[name] is not None)
         line = DraftLine(
             product=catalog.find("product", options["product"]),
             market=catalog.find("market", options["market"]),

@@ -3,8 +3,8 @@ from typing import Any
 
 from forecastapp.accounts.models import SYSTEM
 from forecastapp.catalog.plans import create_plan
-from forecastapp.engine.core.periods import PERIODS_A_YEAR
-from forecastapp.engine.judgment.combining import POLICIES
+from forecastapp.engine.core.periods import Grain
+from forecastapp.engine.judgment.combining import POLICIES, Policy
 from forecastapp.workflows import command
 
 
@@ -13,10 +13,10 @@ class Command(command.Command):
 
     def add_arguments(self, parser: ArgumentParser) -> None:
         parser.add_argument("plan", metavar="PLAN")
-        parser.add_argument("--grain", choices=PERIODS_A_YEAR, required=True)
+        parser.add_argument("--grain", choices=list(map(str, Grain)), required=True)
         parser.add_argument("--horizon", type=int, metavar="N", help="default: 26 weeks, 18 months or 6 quarters")
         parser.add_argument("--lag", type=int, default=1, metavar="N", help="the lag that accuracy is reported at")
-        parser.add_argument("--policy", choices=POLICIES, default="matrix")
+        parser.add_argument("--policy", choices=list(map(str, POLICIES)), default=Policy.MATRIX)
 
     def run(self, **options: Any) -> None:
         settings = {name: options[name] for name in ("grain", "horizon", "lag", "policy")}

@@ -1,14 +1,10 @@
-"""A plan with nothing in it can still change its grain, or be deleted."""
+"""Deleting a plan."""
 
 from forecastapp.accounts.models import Actor
 from forecastapp.catalog.access import changing, require
 from forecastapp.catalog.models import Plan, Role
 from forecastapp.errors import UserError
-from forecastapp.history.sales import current_sales
-
-
-def is_empty(plan: Plan) -> bool:
-    return current_sales(plan) is None and not plan.cycles.exists()
+from forecastapp.forecasting.cycles import is_empty
 
 
 def delete_plan(actor: Actor, plan: Plan) -> None:
