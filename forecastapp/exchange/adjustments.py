@@ -11,8 +11,8 @@ from forecastapp.catalog.snapshot import Catalog, catalog_of
 from forecastapp.engine.core.arrays import Bools, Floats
 from forecastapp.engine.judgment.spreading import Operation, whole_units
 from forecastapp.errors import Ambiguous, UserError
+from forecastapp.exchange.matching import scopes
 from forecastapp.exchange.scope_totals import scope_totals
-from forecastapp.exchange.series import scopes
 from forecastapp.exchange.workbook import AS_EXPORTED, EDITED
 from forecastapp.figures import counted, quantity
 from forecastapp.forecasting.cycles import current_cycle
@@ -24,7 +24,7 @@ from forecastapp.tables.layout.reading import table_of
 from forecastapp.tables.parsing import values
 from forecastapp.tables.parsing.dates import dates
 from forecastapp.tables.parsing.numbers import numbers
-from forecastapp.tables.sources.files import Book
+from forecastapp.tables.sources.book import Book
 from forecastapp.tables.table import Choices, Layout, Reading, Table
 from forecastapp.tables.text import LONGEST_NOTE
 

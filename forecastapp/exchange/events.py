@@ -6,7 +6,7 @@ from forecastapp.accounts.models import Actor
 from forecastapp.catalog.inputs import replace_all
 from forecastapp.catalog.models import Plan
 from forecastapp.catalog.snapshot import catalog_of
-from forecastapp.exchange.series import scopes
+from forecastapp.exchange.matching import scopes
 from forecastapp.figures import counted
 from forecastapp.history.events import LONGEST_DAYS
 from forecastapp.history.models import Event

@@ -9,7 +9,7 @@ from forecastapp.catalog.plans import MOST_YEARS_AHEAD
 from forecastapp.catalog.snapshot import catalog_of
 from forecastapp.engine.core.arrays import Arrays, Ints, padded, window
 from forecastapp.errors import UserError
-from forecastapp.exchange.series import series_rows
+from forecastapp.exchange.matching import series_rows
 from forecastapp.figures import counted
 from forecastapp.forecasting import cycles
 from forecastapp.forecasting.models import Cycle

@@ -13,7 +13,8 @@ from forecastapp.exchange.models import Import
 from forecastapp.tables.layout.reading import table_of
 from forecastapp.tables.parsing.numbers import numbers
 from forecastapp.tables.parsing.sales import SALES
-from forecastapp.tables.sources.files import Book, Content, open_book
+from forecastapp.tables.sources.book import Book
+from forecastapp.tables.sources.files import Content, open_book
 from forecastapp.tables.table import Choices, Layout, Reading, Table
 
 

@@ -7,7 +7,7 @@ from forecastapp.accounts.models import Actor
 from forecastapp.catalog import bundles, inputs
 from forecastapp.catalog.models import Plan
 from forecastapp.engine.known_ahead.orders import TAGS
-from forecastapp.exchange.series import opened_rows
+from forecastapp.exchange.matching import opened_rows
 from forecastapp.figures import counted, quantity
 from forecastapp.history.models import OrderFile
 from forecastapp.history.orders import COLUMNS

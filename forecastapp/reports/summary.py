@@ -7,9 +7,9 @@ from forecastapp.reports.all_measures import further_measures
 from forecastapp.reports.audit import CUTS, Audit
 from forecastapp.reports.contributors import contributors
 from forecastapp.reports.findings import findings
-from forecastapp.reports.money import money
 from forecastapp.reports.policies import policy_wapes, supported_weights
 from forecastapp.reports.proposers import proposers
+from forecastapp.reports.safety_stock import money
 from forecastapp.reports.tallies import Tally
 
 

@@ -1,4 +1,4 @@
-"""The flag rules. Each finds its cases, and puts one into words. A new one is two functions and a line in RULES."""
+"""The flag rules. Each finds its cases, and puts one into words. A new one is a function and an entry in RULES."""
 
 from collections.abc import Callable, Iterator, Sequence
 from typing import Any, NamedTuple

@@ -22,7 +22,8 @@ from forecastapp.history.sales import current_sales
 from forecastapp.jobs import running
 from forecastapp.jobs.models import Job, State
 from forecastapp.tables.parsing.sales import infer_calendar
-from forecastapp.tables.sources.files import Book, check_size, open_book
+from forecastapp.tables.sources.book import Book
+from forecastapp.tables.sources.files import check_size, open_book
 from forecastapp.tables.table import Choices, Reading, Table
 from forecastapp.workflows.run import start_run
 

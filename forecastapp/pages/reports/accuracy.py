@@ -19,8 +19,8 @@ from forecastapp.reports import accuracy as reports
 from forecastapp.reports.contributors import contributors
 from forecastapp.reports.findings import findings
 from forecastapp.reports.lags import by_lag
-from forecastapp.reports.money import money
 from forecastapp.reports.record import Question
+from forecastapp.reports.safety_stock import money
 from forecastapp.workflows.backtest import start_backtest
 
 

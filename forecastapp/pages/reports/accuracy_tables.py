@@ -26,8 +26,8 @@ from forecastapp.reports.accuracy import Accuracy
 from forecastapp.reports.all_measures import further_measures
 from forecastapp.reports.contributors import Contributor
 from forecastapp.reports.lags import STAGES, Lags
-from forecastapp.reports.money import Money
 from forecastapp.reports.record import RECONSTRUCTED, Record
+from forecastapp.reports.safety_stock import Money
 
 STAGE = text("Stage", stage)
 PERIODS_IN_WATERFALL = 12

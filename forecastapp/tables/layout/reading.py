@@ -9,8 +9,9 @@ from forecastapp.tables.layout.headers import Header, find_header, roles_of
 from forecastapp.tables.layout.tidying import tidy
 from forecastapp.tables.layout.unpivot import WideBody
 from forecastapp.tables.limits import MOST_COLUMNS
+from forecastapp.tables.sources.book import Book
 from forecastapp.tables.sources.delimited import Sheet
-from forecastapp.tables.sources.files import Book, Content, open_book
+from forecastapp.tables.sources.files import Content, open_book
 from forecastapp.tables.table import Choices, Layout, Reading, Seen, Table
 from forecastapp.tables.text import code_key, header_key
 

@@ -11,7 +11,7 @@ import zipfile
 import zlib
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass, field, replace
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -22,22 +22,13 @@ from forecastapp.home import PACKAGE
 from forecastapp.tables.limits import LARGEST_BYTES, LONGEST_LINE_BYTES, MOST_ROWS, MOST_WORKBOOK_CELLS, SPLIT_IT
 from forecastapp.tables.sources import encoding as encodings
 from forecastapp.tables.sources import workbook
-from forecastapp.tables.sources.delimited import Sheet, read_sheet
+from forecastapp.tables.sources.book import Book
+from forecastapp.tables.sources.delimited import read_sheet
 
 Content: TypeAlias = bytes | Path
 Opener: TypeAlias = Callable[[], IO[bytes]]
 ZIP, GZIP, OLD_EXCEL = b"PK\x03\x04", b"\x1f\x8b", b"\xd0\xcf\x11\xe0"
 MOST_ACCENTED_LINES = 500
-
-
-@dataclass(frozen=True)
-class Book:
-    """Delimited text has one sheet, with no name."""
-
-    source: str
-    sheets: dict[str, Sheet]
-    hidden: set[str] = field(default_factory=set)
-    encoding: str = ""  # where it had to be guessed
 
 
 def check_size(size: int, source: str) -> None:

@@ -1,4 +1,4 @@
-"""A program that writes each sheet of a workbook as CSV: `workbook_text FOLDER` reads FOLDER/workbook.
+"""A program that writes each sheet of a workbook as CSV: given a FOLDER, it reads FOLDER/workbook.
 
 A small workbook can claim billions of cells, and the library aborts when memory runs out. So it gets its own process.
 """

@@ -1,1 +1,1 @@
-"""From arrays and data frames to files, a module for each format. Start at `frames.py`."""
+"""From arrays and data frames to files, a module for each format. Start at `csv.py`."""
