@@ -14,12 +14,16 @@ test: $(VENV)/installed-dev
 lint: $(VENV)/installed-dev
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
+	$(BIN)/djlint templates --check
+	$(BIN)/djlint templates --lint
+	@! LC_ALL=C.UTF-8 grep -rnE '.{161}' templates || { echo 'These template lines are over 160 characters. Break them by hand.'; exit 1; }
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 
 format: $(VENV)/installed-dev
 	$(BIN)/ruff check --fix-only .
 	$(BIN)/ruff format .
+	$(BIN)/djlint templates --reformat --quiet || $(BIN)/djlint templates --check
 
 benchmark-accuracy benchmark-speed benchmark-outliers: benchmark-%: $(VENV)/installed .venv-peer/installed
 	$(BIN)/python -m benchmarks.$* $(ARGS)
