@@ -9,6 +9,7 @@ from forecastapp.catalog.models import Bundle
 from forecastapp.errors import UserError
 from forecastapp.forecasting import runs
 from forecastapp.jobs import running
+from forecastapp.jobs.models import Step
 from forecastapp.workflows.run import start_run
 from forecastapp.workflows.schedule import last_due, start_due_runs
 from forecastapp.workflows.tasks import do_next_step, do_step, retry, wait_for
@@ -34,6 +35,40 @@ def test_every_step_delivered_twice_still_makes_one_run(company):
         do_step(step.id)
     assert company.plan.runs.count() == 1
     assert Bundle.objects.count() == 2  # the sales and the run: the steps' own are gone
+
+
+@pytest.mark.parametrize("phase", Step.Phase)
+def test_a_second_worker_leaves_a_step_that_is_under_way(company, monkeypatch, phase):
+    def delivered_again_meanwhile(step, recipe, work=running._work):
+        begun.append(step.phase)
+        if step.phase == phase and begun.count(phase) == 1:
+            do_step(step.id)
+        work(step, recipe)
+
+    begun = []
+    company.load(steady_sales())
+    monkeypatch.setattr(running, "_work", delivered_again_meanwhile)
+    company.run()
+    assert begun == ["prepare", "part", "finish"]
+
+
+@pytest.mark.parametrize("phase", Step.Phase)
+def test_the_result_of_a_worker_that_was_given_up_for_dead_is_dropped(company, monkeypatch, phase):
+    def overtaken(step, recipe, work=running._work):
+        begun.append(step.phase)
+        if step.phase == phase and begun.count(phase) == 1:
+            Step.objects.filter(id=step.id).update(seen_at=timezone.now() - timedelta(hours=1))
+            running.revive()
+            do_step(step.id)
+        work(step, recipe)
+
+    begun = []
+    company.load(steady_sales())
+    monkeypatch.setattr(running, "_work", overtaken)
+    monkeypatch.setattr(running, "fail", lambda job, message: pytest.fail(message))
+    company.run()
+    assert sorted(begun) == sorted(["prepare", "part", "finish", phase])
+    assert (company.plan.runs.count(), Bundle.objects.count()) == (1, 2)
 
 
 def test_steps_are_queued_only_once_they_are_committed(company, monkeypatch, django_capture_on_commit_callbacks):
