@@ -1,5 +1,7 @@
 """What holds after any sequence of adjustments."""
 
+import itertools
+
 import numpy as np
 from django.db import transaction
 from hypothesis import given
@@ -7,7 +9,6 @@ from hypothesis import strategies as st
 from pytest import approx
 
 from forecastapp.catalog import cache
-from forecastapp.catalog.snapshot import catalog_of
 from forecastapp.engine.judgment.combining import STAGES
 from forecastapp.errors import UserError
 from forecastapp.judgment.adjustments import adjust, preview, withdraw
@@ -31,28 +32,51 @@ LINES = st.fixed_dictionaries(
 )
 DRAFTS = st.lists(st.tuples(st.lists(LINES, min_size=1, max_size=2), st.booleans()), min_size=1, max_size=5)
 JUDGED = ("judgment", "combined", "final", "locked")
+# As in `two_hierarchies`.
+PRICES = {"P1": 2, "P2": 3, "P3": 4, "T1": 5, "T2": 6, "T3": 7}
+PRODUCTS = {
+    "": list(PRICES),
+    "Paint": ["P1", "P2", "P3"],
+    "Paint/Inside": ["P1", "P2"],
+    "Paint/Outside": ["P3"],
+    "Tools": ["T1", "T2", "T3"],
+    "Tools/Inside": ["T1", "T2"],
+    "Tools/Outside": ["T3"],
+}
+MARKETS = {"": ["Oslo", "Bergen", "Rome"], "North": ["Oslo", "Bergen"], "South": ["Rome"]}
+
+
+def may_be_refused(company, lines, message):
+    if "below zero" in message:
+        return any(line["operation"] == "set" and line["amount"] < 0 for line in lines)
+    return "is locked" in message and (company.stages["locked"].any() or any(line["lock"] for line in lines[:-1]))
 
 
 def saved_in_turn(company, drafts):
-    """The preview and the saved adjustment of each draft that is not refused."""
+    """The preview and the saved adjustment of each draft, but for those that have earned a refusal."""
     for lines, firm in drafts:
         draft = Draft([company.line(**line) for line in lines], "other", "A note", firm)
         try:
             previewed = preview(company.users["director"], company.plan, draft)
-        except UserError:
+        except UserError as error:
+            assert may_be_refused(company, lines, str(error)), error
             continue
         yield previewed, adjust(company.users["director"], company.plan, draft)
 
 
 def for_any_drafts(company, check):
+    saved = []
+
     @given(DRAFTS)
     def run(drafts):
         with transaction.atomic():
             check(drafts)
+            saved.append(company.plan.adjustments.count())
             transaction.set_rollback(True)
         company.plan.refresh_from_db()
 
     run()
+    assert np.count_nonzero(saved) > len(saved) / 2 and max(saved) > 2, "too few drafts were saved to prove anything"
 
 
 def numbers(stages, names=JUDGED):
@@ -60,20 +84,28 @@ def numbers(stages, names=JUDGED):
 
 
 def test_children_sum_to_their_parent_in_every_stage_and_both_hierarchies(paints):
-    catalog = catalog_of(paints.plan)
+    def rows(product, market):
+        return paints.stages.rows(paints.node(product), paints.node(market, "market"))
 
-    def total(stages, stage, node, in_value):
-        scope = {name: catalog.root(name) for name in ("product", "market")} | {node.dimension: node.id}
-        return stages.total(stage, stages.rows(**scope), in_value)
+    row_of = {(sku, market): rows(sku, market).item() for sku in PRICES for market in MARKETS[""]}
+    parents = [
+        (rows(product, region), list(itertools.product(skus, markets)))
+        for product, skus in PRODUCTS.items()
+        for region, markets in MARKETS.items()
+    ]
+    assert sorted(row_of.values()) == list(range(18))
 
     def check(drafts):
         list(saved_in_turn(paints, drafts))
         stages = paints.stages
-        for parent in (node for node in catalog.nodes.values() if not node.is_leaf):
-            children = [node for node in catalog.nodes.values() if node.parent == parent.id]
-            for stage, in_value in zip(STAGES, [True, False] * 3, strict=True):
-                parts = sum(total(stages, stage, child, in_value) for child in children)
-                assert np.allclose(parts, total(stages, stage, parent, in_value)) and stages[stage].min() >= 0
+        for stage in STAGES:
+            cells = stages[stage]
+            assert cells.min() >= 0
+            for parent, children in parents:
+                units = sum(cells[row_of[sku, market]] for sku, market in children)
+                value = sum(cells[row_of[sku, market]] * PRICES[sku] for sku, market in children)
+                assert np.allclose(stages.total(stage, parent), units)
+                assert np.allclose(stages.total(stage, parent, True), value)
 
     for_any_drafts(paints, check)
 
