@@ -15,6 +15,8 @@ from forecastapp.workflows import backup
 from tests.support import ROOT
 
 STORED = sorted((ROOT / "tests" / "backups").glob("*.zip"))
+# The audit beside 0.1.0 holds only a count. Here is the whole of it, as that version printed it.
+WHOLE_AUDITS = ROOT / "tests" / "workflows" / "audits"
 
 
 def command(home, *arguments):
@@ -22,6 +24,14 @@ def command(home, *arguments):
     return subprocess.run(
         [sys.executable, ROOT / "manage.py", *arguments], env=environment, capture_output=True, text=True
     )
+
+
+def leaves(value, place=""):
+    """Each figure in nested JSON by its place, so that a later version may add others."""
+    if not isinstance(value, dict | list):
+        return {place: value}
+    parts = value.items() if isinstance(value, dict) else enumerate(value)
+    return {where: leaf for key, part in parts for where, leaf in leaves(part, f"{place}/{key}").items()}
 
 
 def tables(path):
@@ -36,7 +46,10 @@ def test_a_stored_backup_restores_whole_and_carries_on(path, tmp_path):
     then = pd.read_csv(path.with_suffix(".csv"))
     pd.testing.assert_frame_equal(pd.read_csv(tmp_path / "now.csv")[list(then)], then)
     audit = json.loads(command(tmp_path, "audit", "acme", "--json").stdout)
-    assert audit["overall"]["count"] == json.loads(path.with_suffix(".json").read_text())["overall"]["count"] > 0
+    for stored in (path.with_suffix(".json"), *WHOLE_AUDITS.glob(f"{path.stem}.json")):
+        expected, found = leaves(json.loads(stored.read_text())), leaves(audit)
+        assert {place: found.get(place, "missing") for place in expected} == pytest.approx(expected, abs=2e-6)
+    assert audit["overall"]["count"] > 0
     assert [command(tmp_path, step, "acme").returncode for step in ("run", "release")] == [0, 0]
     assert "never overwrites" in command(tmp_path, "restore", path).stderr
 
