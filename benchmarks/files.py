@@ -63,7 +63,7 @@ def main() -> None:
             print(f"{60 * series:,} rows".ljust(20), timed(["import", series, folder / "sales.csv"]), flush=True)
         timed(["createplan", "empty", "--grain", "month"])
         for limit, path in over_limit(folder).items():
-            print(limit.ljust(20), timed(["import", "empty", path], GIGABYTE), flush=True)
+            print(limit.ljust(20), timed(["import", "empty", path], GIGABYTE, may_fail=True), flush=True)
 
 
 if __name__ == "__main__":

@@ -10,6 +10,7 @@ import time
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
+from typing import NamedTuple
 
 import psutil
 
@@ -21,19 +22,30 @@ def _command(arguments: Sequence[object]) -> list[str]:
     return [str(Path(sys.executable).with_name("forecastapp")), *map(str, arguments)]
 
 
-def timed(arguments: Sequence[object], cap: int = resource.RLIM_INFINITY) -> str:
-    """Its time, its peak memory and the first thing that it says. `cap` bounds its address space."""
+class Timing(NamedTuple):
+    seconds: float
+    megabytes: float  # at its peak
+    said: str  # on standard error
+
+    def __str__(self) -> str:
+        first_line = self.said.partition("\n")[0][:110]
+        return f"{self.seconds:5.1f} s {self.megabytes:5.0f} MB  {first_line}"
+
+
+def timed(arguments: Sequence[object], cap: int = resource.RLIM_INFINITY, may_fail: bool = False) -> Timing:
+    """Run one whole command. `cap` bounds its address space."""
     # Started by a small process, because a child's peak memory begins at its parent's.
     script = (
         "import resource as r, subprocess, sys; cap = int(sys.argv[1]); r.setrlimit(r.RLIMIT_AS, (cap, cap));"
-        "subprocess.run(sys.argv[2:]); print(r.getrusage(r.RUSAGE_CHILDREN).ru_maxrss)"
+        "status = subprocess.call(sys.argv[2:]); print(r.getrusage(r.RUSAGE_CHILDREN).ru_maxrss); sys.exit(status)"
     )
     started = time.perf_counter()
     result = subprocess.run(
         [sys.executable, "-c", script, str(cap), *_command(arguments)], capture_output=True, text=True
     )
-    said = result.stderr.partition("\n")[0][:110]
-    return f"{time.perf_counter() - started:5.1f} s {int(result.stdout.split()[-1]) / 1024:5.0f} MB  {said}"
+    if result.returncode and not may_fail:
+        raise RuntimeError(f"`forecastapp {arguments[0]}` failed: {result.stderr}")
+    return Timing(time.perf_counter() - started, int(result.stdout.split()[-1]) / 1024, result.stderr)
 
 
 @contextmanager
