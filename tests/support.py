@@ -37,7 +37,7 @@ MONTHS = [str(month) for month in pd.period_range("2022-01", "2024-12", freq="M"
 
 
 def unavailable(reason):
-    """Skip for want of a browser or a service, except in CI, which must have them."""
+    """Skip for want of a browser, a service, a data set or root, except in CI, which must have them."""
     (pytest.fail if os.environ.get("CI") else pytest.skip)(reason)
 
 
@@ -45,7 +45,7 @@ def real_data(name):
     """A public data set that the repository may not hold. docs/benchmarks.md says where each comes from."""
     path = Path(os.environ.get("REAL_DATA", ROOT.parent / "shared" / "data")) / name
     if not path.exists():
-        pytest.skip(f"{name} is not in REAL_DATA")
+        unavailable(f"{name} is not in REAL_DATA")
     return path
 
 
