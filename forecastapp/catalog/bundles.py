@@ -15,6 +15,7 @@ from forecastapp.catalog.models import Block, Bundle, Plan
 from forecastapp.engine.core.arrays import Arrays
 
 IDS_A_QUERY = 500
+BLOCKS_AN_INSERT = 20
 
 
 @transaction.atomic
@@ -24,8 +25,8 @@ def store(plan: Plan, arrays: Arrays, by_period: bool = True) -> Bundle:
     for name, array in arrays.items():
         parts = enumerate(array.T) if by_period and array.ndim == 2 and array.shape[1] else [(None, array)]
         blocks = [Block(bundle=bundle, name=name, column=column, values=part) for column, part in parts]
-        # One at a time: Django would send several to PostgreSQL as one array of text.
-        Block.objects.bulk_create(blocks, batch_size=1)
+        # To PostgreSQL one at a time: Django would send several as one array of text.
+        Block.objects.bulk_create(blocks, batch_size=1 if connection.vendor == "postgresql" else BLOCKS_AN_INSERT)
         # Whoever writes a bundle is usually the next to read it.
         cache.keep(("array", bundle.id, name), np.array(array, order="C"))
     return bundle
