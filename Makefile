@@ -2,14 +2,24 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 PORT ?= 8000
+# One more than the cores of a small machine, because the tests of servers spend much of their time waiting.
+WORKERS ?= 3
 
-.PHONY: demo test lint format benchmark-accuracy benchmark-speed
+.PHONY: demo test test-lowest lint format benchmark-accuracy benchmark-speed
 
 demo: $(VENV)/installed
 	$(BIN)/forecastapp demo --port $(PORT)
 
 test: $(VENV)/installed-dev
-	$(BIN)/pytest $(ARGS)
+	$(BIN)/pytest --numprocesses $(WORKERS) $(ARGS)
+
+# A short loop that touches every runtime dependency.
+LOWEST_TESTS := tests/workflows/test_commands.py tests/api/test_operations.py tests/pages/accounts tests/pages/data \
+	tests/pages/test_pages.py tests/history/test_events.py tests/exchange/test_round_trips.py tests/tables tests/jobs \
+	tests/operation/test_compose.py
+
+test-lowest: .venv-lowest/installed
+	.venv-lowest/bin/pytest $(LOWEST_TESTS) $(ARGS)
 
 lint: $(VENV)/installed-dev
 	$(BIN)/ruff check .
@@ -21,7 +31,7 @@ format: $(VENV)/installed-dev
 	$(BIN)/ruff check --fix-only .
 	$(BIN)/ruff format .
 
-benchmark-accuracy benchmark-speed benchmark-outliers: benchmark-%: $(VENV)/installed .venv-peer/installed
+benchmark-accuracy benchmark-speed benchmark-outliers: benchmark-%: $(VENV)/installed-dev .venv-peer/installed
 	$(BIN)/python -m benchmarks.$* $(ARGS)
 
 benchmark-%: $(VENV)/installed-dev
@@ -30,6 +40,14 @@ benchmark-%: $(VENV)/installed-dev
 .venv-peer/installed: benchmarks/peer-requirements.txt
 	$(PYTHON) -m venv .venv-peer
 	.venv-peer/bin/pip install --quiet --requirement $<
+	touch $@
+
+# Each "name>=version" in pyproject.toml is installed as name==version.
+.venv-lowest/installed: pyproject.toml
+	$(PYTHON) -m venv .venv-lowest
+	.venv-lowest/bin/pip install --quiet --editable . \
+		$$(sed -nE '/^dependencies/,/^]/s/ *"(.+)>=([0-9.]+).*/\1==\2/p' pyproject.toml) \
+		hypothesis odfpy openpyxl psutil pytest pytest-django pytest-xdist pyyaml xlwt
 	touch $@
 
 $(BIN)/python:

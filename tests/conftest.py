@@ -1,9 +1,13 @@
+import gc
 import os
+from pathlib import Path
 
 import pytest
+from filelock import FileLock
 from hypothesis import HealthCheck, settings
 
-from tests.support import Company, steady_sales, two_hierarchies
+from tests.prepared import with_forecast
+from tests.support import Company, run_engine, steady_sales, two_hierarchies
 
 settings.register_profile(
     "seeded", derandomize=True, deadline=None, max_examples=40, database=None, suppress_health_check=list(HealthCheck)
@@ -12,6 +16,34 @@ settings.load_profile("seeded")
 
 # Playwright keeps an event loop in the main thread, which Django would take for async code.
 os.environ["DJANGO_ALLOW_ASYNC_UNSAFE"] = "true"
+
+# These take longest, so they start first. Each stays on one worker, which starts its servers once.
+SLOWEST = ("stack", "browser", "accessibility", "package", "single")
+
+
+def group_of(item):
+    """By its file or else by its servers, if it is one of the slowest."""
+    names = (item.path.stem.removeprefix("test_"), *item.fixturenames)
+    return next((name for name in names if name in SLOWEST), None)
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_collection_modifyitems(items):
+    for item in items:
+        if group := group_of(item):
+            item.add_marker(pytest.mark.xdist_group(group))
+        elif {"db", "transactional_db"} & set(item.fixturenames) or item.get_closest_marker("django_db"):
+            item.add_marker(pytest.mark.postgresql)
+    yield
+    items.sort(key=lambda item: (*SLOWEST, None).index(group_of(item)))
+
+
+@pytest.fixture(scope="session", autouse=True)
+def warmed_up():
+    """One worker compiles the kernels. The others, and every process that the tests start, load them."""
+    with FileLock(Path(os.environ["NUMBA_CACHE_DIR"]) / "compiling.lock"):
+        run_engine([range(1, 37)])
+    gc.freeze()  # as `serve` does, so that each collection need not walk all the libraries
 
 
 @pytest.fixture
@@ -23,14 +55,10 @@ def company(db):
 @pytest.fixture
 def abc(company):
     """A, B and C have sold 50, 30 and 20 in each of the 36 months to December 2024, and have been forecast."""
-    company.load(steady_sales())
-    company.run()
-    return company
+    return with_forecast(company, steady_sales())
 
 
 @pytest.fixture
 def paints(company):
     """Six priced SKUs in three markets, forecast."""
-    company.load(two_hierarchies())
-    company.run()
-    return company
+    return with_forecast(company, two_hierarchies())

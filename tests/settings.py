@@ -5,8 +5,10 @@ that running the tests can never touch an installation.
 """
 
 import atexit
+import gc
 import os
 import shutil
+import sys
 import tempfile
 from pathlib import Path
 
@@ -18,6 +20,12 @@ for _name in [name for name in os.environ if name.startswith("FORECASTAPP_")]:
     del os.environ[_name]
 os.environ.update(FORECASTAPP_HOME=_home, DATABASE_URL=os.environ.get("TEST_DATABASE_URL", ""), REDIS_URL="")
 os.environ.setdefault("NUMBA_CACHE_DIR", str(Path(__file__).parent.parent / ".pytest_cache" / "compiled"))
+# The tests start the product dozens of times, and each start would compile its modules again.
+os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
+sys.dont_write_bytecode = False
+gc.set_threshold(50_000)  # at the default of 700, imports and migrations keep stopping to look for cycles
+# Idle BLAS threads spin, on cores that the other workers need.
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
 from forecastapp.config.settings import *  # noqa: E402, F403
 from forecastapp.config.settings import DATABASES  # noqa: E402

@@ -19,12 +19,19 @@ expect.set_options(timeout=30_000)
 
 @pytest.fixture(scope="session")
 def browser():
-    names = (os.environ.get("TEST_BROWSER", ""), "chromium", "chromium-browser", "google-chrome")
+    # The headless shell is the same engine, without the toolbars that take a second to draw for each new page.
+    names = (
+        os.environ.get("TEST_BROWSER", ""),
+        "chromium-headless-shell",
+        "chromium",
+        "chromium-browser",
+        "google-chrome",
+    )
     path = next(filter(None, map(shutil.which, names)), None)
     if path is None:
         unavailable("Chromium is not installed. Install it, or name it in TEST_BROWSER.")
     with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=path, args=QUIET)
+        yield playwright.chromium.launch(executable_path=path, args=[*QUIET, "--disable-gpu"])
 
 
 @pytest.fixture(scope="package")

@@ -1,5 +1,5 @@
 import pytest
-from axe_playwright_python.sync_playwright import Axe
+from axe_playwright_python.base import AXE_SCRIPT
 from playwright.sync_api import expect
 
 from tests.pages.test_pages import PAGES
@@ -7,7 +7,9 @@ from tests.support import two_hierarchies
 
 
 def serious_faults(page):
-    found = Axe().run(page).response["violations"]
+    page.evaluate(AXE_SCRIPT)
+    # Only the violations are sent back, because the whole report takes longer to send than to make.
+    found = page.evaluate("axe.run({resultTypes: ['violations']}).then(report => report.violations)")
     return [
         (page.url, fault["id"], fault["nodes"][0]["html"][:200])
         for fault in found

@@ -6,6 +6,7 @@ from forecastapp.engine.judgment.combining import DEFAULT_MATRIX
 from tests.support import EXAMPLES
 
 
+@pytest.mark.postgresql
 def test_from_a_file_to_a_released_export(company, sign_in):
     page = sign_in("director")
     page.get_by_role("link", name="Import sales").click()

@@ -12,7 +12,6 @@ from pathlib import Path
 
 import psutil
 import psycopg
-import pytest
 import yaml
 
 from tests.processes import spare_port
@@ -40,6 +39,13 @@ def compose(variables):
     return yaml.safe_load(re.sub(r"\$\{(\w+):([-?])([^}]*)\}", substitute, (ROOT / "docker-compose.yml").read_text()))
 
 
+def _has_ended(process):
+    """An orphan may stay a zombie for long, but holds no port or lock."""
+    with suppress(psutil.NoSuchProcess):
+        return process.status() == psutil.STATUS_ZOMBIE and process.num_threads() <= 1
+    return True
+
+
 def kill(process):
     """With its children, and with no warning."""
     with suppress(psutil.NoSuchProcess):
@@ -48,7 +54,7 @@ def kill(process):
             with suppress(psutil.NoSuchProcess):
                 each.kill()
         process.wait()
-        psutil.wait_procs(family[1:], timeout=3)
+        eventually(lambda: all(map(_has_ended, family)))
 
 
 @contextmanager
@@ -70,7 +76,7 @@ def small_disk(folder, megabytes):
 @contextmanager
 def filled(folder, bytes_left):
     if not os.path.ismount(folder):
-        pytest.skip("Only root can mount a small disk to fill.")
+        unavailable("Only root can mount a small disk to fill.")
     with (filler := folder / "filler").open("wb") as file:
         os.posix_fallocate(file.fileno(), 0, shutil.disk_usage(folder).free - bytes_left)
     try:
@@ -115,6 +121,9 @@ class Stack:
         return subprocess.run(command, env=self.environment(name), cwd=self.folder, capture_output=True, text=True)
 
     def is_healthy(self, name):
+        # A check of the product starts Python, so polling with it would slow the start that it waits for.
+        if name in ORDER[2:] and not (self.folder / name / "pulse").exists():
+            return False
         form, *test = map(self._local, self.services[name]["healthcheck"]["test"])
         return self.run(name, *(["sh", "-c", *test] if form == "CMD-SHELL" else test)).returncode == 0
 
@@ -123,6 +132,9 @@ class Stack:
         if name == "postgres":
             settings = ["-h", "127.0.0.1", "-p", self.ports["5432"], "-k", ""]
             command, options = ["postgres", "-D", self.disk / "data", *settings], self.owner | {"cwd": self.disk}
+        if name == "redis":
+            command += ["--bind", "127.0.0.1"]
+        (self.folder / name / "pulse").unlink(missing_ok=True)
         with (self.folder / f"{name}.log").open("a") as log:
             self.processes[name] = subprocess.Popen(
                 command, env=self.environment(name), stdout=log, stderr=log, start_new_session=True, **options

@@ -5,7 +5,6 @@ import re
 import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
 from django.db import transaction
-from django.test import Client
 from django.urls import URLResolver, get_resolver
 
 from forecastapp.accounts.tokens import create_token
@@ -64,12 +63,14 @@ def test_every_route_has_a_rule():
     assert set(routes(get_resolver().url_patterns)) == {path for _, path in RULES}
 
 
-def send(user, method, path, values):
+def send(client, user, method, path, values):
     """It leaves nothing behind, so that each request meets the same plan."""
-    client, url = Client(), re.sub(r"<(\w+)>", lambda match: str(values.get(match[1], 999_999)), path)
+    client.cookies.clear()
+    client.defaults.clear()
+    url = re.sub(r"<(\w+)>", lambda match: str(values.get(match[1], 999_999)), path)
     with transaction.atomic():
         if user and path.startswith("/api/"):
-            client = Client(headers={"Authorization": f"Bearer {create_token(user, 'test')}"})
+            client.defaults["HTTP_AUTHORIZATION"] = f"Bearer {create_token(user, 'test')}"
         elif user:
             client.force_login(user)
         if method == "GET":
@@ -94,7 +95,7 @@ def send(user, method, path, values):
 
 
 @pytest.mark.parametrize("who", [*Role.values, "outsider", "signed out"])
-def test_each_route_lets_in_whom_its_rule_says_and_nobody_else(abc, who):
+def test_each_route_lets_in_whom_its_rule_says_and_nobody_else(client, abc, who):
     user = Company("Other").users["admin"] if who == "outsider" else abc.users.get(who)
     values, wrong = (
         {"slug": "acme", "plan": "acme", "what": "sales", "kind": "event", "job": abc.plan.jobs.get().id},
@@ -102,7 +103,7 @@ def test_each_route_lets_in_whom_its_rule_says_and_nobody_else(abc, who):
     )
     values["cycle"] = abc.cycle.id
     for method, path in sorted({(method, path) for _, path in RULES for method in ("GET", "POST")}):
-        response, rule = send(user, method, path, values), RULES.get((method, path))
+        response, rule = send(client, user, method, path, values), RULES.get((method, path))
         status = response.status_code
         is_turned_away = status == 401 or (status == 302 and response.url.startswith("/sign-in/?next="))
         if RULES.get(("GET", path)) == ANYONE:

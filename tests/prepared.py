@@ -1,0 +1,41 @@
+"""Hundreds of tests begin with the same forecast. On SQLite it is made once, and its rows are copied after that."""
+
+from django.db import connection
+
+from forecastapp.catalog import cache
+
+_written = {}
+
+
+def with_forecast(company, sales):
+    """Import `sales` into a new company, and run."""
+    # Only in tests that are rolled back, where the new company always has the same ids.
+    if connection.vendor != "sqlite" or not connection.in_atomic_block:
+        company.load(sales)
+        company.run()
+    elif (key := (sales, company.plan.id)) in _written:
+        _insert(_written[key])
+        cache.forget_all()  # another test has used these rows' keys
+        company.plan.refresh_from_db()
+    else:
+        before = _rows()
+        company.load(sales)
+        company.run()
+        _written[key] = {table: rows - before[table] for table, rows in _rows().items()}
+    return company
+
+
+def _rows():
+    with connection.cursor() as cursor:
+        return {
+            table: set(cursor.execute(f'SELECT * FROM "{table}"').fetchall())
+            for table in connection.introspection.table_names()
+        }
+
+
+def _insert(tables):
+    with connection.cursor() as cursor:
+        for table, rows in tables.items():
+            if rows:
+                places = ", ".join(["%s"] * len(next(iter(rows))))
+                cursor.executemany(f'REPLACE INTO "{table}" VALUES ({places})', rows)
