@@ -14,9 +14,10 @@ test: $(VENV)/installed-dev
 	$(BIN)/pytest --numprocesses $(WORKERS) $(ARGS)
 
 # A short loop that touches every runtime dependency.
-LOWEST_TESTS := tests/workflows/test_commands.py tests/api/test_operations.py tests/pages/accounts tests/pages/data \
-	tests/pages/test_pages.py tests/history/test_events.py tests/exchange/test_round_trips.py tests/tables tests/jobs \
-	tests/operation/test_compose.py
+LOWEST_TESTS := tests/workflows/test_commands.py tests/api/test_operations.py tests/pages/accounts tests/tables \
+	tests/pages/test_pages.py tests/exchange/test_round_trips.py \
+	tests/history/test_events.py::test_the_calendar_knows_its_dates \
+	tests/operation/test_compose.py::test_the_loop_runs_through_the_services_behind_https
 
 test-lowest: .venv-lowest/installed
 	.venv-lowest/bin/pytest $(LOWEST_TESTS) $(ARGS)
