@@ -36,7 +36,7 @@ STAGES = (Stage.NAIVE, Stage.BASELINE, Stage.SYSTEM, Stage.JUDGMENT, Stage.COMBI
 # What lies between baseline and system, in the order in which it is added.
 LAYERS = {
     "holidays": "Moving holidays",
-    "succession": "Succession",
+    "succession": "Succession and ends",
     "launches": "New products",
     "events": "Events",
     "orders": "Order book",

@@ -27,6 +27,7 @@ class Change:
     firm: bool = False
     lock: bool = False
     one_series: bool = False  # locks hold back group adjustments only
+    past_end: bool = False  # it reaches its series after that has ended
 
     @property
     def columns(self) -> slice:
@@ -47,10 +48,14 @@ class Worksheet:
     judgment: Floats
     weighted: Floats  # system + Σ weight × change, which may pass below zero on the way
     locked: Bools
+    ended: Bools
 
     @classmethod
-    def start(cls, system: Floats, price: Floats, last_year: Floats) -> "Worksheet":
-        return cls(system, price, last_year, system.copy(), system.copy(), np.zeros(system.shape, dtype=bool))
+    def start(cls, system: Floats, price: Floats, last_year: Floats, ended: Bools | None = None) -> "Worksheet":
+        none = np.zeros(system.shape, dtype=bool)
+        return cls(
+            system, price, last_year, system.copy(), system.copy(), none.copy(), none if ended is None else ended
+        )
 
     def copy(self) -> "Worksheet":
         return replace(self, judgment=self.judgment.copy(), weighted=self.weighted.copy(), locked=self.locked.copy())
@@ -61,17 +66,24 @@ class Worksheet:
 
     def apply(self, change: Change, weigh: Callable[[bool], Floats]) -> tuple[Floats, Floats]:
         """Returns its cells before and after. `weigh` is told if they rose, and gives each of its rows a weight."""
-        before = self.judgment[change.cells]
+        before, free = self.judgment[change.cells], self.free(change)
         if change.operation == Operation.PERCENT:
-            after = np.where(self.free(change), before * np.maximum(1 + change.amounts / 100, 0.0), before)
+            factor = np.where(free, np.maximum(1 + change.amounts / 100, 0.0), 1.0)
+            asked = before * factor
         else:
-            after = self._spread(change, change.amounts, axis=0)
-        self.judgment[change.cells] = after
-        if change.firm and change.operation == Operation.SET:
-            self.weighted[change.cells] = after
+            asked = self._spread(change, change.amounts, axis=0)
+        self.judgment[change.cells] = after = np.maximum(asked, 0.0)
+        weighted = self.weighted[change.cells]
+        # A firm change does to the combined forecast what it does to the judgment.
+        if not change.firm:
+            weighted += (after - before) * weigh((after - before).sum() >= 0)[:, None]
+        elif change.operation == Operation.SET:
+            weighted = np.where(self.reached(change), after, weighted)
         else:
-            moved = after - before
-            self.weighted[change.cells] += moved if change.firm else moved * weigh(moved.sum() >= 0)[:, None]
+            combined = np.maximum(weighted, 0.0)
+            firm = combined * factor if change.operation == Operation.PERCENT else combined + asked - before
+            weighted = np.where(free, np.maximum(firm, 0.0), weighted)
+        self.weighted[change.cells] = weighted
         if change.lock:
             self.locked[change.cells] = True
         return before, after
@@ -80,14 +92,17 @@ class Worksheet:
         """The amount for each period that has the same effect as `amount` over all the change's cells."""
         unit = self._unit(change)
         if change.operation == Operation.SET:
-            return (self._spread(change, np.array(amount), axis=None) * unit).sum(axis=0)
+            return (np.maximum(self._spread(change, np.array(amount), axis=None), 0.0) * unit).sum(axis=0)
         worth = (self._shares(change, axis=None) * unit).sum(axis=0)
         return amount * ratio(worth, worth.sum(), 0.0)
 
+    def reached(self, change: Change) -> Bools:
+        """The cells that the change is about: none that has ended, and in value none that has no price."""
+        return (~self.ended[change.cells] | change.past_end) & (self._unit(change) > 0)
+
     def free(self, change: Change) -> Bools:
-        """The cells that the change may move. An amount of money cannot reach a series with no price."""
-        free = ~self.locked[change.cells] | change.one_series
-        return free & (self._unit(change) > 0) if change.in_value and change.operation != Operation.PERCENT else free
+        """The cells that the change may move."""
+        return self.reached(change) & (~self.locked[change.cells] | change.one_series)
 
     def held(self, change: Change) -> Floats:
         """For each period, the total of the cells that the change may not move, in the change's unit."""
@@ -107,14 +122,27 @@ class Worksheet:
         return shares
 
     def _spread(self, change: Change, amounts: Floats, axis: int | None) -> Floats:
+        """It may pass below zero."""
         before, unit, free = self.judgment[change.cells], self._unit(change), self.free(change)
         shares = self._shares(change, axis)
         kept = before if change.operation == Operation.ADD else before * ~free
         to_spread = amounts if change.operation == Operation.ADD else amounts - (kept * unit).sum(axis=axis)
-        return np.maximum(kept + shares * ratio(to_spread, (shares * unit).sum(axis=axis), 0.0), 0.0)
+        return kept + shares * ratio(to_spread, (shares * unit).sum(axis=axis), 0.0)
 
 
 def whole_units(values: Floats) -> Floats:
-    """Round each series' running total, so that 0.3 a month does not become nothing."""
-    running = np.floor(np.cumsum(zero_filled(values), axis=1) + 0.5 + 1e-9)
-    return np.where(np.isnan(values), np.nan, np.diff(running, axis=1, prepend=0.0))
+    """Round (series, periods) so that each series and each period keeps its total, to within a unit or two.
+
+    In each period the units left over go to the largest remainders, counting what each series is still owed.
+    """
+    cells = zero_filled(values)
+    rounded = np.floor(cells + 1e-9)
+    remainders, owed = cells - rounded, np.zeros(len(cells))
+    for column, remainder in enumerate(remainders.T):
+        owed += remainder
+        candidates = np.flatnonzero(remainder > 1e-9)
+        count = max(int(np.floor(owed.sum() + 0.5 + 1e-9)), 0)
+        chosen = candidates[np.argsort(-owed[candidates], kind="stable")[:count]]
+        rounded[chosen, column] += 1
+        owed[chosen] -= 1
+    return np.where(np.isnan(values), np.nan, rounded)

@@ -143,9 +143,10 @@ class Promotions:
                 return 100 * uplift / usual, len(alike)
         return np.nan, 0
 
-    def ahead(self, forecast: Floats) -> Floats:
+    def ahead(self, forecast: Floats, ended: Bools | None = None) -> Floats:
         """What the planned ones add to (series, horizon). Overlapping uplifts add up; dips do not."""
         added, dipped, covered = np.zeros((3, *forecast.shape))
+        live = np.ones(forecast.shape) if ended is None else 1.0 - ended
         length, comes_true = np.diff(self.edges)[self.past :], self.comes_true
         for item in self.items:
             days, dip = (each[self.past :] for each in self.days(item))
@@ -157,7 +158,10 @@ class Promotions:
             share = (days / length)[during]
             is_planned = (item.uplift, item.percent) != (None, None)
             percent = (item.percent or 0) if is_planned else self.suggestion(item)[0]
-            lift = _spread(item, days[during], forecast[cells]) + forecast[cells] * share * np.nan_to_num(percent) / 100
+            lift = (
+                _spread(item, days[during], forecast[cells], live[cells])
+                + forecast[cells] * share * np.nan_to_num(percent) / 100
+            )
             lift *= comes_true if is_planned and item.has_dip else 1
             added[cells] += lift
             covered[cells] += share
@@ -178,9 +182,10 @@ class Promotions:
         self.dip = USUAL_DIP + (seen_dip - USUAL_DIP) * dips / (dips + PROMOTIONS_BEHIND_THE_USUAL_DIP)
 
 
-def _spread(item: Promotion, days: Ints, sizes: Floats) -> Floats:
-    """Its uplift in units: over periods by their days, and over series by their size."""
-    shares = ratio(sizes, sizes.sum(axis=0), 1 / len(sizes))
+def _spread(item: Promotion, days: Ints, sizes: Floats, live: Floats | float = 1.0) -> Floats:
+    """Its uplift in units: over periods by their days, and over the series that still sell by their size."""
+    sizes = np.where(sizes.sum(axis=0) > 0, sizes, live)
+    shares = ratio(sizes, sizes.sum(axis=0), 0.0)
     return (item.uplift or 0.0) * shares * days / (item.end - item.start + 1)
 
 

@@ -1,0 +1,55 @@
+"""Months, quarters and fiscal years made up of a plan's periods. A week that lies in two is shared by its days."""
+
+from enum import StrEnum
+from typing import NamedTuple
+
+import numpy as np
+
+from forecastapp.engine.core.arrays import Floats
+from forecastapp.engine.core.periods import Calendar, Grain, days_within
+
+MONTHS = Calendar(Grain.MONTH)
+
+
+class By(StrEnum):
+    MONTH = "month"
+    QUARTER = "quarter"
+    YEAR = "year"
+
+
+MONTHS_IN = {By.MONTH: 1, By.QUARTER: 3, By.YEAR: 12}
+
+
+class Span(NamedTuple):
+    label: str  # for files
+    title: str  # for pages
+    start: int  # ordinals of its first and last day
+    end: int
+
+
+def coarser_than(calendar: Calendar) -> list[By]:
+    return [by for by, months in MONTHS_IN.items() if months * calendar.season > 12]
+
+
+def spans_over(calendar: Calendar, periods: range, by: By) -> list[Span]:
+    """Those that hold any day of the periods."""
+    length, offset = MONTHS_IN[by], calendar.fiscal_year_start - 1
+    first, last = (MONTHS.period_of(day) for day in (calendar.first_day(periods[0]), calendar.last_day(periods[-1])))
+    fiscal, prefix = Calendar(Grain.MONTH, 0, calendar.fiscal_year_start), "FY" if offset else ""
+    spans = []
+    for month in range(first - (first - offset) % length, last + 1, length):
+        year, quarter = fiscal.fiscal_quarter(month)
+        label, title = {
+            By.MONTH: (MONTHS.label(month), MONTHS.title(month)),
+            By.QUARTER: (f"{prefix}{year}-Q{quarter}", f"Q{quarter} {prefix}{year}"),
+            By.YEAR: (f"{prefix}{year}", f"{prefix}{year}"),
+        }[by]
+        start, stop = (MONTHS.first_day(each).toordinal() for each in (month, month + length))
+        spans.append(Span(label, title, start, stop - 1))
+    return spans
+
+
+def shares_in(calendar: Calendar, periods: range, start: int, end: int) -> Floats:
+    """The part of each period that lies within those days."""
+    edges = calendar.edges(periods.start, len(periods))
+    return days_within(edges, start, end) / np.diff(edges)
