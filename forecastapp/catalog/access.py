@@ -7,6 +7,7 @@ from typing import Any
 from django.db import transaction
 
 from forecastapp.accounts.models import Actor, System
+from forecastapp.catalog.actions import Action
 from forecastapp.catalog.models import LogEntry, Member, Plan, Role
 from forecastapp.errors import NotAllowed
 
@@ -40,7 +41,7 @@ def changing(plan: Plan) -> Iterator[None]:
         yield
 
 
-def log(actor: Actor, plan: Plan, action: str, summary: str, **details: Any) -> LogEntry:
+def log(actor: Actor, plan: Plan, action: Action, summary: str, **details: Any) -> LogEntry:
     return LogEntry.objects.create(plan=plan, actor=actor.username, action=action, summary=summary, details=details)
 
 

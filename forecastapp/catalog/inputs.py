@@ -1,13 +1,13 @@
 """Making and undoing what people tell a run: corrections, classes, events and the like."""
 
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from typing import TypeVar
 
 from forecastapp.accounts.models import Actor
 from forecastapp.catalog.access import changing, log, require
 from forecastapp.catalog.models import Input, Plan, Role, ScopedInput
-from forecastapp.errors import UserError
+from forecastapp.errors import Conflict, UserError
 
 Kind = TypeVar("Kind", bound=Input)
 
@@ -21,7 +21,7 @@ def enter(actor: Actor, plan: Plan, item: Kind, summary: str) -> Kind:
     require(actor, plan, Role.PLANNER, "change what the forecast is made from")
     with changing(plan):
         latest = type(item).objects.filter(plan=plan).as_of().last()
-        if latest and _fields(latest) == _fields(item) and latest.made_id >= latest_input(plan):
+        if latest and content_of(latest) == content_of(item) and latest.made_id >= latest_input(plan):
             return latest
         item.plan, item.made = plan, log(actor, plan, item.ACTION, summary, **_scope(item))
         item.save()
@@ -30,7 +30,7 @@ def enter(actor: Actor, plan: Plan, item: Kind, summary: str) -> Kind:
 
 def replace_all(actor: Actor, plan: Plan, stored: Sequence[Kind], given: Sequence[Kind], summary: str) -> int:
     """Make `given` stand for `stored`, leaving alone those that are the same. Says how many are new."""
-    kept = Counter(map(_fields, stored)) & Counter(map(_fields, given))
+    kept = Counter(map(content_of, stored)) & Counter(map(content_of, given))
     gone, new = (list(_beyond(items, kept.copy())) for items in (stored, given))
     if gone or new:
         entry, rows = log(actor, plan, Input.ACTION, summary), type([*gone, *new][0]).objects
@@ -44,8 +44,8 @@ def replace_all(actor: Actor, plan: Plan, stored: Sequence[Kind], given: Sequenc
 
 def _beyond(items: Sequence[Kind], allowed: Counter) -> Iterator[Kind]:
     for item in items:
-        allowed[_fields(item)] -= 1
-        if allowed[_fields(item)] < 0:
+        allowed[content_of(item)] -= 1
+        if allowed[content_of(item)] < 0:
             yield item
 
 
@@ -61,8 +61,22 @@ def undo(actor: Actor, plan: Plan, kind: type[Kind], number: int) -> Kind:
     return item
 
 
-def _fields(item: Input) -> tuple[object, ...]:
-    values = (getattr(item, field.attname) for field in item._meta.fields if field.name not in ("id", "plan", "made"))
+def replace_one(actor: Actor, plan: Plan, old: Kind, enter_new: Callable[[], Kind]) -> Kind:
+    """An edit: the old record is undone and kept, and a new one stands for it."""
+    with changing(plan):
+        if not type(old).objects.filter(plan=plan, id=old.pk).as_of().exists():
+            raise Conflict(f"That {old._meta.verbose_name} has been changed or removed since. Reload the page.")
+        undo(actor, plan, type(old), old.pk)
+        return enter_new()
+
+
+def content_of(item: Input) -> tuple[object, ...]:
+    """What it says, whoever entered it and when."""
+    values = (
+        getattr(item, field.attname)
+        for field in item._meta.fields
+        if field.name not in ("id", "plan", "made", "undone")
+    )
     return tuple(tuple(value) if isinstance(value, list) else value for value in values)
 
 

@@ -6,6 +6,7 @@ from django.contrib.auth.tokens import default_token_generator
 
 from forecastapp.accounts.models import Actor, System, User
 from forecastapp.catalog.access import changing, log, require
+from forecastapp.catalog.actions import Action
 from forecastapp.catalog.models import Member, Plan, Role
 from forecastapp.catalog.snapshot import catalog_of
 from forecastapp.errors import UserError
@@ -26,7 +27,7 @@ def set_member(actor: Actor, plan: Plan, user: User, role: str, markets: Sequenc
         if markets is not None:
             member.markets.set(markets)
         where = " in " + ", ".join(catalog.nodes[market].label for market in markets) if markets else ""
-        log(actor, plan, "members", f"Gave {user.username} the {role} role{where}")
+        log(actor, plan, Action.MEMBERS, f"Gave {user.username} the {role} role{where}")
 
 
 def remove_member(actor: Actor, plan: Plan, user: User) -> None:
@@ -34,7 +35,7 @@ def remove_member(actor: Actor, plan: Plan, user: User) -> None:
     with changing(plan):
         _keep_an_administrator(actor, plan, user)
         if plan.members.filter(user=user).delete()[0]:
-            log(actor, plan, "members", f"Removed {user.username}")
+            log(actor, plan, Action.MEMBERS, f"Removed {user.username}")
 
 
 def password_token(actor: User, plan: Plan, user: User) -> str:
@@ -49,7 +50,7 @@ def password_token(actor: User, plan: Plan, user: User) -> str:
         )
     if user.oidc_subject:
         raise UserError(f"{user.username} signs in with single sign-on. Reset their password there.")
-    log(actor, plan, "members", f"Made a link for {user.username} to set a password")
+    log(actor, plan, Action.MEMBERS, f"Made a link for {user.username} to set a password")
     return default_token_generator.make_token(user)
 
 

@@ -4,6 +4,7 @@ from typing import Any
 from django.conf import settings
 from django.db import models
 
+from forecastapp.catalog.actions import Action
 from forecastapp.catalog.fields import ArrayField
 from forecastapp.engine.core.periods import Calendar
 from forecastapp.engine.history.classes import Thresholds
@@ -127,12 +128,16 @@ class Input(models.Model):
     made = models.ForeignKey(LogEntry, models.CASCADE, related_name="+")
     undone = models.ForeignKey(LogEntry, models.CASCADE, null=True, related_name="+")
 
-    ACTION = "input"  # of its log entries
+    ACTION = Action.INPUT  # of its log entries
 
     objects = InputQuerySet.as_manager()
 
     class Meta:
         abstract = True
+
+    def is_version_of(self, other: Any) -> bool:
+        """Whether the two say something of the same thing, so that only one should be in force."""
+        return False
 
 
 class ScopedInput(Input):
@@ -148,7 +153,14 @@ class ScopedInput(Input):
 
 
 class Node(models.Model):
-    """A node of the product or the market hierarchy. Nodes can move, and are never deleted."""
+    """A node of the product or the market hierarchy. It stays the same node when it is renamed or moved."""
+
+    class State(models.TextChoices):
+        """Nodes are never deleted, as released cycles and rows of arrays refer to them."""
+
+        IN_USE = ""
+        REMOVED = "removed"  # by hand: its sales are kept, and do not count until it is restored
+        UNDONE = "undone"  # the import that made it was undone, and any file brings it back
 
     class Dimension(models.TextChoices):
         PRODUCT = "product"
@@ -160,6 +172,10 @@ class Node(models.Model):
     is_leaf = models.BooleanField(default=False)
     code = models.CharField(max_length=NAME_LENGTH, blank=True)  # empty for a root and the unseen market
     name = models.CharField(max_length=NAME_LENGTH, blank=True)
+    former = models.JSONField(default=list, blank=True)  # the parents and codes that it had, which still find it
+    end = models.DateField(null=True)  # of a group or market. A SKU's is with its other fields.
+    state = models.CharField(max_length=10, choices=State, blank=True, default=State.IN_USE)
+    filed_under = models.JSONField(null=True)  # of a leaf: its groups in the last sales file that gave any
 
     @property
     def label(self) -> str:
@@ -190,6 +206,7 @@ class Series(models.Model):
     row = models.PositiveIntegerField()
     sku = models.ForeignKey(Node, models.CASCADE, related_name="+")
     market = models.ForeignKey(Node, models.CASCADE, related_name="+")
+    is_planned = models.BooleanField(default=False)  # made to be adjusted, so it is in every cycle without a sale
 
     class Meta:
         constraints = [

@@ -9,6 +9,7 @@ from django.utils.text import slugify
 
 from forecastapp.accounts.models import Actor, System, User
 from forecastapp.catalog.access import changing, log, require
+from forecastapp.catalog.actions import Action
 from forecastapp.catalog.models import Member, Node, Plan, Role
 from forecastapp.engine.core.periods import DEFAULT_HORIZON, PERIODS_A_YEAR
 from forecastapp.engine.history.classes import LIFE_CYCLES, VARIATIONS
@@ -52,7 +53,7 @@ def create_plan(actor: Actor, name: str, grain: str, horizon: int | None = None,
         Node.objects.create(plan=plan, dimension=dimension, name=f"All {dimension}s")
     if isinstance(actor, User):
         Member.objects.create(plan=plan, user=actor, role=Role.ADMIN)
-    log(actor, plan, "settings", "Made the plan")
+    log(actor, plan, Action.SETTINGS, "Made the plan")
     return plan
 
 
@@ -73,7 +74,7 @@ def change_settings(actor: Actor, plan: Plan, **settings: Any) -> None:
         changed.save()
         plan.refresh_from_db()
         summary = "Changed " + ", ".join(name.replace("_", " ") for name in before)
-        log(actor, plan, "settings", summary, before=before, after={name: settings[name] for name in before})
+        log(actor, plan, Action.SETTINGS, summary, before=before, after={name: settings[name] for name in before})
 
 
 def _check(plan: Plan) -> None:
