@@ -3,6 +3,10 @@
 import shlex
 
 
+class Caution(str):
+    """A sentence that warns of something which is nevertheless carried out."""
+
+
 class UserError(Exception):
     """The request cannot be carried out as given. Nothing was changed."""
 

@@ -9,13 +9,14 @@ from forecastapp.accounts.models import Actor
 from forecastapp.catalog.models import Plan
 from forecastapp.catalog.snapshot import Catalog, catalog_of
 from forecastapp.engine.core.arrays import Bools, Floats
-from forecastapp.engine.judgment.spreading import Operation, whole_units
+from forecastapp.engine.judgment.spreading import Operation
 from forecastapp.errors import Ambiguous, UserError
 from forecastapp.exchange.matching import scopes
 from forecastapp.exchange.scope_totals import scope_totals
 from forecastapp.exchange.workbook import AS_EXPORTED, EDITED
 from forecastapp.figures import counted, quantity
-from forecastapp.forecasting.cycles import current_cycle
+from forecastapp.forecasting.cycles import current_cycle, open_cycle
+from forecastapp.forecasting.new_series import open_series
 from forecastapp.judgment.adjustments import adjust
 from forecastapp.judgment.drafts import Draft, DraftLine
 from forecastapp.judgment.independence import require_sight
@@ -54,7 +55,11 @@ def load(actor: Actor, plan: Plan, table: Table) -> list[str]:
     catalog, cells = catalog_of(plan), _cells(plan, table)
     table.check("period", cells.duplicated(CELL).to_numpy(), "an earlier row gives this cell for {}. Keep one.")
     table.check("judgment", (cells["judgment"] < 0).to_numpy(), "{} is negative. A forecast is zero or more.")
-    cells["now"], rounded = _standing(plan, cells)
+    if cycle := open_cycle(plan):
+        planned = cells[(cells["judgment"] > 0) & cells["period"].isin(cycle.periods)]
+        open_series(actor, plan, zip(planned["product"].tolist(), planned["market"].tolist(), strict=True))
+    cells["now"] = _standing(plan, cells)
+    is_rounded = ((cells["judgment"] % 1 == 0) & ((cells["judgment"] - cells["now"]).abs() < 1)).to_numpy()
     changed = cells["judgment"].notna().to_numpy() & ~_same(cells["judgment"], cells["now"])
     if table.original is not None:
         cells["then"] = cells[CELL].merge(_cells(plan, table.original), "left", CELL)["judgment"]
@@ -66,7 +71,7 @@ def load(actor: Actor, plan: Plan, table: Table) -> list[str]:
             & ~_same(cells["then"], cells["now"])
         )
         changed &= ~_given_up(plan, catalog, table, cells, clashing)
-    elif 2 * (is_rounded := changed & _same(cells["judgment"], rounded)).sum() > changed.sum() > 1:
+    elif 2 * (changed & is_rounded).sum() > changed.sum() > 1:
         changed &= ~is_rounded  # an export in whole units
     table.check(
         "period",
@@ -111,16 +116,16 @@ def _cells(plan: Plan, table: Table) -> pd.DataFrame:
 
 
 def _standing(plan: Plan, cells: pd.DataFrame) -> Floats:
-    """(2, cells): the judgment as it stands, and in whole units. NaN where there is none."""
+    """The judgment as it stands in each cell. NaN where there is none."""
     cycle = current_cycle(plan)
     if cycle is None:
         raise UserError(f"{plan.name} has no forecast to adjust yet. Run it first.")
-    stages, result = stages_of(cycle), np.full((2, len(cells)), np.nan)
+    stages, result = stages_of(cycle), np.full(len(cells), np.nan)
     rows = np.flatnonzero(stages["active"])
     for in_value, own in cells[cells["period"].isin(cycle.periods)].groupby("in_value"):
         pairs, places = np.unique(own[["product", "market"]].to_numpy(), axis=0, return_inverse=True)
         totals = scope_totals(stages.hierarchy, stages.cells("judgment", rows, bool(in_value)), rows, *pairs.T)
-        result[:, own.index] = np.array([totals, whole_units(totals)])[:, places, own["period"] - cycle.periods.start]
+        result[own.index] = totals[places, own["period"] - cycle.periods.start]
     return result
 
 

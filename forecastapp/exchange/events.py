@@ -1,25 +1,35 @@
 """Importing promotions and other events."""
 
+from dataclasses import replace
+from datetime import date
+from typing import Any
+
 import numpy as np
 
 from forecastapp.accounts.models import Actor
-from forecastapp.catalog.inputs import replace_all
+from forecastapp.catalog.inputs import content_of, replace_all
 from forecastapp.catalog.models import Plan
 from forecastapp.catalog.snapshot import catalog_of
+from forecastapp.errors import Caution
 from forecastapp.exchange.matching import scopes
-from forecastapp.figures import counted
+from forecastapp.figures import counted, first_few
 from forecastapp.history.events import LONGEST_DAYS
 from forecastapp.history.models import Event
+from forecastapp.history.sales import current_sales
 from forecastapp.tables.parsing import values
 from forecastapp.tables.parsing.dates import dates
 from forecastapp.tables.parsing.numbers import numbers
 from forecastapp.tables.table import Layout, Table
 
-EVENTS = Layout("events", ("start", "end"), ("sku", "product", "market", "kind", "name", "uplift", "uplift_percent"))
+EVENTS = Layout(
+    "events", ("start", "end"), ("sku", "product", "market", "kind", "name", "uplift", "uplift_percent", "id")
+)
 
 
 def load(actor: Actor, plan: Plan, table: Table) -> list[str]:
-    """A file replaces the stored events that have the same scope, dates and name."""
+    """A file replaces the stored events that have the same id, or the same scope, dates and name."""
+    if "id" in table and "sku" not in table and "product" not in table:
+        table = replace(table, columns={"sku" if role == "id" else role: each for role, each in table.columns.items()})
     products, markets = scopes(catalog_of(plan), table)
     starts, ends = dates(table, "start").first_days(), dates(table, "end").last_days()
     length = np.array([(end - start).days for start, end in zip(starts, ends, strict=True)])
@@ -31,8 +41,9 @@ def load(actor: Actor, plan: Plan, table: Table) -> list[str]:
         for role in ("uplift", "uplift_percent")
     )
     table.check("uplift_percent", percent < -100, "demand cannot fall by {}. Give −100 at the least.")
-    kinds, names = (
-        [known[place] for place in places] for places, known in (values.texts(table, role) for role in ("kind", "name"))
+    kinds, names, references = (
+        [known[place] for place in places]
+        for places, known in (values.texts(table, role) for role in ("kind", "name", "id"))
     )
     given = [
         Event(
@@ -40,6 +51,8 @@ def load(actor: Actor, plan: Plan, table: Table) -> list[str]:
             market_id=int(markets[row]),
             kind=kinds[row] or "promotion",
             name=names[row],
+            reference=references[row],
+            is_imported=True,
             start=starts[row],
             end=ends[row],
             uplift=None if np.isnan(units[row]) else float(units[row]),
@@ -47,11 +60,45 @@ def load(actor: Actor, plan: Plan, table: Table) -> list[str]:
         )
         for row in range(len(table))
     ]
-    keys = set(map(_key, given))
-    stored = [each for each in Event.objects.filter(plan=plan).as_of() if _key(each) in keys]
-    new = replace_all(actor, plan, stored, given, f"Events from {table.source}")
-    return [f"{counted(len(given), 'event')}, {new:,} of them new or changed."]
+    return _store(actor, plan, table, given)
 
 
-def _key(event: Event) -> tuple[object, ...]:
-    return *event.scope, event.start, event.end, event.name
+def _store(actor: Actor, plan: Plan, table: Table, given: list[Event]) -> list[str]:
+    stored: list[Any] = list(Event.objects.filter(plan=plan).as_of().select_related("made"))
+    by_key, by_id = (
+        {each.key: each for each in given},
+        {each.reference.casefold(): each for each in given if each.reference},
+    )
+    successors = {old: new for old in stored if (new := by_key.get(old.key) or by_id.get(old.reference.casefold()))}
+    for old, new in successors.items():
+        # A file has no columns for these, so they were added by hand.
+        new.lead_days, new.donor_id, new.donor_percent = old.lead_days, old.donor_id, old.donor_percent
+        new.reference = new.reference or old.reference
+    sales = current_sales(plan)
+    origin = plan.calendar.last_day(sales.through) if sales else date.min
+    absent = [each for each in stored if each.is_imported and each.end > origin and each not in successors]
+    gone = [*successors, *(absent if table.choices.replace else ())]
+    count = replace_all(actor, plan, gone, given, f"Events from {table.source}")
+    sentences = [f"{counted(len(given), 'event')}, {count:,} of them new or changed."]
+    if moved := [old for old, new in successors.items() if old.key != new.key]:
+        sentences.append(f"By their ids, it moves or replaces {_named(plan, moved)}")
+    contents = set(map(content_of, given))
+    if edited := [old for old in successors if "scope" in old.made.details and content_of(old) not in contents]:
+        sentences.append(Caution(f"It overwrites what was entered by hand for {_named(plan, edited)}"))
+    if absent:
+        table.reading.offer("replace")
+        sentences.append(
+            Caution(
+                f"It cancels {_named(plan, absent)}"
+                if table.choices.replace
+                else f"Earlier files gave {_named(plan, absent)} This one lacks them, but they stay, so "
+                "one that has moved counts twice. To cancel them, import it as the whole calendar (--replace)."
+            )
+        )
+    return sentences
+
+
+def _named(plan: Plan, events: list[Event]) -> str:
+    label = catalog_of(plan).scope_label
+    named = [f"{each.title} for {label(*each.scope)} from {each.start}" for each in events[:6]]
+    return f"{counted(len(events), 'event')}: {first_few(named)}"

@@ -10,13 +10,14 @@ from forecastapp.accounts.models import Actor
 from forecastapp.catalog.access import require
 from forecastapp.catalog.models import Plan, Role
 from forecastapp.catalog.snapshot import Catalog, catalog_of
-from forecastapp.engine.core.arrays import Arrays, Ints, group_totals
+from forecastapp.engine.core.arrays import Arrays, Ints, group_totals, zero_filled
 from forecastapp.engine.core.hierarchy import Hierarchy
+from forecastapp.engine.core.spans import By, coarser_than, shares_in, spans_over
 from forecastapp.engine.history.classes import LIFE_CYCLES, VARIATIONS
 from forecastapp.engine.judgment.combining import Stage
 from forecastapp.engine.judgment.spreading import whole_units
 from forecastapp.errors import UserError
-from forecastapp.forecasting.cycles import current_cycle
+from forecastapp.forecasting.cycles import catalog_at, current_cycle
 from forecastapp.forecasting.models import Cycle
 from forecastapp.history.sales import EXTRAS, required_sales
 from forecastapp.judgment.independence import require_sight
@@ -48,6 +49,7 @@ class Selection:
     sum_markets: bool = False
     wide: str = ""  # the column to lay out with periods across
     unit: str = "units"  # of the forecast
+    by: str = ""  # month, quarter or year, where that is not the plan's own period
 
     @property
     def is_by_series(self) -> bool:
@@ -69,7 +71,7 @@ def _forecast(plan: Plan, catalog: Catalog, selection: Selection) -> Iterator[pd
     cycle = selection.cycle or current_cycle(plan)
     if cycle is None or cycle.is_imported:
         raise UserError(f"{plan.name} has no forecast yet. Run it first.")
-    stages = stages_of(cycle)
+    stages, catalog = stages_of(cycle), catalog_at(cycle)
     rows = stages.rows(*selection.nodes(catalog))
     if selection.unit == "units":
         factor = np.ones(len(rows))
@@ -90,14 +92,16 @@ def _forecast(plan: Plan, catalog: Catalog, selection: Selection) -> Iterator[pd
     keys, columns = _at_level(
         catalog, stages.hierarchy, rows, selection, {name: stages[name][rows] * factor[:, None] for name in names}
     )
+    labels, columns, days = by_span(plan, cycle.periods, columns, selection.by)
     if selection.whole_units:
         columns = {name: whole_units(values) for name, values in columns.items()}
     last = {Stage.CONSTRAINED: columns.pop(Stage.CONSTRAINED)} if Stage.CONSTRAINED in columns else {}
     if selection.is_by_series:
         lower, upper = (stages[name][rows] * factor[:, None] for name in ("lower", "upper"))
+        if not days:  # the bounds of periods do not add up
+            columns["lower"] = np.floor(lower) if selection.whole_units else lower
+            columns["upper"] = np.ceil(upper) if selection.whole_units else upper
         columns |= {
-            "lower": np.floor(lower) if selection.whole_units else lower,
-            "upper": np.ceil(upper) if selection.whole_units else upper,
             "life_cycle": np.array(LIFE_CYCLES)[stages["life_cycle"][rows]],
             "variation": np.array(VARIATIONS)[stages["variation"][rows]],
             "judgment_weight": 100 * stages["judgment_weight"][rows],
@@ -109,14 +113,17 @@ def _forecast(plan: Plan, catalog: Catalog, selection: Selection) -> Iterator[pd
             keys["series_left_out"] = _at_level(
                 catalog, stages.hierarchy, rows, selection, {"": 1.0 * np.isnan(factor)[:, None]}
             )[1][""][:, 0]
-    return _laid_out(keys, [plan.calendar.label(period) for period in cycle.periods], columns | last, selection)
+    return _laid_out(keys, labels, columns | last | days, selection)
 
 
 def _sales(plan: Plan, catalog: Catalog, selection: Selection) -> Iterator[pd.DataFrame]:
     sales = required_sales(plan)
-    rows = catalog.hierarchy.rows(*selection.nodes(catalog))
+    rows = catalog.rows_in_use(*selection.nodes(catalog))
     rows = rows[rows < len(sales.quantity)]
-    names = ("quantity", *(name for name in EXTRAS if selection.is_by_series or name != "fill_rate"))
+    names = (
+        "quantity",
+        *(name for name in EXTRAS if (selection.is_by_series and not selection.by) or name != "fill_rate"),
+    )
     keys, columns = _at_level(
         catalog,
         catalog.hierarchy,
@@ -124,12 +131,13 @@ def _sales(plan: Plan, catalog: Catalog, selection: Selection) -> Iterator[pd.Da
         selection,
         {name: cells[rows] for name in names if (cells := sales.extra(name)) is not None},
     )
+    labels, columns, days = by_span(plan, range(sales.first, sales.last + 1), columns, selection.by)
+    columns |= days
     if selection.is_by_series:
         columns |= _groups(catalog, "product", catalog.hierarchy.products.leaf_parents[rows])
         columns |= _groups(catalog, "market", catalog.hierarchy.markets.leaf_parents[rows])
     if not catalog.has_markets:
         keys.pop("market", None)
-    labels = [plan.calendar.label(period) for period in range(sales.first, sales.last + 1)]
     frames = _laid_out(keys, labels, columns, selection)
     return frames if selection.wide else (frame.dropna(subset="quantity") for frame in frames)
 
@@ -139,7 +147,7 @@ def _products(plan: Plan, catalog: Catalog, selection: Selection) -> Iterator[pd
     skus = [
         node
         for node in catalog.nodes.values()
-        if node.is_leaf and catalog.hierarchy.products.contains(product, node.id)
+        if node.is_leaf and node.is_listed and catalog.hierarchy.products.contains(product, node.id)
     ]
     fields = catalog.skus.loc[[node.id for node in skus]].reset_index(drop=True)
     named = {"sku": [node.code for node in skus], "name": [node.name for node in skus]}
@@ -170,6 +178,28 @@ def _at_level(
     return {
         name: np.array(list(map(catalog.reference, nodes.tolist())), dtype=object) for name, nodes in named.items()
     }, columns
+
+
+def by_span(plan: Plan, periods: range, columns: Arrays, by: str) -> tuple[list[str], Arrays, Arrays]:
+    """The labels and the columns, summed as asked, and columns that show where a span is not whole."""
+    calendar = plan.calendar
+    if by in ("", plan.grain):
+        return [calendar.label(period) for period in periods], columns, {}
+    if by not in coarser_than(calendar):
+        raise UserError(f"A plan in {plan.grain}s cannot be given by {by}. Choose a longer span.")
+    spans = spans_over(calendar, periods, By(by))
+    shares = np.array([shares_in(calendar, periods, span.start, span.end) for span in spans]).T
+    summed = {
+        name: np.where(~np.isnan(cells) @ shares > 0, zero_filled(cells) @ shares, np.nan)
+        for name, cells in columns.items()
+    }
+    covered = np.diff(calendar.edges(periods.start, len(periods))) @ shares
+    days = {
+        "days": np.array([span.end - span.start + 1 for span in spans]),
+        "days_covered": np.rint(covered).astype(int),
+    }
+    shape = next(iter(summed.values())).shape
+    return [span.label for span in spans], summed, {name: np.broadcast_to(each, shape) for name, each in days.items()}
 
 
 def _laid_out(keys: Arrays, periods: list[str], columns: Arrays, selection: Selection) -> Iterator[pd.DataFrame]:

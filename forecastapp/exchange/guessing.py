@@ -9,13 +9,14 @@ from forecastapp.tables.table import Choices
 from forecastapp.tables.text import code_key
 
 # In the order tried: each kind, and the roles of which any one gives it away.
-TELLING = {
+TELLING: dict[str, set[str]] = {
     "forecasts": {"lag", "origin"},
     "orders": {"as_of", "tag"},
     "adjustments": {"judgment", "stage"},
     "sales": {"sku"},
     "events": {"start"},
     "products": {"price", "cost", "lead_time", "litres", "kilos", "made_to_order", "replaces"},
+    "markets": set(),
 }
 
 
@@ -26,7 +27,9 @@ def guess_kind(book: Book) -> str:
     if "sales" in headers and "adjustments" in headers and not headers["sales"].across:
         del headers["adjustments"]
     for kind, header in headers.items():
-        if TELLING[kind] & header.roles.keys() or (kind == "products" and len(header.roles) == len(header.names)):
+        if TELLING[kind] & header.roles.keys() or (
+            kind in ("products", "markets") and len(header.roles) == len(header.names)
+        ):
             return kind
     return "sales"
 

@@ -6,10 +6,13 @@ from typing import NamedTuple
 
 from forecastapp.accounts.models import Actor
 from forecastapp.catalog.access import changing, log, require
+from forecastapp.catalog.actions import Action
 from forecastapp.catalog.models import Plan, Role
-from forecastapp.errors import UserError
-from forecastapp.exchange import adjustments, events, forecasts, orders, products, sales, undoing
+from forecastapp.errors import Caution, UserError
+from forecastapp.exchange import adjustments, events, forecasts, markets, orders, products, sales
+from forecastapp.exchange.changes import Before
 from forecastapp.exchange.models import Import
+from forecastapp.review.consequences import Standing
 from forecastapp.tables.layout.reading import table_of
 from forecastapp.tables.parsing.numbers import numbers
 from forecastapp.tables.parsing.sales import SALES
@@ -28,6 +31,7 @@ KINDS = {
     "sales": Kind("Sales", SALES, sales.load),
     "forecasts": Kind("Past forecasts", forecasts.FORECASTS, forecasts.load),
     "products": Kind("Products", products.PRODUCTS, products.load),
+    "markets": Kind("Markets", markets.MARKETS, markets.load),
     "events": Kind("Promotions and events", events.EVENTS, events.load),
     "orders": Kind("Orders on hand", orders.ORDERS, orders.load),
     "adjustments": Kind("Adjustments", adjustments.ADJUSTMENTS, adjustments.load),
@@ -48,6 +52,8 @@ def read(plan: Plan, book: Book, kind: str, choices: Choices, reading: Reading) 
     """The slow part, which needs no lock."""
     if choices.through and kind != "sales":
         raise UserError("The last complete period can be given with a sales file only.")
+    if choices.replace and kind not in ("sales", "events"):
+        raise UserError("Only a sales file or an events file can replace what is stored. Leave that option out.")
     settled = replace(
         choices,
         grain=choices.grain or plan.grain,
@@ -64,10 +70,13 @@ def read(plan: Plan, book: Book, kind: str, choices: Choices, reading: Reading) 
 def load(actor: Actor, plan: Plan, table: Table, kind: str, choices: Choices) -> list[str]:
     require(actor, plan, Role.PLANNER, "import")
     with changing(plan):
-        before = undoing.Before.of(plan)
+        before, standing = Before.of(plan), Standing.of(plan)
         sentences = KINDS[kind].load(actor, plan, table)
         changes = before.changes()
-        entry = log(actor, plan, "import", f"{table.source}: {sentences[0]}")
+        sentences += standing.consequences()
+        warnings = [each for each in sentences if isinstance(each, Caution)]
+        details = {"source": table.source, "warnings": warnings} if changes.any() else {"scopes": []}
+        entry = log(actor, plan, Action.IMPORT, f"{table.source}: {sentences[0]}", **details)
         if changes.any():
             headers = sorted(column.header for column in table.reading.columns if column.role)
             Import.objects.create(
@@ -83,4 +92,10 @@ def load(actor: Actor, plan: Plan, table: Table, kind: str, choices: Choices) ->
 
 
 def report(sentences: list[str], reading: Reading) -> str:
-    return "\n".join([f"Imported {sentences[0]}", *sentences[1:], *reading.notes])
+    return "\n".join(
+        [
+            f"Imported {sentences[0]}",
+            *(f"Check: {each}" if isinstance(each, Caution) else each for each in sentences[1:]),
+            *reading.notes,
+        ]
+    )

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from forecastapp.catalog.models import Plan
+from forecastapp.catalog.models import Node, Plan
 from forecastapp.catalog.placement import ensure_series
 from forecastapp.catalog.snapshot import Catalog, catalog_of
 from forecastapp.engine.core.arrays import Ints
@@ -57,5 +57,6 @@ def _leaves(catalog: Catalog, table: Table, dimension: str, role: str) -> Ints:
     places, codes = values.texts(table, role, required=role == "sku" or catalog.has_markets)
     known = catalog.leaf_ids(dimension)
     leaves = np.array([known.get(code_key(code), 0) for code in codes])[places]
+    leaves[np.isin(leaves, [node.id for node in catalog.nodes.values() if node.state == Node.State.UNDONE])] = 0
     table.check(role, leaves == 0, "{} is not in this plan. Check the code, or import its sales first.")
     return leaves

@@ -32,6 +32,6 @@ class Import(models.Model):
     source = models.CharField(max_length=255)
     headers = models.JSONField()
     choices = models.JSONField()
-    changes = models.JSONField()  # the fields of `undoing.Changes`
+    changes = models.JSONField()  # the fields of `changes.Changes`
     entry = models.ForeignKey(LogEntry, models.CASCADE, related_name="+")
     is_undone = models.BooleanField(default=False)

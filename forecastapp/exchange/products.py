@@ -8,9 +8,10 @@ import pandas as pd
 
 from forecastapp.accounts.models import Actor
 from forecastapp.catalog.models import Plan
-from forecastapp.catalog.placement import place_leaves, update_skus
+from forecastapp.catalog.placement import update_skus
 from forecastapp.catalog.snapshot import SKU_AMOUNTS, catalog_of
 from forecastapp.engine.core.arrays import Ints
+from forecastapp.exchange.placing import place
 from forecastapp.figures import counted
 from forecastapp.history.launches import add_successions
 from forecastapp.history.models import Succession
@@ -30,7 +31,7 @@ PRODUCTS = Layout(
 
 def load(actor: Actor, plan: Plan, table: Table) -> list[str]:
     places, skus = values.leaves(table, "product")
-    placed = place_leaves(plan, "product", skus)
+    placed, sentences = place(plan, table, "product", skus)
     columns = {role: _amounts(table, role) for role in SKU_AMOUNTS if role in table}
     if "made_to_order" in table:
         columns["made_to_order"] = values.yes_or_no(table, "made_to_order")
@@ -42,11 +43,11 @@ def load(actor: Actor, plan: Plan, table: Table) -> list[str]:
     update_skus(plan, fields)
     summary = f"{counted(len(skus), 'SKU')}: {len(placed.new):,} new, {placed.moved:,} moved to another group."
     if "replaces" not in table:
-        return [summary]
+        return [summary, *sentences]
     count = add_successions(
         actor, plan, _successions(plan, table, placed.ids[places]), f"Successions from {table.source}"
     )
-    return [summary, f"{counted(count, 'new succession')}."]
+    return [summary, *sentences, f"{counted(count, 'new succession')}."]
 
 
 def _successions(plan: Plan, table: Table, skus: Ints) -> list[Succession]:

@@ -7,11 +7,13 @@ from django.utils import timezone
 
 from forecastapp.accounts.models import Actor
 from forecastapp.catalog.models import Plan
-from forecastapp.catalog.placement import ensure_series, place_leaves
+from forecastapp.catalog.placement import Source, ensure_series
 from forecastapp.catalog.snapshot import catalog_of
-from forecastapp.engine.core.arrays import Ints
+from forecastapp.engine.core.arrays import Bools, Ints, window, zero_filled
 from forecastapp.engine.core.periods import DEFAULT_HORIZON, Calendar, Grain
-from forecastapp.errors import Ambiguous, UserError
+from forecastapp.errors import Ambiguous, Caution, UserError
+from forecastapp.exchange.placing import place
+from forecastapp.exchange.sales_check import check_sales
 from forecastapp.figures import counted, decimal, first_few, quantity
 from forecastapp.forecasting.cycles import is_empty, open_cycle
 from forecastapp.history.sales import GivenCells, Sales, add_sales, current_sales
@@ -29,32 +31,53 @@ def load(actor: Actor, plan: Plan, table: Table) -> list[str]:
     if stored:
         table = _with_the_plans_markets(plan, table)
     file = read_sales(table, calendar)
-    skus = place_leaves(plan, "product", file.skus)
-    markets = place_leaves(plan, "market", file.markets)
+    source = Source(is_sales=True, is_past=stored is not None and file.last < stored.through)
+    skus, regrouped = place(plan, table, "product", file.skus, source)
+    markets, regrouped_markets = place(plan, table, "market", file.markets, source)
     rows = ensure_series(plan, skus.ids[file.series_sku], markets.ids[file.series_market])
     worth = f", worth {decimal(float(np.nansum(file.extras['value'])), 2)}" if "value" in file.extras else ""
     sentences = [
         f"{counted(file.rows, 'row')} for {counted(len(rows), 'series', 'series')}, "
         f"{calendar.span_title(file.first, file.last)}: {quantity(float(np.nansum(file.quantity)))} units{worth}."
     ]
+    kept = []
     if stored:
         _check_extent(table, file, stored, rows)
-        _settle_partial_periods(table, file, stored, rows)
+        kept = _settle_partial_periods(table, file, stored, rows)
     given = GivenCells.against(stored, rows, file.first, file.quantity, file.extras)
     if (replaced := given.differs & ~np.isnan(given.stored)).any():
         periods = file.first + np.flatnonzero(replaced.any(axis=0))
         sentences.append(
-            f"It replaces {counted(int(replaced.sum()), 'stored cell')} in "
-            f"{calendar.span_title(periods[0], periods[-1])}: "
-            f"{quantity(given.stored[replaced].sum())} units become {quantity(file.quantity[replaced].sum())}."
+            Caution(
+                f"It replaces {counted(int(replaced.sum()), 'stored cell')} in "
+                f"{calendar.span_title(periods[0], periods[-1])}: "
+                f"{quantity(given.stored[replaced].sum())} units become {quantity(file.quantity[replaced].sum())}."
+            )
         )
+    changed = given.differs.any(axis=0)
+    if stored and (absent := _stored_and_absent(plan, stored, given, markets.ids, kept)).any():
+        sentences.append(_about_absent(plan, table, stored, given, absent))
+        if table.choices.replace:
+            given, changed = replace(given, cleared=absent), changed | absent.any(axis=0)
     through = _last_complete(plan, file, stored, table.choices.through)
-    through = through if given.differs.any() or table.choices.through or not stored else stored.through
+    through = through if changed.any() or table.choices.through or not stored else stored.through
     sales = add_sales(actor, plan, given, through, table.source)
     if skus.new:
         sentences.append(f"{counted(len(skus.new), 'new SKU')}: {first_few(skus.new)}")
-    if skus.moved:
-        sentences.append(f"{counted(skus.moved, 'SKU')} moved to another group.")
+    if stored and (new := list(filter(None, markets.new))):
+        sentences.append(f"{counted(len(new), 'new market')}: {first_few(new)}")
+    sentences += regrouped + regrouped_markets
+    # With nothing stored, the file is the history, and only its last period is in question.
+    periods = file.first + np.flatnonzero(changed) if stored else np.array([through])
+    sentences += check_sales(
+        plan, sales, np.union1d(periods, np.arange(stored.through if stored else through, through) + 1)
+    )
+    if stored and (
+        lapsing := plan.proposals.filter(
+            decision=None, last_period__gt=stored.through, last_period__lte=through
+        ).count()
+    ):
+        sentences.append(Caution(f"The periods of {counted(lapsing, 'undecided proposal')} close with these sales."))
     if (cycle := open_cycle(plan)) and cycle.origin < through:
         sentences.append(
             f"The {cycle.title} cycle is not released. With these sales it moves on, unscored; its adjustments stay."
@@ -117,8 +140,8 @@ def _check_extent(table: Table, file: SalesFile, stored: Sales, rows: Ints) -> N
     check_extent(max(int(rows.max()) + 1, len(stored.quantity)), periods, f"With the stored sales, {table.source}")
 
 
-def _settle_partial_periods(table: Table, file: SalesFile, stored: Sales, rows: Ints) -> None:
-    """Daily rows that cover part of a stored period never replace it unasked."""
+def _settle_partial_periods(table: Table, file: SalesFile, stored: Sales, rows: Ints) -> list[int]:
+    """Daily rows that cover part of a stored period never replace it unasked. Gives the columns that keep theirs."""
     ends = {0: file.starts_late}
     last = file.last - file.first
     ends[last] = ends.get(last, False) or (file.stops_early and file.last <= stored.through)
@@ -134,6 +157,32 @@ def _settle_partial_periods(table: Table, file: SalesFile, stored: Sales, rows: 
                 cells[:, column] = np.nan
             elif table.choices.partial == "add" and name != "fill_rate" and stored.extra(name) is not None:
                 cells[:, column] += np.nan_to_num(stored.cells(name, rows, file.first + column, 1)[:, 0])
+    return [column for column, is_partial in ends.items() if is_partial and table.choices.partial != "replace"]
+
+
+def _stored_and_absent(plan: Plan, stored: Sales, given: GivenCells, markets: Ints, kept: list[int]) -> Bools:
+    """(stored series, the file's periods): sales in the file's markets that it has no row for."""
+    catalog, series = catalog_of(plan), len(stored.quantity)
+    absent = zero_filled(window(stored.quantity, given.first - stored.first, given.quantity.shape[1])) != 0
+    absent &= (np.isin(catalog.hierarchy.markets.leaves, markets) & ~catalog.removed)[:series, None]
+    known = given.rows < series
+    absent[given.rows[known]] &= np.isnan(given.quantity[known])
+    absent[:, kept] = False
+    return absent
+
+
+def _about_absent(plan: Plan, table: Table, stored: Sales, given: GivenCells, absent: Bools) -> Caution:
+    table.reading.offer("replace")
+    cells = window(stored.quantity, given.first - stored.first, absent.shape[1]) * absent
+    row, column = np.unravel_index(np.nanargmax(np.abs(cells)), cells.shape)
+    found = (
+        f"{counted(int(absent.sum()), 'stored cell')} in its periods and markets, with "
+        f"{quantity(float(np.nansum(cells)))} units; the largest is "
+        f"{catalog_of(plan).series_label(int(row))}, {plan.calendar.title(given.first + int(column))}"
+    )
+    if table.choices.replace:
+        return Caution(f"It clears {found}.")
+    return Caution(f"It has no row for {found}. They stay, unless you import it as a full extract (--replace).")
 
 
 def _last_complete(plan: Plan, file: SalesFile, stored: Sales | None, through: str | None) -> int:

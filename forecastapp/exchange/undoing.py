@@ -1,83 +1,39 @@
-"""Noting what an import changed, and taking it back."""
+"""Taking an import back. What people have changed by hand since then stays."""
 
+from collections import Counter, defaultdict
 from contextlib import suppress
-from dataclasses import dataclass
-from typing import Any, NamedTuple
+from typing import Any
 
-import pandas as pd
+import numpy as np
 from django.db import transaction
 from django.db.models import RestrictedError
 
 from forecastapp.accounts.models import Actor
 from forecastapp.catalog import bundles
-from forecastapp.catalog.access import changing, latest_entry, log, require
+from forecastapp.catalog.access import changing, log, require
+from forecastapp.catalog.actions import Action
+from forecastapp.catalog.inputs import content_of
 from forecastapp.catalog.models import Input, Node, Plan, Role
 from forecastapp.catalog.placement import mark_changed, update_skus
-from forecastapp.catalog.snapshot import Catalog, catalog_of
-from forecastapp.errors import UserError
+from forecastapp.catalog.snapshot import NodeInfo, catalog_of
+from forecastapp.errors import Caution, UserError
+from forecastapp.exchange.changes import NODE_FIELDS, Changes, Edit, fields_of
 from forecastapp.exchange.models import Import
-from forecastapp.forecasting.cycles import discard_runs
-from forecastapp.history.models import CurrentSales, Event, OrderFile, Succession
+from forecastapp.figures import first_few
+from forecastapp.forecasting.cycles import current_cycle, discard_runs
+from forecastapp.history.models import CurrentSales, Event, Launch, OrderFile, Succession
+from forecastapp.history.orders import stored_orders
 from forecastapp.history.sales import current_sales
-from forecastapp.judgment.adjustments import withdraw
+from forecastapp.judgment.adjustments import describe, withdraw
+from forecastapp.review.consequences import Standing
+from forecastapp.review.entered import entered
 from forecastapp.review.models import Flag
+from forecastapp.tables.text import code_key
 
 IMPORTED_INPUTS: tuple[type[Input], ...] = (Event, OrderFile, Succession)
 
 
-class Changes(NamedTuple):
-    sales: int | None  # the version that it published
-    cycles: list[int]
-    adjustments: list[int]
-    inputs: list[int]  # the log entries that made or undid any
-    nodes: list[tuple[int, int | None, str]]  # those moved or renamed: id, and the parent and name before
-    skus: list[tuple[int, dict[str, Any]]]  # the fields before
-    new_nodes: list[int]  # the first and last id
-
-    def any(self) -> bool:
-        return any(self)
-
-
-@dataclass(frozen=True)
-class Before:
-    plan: Plan
-    catalog: Catalog
-    sales: int | None
-    cycles: set[int]
-    entry: int
-
-    @classmethod
-    def of(cls, plan: Plan) -> "Before":
-        return cls(
-            plan, catalog_of(plan), _version(plan), set(plan.cycles.values_list("id", flat=True)), latest_entry(plan)
-        )
-
-    def changes(self) -> Changes:
-        plan, old, new = self.plan, self.catalog, catalog_of(self.plan)
-        entries, added = list(plan.log.filter(id__gt=self.entry)), new.nodes.keys() - old.nodes.keys()
-        now = new.skus.loc[old.skus.index]
-        differing = old.skus[((old.skus != now) & (old.skus.notna() | now.notna())).any(axis=1)]
-        return Changes(
-            sales=version if (version := _version(plan)) != self.sales else None,
-            cycles=sorted(set(plan.cycles.values_list("id", flat=True)) - self.cycles),
-            adjustments=[entry.details["adjustment"] for entry in entries if entry.action == "adjust"],
-            inputs=[entry.id for entry in entries if entry.action == Input.ACTION],
-            nodes=[(node.id, node.parent, node.name) for node in old.nodes.values() if node != new.nodes[node.id]],
-            skus=[
-                (int(sku), {str(name): _plain(value) for name, value in fields.items()})
-                for sku, fields in zip(differing.index, differing.to_dict("records"), strict=True)
-            ],
-            new_nodes=[min(added), max(added)] if added else [],
-        )
-
-
-def _version(plan: Plan) -> int | None:
-    sales = current_sales(plan)
-    return sales.version.id if sales else None
-
-
-def _plain(value: Any) -> Any:
-    return None if pd.isna(value) else value.date().isoformat() if isinstance(value, pd.Timestamp) else value
+RESTORED = "Undid what "  # starts the log entry that enters again what an import had replaced
 
 
 def latest_imports(plan: Plan) -> dict[str, int]:
@@ -85,45 +41,179 @@ def latest_imports(plan: Plan) -> dict[str, int]:
     return dict(plan.imports.filter(is_undone=False).order_by("id").values_list("kind", "id"))
 
 
-def undo_import(actor: Actor, plan: Plan, number: int) -> Import:
-    """The caller names the import, so that a repeat undoes no more. SKUs that it added stay, without its data."""
+def undo_import(actor: Actor, plan: Plan, number: int) -> list[str]:
+    """Says what it did. The caller names the import, so that a repeat undoes no more."""
     require(actor, plan, Role.PLANNER, "undo an import")
     with changing(plan):
         if number not in latest_imports(plan).values():
             raise UserError("Only the latest import of each kind can be undone, and that is no longer this one.")
-        record = plan.imports.get(id=number)
+        record, standing = plan.imports.get(id=number), Standing.of(plan)
         changes = Changes(**record.changes)
         for adjustment in changes.adjustments:
             withdraw(actor, plan, adjustment)
-        _undo_inputs(actor, plan, changes.inputs, record.source)
+        edited = plan.adjustments.filter(original__in=changes.adjustments, withdrawal=None)
+        kept = [describe(plan, standing.catalog, list(each.lines.all())) for each in edited]
+        kept += _undo_inputs(actor, plan, changes.inputs, record.source)
         _undo_cycles(plan, changes.cycles)
-        if changes.nodes:
-            Node.objects.bulk_update(
-                [Node(id=node, parent_id=parent, name=name) for node, parent, name in changes.nodes],
-                ["parent", "name"],
-                batch_size=200,
-            )
-            mark_changed(plan)
-        update_skus(plan, dict(changes.skus))
+        kept += _undo_edits(plan, [*(Edit(*each) for each in changes.edits), *_early_edits(record, changes)])
+        Node.objects.bulk_update(
+            [Node(id=node, filed_under=path) for node, path in changes.filed], ["filed_under"], 200
+        )
         record.is_undone = True
         record.save()
         if changes.sales:
             _undo_sales(plan, changes)
-        log(actor, plan, "import", f"Undid the import of {record.source}")
-    return record
+        kept += _retire_new_nodes(record, changes)
+        log(actor, plan, Action.IMPORT, f"Undid the import of {record.source}", undoes=record.entry_id)
+        sentences = [f"The import of {record.source} is undone."]
+        if kept:
+            sentences.append(Caution(f"These were changed or used since, so they stay as they are: {first_few(kept)}"))
+        return sentences + standing.consequences()
 
 
-def _undo_inputs(actor: Actor, plan: Plan, entries: list[int], source: str) -> None:
-    """What it replaced is entered again, as past runs must still find things as they were."""
+def _undo_inputs(actor: Actor, plan: Plan, entries: list[int], source: str) -> list[str]:
+    """What it replaced is entered again, as past runs must still find things as they were. Names what stays."""
     if not entries:
-        return
-    entry = log(actor, plan, Input.ACTION, f"Undid what {source} said")
+        return []
+    entry, kept = log(actor, plan, Action.INPUT, f"{RESTORED}{source} said"), []
     for model in IMPORTED_INPUTS:
-        model.objects.filter(made__in=entries, undone=None).update(undone=entry)
-        replaced = list(model.objects.filter(undone__in=entries))
+        rows = model.objects.filter(plan=plan)
+        # Undoing a later import has entered copies of this one's.
+        copies = defaultdict(list)
+        for copy in rows.filter(made__summary__startswith=RESTORED).as_of():
+            copies[content_of(copy)].append(copy)
+        changed_since: list[Any] = []
+        for item in rows.filter(made__in=entries):
+            standing = item if item.undone_id is None else (copies[content_of(item)] or [None]).pop()
+            if standing:
+                rows.filter(pk=standing.pk).update(undone=entry)
+            else:
+                changed_since.append(item)
+        replaced = [item for item in rows.filter(undone__in=entries) if not any(map(item.is_version_of, changed_since))]
         for item in replaced:
             item.pk, item.made, item.undone = None, entry, None
         model.objects.bulk_create(replaced, batch_size=500)
+        label = catalog_of(plan).scope_label
+        kept += [
+            f"the {model._meta.verbose_name} for {label(*each.scope)}"
+            for each in changed_since
+            if model is not OrderFile
+        ]
+    return kept
+
+
+def _undo_edits(plan: Plan, edits: list[Edit]) -> list[str]:
+    """A field goes back only if it still holds what the import put there. Names what stays."""
+    catalog, kept = catalog_of(plan), []
+    nodes, skus = dict(catalog.nodes), {}
+    for edit, now in zip(edits, fields_of(catalog, [each.node for each in edits]), strict=True):
+        back = {name: value for name, value in edit.before.items() if now[name] == edit.after.get(name, now[name])}
+        own = {
+            name: back.pop(name)
+            for name in list(back)
+            if name not in NODE_FIELDS or (name == "end" and edit.node in catalog.skus.index)
+        }
+        if own:
+            skus[edit.node] = own
+        nodes[edit.node] = nodes[edit.node]._replace(**back)
+        if len(back) + len(own) < len(edit.before):
+            kept.append(catalog.nodes[edit.node].label)
+    restored = [nodes[each.node] for each in edits if nodes[each.node] != catalog.nodes[each.node]]
+    _check_tree(nodes, [node for node in restored if not node.is_leaf])
+    fields = [
+        Node(id=node.id, parent_id=node.parent, code=node.code, name=node.name, former=node.former, end=node.end)
+        for node in restored
+    ]
+    if fields:
+        Node.objects.bulk_update(fields, NODE_FIELDS, batch_size=200)
+        mark_changed(plan)
+    update_skus(plan, skus)
+    return kept
+
+
+def _check_tree(nodes: dict[int, NodeInfo], groups: list[NodeInfo]) -> None:
+    places = Counter(
+        (node.parent, code_key(node.code)) for node in nodes.values() if not node.is_leaf and not node.state
+    )
+    for group in groups:
+        above, passed = group.parent, {group.id}
+        while above and above not in passed:
+            passed.add(above)
+            above = nodes[above].parent
+        if above or places[group.parent, code_key(group.code)] > 1:
+            raise UserError(
+                f"{group.code} cannot go back, as the groups have been changed since. "
+                "Rename or move the group that is in its way under Data › Groups and markets, then undo."
+            )
+
+
+def _early_edits(record: Import, changes: Changes) -> list[Edit]:
+    """Version 0.1.0 noted only what was there before, so the log must tell which SKUs were changed by hand since."""
+    by_hand = set(
+        record.plan.log.filter(id__gt=record.entry_id, action=Action.CATALOG).values_list("summary", flat=True)
+    )
+    before: dict[int, dict[str, Any]] = defaultdict(
+        dict, {node: {"parent": parent, "name": name} for node, parent, name in changes.nodes}
+    )
+    for sku, fields in changes.skus:
+        before[sku] |= fields
+    nodes = catalog_of(record.plan).nodes
+
+    def is_changed(node: NodeInfo) -> bool:
+        return any(f"{summary} ".startswith(f"Changed {node.code} ") for summary in by_hand)
+
+    return [
+        Edit(node, fields, dict.fromkeys(fields, object()) if is_changed(nodes[node]) else {})
+        for node, fields in before.items()
+    ]
+
+
+def _retire_new_nodes(record: Import, changes: Changes) -> list[str]:
+    """What the import added goes out of use, unless anything has come to rest on it. Names the leaves that stay."""
+    plan, catalog, sales = record.plan, catalog_of(record.plan), current_sales(record.plan)
+    first, last = changes.new_nodes or (0, 0)
+    new = {
+        node.id
+        for node in catalog.nodes.values()
+        if (first <= node.id <= last or node.id in changes.revived) and not node.state
+    }
+    if not new:
+        return []
+    used = _in_use(record)
+    if sales:
+        recorded = np.flatnonzero(sales.recorded_until(sales.last))
+        used |= {
+            *catalog.hierarchy.products.leaves[recorded].tolist(),
+            *catalog.hierarchy.markets.leaves[recorded].tolist(),
+        }
+    staying = (
+        node.id
+        for node in catalog.nodes.values()
+        if node.state != Node.State.UNDONE and (node.id in used or node.id not in new)
+    )
+    retired = new - {step.id for node in staying for step in catalog.path(node)}
+    Node.objects.bulk_update([Node(id=node, state=Node.State.UNDONE) for node in retired], ["state"], 200)
+    mark_changed(plan)
+    return [catalog.nodes[node].label for node in sorted(new - retired) if catalog.nodes[node].code]
+
+
+def _in_use(record: Import) -> set[int]:
+    """The nodes that something in force names, and those that were changed after the import."""
+    plan, cycle = record.plan, current_cycle(record.plan)
+    used = {node for item in (entered(cycle) if cycle else ()) for node in item.scope}
+    used |= {
+        node for scope in Event.objects.filter(plan=plan).as_of().values_list("product", "market") for node in scope
+    }
+    used |= set(Launch.objects.filter(plan=plan).as_of().values_list("source", flat=True))
+    used |= set(Succession.objects.filter(plan=plan).as_of().values_list("old", flat=True))
+    used |= set(plan.members.values_list("markets", flat=True))
+    used |= set(
+        plan.log.filter(id__gt=record.entry_id, details__has_key="node").values_list("details__node", flat=True)
+    )
+    for later in plan.imports.filter(id__gt=record.id, is_undone=False):
+        used |= {edit[0] for edit in later.changes.get("edits", ())}
+    catalog = catalog_of(plan)
+    return used | {node for row in stored_orders(plan)["row"].unique().tolist() for node in catalog.series_nodes(row)}
 
 
 def _undo_cycles(plan: Plan, numbers: list[int]) -> None:

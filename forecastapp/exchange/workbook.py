@@ -7,10 +7,10 @@ import numpy as np
 from forecastapp.accounts.models import Actor
 from forecastapp.catalog.access import require
 from forecastapp.catalog.models import Role
-from forecastapp.catalog.snapshot import catalog_of
 from forecastapp.engine.core.arrays import Ints
 from forecastapp.engine.judgment.combining import Stage
 from forecastapp.exchange.scope_totals import scope_totals
+from forecastapp.forecasting.cycles import catalog_at
 from forecastapp.forecasting.models import Cycle
 from forecastapp.judgment.independence import require_sight
 from forecastapp.judgment.stages import Stages, stages_of
@@ -28,7 +28,7 @@ def write_workbook(
     """A row for each of the scope's children `by` product or market, or for each series."""
     require(actor, cycle.plan, Role.VIEWER, "export")
     require_sight(actor, cycle.plan)
-    plan, catalog, stages = cycle.plan, catalog_of(cycle.plan), stages_of(cycle)
+    plan, catalog, stages = cycle.plan, catalog_at(cycle), stages_of(cycle)
     rows, unit = stages.rows(*scope), "value" if in_value else "units"
     products, markets = _rows_of_grid(stages, scope, by, rows)
     judgment = scope_totals(stages.hierarchy, stages.cells(Stage.JUDGMENT, rows, in_value), rows, products, markets)

@@ -50,7 +50,11 @@ def history_of(plan: Plan, sales: Sales, sold: Demand, horizon: int, as_of: int,
     # A backtest sees no later snapshot. A live run sees all, as today's was taken after its origin.
     if orders := order_book(plan, as_of, sales.first, origin if origin < sales.through else np.inf):
         orders.take_out_tagged(result)
-    planned = [launch for each in known(Launch) if len((launch := as_launch(catalog, each, sales.first, series)).rows)]
+    planned = [
+        launch
+        for each in known(Launch)
+        if len((launch := as_launch(catalog, plan.calendar, each, sales.first, series)).rows)
+    ]
     for launch in planned:
         fill = launch.fill(np.nansum(sold.values[launch.rows], axis=1), 0, sold.periods)
         result.take_out(launch.rows, fill, cleaning.Cause.PIPELINE_FILL)

@@ -43,6 +43,12 @@ def add_event(actor: Actor, plan: Plan, event: Event) -> Event:
     )
 
 
+def edit_event(actor: Actor, plan: Plan, old: Event, new: Event) -> Event:
+    """It stays the same event to the calendar that it came from."""
+    new.reference, new.is_imported = old.reference, old.is_imported
+    return inputs.replace_one(actor, plan, old, lambda: add_event(actor, plan, new))
+
+
 def as_promotion(catalog: Catalog, event: Event, series: int) -> Promotion:
     rows = catalog.hierarchy.rows(*event.scope)
     donors = np.setdiff1d(catalog.hierarchy.rows(event.donor_id, event.market_id), rows) if event.donor_id else rows[:0]

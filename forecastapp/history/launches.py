@@ -9,10 +9,11 @@ import numpy as np
 from forecastapp.accounts.models import Actor
 from forecastapp.catalog import inputs
 from forecastapp.catalog.access import changing, require
-from forecastapp.catalog.models import Plan, Role
+from forecastapp.catalog.models import Node, Plan, Role
 from forecastapp.catalog.placement import ensure_series, place_leaves
 from forecastapp.catalog.snapshot import Catalog, catalog_of
 from forecastapp.engine.core.arrays import Ints
+from forecastapp.engine.core.periods import Calendar
 from forecastapp.engine.known_ahead import launches as engine
 from forecastapp.errors import UserError
 from forecastapp.figures import percent
@@ -28,13 +29,28 @@ def sku_for(actor: Actor, plan: Plan, code: str, name: str, beside: int) -> int:
         catalog = catalog_of(plan)
         groups = tuple(node.code for node in catalog.path(beside)[1:] if not node.is_leaf)
         known = catalog.leaf_ids("product").get(code_key(code))
-        return known or int(place_leaves(plan, "product", [Leaf(code.strip(), name.strip(), groups)]).ids[0])
+        if known and catalog.nodes[known].state == Node.State.REMOVED:
+            raise UserError(f"{catalog.nodes[known].label} was removed. Restore it under Products first.")
+        if known and not catalog.nodes[known].state:
+            return known
+        return int(place_leaves(plan, "product", [Leaf(code.strip(), name.strip(), groups)]).ids[0])
+
+
+def source_rows(catalog: Catalog, launch: Launch) -> Ints:
+    """The series that a launch is planned from. Its own are not among them."""
+    market = catalog.root("market") if launch.kind == Launch.Kind.MARKET else launch.market_id
+    rows = catalog.rows_in_use(launch.source_id, market)
+    return np.setdiff1d(rows, catalog.hierarchy.rows(*launch.scope)) if launch.product_id else rows
 
 
 def check_launch(catalog: Catalog, launch: Launch) -> None:
     catalog.check_scope(launch.source_id, launch.market_id)
-    source = catalog.nodes[launch.source_id]
+    source, market = catalog.nodes[launch.source_id], catalog.nodes[launch.market_id]
+    is_new_market = launch.kind == Launch.Kind.MARKET
+    has_sources = len(source_rows(catalog, launch)) > 0
     rules = {
+        "Choose one existing SKU, and the one market that is new to it.": not is_new_market
+        or (source.is_leaf and market.is_leaf),
         "Choose how new the product is.": launch.kind in Launch.Kind.values,
         f"{source.label} is a group. Choose the one SKU that the new pack size takes from.": launch.kind
         != Launch.Kind.PACK
@@ -43,11 +59,11 @@ def check_launch(catalog: Catalog, launch: Launch) -> None:
         "Give an amount above zero.": all(math.isfinite(each) and each > 0 for each in (launch.amount, launch.units)),
         "The ramp must be from 1 to 104 periods, and the pipeline fill not negative.": 1 <= launch.ramp <= 104
         and launch.pipeline >= 0,
-        f"{source.label} sells nothing in that market. Choose another.": len(
-            catalog.hierarchy.rows(source.id, launch.market_id)
-        )
-        > 0,
-        "A product cannot be planned from itself. Choose another.": launch.product_id != source.id,
+        f"{source.label} sells in no other market. Give a market estimate instead.": has_sources or not is_new_market,
+        f"{source.label} sells nothing in that market. Choose another, or give a market estimate.": has_sources
+        or launch.kind == Launch.Kind.ESTIMATE,
+        "A product cannot be planned from itself. Choose another.": launch.product_id != source.id
+        or launch.kind in (Launch.Kind.MARKET, Launch.Kind.ESTIMATE),
     }
     for message, holds in rules.items():
         if not holds:
@@ -61,11 +77,22 @@ def add_launch(actor: Actor, plan: Plan, launch: Launch) -> Launch:
         check_launch(catalog, launch)
         for other in Launch.objects.filter(plan=plan, product=launch.product_id).as_of():
             if catalog.hierarchy.overlaps(other.scope, launch.scope):
-                raise UserError(f"{catalog.scope_label(*other.scope)} already has a launch plan. Remove that first.")
-        _open_series(plan, [(launch.product_id, launch.source_id, launch.market_id)])
+                raise UserError(f"{catalog.scope_label(*other.scope)} already has a launch plan. Edit or remove that.")
+        if launch.kind != Launch.Kind.MARKET and len(source_rows(catalog, launch)):
+            _open_series(plan, [(launch.product_id, launch.source_id, launch.market_id)])
+        else:
+            tree = catalog.hierarchy.markets
+            markets = [
+                node for node in set(catalog.leaf_ids("market").values()) if tree.contains(launch.market_id, node)
+            ]
+            ensure_series(plan, np.full(len(markets), launch.product_id), np.array(sorted(markets), dtype=int))
         return inputs.enter(
             actor, plan, launch, f"{catalog.scope_label(*launch.scope)}: launch in {plan.calendar.title(launch.start)}"
         )
+
+
+def edit_launch(actor: Actor, plan: Plan, old: Launch, new: Launch) -> Launch:
+    return inputs.replace_one(actor, plan, old, lambda: add_launch(actor, plan, new))
 
 
 def add_successions(actor: Actor, plan: Plan, given: Sequence[Succession], summary: str) -> int:
@@ -129,7 +156,7 @@ def _open_series(plan: Plan, wanted: Sequence[tuple[int, int, int]]) -> None:
 
 def _paired(catalog: Catalog, source: int, scope: tuple[int, int], series: int) -> tuple[Ints, Ints]:
     """The source's series, and the new SKU's series in the same market as each."""
-    sources, own = catalog.hierarchy.rows(source, scope[1]), catalog.hierarchy.rows(*scope)
+    sources, own = catalog.rows_in_use(source, scope[1]), catalog.hierarchy.rows(*scope)
     leaves = catalog.hierarchy.markets.leaves
     by_market = dict(zip(leaves[own].tolist(), own.tolist(), strict=True))
     rows = np.array([by_market.get(leaf, series) for leaf in leaves[sources].tolist()], dtype=int)
@@ -137,9 +164,20 @@ def _paired(catalog: Catalog, source: int, scope: tuple[int, int], series: int) 
     return sources[kept], rows[kept]
 
 
-def as_launch(catalog: Catalog, launch: Launch, first: int, series: int) -> engine.Launch:
-    sources, rows = _paired(catalog, launch.source_id, launch.scope, series)
+def as_launch(catalog: Catalog, calendar: Calendar, launch: Launch, first: int, series: int) -> engine.Launch:
+    """Series that end before it starts get no share."""
+    own = catalog.rows_in_use(*launch.scope)
+    own = own[(own < series) & ~(catalog.ends[own] < np.datetime64(calendar.first_day(launch.start)))]
+    if launch.kind == Launch.Kind.MARKET:
+        sources = source_rows(catalog, launch)
+        sources = sources[(sources < series) & (len(own) > 0)]
+        rows = own[:1].repeat(len(sources))
+    else:
+        sources, rows = _paired(catalog, launch.source_id, launch.scope, series)
+        sources, rows = sources[np.isin(rows, own)], rows[np.isin(rows, own)]
     rows, places = np.unique(rows, return_inverse=True)
+    if launch.kind == Launch.Kind.ESTIMATE and not len(rows):
+        rows = own  # with nothing to go by, they share it equally
     return engine.Launch(
         launch.kind,
         rows,

@@ -1,5 +1,6 @@
 from django.db import models
 
+from forecastapp.catalog.actions import Action
 from forecastapp.catalog.models import AppendOnly, Bundle, Input, Node, Plan, ScopedInput
 
 
@@ -52,6 +53,16 @@ class Event(ScopedInput):
     lead_days = models.PositiveSmallIntegerField(null=True)  # null takes what the record shows
     donor = models.ForeignKey(Node, models.RESTRICT, null=True, related_name="+")
     donor_percent = models.FloatField(null=True)  # of the uplift, which the donor gives up
+    reference = models.CharField(max_length=200, blank=True)  # its id in the company's own calendar
+    is_imported = models.BooleanField(default=False)
+
+    @property
+    def key(self) -> tuple[object, ...]:
+        """What tells events apart when they have no id."""
+        return *self.scope, self.start, self.end, self.name
+
+    def is_version_of(self, other: "Event") -> bool:
+        return self.key == other.key or "" != self.reference.casefold() == other.reference.casefold()
 
     @property
     def title(self) -> str:
@@ -80,6 +91,7 @@ class Launch(ScopedInput):
         DRIVER = "driver", "Used together with other products"
         LIKE = "like", "Like an earlier launch"
         ESTIMATE = "estimate", "New to us: a market estimate"
+        MARKET = "market", "An existing SKU in a new market"
 
     kind = models.CharField(max_length=10, choices=Kind)
     source = models.ForeignKey(Node, models.RESTRICT, related_name="+")
@@ -98,9 +110,12 @@ class Succession(ScopedInput):
     phase_in = models.IntegerField()
     phase_out = models.IntegerField()
 
+    def is_version_of(self, other: "Succession") -> bool:
+        return (self.old_id, *self.scope) == (other.old_id, *other.scope)
+
 
 class SupplyLimit(ScopedInput):
-    ACTION = "supply"  # it is applied to the final forecast, so it needs no run
+    ACTION = Action.SUPPLY  # it is applied to the final forecast, so it needs no run
 
     first_period = models.IntegerField()
     last_period = models.IntegerField()

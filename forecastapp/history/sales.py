@@ -75,6 +75,10 @@ class Sales:
         stored = window(bundles.read(self.version.bundle_id, name), first - self.first, count)
         return padded(stored, int(rows.max()) + 1)[rows]
 
+    def last_year(self, season: int) -> Floats:
+        """Each series' sales in the year to the last complete period."""
+        return np.nansum(np.maximum(self.until(self.through)[:, -season:], 0), axis=1)
+
     def until(self, origin: int) -> Floats:
         return self.quantity[:, : max(origin - self.first + 1, 0)]
 
@@ -106,6 +110,11 @@ class Sales:
         value, quantity = window(self.value, year, season), window(self.quantity, year, season)
         earned = ratio(np.nansum(value, axis=1), np.nansum(np.where(np.isnan(value), 0, quantity), axis=1))
         earned = padded(earned, len(catalog))
+        if (unsold := catalog.planned & np.isnan(earned)).any():
+            # A SKU that is planned into a new market starts at its price elsewhere.
+            sku = np.unique(catalog.hierarchy.products.leaves, return_inverse=True)[1]
+            units = np.where(earned > 0, padded(np.nansum(quantity, axis=1), len(catalog), 0), 0.0)
+            earned[unsold] = ratio(np.bincount(sku, zero_filled(earned) * units), np.bincount(sku, units))[sku][unsold]
         return np.where(earned > 0, earned, listed)
 
 
@@ -130,6 +139,7 @@ class GivenCells:
     quantity: Floats
     extras: Arrays
     stored: Floats
+    cleared: Bools | None = None  # (stored series, periods): what a full extract no longer holds
 
     @classmethod
     def against(cls, sales: Sales | None, rows: Ints, first: int, quantity: Floats, extras: Arrays) -> "GivenCells":
@@ -154,6 +164,8 @@ def add_sales(actor: Actor, plan: Plan, given: GivenCells, through: int, source:
         result = np.full((series, count), np.nan)
         if stored and old is not None:
             result[: len(old)] = window(old, start - stored.first, count)
+            if given.cleared is not None:
+                result[: len(old), cells[1]][given.cleared] = np.nan
         # A file with no values leaves them alone where its quantities are those stored.
         result[cells] = np.where(
             ~given.differs if new is None else np.isnan(quantity), result[cells], np.nan if new is None else new
@@ -177,3 +189,19 @@ def add_sales(actor: Actor, plan: Plan, given: GivenCells, through: int, source:
     )
     CurrentSales.objects.update_or_create(plan=plan, defaults={"version": version})
     return Sales(version)
+
+
+def sold_last_year(plan: Plan) -> Floats | None:
+    sales = current_sales(plan)
+    return sales.last_year(plan.calendar.season) if sales else None
+
+
+def latest_known(plan: Plan) -> int | None:
+    """The latest period that has been complete, in the present sales or those before them. Undone ones do not count."""
+    versions = {number: rest for number, *rest in plan.sales_versions.values_list("id", "previous", "through")}
+    sales, known = current_sales(plan), []
+    number = sales.version.id if sales else None
+    while number:
+        number, through = versions[number]
+        known.append(through)
+    return max(known, default=None)
