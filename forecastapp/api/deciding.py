@@ -14,12 +14,14 @@ from forecastapp.catalog.access import changing, require
 from forecastapp.catalog.models import Plan, Role
 from forecastapp.catalog.snapshot import catalog_of
 from forecastapp.errors import Conflict
-from forecastapp.forecasting.cycles import all_cycles
+from forecastapp.figures import json_ready
+from forecastapp.forecasting.cycles import all_cycles, required_open_cycle
 from forecastapp.judgment.adjustments import adjust, withdraw
 from forecastapp.judgment.drafts import MOST_LINES, Draft, DraftLine
 from forecastapp.judgment.independence import require_sight
 from forecastapp.judgment.models import Adjustment, Line
-from forecastapp.workflows.release import release
+from forecastapp.reports.release_check import release_check
+from forecastapp.workflows.release import release, take_back
 
 router = Router(tags=["Adjustments and releases"])
 
@@ -42,6 +44,7 @@ class AdjustmentIn(Schema):
     note: Text = ""
     firm: bool = False
     lines: list[Change] = Field(min_length=1, max_length=MOST_LINES)
+    replaces: Number | None = Field(None, description="The id of an adjustment that this is an edit of")
 
 
 class AdjustmentOut(Schema):
@@ -57,6 +60,17 @@ class AdjustmentOut(Schema):
 
 class ReleaseIn(Schema):
     cycle: Number = Field(description="The open cycle's id. Sent again, it releases no later one.")
+    seen: Number | None = Field(None, description="From the release check. If anything has moved since, it is refused.")
+
+
+class CheckOut(Schema):
+    cycle: int
+    seen: int
+    total: float = Field(description="Of the final forecast in the year ahead, in units")
+    last_year: float | None
+    totals: list[str] = Field(description="In words, against last year and the last release")
+    movers: list[dict[str, Any]]
+    warnings: list[str]
 
 
 def _adjustment_out(plan: Plan, adjustment: Adjustment) -> dict[str, Any]:
@@ -96,7 +110,9 @@ def make_an_adjustment(request: Request, plan: str, given: AdjustmentIn) -> Stat
         for line in given.lines
     ]
     key = uuid5(NAMESPACE_URL, f"{found.id}/{request.auth.id}/{given.key}")
-    saved = adjust(request.auth, found, Draft(lines, given.reason, given.note, given.firm, key))
+    saved = adjust(
+        request.auth, found, Draft(lines, given.reason, given.note, given.firm, key, replaces=given.replaces)
+    )
     if list(map(_essence, saved.lines.all())) != [(*vars(line).values(),)[:6] for line in lines]:
         raise Conflict(f"That key was used for another adjustment, number {saved.id}. Give each its own.")
     return Status(201, _adjustment_out(found, saved))
@@ -123,4 +139,19 @@ def release_the_cycle(request: Request, plan: str, given: ReleaseIn) -> Status[d
     require(request.auth, found := plan_of(request, plan), Role.DIRECTOR, "release a cycle")
     with changing(found):
         cycle = get_object_or_404(all_cycles(found), id=given.cycle)
-        return Status(201, cycle_out(release(request.auth, found) if cycle.is_open else cycle))
+        return Status(201, cycle_out(release(request.auth, found, given.seen) if cycle.is_open else cycle))
+
+
+@router.get("/plans/{plan}/release-check", response=answers(CheckOut))
+def check_before_a_release(request: Request, plan: str) -> dict[str, Any]:
+    require_sight(request.auth, found := plan_of(request, plan))
+    check = release_check(required_open_cycle(found))
+    movers = [{"series": each.label, "released": each.shift.before, "now": each.shift.after} for each in check.movers]
+    fields = {name: getattr(check, name) for name in ("seen", "total", "last_year", "totals", "warnings")}
+    return json_ready(fields | {"cycle": check.cycle.id, "movers": movers})
+
+
+@router.post("/plans/{plan}/releases/{cycle}/withdrawal", response=answers(CycleOut))
+def take_back_a_release(request: Request, plan: str, cycle: Path[Number]) -> dict[str, Any]:
+    """The latest only, and until the next sales come in."""
+    return cycle_out(take_back(request.auth, plan_of(request, plan), cycle))

@@ -20,6 +20,7 @@ from forecastapp.jobs.models import Job
 from forecastapp.jobs.running import cancel
 from forecastapp.tables.table import Choices
 from forecastapp.workflows import upload as uploads
+from forecastapp.workflows.deleting import delete_plan
 from forecastapp.workflows.run import start_run
 
 router = Router(tags=["Sales and runs"])
@@ -31,6 +32,7 @@ class CycleOut(Schema):
     is_open: bool
     revision: int
     released_at: datetime | None
+    taken_back_at: datetime | None = Field(description="A release that was taken back is kept, but does not count")
 
 
 class PlanOut(Schema):
@@ -66,6 +68,7 @@ class Sale(Schema):
 class SalesIn(Schema):
     rows: list[Sale] = Field(min_length=1, max_length=200_000)
     through: Text = Field("", description="The last complete period")
+    replace: bool = Field(False, description="Clear the stored sales that the rows lack, in their periods and markets")
 
 
 class Summary(Schema):
@@ -73,7 +76,7 @@ class Summary(Schema):
 
 
 class FileIn(Schema):
-    kind: Literal["sales", "forecasts", "products", "events", "orders", "adjustments"] = "sales"
+    kind: Literal["sales", "forecasts", "products", "markets", "events", "orders", "adjustments"] = "sales"
     map: list[Text] = Field([], description="Each ROLE=COLUMN")
     sheet: Text = ""
     encoding: Text = ""
@@ -82,8 +85,14 @@ class FileIn(Schema):
     through: Text = ""
     partial: Literal["", "skip", "add", "replace"] = ""
     conflicts: Literal["", "keep", "overwrite"] = ""
+    replace: bool = False
+    rename: bool = False
     reason: Text = ""
     note: Text = ""
+
+
+class DeletionIn(Schema):
+    name: Text = Field(description="The plan's name, to confirm")
 
 
 def cycle_out(cycle: Cycle) -> dict[str, Any]:
@@ -112,6 +121,13 @@ def get_plan(request: Request, plan: str) -> dict[str, Any]:
     return _plan_out(request, plan_of(request, plan))
 
 
+@router.post("/plans/{plan}/deletion", response=answers(Summary))
+def delete_the_plan(request: Request, plan: str, given: DeletionIn) -> dict[str, str]:
+    """With all its data, for good."""
+    delete_plan(request.auth, found := plan_of(request, plan), given.name)
+    return {"message": f"Deleted {found.name}."}
+
+
 @router.post("/plans/{plan}/sales", response=answers(Summary))
 def send_sales(request: Request, plan: str, sales: SalesIn) -> dict[str, str]:
     """Rows replace the cells that they give, so sending them again changes nothing. Errors count them from 2."""
@@ -128,7 +144,7 @@ def send_sales(request: Request, plan: str, sales: SalesIn) -> dict[str, str]:
         if Sale.model_fields.get(name, Field()).is_required() or set(cells) - {"", None}
     }
     csv.writer(text, quoting=csv.QUOTE_ALL).writerows([columns, *zip(*columns.values(), strict=True)])
-    choices = Choices(decimal="point", through=sales.through, as_given=True)
+    choices = Choices(decimal="point", through=sales.through, replace=sales.replace, as_given=True)
     return {"message": import_file(request.auth, found, text.getvalue().encode(), "the API's rows", "sales", choices)}
 
 

@@ -6,13 +6,13 @@ import numpy as np
 from ninja import Field, Query, Router, Schema
 
 from forecastapp.api.base import InScope, Number, Page, PagedScope, Request, answers, plan_of
-from forecastapp.catalog.snapshot import catalog_of
+from forecastapp.engine.core.spans import By
 from forecastapp.engine.history.classes import LIFE_CYCLES, VARIATIONS
 from forecastapp.engine.judgment.combining import Stage
 from forecastapp.errors import UserError
-from forecastapp.exchange.exports import Selection, export
+from forecastapp.exchange.exports import Selection, by_span, export
 from forecastapp.figures import json_ready
-from forecastapp.forecasting.cycles import all_cycles, current_cycle
+from forecastapp.forecasting.cycles import all_cycles, catalog_at, current_cycle
 from forecastapp.judgment.independence import require_sight
 from forecastapp.judgment.stages import stages_of
 from forecastapp.reports.accuracy import accuracy
@@ -35,6 +35,7 @@ ARRAYS = (
 
 class ForecastQuery(PagedScope):
     cycle: Number | None = Field(None, description="Default: the open one, else the last released")
+    by: By | None = Field(None, description="Sum the periods; a week is shared by its days. The bounds are then empty.")
 
 
 class SeriesOut(Schema):
@@ -81,10 +82,15 @@ def list_forecasts(request: Request, plan: str, query: Query[ForecastQuery]) -> 
     cycle = all_cycles(found).filter(id=query.cycle).exclude(run=None).first() if query.cycle else current_cycle(found)
     if cycle is None:
         raise UserError(f"{found.name} has no such forecast. Run it first, or leave the cycle out.")
-    catalog, stages = catalog_of(found), stages_of(cycle)
+    catalog, stages = catalog_at(cycle), stages_of(cycle)
     rows = stages.rows(*query.nodes(found))
     shown = rows[query.part]
     columns = {name: stages[name if stages.has(name) else Stage.FINAL][shown] for name in (*ARRAYS, "price")}
+    periods = [found.calendar.label(period) for period in cycle.periods]
+    if query.by:
+        amounts: dict[str, np.ndarray] = {name: columns[name] for name in ARRAYS[:-2]}
+        periods, summed, days = by_span(found, cycle.periods, amounts, query.by)
+        columns |= summed | (dict.fromkeys(ARRAYS[-2:], np.zeros((len(shown), 0))) if days else {})
     columns |= {
         "life_cycle": np.array(LIFE_CYCLES)[stages["life_cycle"][shown]],
         "variation": np.array(VARIATIONS)[stages["variation"][shown]],
@@ -95,7 +101,6 @@ def list_forecasts(request: Request, plan: str, query: Query[ForecastQuery]) -> 
         | {name: values[place].tolist() for name, values in columns.items()}
         for place, row in enumerate(shown)
     ]
-    periods = [found.calendar.label(period) for period in cycle.periods]
     return {"count": len(rows), "cycle": cycle.id, "periods": periods, "items": json_ready(items)}
 
 

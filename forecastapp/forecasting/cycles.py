@@ -12,14 +12,15 @@ from django.utils import timezone
 
 from forecastapp.accounts.models import Actor
 from forecastapp.catalog import bundles, cache
+from forecastapp.catalog.labels import LABELS, labels_of, relabelled
 from forecastapp.catalog.models import Plan
-from forecastapp.catalog.snapshot import catalog_of
+from forecastapp.catalog.snapshot import Catalog, catalog_of
 from forecastapp.engine.core.arrays import Arrays, Ints, padded
 from forecastapp.engine.core.hierarchy import Hierarchy
 from forecastapp.errors import UserError
 from forecastapp.forecasting.models import Cycle, Run
 from forecastapp.history.models import SalesVersion
-from forecastapp.history.sales import current_sales
+from forecastapp.history.sales import current_sales, latest_known
 
 # A page may still be reading a run that has just been replaced.
 KEEP_REPLACED_RUNS = timedelta(minutes=2)
@@ -27,6 +28,11 @@ KEEP_REPLACED_RUNS = timedelta(minutes=2)
 
 def all_cycles(plan: Plan) -> QuerySet[Cycle]:
     return plan.cycles.select_related("run")
+
+
+def standing_releases(plan: Plan) -> QuerySet[Cycle]:
+    """Without those that were taken back."""
+    return all_cycles(plan).exclude(released_at=None).filter(taken_back_at=None)
 
 
 def open_cycle(plan: Plan) -> Cycle | None:
@@ -42,25 +48,27 @@ def required_open_cycle(plan: Plan) -> Cycle:
 
 def current_cycle(plan: Plan) -> Cycle | None:
     """The open cycle, else the one last released here."""
-    return open_cycle(plan) or all_cycles(plan).exclude(run=None).order_by("released_at", "id").last()
+    return open_cycle(plan) or standing_releases(plan).exclude(run=None).order_by("released_at", "id").last()
 
 
 def previous_release(cycle: Cycle) -> Cycle | None:
-    releases = all_cycles(cycle.plan).exclude(released_at=None).exclude(id=cycle.id)
+    releases = standing_releases(cycle.plan).exclude(id=cycle.id)
     earlier = Q(origin__lt=cycle.origin) | Q(origin=cycle.origin, revision__lt=cycle.revision or 2**15 - 1)
     return releases.filter(earlier).order_by("origin", "revision").last()
 
 
 def scored_releases(plan: Plan) -> dict[int, Cycle]:
     """For each origin, the last release made before the next sales came in, else its last."""
-    releases = all_cycles(plan).exclude(released_at=None).order_by("origin", "-with_hindsight", "revision")
+    releases = standing_releases(plan).order_by("origin", "-with_hindsight", "revision")
     return {cycle.origin: cycle for cycle in releases}
 
 
 def record_key(plan: Plan) -> Hashable:
     """Changes whenever anything that is scored does: the sales, the releases, the backtests or the catalogue."""
     sales = SalesVersion.objects.filter(current__plan=plan).values_list("bundle", "through").first()
-    releases = plan.cycles.exclude(frozen=None).order_by("id").values_list("frozen", flat=True)
+    releases = (
+        plan.cycles.exclude(frozen=None).filter(taken_back_at=None).order_by("id").values_list("frozen", flat=True)
+    )
     backtests = plan.runs.filter(reconstructed=True).order_by("id").values_list("bundle", flat=True)
     return sales, tuple(releases), tuple(backtests), plan.catalog_stamp
 
@@ -86,11 +94,13 @@ def discard_runs(runs: QuerySet[Run]) -> None:
 
 
 def freeze(actor: Actor, cycle: Cycle, arrays: Arrays) -> None:
-    """Release the cycle with these arrays, and the hierarchy as it now stands."""
+    """Release the cycle with these arrays, and the hierarchy and its names as they now stand."""
     plan = cycle.plan
-    cycle.frozen = bundles.store(plan, arrays | catalog_of(plan).hierarchy.to_arrays())
+    catalog = catalog_of(plan)
+    labels = {LABELS: labels_of(catalog)} if cycle.run else {}
+    cycle.frozen = bundles.store(plan, arrays | catalog.hierarchy.to_arrays() | labels)
     cycle.revision = plan.cycles.filter(origin=cycle.origin).exclude(released_at=None).count() + 1
-    cycle.with_hindsight = plan.sales_versions.filter(through__gt=cycle.origin).exists()
+    cycle.with_hindsight = (latest_known(plan) or cycle.origin) > cycle.origin
     cycle.policy, cycle.matrix = plan.policy, plan.matrix
     cycle.released_at, cycle.released_by = timezone.now(), actor.username
     cycle.save()
@@ -120,6 +130,15 @@ def hierarchy_of(cycle: Cycle) -> Hierarchy:
         return cache.remember(("hierarchy", digest), lambda: Hierarchy.from_arrays(arrays.__getitem__))
 
     return cache.recall(("hierarchy", cache.recall(("hierarchy of", frozen)))) or load()
+
+
+def catalog_at(cycle: Cycle) -> Catalog:
+    """For showing a cycle: a released one keeps the names that it had."""
+    catalog, frozen = catalog_of(cycle.plan), cycle.frozen_id
+    if frozen is None or LABELS not in bundles.names(frozen):
+        return catalog
+    key = "catalog at", frozen, catalog.stamp
+    return cache.remember(key, lambda: relabelled(catalog, bundles.read(frozen, LABELS)))
 
 
 def active_rows(cycle: Cycle, hierarchy: Hierarchy, product: int, market: int) -> Ints:

@@ -10,7 +10,7 @@ from forecastapp.engine.statistical.assignment import Assignment, Choice
 from forecastapp.forecasting.run_inputs import Inputs
 
 BOUNDS = ("lower", "upper")
-ADDED = (*LAYERS, "on_order", "launch_planned", "planned_ahead", *(f"baseline_{bound}" for bound in BOUNDS))
+ADDED = (*LAYERS, "on_order", "ended", "launch_planned", "planned_ahead", *(f"baseline_{bound}" for bound in BOUNDS))
 
 
 def without_layers(arrays: Arrays) -> Arrays:
@@ -21,7 +21,7 @@ def without_layers(arrays: Arrays) -> Arrays:
 def with_layers(inputs: Inputs, arrays: Arrays, lessons: Arrays) -> Arrays:
     """A layer is stored only if it changes something."""
     history, season, baseline = inputs.history, inputs.demand.season, arrays[Stage.BASELINE]
-    system, added = baseline, {}
+    system, added, ended = baseline, {}, inputs.ended
 
     def add(name: str, forecast: Floats) -> None:
         nonlocal system
@@ -41,11 +41,7 @@ def with_layers(inputs: Inputs, arrays: Arrays, lessons: Arrays) -> Arrays:
     past = zero_filled(inputs.demand.values) if len(links.old) or history.launches else inputs.demand.values
     if len(links.old):
         links.apply(past, forecast, season, refit)
-    ends = inputs.catalog.sku_field("end").to_numpy()[: inputs.series, None]
-    starts = np.array(
-        [inputs.plan.calendar.first_day(inputs.origin + 1 + lag) for lag in range(inputs.horizon)], "M8[s]"
-    )
-    add("succession", np.where(ends < starts, 0.0, forecast))
+    add("succession", forecast * ~ended)
 
     forecast, planned, planned_ahead = system.copy(), np.zeros(inputs.series), np.zeros(inputs.series, dtype=bool)
     changing = links.phase_out > inputs.demand.periods - season
@@ -53,15 +49,18 @@ def with_layers(inputs: Inputs, arrays: Arrays, lessons: Arrays) -> Arrays:
     for launch in history.launches:
         planned[launch.rows] = launch.apply(past, forecast, season, refit)
         planned_ahead[launch.rows] |= launch.weight(inputs.demand.periods, season) > 0
-    add("launches", forecast)
+    add("launches", forecast * ~ended)
 
     if history.promotions.items:
-        add("events", system + history.promotions.ahead(system))
+        add("events", system + history.promotions.ahead(system, ended))
     if history.orders:
         forecast, added["on_order"] = history.orders.sharpen(system, history.cleaning)
-        add("orders", forecast)
+        add("orders", np.where(ended, added["on_order"], forecast))
     if added:
         added |= {f"baseline_{bound}": arrays[bound] for bound in BOUNDS}
         added |= {"lower": np.clip(arrays["lower"] + system - baseline, 0, system)}
         added |= {"upper": np.maximum(arrays["upper"] + system - baseline, system)}
+    if ended.any():
+        added |= {"ended": ended, "upper": np.where(ended, system, (arrays | added)["upper"])}
+        added |= {f"baseline_{bound}": arrays[bound] for bound in BOUNDS}
     return arrays | added | {Stage.SYSTEM: system, "launch_planned": planned, "planned_ahead": planned_ahead}

@@ -7,6 +7,7 @@ import numpy as np
 
 from forecastapp.accounts.models import Actor
 from forecastapp.catalog.access import changing, log, require
+from forecastapp.catalog.actions import Action
 from forecastapp.catalog.models import Plan, Role
 from forecastapp.catalog.snapshot import catalog_of
 from forecastapp.engine.core.hierarchy import Hierarchy
@@ -78,14 +79,14 @@ def choose_method(actor: Actor, plan: Plan, setting: Setting) -> None:
     with changing(plan):
         plan.method_settings.update_or_create(product_id=product, market_id=market, defaults=fields)
         scope = catalog_of(plan).scope_label(product, market)
-        log(actor, plan, "method", f"{scope}: {METHOD_LABELS[setting.method]}", setting=setting._asdict())
+        log(actor, plan, Action.METHOD, f"{scope}: {METHOD_LABELS[setting.method]}", setting=setting._asdict())
 
 
 def clear_method(actor: Actor, plan: Plan, product: int, market: int) -> None:
     require(actor, plan, Role.PLANNER, "choose methods")
     with changing(plan):
         if plan.method_settings.filter(product=product, market=market).delete()[0]:
-            log(actor, plan, "method", f"{catalog_of(plan).scope_label(product, market)}: method as above")
+            log(actor, plan, Action.METHOD, f"{catalog_of(plan).scope_label(product, market)}: method as above")
 
 
 def check_setting(plan: Plan, setting: Setting) -> None:

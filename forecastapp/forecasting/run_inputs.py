@@ -13,7 +13,7 @@ from forecastapp.catalog import cache
 from forecastapp.catalog.inputs import latest_input
 from forecastapp.catalog.models import Plan
 from forecastapp.catalog.snapshot import Catalog, catalog_of
-from forecastapp.engine.core.arrays import Arrays, Floats, Ints, padded, zero_filled
+from forecastapp.engine.core.arrays import Arrays, Bools, Floats, Ints, padded, zero_filled
 from forecastapp.engine.core.demand import Demand, to_demand
 from forecastapp.engine.history import portfolio
 from forecastapp.engine.history.cleaning import Cleaning, Rules
@@ -67,12 +67,22 @@ class Inputs:
     def rules(self) -> Rules:
         return Rules(**self.basis.cleaning)
 
+    @property
+    def removed(self) -> Bools:
+        return self.catalog.removed[: self.series]
+
+    @cached_property
+    def ended(self) -> Bools:
+        """(series, horizon). A removed series has no periods left either."""
+        ahead = range(self.origin + 1, self.origin + 1 + self.horizon)
+        return self.catalog.ended(self.plan.calendar, ahead)[: self.series] | self.removed[:, None]
+
     @cached_property
     def sold(self) -> Demand:
         def prepare() -> Demand:
-            return self._in_groups(
-                to_demand(padded(self.sales.until(self.origin), self.series), self.plan.calendar.season)
-            )
+            demand = to_demand(padded(self.sales.until(self.origin), self.series), self.plan.calendar.season)
+            demand.values[self.removed] = np.nan
+            return self._in_groups(demand)
 
         return self._shared("sold", prepare)
 

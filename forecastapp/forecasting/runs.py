@@ -66,6 +66,30 @@ def refitted(inputs: Inputs, run: Run, rows: Ints) -> Arrays:
     return _completed(inputs, arrays, lessons)
 
 
+def extended(inputs: Inputs, run: Run) -> Arrays:
+    """The run with rows for the series that came after it. It knew of no sales for them, so nothing else moves."""
+    arrays = bundles.read_all(run.bundle_id)
+    rows = np.arange(len(arrays["active"]), inputs.series)
+    if not len(rows):
+        return arrays
+    lessons = engine.learn(inputs.demand.take(rows), inputs.horizon, inputs.assignment.take(rows), lessons_of(run))
+    added = forecast_chunk(inputs, lessons, rows)
+    return {
+        name: values
+        if name.startswith(LESSON)
+        else np.concatenate([values, added[name]])
+        if name in added
+        else padded(values, inputs.series, 0)
+        for name, values in arrays.items()
+    }
+
+
+def with_todays_layers(inputs: Inputs, run: Run) -> Arrays:
+    """What lies on top of the run's baseline, worked out again from `inputs`."""
+    arrays = _completed(inputs, without_layers(extended(inputs, run)), lessons_of(run))
+    return arrays | {"active": (arrays["active"] | (arrays[Stage.SYSTEM] > 0).any(axis=1)) & ~inputs.removed}
+
+
 def _completed(inputs: Inputs, arrays: Arrays, lessons: Arrays) -> Arrays:
     to_order = inputs.catalog.sku_field("made_to_order").to_numpy()[: inputs.series]
     if to_order.any():
@@ -88,7 +112,7 @@ def describe_series(inputs: Inputs, rows: Ints | slice = slice(None)) -> Arrays:
     """The classes and prices that a cycle keeps."""
     plan = inputs.plan
     classes = classify(inputs.demand.take(rows), plan.calendar, inputs.origin, plan.thresholds)
-    ends = inputs.catalog.sku_field("end").to_numpy()[: inputs.series][rows]
+    ends = inputs.catalog.ends[: inputs.series][rows]
     life_cycle = np.where(ends <= np.datetime64(plan.calendar.last_day(inputs.origin)), END_OF_LIFE, classes.life_cycle)
 
     def unless_overruled(name: str, found: Ints) -> Ints:
@@ -110,13 +134,19 @@ def save_run(inputs: Inputs, arrays: Arrays, digest: str, reconstructed: bool = 
     # A backtest may not know of series that came later. A live run covers those that have only just begun.
     recorded = inputs.sales.recorded_until(inputs.origin if reconstructed else inputs.sales.last)
     active = padded(recorded, inputs.series, False) | (arrays[Stage.SYSTEM] > 0).any(axis=1)
+    if not reconstructed:
+        active |= inputs.catalog.planned[: inputs.series]
+    return store_run(inputs, arrays | {"active": active & ~inputs.removed}, digest, reconstructed)
+
+
+def store_run(inputs: Inputs, arrays: Arrays, digest: str, reconstructed: bool = False) -> Run:
     return Run.objects.create(
         plan=inputs.plan,
         origin=inputs.origin,
         horizon=inputs.horizon,
         reconstructed=reconstructed,
         sales=inputs.sales.version,
-        bundle=bundles.store(inputs.plan, arrays | {"active": active}),
+        bundle=bundles.store(inputs.plan, arrays),
         inputs=digest,
         basis=inputs.basis._asdict(),
     )

@@ -1,22 +1,26 @@
 """Saving, withdrawing and describing adjustments."""
 
 from collections.abc import Sequence
+from uuid import uuid4
 
 from django.db.models import QuerySet
+from django.db.models.functions import Coalesce
 
 from forecastapp import figures
 from forecastapp.accounts.models import Actor, as_user
 from forecastapp.catalog.access import changing, log, require
+from forecastapp.catalog.actions import Action
 from forecastapp.catalog.models import Plan, Role
 from forecastapp.catalog.snapshot import Catalog, catalog_of
 from forecastapp.engine.judgment.spreading import Operation
 from forecastapp.errors import Conflict, UserError
 from forecastapp.forecasting.cycles import required_open_cycle
 from forecastapp.forecasting.models import Cycle
+from forecastapp.forecasting.new_series import open_series
 from forecastapp.judgment.cautions import outside_interval, unseen_changes
-from forecastapp.judgment.drafts import Draft, Preview, try_out
+from forecastapp.judgment.drafts import Draft, DraftLine, Preview, still_ahead, try_out, try_out_instead
 from forecastapp.judgment.independence import require_sight
-from forecastapp.judgment.models import Adjustment, Line, Withdrawal
+from forecastapp.judgment.models import Adjustment, Line, Proposal, Withdrawal
 from forecastapp.judgment.replay import in_force, replayed
 from forecastapp.tables.text import check_note
 
@@ -24,10 +28,25 @@ from forecastapp.tables.text import check_note
 def preview(actor: Actor, plan: Plan, draft: Draft) -> Preview:
     require(actor, plan, Role.PLANNER, "adjust the forecast")
     require_sight(actor, plan)
-    result = try_out(replayed(required_open_cycle(plan)), draft, actor.username)
+    cycle = required_open_cycle(plan)
+    if draft.replaces:
+        result = try_out_instead(cycle, editable(actor, cycle, draft.replaces), draft, actor.username)
+    else:
+        result = try_out(replayed(cycle), draft, actor.username)
     if what := needs_director(result):
         require(actor, plan, Role.DIRECTOR, what)
     return result
+
+
+def editable(actor: Actor, cycle: Cycle, number: int) -> Adjustment:
+    adjustment = in_force(cycle).filter(id=number).first()
+    if adjustment is None:
+        raise Conflict(
+            "That adjustment has been edited or withdrawn since, or its periods have closed. Reload the page."
+        )
+    if adjustment.author != as_user(actor):
+        require(actor, cycle.plan, Role.DIRECTOR, "edit someone else's adjustment")
+    return adjustment
 
 
 def needs_director(result: Preview) -> str:
@@ -44,6 +63,8 @@ def adjust(actor: Actor, plan: Plan, draft: Draft) -> Adjustment:
     with changing(plan):
         if saved := plan.adjustments.filter(key=draft.key).first():
             return saved
+        amounts = (line for line in draft.lines if line.operation in (Operation.ADD, Operation.SET))
+        open_series(actor, plan, [(line.product, line.market) for line in amounts])
         result = preview(actor, plan, draft)
         if unseen := unseen_changes(plan, result.lines, draft.seen):
             raise Conflict(
@@ -55,6 +76,7 @@ def adjust(actor: Actor, plan: Plan, draft: Draft) -> Adjustment:
             _refuse_if_it_needs_a_note(result)
         assert result.before.replay is not None
         fence = result.before.replay.fence
+        old = plan.adjustments.get(id=draft.replaces) if draft.replaces else None
         adjustment = Adjustment.objects.create(
             plan=plan,
             key=draft.key,
@@ -65,11 +87,14 @@ def adjust(actor: Actor, plan: Plan, draft: Draft) -> Adjustment:
             note=draft.note.strip(),
             firm=draft.firm,
             crossed_id=fence.release if fence and result.crosses_fence else None,
+            original_id=old.position if old else None,
         )
         for line in result.lines:
             line.adjustment = adjustment
         Line.objects.bulk_create(result.lines, batch_size=500)
-        log(actor, plan, "adjust", describe(plan, catalog_of(plan), result.lines), adjustment=adjustment.id)
+        if old:
+            _take_out(actor, old, "Replaced")
+        log(actor, plan, Action.ADJUST, describe(plan, catalog_of(plan), result.lines), adjustment=adjustment.id)
     return adjustment
 
 
@@ -89,7 +114,8 @@ def _refuse_if_it_needs_a_note(result: Preview) -> None:
         raise UserError(f"This takes {place} outside the 90% interval, so it needs a note. Say what you know.")
 
 
-def withdraw(actor: Actor, plan: Plan, adjustment_id: int) -> None:
+def withdraw(actor: Actor, plan: Plan, adjustment_id: int) -> Proposal | None:
+    """Gives the proposal that it was made from, which then waits for a decision again."""
     require(actor, plan, Role.PLANNER, "withdraw an adjustment")
     require_sight(actor, plan)
     with changing(plan):
@@ -99,19 +125,52 @@ def withdraw(actor: Actor, plan: Plan, adjustment_id: int) -> None:
         if adjustment.author != as_user(actor):
             require(actor, plan, Role.DIRECTOR, "withdraw someone else's adjustment")
         if Withdrawal.objects.filter(adjustment=adjustment).exists():
-            return
+            return None
         if adjustment.last_period <= required_open_cycle(plan).origin:
             raise UserError("That adjustment's periods have closed, so there is nothing left to withdraw.")
-        Withdrawal.objects.create(adjustment=adjustment, author=as_user(actor))
-        summary = describe(plan, catalog_of(plan), list(adjustment.lines.all()))
-        log(actor, plan, "withdraw", f"Withdrew {summary}", adjustment=adjustment.id)
+        _take_out(actor, adjustment, "Withdrew")
+        return _renew_proposal(actor, adjustment)
+
+
+def _take_out(actor: Actor, adjustment: Adjustment, verb: str) -> None:
+    plan = adjustment.plan
+    Withdrawal.objects.create(adjustment=adjustment, author=as_user(actor))
+    summary = describe(plan, catalog_of(plan), list(adjustment.lines.all()))
+    log(actor, plan, Action.WITHDRAW, f"{verb} {summary}", adjustment=adjustment.id)
+
+
+def _renew_proposal(actor: Actor, adjustment: Adjustment) -> Proposal | None:
+    decided = adjustment.plan.proposals.filter(decision__adjustment=adjustment.position).first()
+    if decided is None:
+        return None
+    own = ("id", "key", "made_at", "renews")
+    fields = {
+        field.attname: getattr(decided, field.attname) for field in Proposal._meta.fields if field.name not in own
+    }
+    renewed = Proposal.objects.create(key=uuid4(), renews=decided, **fields)
+    summary = f"The proposal of {decided.author.username} waits for a decision again"
+    log(actor, adjustment.plan, Action.PROPOSE, summary, proposal=renewed.id)
+    return renewed
+
+
+def lines_ahead(adjustment: Adjustment, origin: int) -> list[DraftLine]:
+    """As a draft to edit."""
+    lines = [
+        DraftLine(
+            line.product_id, line.market_id, line.first_period, line.last_period, line.operation, line.amount,
+            line.in_value, line.each_period, line.lock, line.amounts if line.differs_by_period else (),
+        )
+        for line in adjustment.lines.all()
+    ]  # fmt: skip
+    return still_ahead(lines, origin)
 
 
 def held_by(cycle: Cycle) -> QuerySet[Adjustment]:
     """Those in force in the open cycle, or that a release froze."""
     if cycle.is_open:
         return in_force(cycle)
-    return cycle.plan.adjustments.filter(lines__effects__cycle=cycle).distinct().order_by("id")
+    frozen = Line.objects.filter(effects__cycle=cycle).values("adjustment")
+    return cycle.plan.adjustments.filter(id__in=frozen).order_by(Coalesce("original", "id"))
 
 
 def describe(plan: Plan, catalog: Catalog, lines: Sequence[Line]) -> str:

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from forecastapp.catalog.actions import MOVING_JUDGMENT
 from forecastapp.catalog.models import LogEntry, Plan
 from forecastapp.catalog.snapshot import catalog_of
 from forecastapp.engine.judgment.combining import Stage
@@ -43,7 +44,7 @@ def unseen_changes(plan: Plan, lines: Sequence[Line], seen: int | None) -> list[
     """What has changed these lines' cells since that log entry."""
     if seen is None:
         return []
-    entries = list(plan.log.filter(id__gt=seen, action__in=("adjust", "withdraw", "run", "refit")).order_by("id"))
+    entries = list(plan.log.filter(id__gt=seen, action__in=MOVING_JUDGMENT).order_by("id"))
     hierarchy = catalog_of(plan).hierarchy
     theirs = Line.objects.filter(adjustment__in=[entry.details.get("adjustment", 0) for entry in entries])
     clashing = {
@@ -56,9 +57,13 @@ def unseen_changes(plan: Plan, lines: Sequence[Line], seen: int | None) -> list[
     }
 
     def is_here(entry: LogEntry) -> bool:
-        scopes = entry.details.get("scopes", ())
-        refitted = any(hierarchy.overlaps(each, (line.product_id, line.market_id)) for each in scopes for line in lines)
-        return entry.action == "run" or refitted or entry.details.get("adjustment") in clashing
+        """An entry that names no adjustment and no scopes can have changed anything."""
+        if "adjustment" in entry.details:
+            return entry.details["adjustment"] in clashing
+        scopes = entry.details.get("scopes")
+        return scopes is None or any(
+            hierarchy.overlaps(each, (line.product_id, line.market_id)) for each in scopes for line in lines
+        )
 
     return list(filter(is_here, entries))
 

@@ -1,7 +1,7 @@
 """An adjustment before it is saved: checking it, and working out what it would do."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
 from uuid import UUID, uuid4
 
@@ -12,9 +12,10 @@ from forecastapp.catalog.models import Plan
 from forecastapp.catalog.snapshot import Catalog, catalog_of
 from forecastapp.engine.judgment.spreading import Change, Operation
 from forecastapp.errors import UserError
+from forecastapp.forecasting.models import Cycle
 from forecastapp.history.sales import required_sales
-from forecastapp.judgment.models import Line
-from forecastapp.judgment.replay import LineEffect, Replay
+from forecastapp.judgment.models import Adjustment, Line
+from forecastapp.judgment.replay import LineEffect, Replay, fenced_start, in_force, replayed, with_lines
 from forecastapp.judgment.stages import Stages
 from forecastapp.judgment.weights import Source
 
@@ -44,6 +45,7 @@ class Draft:
     firm: bool = False
     key: UUID = field(default_factory=uuid4)
     seen: int | None = None  # the latest log entry that its author had seen; None asks for no check
+    replaces: int | None = None  # the adjustment that it is an edit of
 
 
 @dataclass
@@ -56,6 +58,20 @@ class Preview:
     crosses_fence: bool = False
     cells_locked: int = 0  # that it leaves alone
     locks_overridden: int = 0
+    cells_ended: int = 0
+    replaced: list[Change] = field(default_factory=list)  # of the adjustment that it is an edit of
+    series_unpriced: int = 0
+
+
+def still_ahead(lines: Iterable[DraftLine], origin: int) -> list[DraftLine]:
+    """Without the periods that have closed, and their share of any total."""
+    ahead = []
+    for line in (each for each in lines if each.last > origin):
+        if (closed := origin + 1 - line.first) > 0:
+            amounts = line.amounts[closed:]
+            line = replace(line, first=origin + 1, amounts=amounts, amount=sum(amounts) if amounts else line.amount)
+        ahead.append(line)
+    return ahead
 
 
 def try_out(standing: Replay, draft: Draft, author: str = "") -> Preview:
@@ -78,12 +94,27 @@ def try_out(standing: Replay, draft: Draft, author: str = "") -> Preview:
             result.locks_overridden += int(standing.sheet.locked[change.cells].sum())
         else:
             result.cells_locked += int(trial.sheet.locked[change.cells].sum())
+        result.cells_ended += 0 if line.past_end else int(trial.sheet.ended[change.cells].sum())
+        result.series_unpriced += int(np.isnan(trial.sheet.price[change.rows]).sum()) if line.in_value else 0
         effect = trial.apply(change, Source(author, draft.reason))
         line.system_then = trial.sheet.system[change.cells].sum(axis=0).tolist()
         line.change_then = (effect.after - effect.before).tolist()
         result.lines.append(line)
         result.changes.append(change)
         result.effects.append(effect)
+    return result
+
+
+def try_out_instead(cycle: Cycle, old: Adjustment, draft: Draft, author: str = "") -> Preview:
+    """What the draft would do in the place of a saved adjustment, with the later ones on top as before."""
+    others = list(with_lines(in_force(cycle).exclude(id=old.id)))
+    earlier = fenced_start(cycle)
+    earlier.add(each for each in others if each.position < old.position)
+    result = try_out(earlier, draft, author)
+    assert result.after.replay is not None
+    result.after.replay.add(each for each in others if each.position > old.position)
+    result.before = Stages(cycle, replayed(cycle))
+    result.replaced = [change for line in old.lines.all() if (change := earlier.change(line, old.firm))]
     return result
 
 
@@ -126,13 +157,18 @@ def _resolve(catalog: Catalog, trial: Replay, wanted: DraftLine, firm: bool) -> 
         amount=wanted.amount,
         each_period=wanted.each_period and not is_percent,
         amounts=list(wanted.amounts) or [wanted.amount] * (wanted.last - wanted.first + 1),
-        in_value=wanted.in_value and not is_percent,
+        in_value=wanted.in_value and (firm or not is_percent),
         lock=wanted.lock or (one_series and wanted.operation == Operation.SET),
         one_series=one_series,
     )
     change = trial.change(line, firm)
     if change is None:
-        raise UserError(f"{scope} has no forecast in this cycle. Run the forecast again if it is new.")
+        raise UserError(
+            f"{scope} has no forecast in this cycle. Run the forecast again if it is new. "
+            "To plan a SKU where it has never sold, add or set an amount for that SKU in that one market."
+        )
+    if one_series and trial.sheet.ended[change.cells].any():
+        line.past_end, change = True, replace(change, past_end=True)
     is_total = not (line.each_period or wanted.amounts)
     _check_reach(trial, change, line, is_total, scope)
     if is_total and not is_percent and len(line.amounts) > 1:
@@ -153,5 +189,15 @@ def _check_reach(trial: Replay, change: Change, line: Line, is_total: bool, scop
                 f"{figures.quantity(locked)} of {scope} is locked, so it cannot be set to "
                 f"{figures.quantity(target)}. Set it to at least that, or withdraw what locked it."
             )
-    if not (free.any() if is_total else free.all()):
-        raise UserError(f"Every cell of {scope} is locked there. Adjust its SKUs, or withdraw what locked them.")
+    amounts = np.array(line.amounts)
+    is_idle = {
+        Operation.PERCENT: np.full(len(amounts), True),
+        Operation.ADD: amounts == 0,
+        Operation.SET: np.isclose(amounts, held, 1e-9, 1e-9),
+    }[change.operation]
+    # A period that cannot move is no obstacle if nothing is asked of it.
+    if free.any() and (is_total or (free | is_idle).all()):
+        return
+    if sheet.ended[change.cells][:, ~free].all():
+        raise UserError(f"{scope} has ended by then. Choose earlier periods, or change its end under Data.")
+    raise UserError(f"Every cell of {scope} is locked there. Adjust its SKUs, or withdraw what locked them.")

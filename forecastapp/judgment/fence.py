@@ -16,6 +16,7 @@ class Fence:
     release: int
     released: Floats  # (series, horizon), NaN beyond the fence and where that release had no forecast
     crossed: Bools
+    crossings: frozenset[int]  # the release, and any after it that were taken back
 
     @classmethod
     def of(cls, cycle: Cycle, release: Cycle, series: int) -> "Fence":
@@ -23,14 +24,16 @@ class Fence:
         assert final is not None
         released = window(padded(final, series), cycle.origin - release.origin, cycle.horizon)
         released[:, cycle.plan.fence :] = np.nan
-        return cls(release.id, released, np.zeros(released.shape, dtype=bool))
+        later = cycle.plan.cycles.exclude(taken_back_at=None).filter(released_at__gt=release.released_at)
+        crossings = frozenset({release.id, *later.values_list("id", flat=True)})
+        return cls(release.id, released, np.zeros(released.shape, dtype=bool), crossings)
 
     @property
     def held(self) -> Bools:
         return ~np.isnan(self.released) & ~self.crossed
 
     def copy(self) -> "Fence":
-        return Fence(self.release, self.released, self.crossed.copy())
+        return Fence(self.release, self.released, self.crossed.copy(), self.crossings)
 
     def cross(self, change: Change, free: Bools) -> bool:
         """Let the cells that the change can move follow the combined forecast. Says whether any is inside."""

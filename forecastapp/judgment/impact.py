@@ -46,7 +46,7 @@ class Impact:
 
 def covered_cells(preview: Preview) -> Bools:
     covered = np.zeros(preview.before[Stage.SYSTEM].shape, dtype=bool)
-    for change in preview.changes:
+    for change in (*preview.changes, *preview.replaced):
         covered[change.cells] = True
     return covered
 

@@ -24,6 +24,12 @@ class Adjustment(AppendOnly):
     crossed = models.ForeignKey(
         Cycle, models.RESTRICT, null=True, related_name="+"
     )  # the release whose fence it crossed
+    # An edit is a new adjustment, which takes the place of the one first entered in the order of replay.
+    original = models.ForeignKey("self", models.CASCADE, null=True, related_name="+")
+
+    @property
+    def position(self) -> int:
+        return self.original_id or self.id
 
     @property
     def author_name(self) -> str:
@@ -42,6 +48,7 @@ class Line(AppendOnly):
     in_value = models.BooleanField(default=False)
     lock = models.BooleanField(default=False)
     one_series = models.BooleanField(default=False)
+    past_end = models.BooleanField(default=False)  # its one series was known to have ended, so that does not stop it
     # For each period, in units, when it was entered: its scope's system forecast, and the change that it made.
     system_then = models.JSONField()
     change_then = models.JSONField()
@@ -52,6 +59,11 @@ class Line(AppendOnly):
     @property
     def last_period(self) -> int:
         return self.first_period + len(self.amounts) - 1
+
+    @property
+    def differs_by_period(self) -> bool:
+        """Whether `amounts` says more than `amount` does."""
+        return any(each != self.amount for each in self.amounts)
 
 
 class Withdrawal(AppendOnly):
@@ -94,6 +106,8 @@ class Proposal(AppendOnly):
     after = models.FloatField()
     low = models.FloatField(null=True)
     high = models.FloatField(null=True)
+    # When the adjustment made from a proposal is withdrawn, a copy of the proposal waits for a new decision.
+    renews = models.OneToOneField("self", models.CASCADE, null=True, related_name="renewal")
 
 
 class Decision(AppendOnly):

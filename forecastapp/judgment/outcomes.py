@@ -92,8 +92,10 @@ def outcomes(cells: pd.DataFrame) -> pd.DataFrame:
 
 
 def _made_here(plan: Plan, sales: Sales) -> Iterator[pd.DataFrame]:
-    effects = Effect.objects.filter(cycle__plan=plan, first_release=True, first_period__lte=sales.through)
-    releases = {cycle.id: cycle for cycle in cycles.all_cycles(plan).exclude(released_at=None).exclude(run=None)}
+    effects = Effect.objects.filter(
+        cycle__plan=plan, cycle__taken_back_at=None, first_release=True, first_period__lte=sales.through
+    )
+    releases = {cycle.id: cycle for cycle in cycles.standing_releases(plan).exclude(run=None)}
     series, rows = len(catalog_of(plan)), []
     for effect in effects.select_related("line__adjustment__author"):
         line, adjustment, cycle = effect.line, effect.line.adjustment, releases[effect.cycle_id]

@@ -6,6 +6,7 @@ from django.db.models import QuerySet
 
 from forecastapp.accounts.models import Actor, User
 from forecastapp.catalog.access import changing, log, require
+from forecastapp.catalog.actions import Action
 from forecastapp.catalog.members import own_markets
 from forecastapp.catalog.models import Plan, Role
 from forecastapp.catalog.snapshot import catalog_of
@@ -13,10 +14,10 @@ from forecastapp.engine.judgment.combining import Stage
 from forecastapp.engine.judgment.spreading import Operation
 from forecastapp.errors import NotAllowed, UserError
 from forecastapp.figures import quantity
-from forecastapp.forecasting.cycles import required_open_cycle
+from forecastapp.forecasting.cycles import current_cycle, required_open_cycle
 from forecastapp.forecasting.models import Cycle
 from forecastapp.judgment import adjustments
-from forecastapp.judgment.drafts import Draft, DraftLine, Preview, try_out
+from forecastapp.judgment.drafts import Draft, DraftLine, Preview, still_ahead, try_out
 from forecastapp.judgment.impact import covered_total
 from forecastapp.judgment.independence import as_seen_by, require_sight
 from forecastapp.judgment.models import Decision, Line, Proposal
@@ -70,7 +71,7 @@ def propose(
             low=low,
             high=high,
         )
-        log(author, plan, "propose", f"Proposed {describe(proposal)}", proposal=proposal.id)
+        log(author, plan, Action.PROPOSE, f"Proposed {describe(proposal)}", proposal=proposal.id)
     return proposal
 
 
@@ -96,13 +97,7 @@ def waiting(cycle: Cycle) -> QuerySet[Proposal]:
 
 
 def lines_ahead(proposal: Proposal, origin: int) -> list[DraftLine]:
-    lines = []
-    for line in (DraftLine(**fields) for fields in proposal.lines if fields["last"] > origin):
-        if (closed := origin + 1 - line.first) > 0:
-            amounts = line.amounts[closed:]
-            line = replace(line, first=origin + 1, amounts=amounts, amount=sum(amounts) if amounts else line.amount)
-        lines.append(line)
-    return lines
+    return still_ahead((DraftLine(**fields) for fields in proposal.lines), origin)
 
 
 def describe(proposal: Proposal) -> str:
@@ -142,7 +137,8 @@ def decide(
             if (earlier.outcome, earlier.decided_by) == (outcome, actor.username):
                 return earlier
             raise UserError(f"{earlier.decided_by} has already {earlier.outcome} that proposal.")
-        cycle = required_open_cycle(plan)
+        # Saying no moves no number, so it need not wait for the next run.
+        cycle = current_cycle(plan) or required_open_cycle(plan)
         asked = Draft(lines_ahead(proposal, cycle.origin), proposal.reason, proposal.note, seen=seen)
         try:
             as_proposed = try_out(replayed(cycle), asked)
@@ -158,7 +154,7 @@ def decide(
             cells=_cells(as_proposed) if as_proposed else [],
         )
         summary = f"{outcome.capitalize()} the proposal of {proposal.author.username}: {describe(proposal)}"
-        log(actor, plan, "decide", summary, proposal=proposal.id)
+        log(actor, plan, Action.DECIDE, summary, proposal=proposal.id)
     return decision
 
 

@@ -2,22 +2,23 @@
 
 import json
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import NamedTuple
 from uuid import UUID
 
 import numpy as np
 from django.db.models import QuerySet
+from django.db.models.functions import Coalesce
 
 from forecastapp.catalog import bundles, cache
 from forecastapp.catalog.snapshot import catalog_of
-from forecastapp.engine.core.arrays import Floats, Ints, ratio
+from forecastapp.engine.core.arrays import Arrays, Floats, Ints, ratio
 from forecastapp.engine.core.hierarchy import Hierarchy
 from forecastapp.engine.history.classes import VARIATIONS, matrix_cell
 from forecastapp.engine.judgment.combining import Policy, Stage
 from forecastapp.engine.judgment.spreading import Change, Operation, Worksheet
-from forecastapp.forecasting.cycles import active_rows, previous_release, record_key
+from forecastapp.forecasting.cycles import previous_release, record_key
 from forecastapp.forecasting.models import Cycle
 from forecastapp.judgment.fence import Fence
 from forecastapp.judgment.models import Adjustment, Line
@@ -52,6 +53,7 @@ class Replay:
     effects: dict[int, LineEffect]  # by line
     fence: Fence | None = None
     blind: bool = False  # it starts from last year's sales, for someone who may not see the forecast yet
+    instead: Arrays = field(default_factory=dict)  # arrays that stand in for the run's
 
     @property
     def nbytes(self) -> int:
@@ -73,12 +75,12 @@ class Replay:
     @property
     def final(self) -> Floats:
         final = self.sheet.combined
-        if "on_order" in bundles.names(self.run):
+        if "on_order" in (self.instead or bundles.names(self.run)):
             final = np.maximum(final, self.read("on_order"))
         return self.fence.hold(final) if self.fence else final
 
     def read(self, name: str) -> np.ndarray:
-        return bundles.read(self.run, name)
+        return self.instead[name] if self.instead else bundles.read(self.run, name)
 
     def copy(self) -> "Replay":
         return replace(
@@ -87,7 +89,9 @@ class Replay:
 
     def rows(self, product: int, market: int) -> Ints:
         if (product, market) not in self._scopes:
-            self._scopes[product, market] = active_rows(self.cycle, self.hierarchy, product, market)
+            rows, active = self.hierarchy.rows(product, market), self.read("active")
+            rows = rows[rows < len(active)]
+            self._scopes[product, market] = rows[active[rows]]
         return self._scopes[product, market]
 
     def change(self, line: Line, firm: bool) -> Change | None:
@@ -98,7 +102,15 @@ class Replay:
         if not len(amounts) or not len(rows):
             return None
         return Change(
-            rows, max(offset, 0), Operation(line.operation), amounts, line.in_value, firm, line.lock, line.one_series
+            rows,
+            max(offset, 0),
+            Operation(line.operation),
+            amounts,
+            line.in_value,
+            firm,
+            line.lock,
+            line.one_series,
+            line.past_end,
         )
 
     def apply(self, change: Change, source: Source) -> LineEffect:
@@ -117,7 +129,7 @@ class Replay:
         for adjustment in adjustments:
             for line in adjustment.lines.all():
                 if change := self.change(line, adjustment.firm):
-                    if self.fence and adjustment.crossed_id == self.fence.release:
+                    if self.fence and adjustment.crossed_id in self.fence.crossings:
                         self.fence.cross(change, self.sheet.free(change))
                     self.effects[line.id] = self._apply_saved(
                         line, change, Source(adjustment.author_name, adjustment.reason)
@@ -128,17 +140,23 @@ class Replay:
         effect = self.apply(change, source)
         start = effect.first_period - line.first_period
         ahead = slice(start, start + len(change.amounts))
+        effect = effect._replace(adjustment=line.adjustment_id, scope=(line.product_id, line.market_id))
+        if change.operation == Operation.SET:
+            return effect  # it replaces the system forecast, so it cannot be counted twice
         return effect._replace(
-            adjustment=line.adjustment_id,
-            scope=(line.product_id, line.market_id),
             change_then=sum(line.change_then[ahead]),
             system_moved=self.sheet.system[change.cells].sum() - sum(line.system_then[ahead]),
         )
 
 
 def in_force(cycle: Cycle) -> QuerySet[Adjustment]:
-    """Of the open cycle, in order of entry."""
-    return cycle.plan.adjustments.filter(withdrawal=None, last_period__gt=cycle.origin).order_by("id")
+    """Of the open cycle, in order of entry. An edited one keeps its place."""
+    standing = cycle.plan.adjustments.filter(withdrawal=None, last_period__gt=cycle.origin)
+    return standing.order_by(Coalesce("original", "id"))
+
+
+def with_lines(adjustments: QuerySet[Adjustment]) -> QuerySet[Adjustment]:
+    return adjustments.select_related("author").prefetch_related("lines")
 
 
 def replayed(cycle: Cycle) -> Replay:
@@ -151,44 +169,46 @@ def replayed(cycle: Cycle) -> Replay:
     cache_key = (
         "replay",
         cycle.run.bundle_id,
-        plan.catalog_stamp,
+        catalog.stamp,
         rules,
         plan.policy == Policy.LEARNED and record_key(plan),
     )
     replay: Replay | None = cache.recall(cache_key)
     if replay is not None and replay.keys == keys:
         return replay
-    if replay is not None and replay.keys == keys[: len(replay.keys)]:
-        replay = replay.copy()
-    else:
-        replay = unadjusted(cycle, catalog.hierarchy, plan.policy)
-        replay.fence = Fence.of(cycle, fenced, len(replay.sheet.system)) if fenced else None
+    replay = replay.copy() if replay and replay.keys == keys[: len(replay.keys)] else fenced_start(cycle)
     if ids := ids[len(replay.keys) :]:
         wanted = set(ids)
-        newer = plan.adjustments.filter(id__range=(ids[0], ids[-1]), last_period__gt=cycle.origin)
-        replay.add(
-            each
-            for each in newer.order_by("id").select_related("author").prefetch_related("lines")
-            if each.id in wanted
-        )
+        newer = plan.adjustments.filter(id__range=(min(ids), max(ids)), last_period__gt=cycle.origin)
+        replay.add(sorted((each for each in with_lines(newer) if each.id in wanted), key=lambda each: each.position))
     return cache.keep(cache_key, replay)
+
+
+def fenced_start(cycle: Cycle, instead: Arrays | None = None) -> Replay:
+    """Before any adjustment, under the plan's own policy and fence."""
+    replay = unadjusted(cycle, catalog_of(cycle.plan).hierarchy, cycle.plan.policy, instead=instead)
+    if cycle.plan.fence and (release := previous_release(cycle)):
+        replay.fence = Fence.of(cycle, release, len(replay.sheet.system))
+    return replay
 
 
 def combined_under(cycle: Cycle, policy: str) -> Floats:
     """What another policy would make of the open cycle. It may pass below zero."""
     replay = unadjusted(cycle, catalog_of(cycle.plan).hierarchy, policy)
-    replay.add(in_force(cycle).select_related("author").prefetch_related("lines"))
+    replay.add(with_lines(in_force(cycle)))
     return replay.sheet.weighted
 
 
-def unadjusted(cycle: Cycle, hierarchy: Hierarchy, policy: str = Policy.SYSTEM, blind: bool = False) -> Replay:
+def unadjusted(
+    cycle: Cycle, hierarchy: Hierarchy, policy: str = Policy.SYSTEM, blind: bool = False, instead: Arrays | None = None
+) -> Replay:
     assert cycle.run is not None
     run = cycle.run.bundle_id
-    sheet = Worksheet.start(
-        *(bundles.read(run, name) for name in (Stage.NAIVE if blind else Stage.SYSTEM, "price", "last_year"))
-    )
+    names = (Stage.NAIVE if blind else Stage.SYSTEM, "price", "last_year", "ended")
+    arrays = instead or {name: bundles.read(run, name) for name in names if name in bundles.names(run)}
+    sheet = Worksheet.start(arrays[names[0]], arrays["price"], arrays["last_year"], arrays.get("ended"))
     weigher = Weigher.of(cycle.plan, cycle.origin, policy, cycle.plan.matrix)
-    return Replay(cycle, run, hierarchy, sheet, weigher, (), {}, blind=blind)
+    return Replay(cycle, run, hierarchy, sheet, weigher, (), {}, blind=blind, instead=instead or {})
 
 
 def _unzip(pairs: Sequence[tuple[int, UUID]]) -> tuple[tuple[int, ...], tuple[UUID, ...]]:

@@ -13,7 +13,7 @@ from forecastapp.engine.core.arrays import Floats, Ints, padded, zero_filled
 from forecastapp.engine.history.classes import LIFE_CYCLES, MATRIX_CELLS, matrix_cell
 from forecastapp.engine.judgment.combining import Policy, Stage, cell_weights
 from forecastapp.engine.scoring import measures
-from forecastapp.forecasting.cycles import record_key, stored_array
+from forecastapp.forecasting.cycles import record_key, standing_releases, stored_array
 from forecastapp.forecasting.models import Cycle
 from forecastapp.history.sales import current_sales
 from forecastapp.judgment.weights import Source, Weigher
@@ -79,7 +79,7 @@ def _learned_change(cycle: Cycle, lag: int, change: Floats, cells: Ints) -> Floa
 
 def supported_weights(plan: Plan) -> list[Supported]:
     """They start from the matrix that the record began with, so adopting them never counts its evidence twice."""
-    sales, first = current_sales(plan), plan.cycles.exclude(released_at=None).order_by("origin", "revision").first()
+    sales, first = current_sales(plan), standing_releases(plan).order_by("origin", "revision").first()
     weigher = Weigher.of(plan, sales.through if sales else 0, Policy.LEARNED, (first and first.matrix) or plan.matrix)
     assert weigher.record is not None
     found = []

@@ -4,12 +4,13 @@ from collections import Counter, defaultdict
 from typing import NamedTuple
 
 import numpy as np
+from django.db.models import Q
 
 from forecastapp.catalog.models import Plan
 from forecastapp.catalog.snapshot import catalog_of
 from forecastapp.engine.scoring.measures import wape
 from forecastapp.history.sales import current_sales
-from forecastapp.judgment.models import Decision
+from forecastapp.judgment.models import Decision, Line
 
 
 class Proposer(NamedTuple):
@@ -33,6 +34,9 @@ def proposers(plan: Plan) -> list[Proposer]:
     counts: dict[str, Counter[str]] = defaultdict(Counter)
     cells: dict[str, list[list[float]]] = defaultdict(list)
     decisions = Decision.objects.filter(proposal__plan=plan).exclude(outcome=Decision.Outcome.WITHDRAWN)
+    # One that was taken back before any release is replaced by the decision on its renewal.
+    released = Line.objects.filter(adjustment__plan=plan, effects__isnull=False).values("adjustment")
+    decisions = decisions.filter(Q(proposal__renewal=None) | Q(adjustment__in=released))
     for decision in decisions.select_related("proposal__author"):
         proposal, name = decision.proposal, decision.proposal.author.username
         own = [

@@ -133,7 +133,7 @@ class Record:
         return values
 
     def _scope(self) -> Bools:
-        scope = self.kept("active") > 0
+        scope = (self.kept("active") > 0) & ~self.catalog.removed
         if not self.of_backtests:
             scope &= ~np.isnan(self._released(Stage.FINAL)) | ~np.isnan(self._released(Stage.SYSTEM))
         for name in CLASSES:

@@ -1,17 +1,19 @@
 """Raising flags."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 import numpy as np
+from django.db.models import QuerySet
 
 from forecastapp.engine.core.arrays import Bools, Floats, Ints, mean, ratio, zero_filled
 from forecastapp.engine.history.portfolio import volumes
 from forecastapp.engine.judgment.combining import Stage
 from forecastapp.forecasting.models import Cycle
 from forecastapp.judgment.stages import stages_of
+from forecastapp.review.entered import Entered
 from forecastapp.review.evidence import Evidence
 from forecastapp.review.models import Flag
-from forecastapp.review.rules import LAUNCH_MISS, RULES, Found, FoundInScope
+from forecastapp.review.rules import LAUNCH_MISS, RULES, STRANDED, Found, FoundInScope, stranded_in_scopes
 
 GROWTH_THAT_IS_NEWS = 1.5
 
@@ -25,8 +27,6 @@ def raise_flags(cycle: Cycle, rows: Ints | None = None) -> None:
         stored = stored.filter(row__in=rows.tolist())
     stored.filter(settled_at=None).delete()
     stored.filter(origin__lt=cycle.origin - cycle.plan.calendar.season).delete()
-    earlier = stored.order_by("id").values_list("product", "market", "kind", "mark", "size")
-    settled = {each[:4]: each[4] for each in earlier}
     flags: list[Flag] = []
     for kind, rule in RULES.items():
         found = rule.find(seen)
@@ -36,8 +36,29 @@ def raise_flags(cycle: Cycle, rows: Ints | None = None) -> None:
         else:
             nodes = seen.inputs.catalog.nodes
             in_scopes = (_of_scope(seen, kind, each) for each in found if rows is None or nodes[each.scope[0]].is_leaf)
-            flags += [flag for flag in in_scopes if rows is None or flag.row in rows]
+            flags += [
+                flag
+                for flag in in_scopes
+                if (rows is None or flag.row in rows) and (kind == STRANDED or not _has_ended(seen, flag))
+            ]
+    _store(flags, stored)
+
+
+def raise_stranded(cycle: Cycle, lost: Sequence[tuple[Entered, str]]) -> None:
+    """A change of the catalogue can cut an input off at once, so these do not wait for a run."""
+    seen, stored = Evidence(stages_of(cycle)), Flag.objects.filter(plan=cycle.plan, kind=STRANDED)
+    stored.filter(settled_at=None).delete()
+    _store([_of_scope(seen, STRANDED, each) for each in stranded_in_scopes(lost)], stored)
+
+
+def _store(flags: list[Flag], stored: QuerySet[Flag]) -> None:
+    earlier = stored.order_by("id").values_list("product", "market", "kind", "mark", "size")
+    settled = {each[:4]: each[4] for each in earlier}
     Flag.objects.bulk_create([flag for flag in flags if _is_news(flag, settled)], batch_size=500)
+
+
+def _has_ended(seen: Evidence, flag: Flag) -> bool:
+    return bool(seen.inputs.ended[seen.stages.rows(flag.product_id, flag.market_id), 0].all())
 
 
 def _is_news(flag: Flag, settled: dict[tuple, float]) -> bool:
@@ -48,6 +69,7 @@ def _is_news(flag: Flag, settled: dict[tuple, float]) -> bool:
 
 def _worth_attention(seen: Evidence) -> Bools:
     forecast = seen["active"] & ~seen.inputs.catalog.sku_field("made_to_order").to_numpy()[: len(seen["active"])]
+    forecast &= ~seen.inputs.ended[:, 0]
     return forecast & ((seen["abc"] == 0) | seen["priority"]) if seen.plan.apply_strategies else forecast
 
 

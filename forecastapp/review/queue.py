@@ -5,20 +5,23 @@ from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
-from django.db.models import QuerySet
+from django.db.models import Q, QuerySet
 from django.utils import timezone
 
 from forecastapp.accounts.models import Actor, User
 from forecastapp.catalog.access import changing, log, require
+from forecastapp.catalog.actions import Action
 from forecastapp.catalog.models import Plan, Role
 from forecastapp.catalog.snapshot import catalog_of
 from forecastapp.engine.core.arrays import padded
 from forecastapp.errors import Conflict, UserError
 from forecastapp.figures import counted
 from forecastapp.forecasting.cycles import current_cycle, stored_array
+from forecastapp.forecasting.models import Cycle
 from forecastapp.judgment.models import Withdrawal
+from forecastapp.review.entered import Entered, stranded
 from forecastapp.review.models import Case, Comment, Flag
-from forecastapp.review.rules import COUNTED_TWICE, OVERRULED
+from forecastapp.review.rules import COUNTED_TWICE, OVERRULED, STRANDED
 from forecastapp.tables.text import check_note
 
 STATES = ("open", "snoozed", "settled")
@@ -47,7 +50,16 @@ class Entry:
 def _flags(plan: Plan, settled: bool = False) -> QuerySet[Flag]:
     withdrawn = Withdrawal.objects.filter(adjustment__plan=plan).values("adjustment")
     flags = Flag.objects.filter(plan=plan, settled_at__isnull=not settled)
+    if not settled and flags.filter(kind=STRANDED).exists() and (cycle := current_cycle(plan)):
+        flags = flags.exclude(Q(kind=STRANDED) & ~Q(mark__in={item.mark for item, _ in stranded(cycle)}))
     return flags.exclude(kind__in=(COUNTED_TWICE, OVERRULED), mark__in=withdrawn)
+
+
+def unsettled(cycle: Cycle) -> list[tuple[Entered, str]]:
+    """What reaches nothing, unless a planner has accepted that."""
+    accepted = set(_flags(cycle.plan, settled=True).filter(kind=STRANDED).values_list("mark", flat=True))
+    accepted -= set(_flags(cycle.plan).filter(kind=STRANDED).values_list("mark", flat=True))
+    return [(item, why) for item, why in stranded(cycle) if item.mark not in accepted]
 
 
 def queue(plan: Plan, wanted: Filter) -> list[Entry]:
@@ -95,7 +107,7 @@ def settle(actor: Actor, plan: Plan, flags: Sequence[int], how: str = "accepted"
             raise Conflict("The forecast has been run again since you opened the queue. Look at its new flags first.")
         fields = {"settled_by": actor.username, "settled_at": timezone.now(), "settled_how": how}
         if count := sum(each.filter(settled_at=None).update(**fields) for each in found):
-            log(actor, plan, "review", f"Settled {counted(count, 'flag')}: {how}")
+            log(actor, plan, Action.REVIEW, f"Settled {counted(count, 'flag')}: {how}")
 
 
 def reopen(actor: Actor, plan: Plan, scopes: Sequence[tuple[int, int]]) -> None:

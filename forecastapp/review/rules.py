@@ -1,5 +1,6 @@
 """The flag rules. Each finds its cases, and puts one into words. A new one is a function and an entry in RULES."""
 
+from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
 from typing import Any, NamedTuple
 
@@ -14,12 +15,14 @@ from forecastapp.engine.history.portfolio import LOW_AND_ERRATIC
 from forecastapp.engine.judgment.combining import Stage
 from forecastapp.engine.scoring.measures import tracking_signal
 from forecastapp.figures import counted, percent, quantity
+from forecastapp.forecasting.cycles import current_cycle
 from forecastapp.judgment import cautions
 from forecastapp.judgment.outcomes import outcomes_of
+from forecastapp.review.entered import Entered, stranded
 from forecastapp.review.evidence import Evidence
 
 SILENCE_BY_CHANCE = 0.012
-LAUNCH_MISS = "launch_miss"
+LAUNCH_MISS, STRANDED = "launch_miss", "reaches_nothing"
 FELL_BACK, NEW_PRODUCT, COUNTED_TWICE, OVERRULED = "fell_back", "new_product", "counted_twice", "overruled"
 
 
@@ -146,6 +149,21 @@ def _overruled(seen: Evidence) -> Iterator[FoundInScope]:
             yield FoundInScope(effect.scope, float((effect.before - effect.after).sum()), (), effect.adjustment)
 
 
+def stranded_in_scopes(lost: Sequence[tuple[Entered, str]]) -> Iterator[FoundInScope]:
+    """One for each input, where its first such line is."""
+    units: dict[int, float] = defaultdict(float)
+    for item, _ in lost:
+        units[item.mark] += item.units
+    for mark, scope in {item.mark: item.scope for item, _ in reversed(lost)}.items():
+        yield FoundInScope(scope, units[mark], (mark,), mark)
+
+
+def _stranded_words(plan: Plan, mark: float) -> str:
+    cycle = current_cycle(plan)
+    found = (f"{item.title(plan)} {why}." for item, why in (stranded(cycle) if cycle else ()) if item.mark == mark)
+    return next(found, "Something that was entered here reached no series.")
+
+
 def _hurting(seen: Evidence) -> Iterator[FoundInScope]:
     count, scored = seen.limits.hurting_in_a_row, outcomes_of(seen.plan)
     scored = scored[scored["origin"] >= seen.cycle.origin - seen.plan.calendar.season]
@@ -253,6 +271,7 @@ RULES = {
         _overruled,
         lambda plan: "Locked cells now exceed an adjustment's target, so the others are at zero.",
     ),
+    STRANDED: Rule("Reaches nothing", lambda seen: stranded_in_scopes(stranded(seen.cycle)), _stranded_words),
     "hurting": Rule(
         "Adjustments hurt",
         _hurting,

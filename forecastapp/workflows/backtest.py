@@ -5,6 +5,7 @@ from uuid import UUID
 from forecastapp.accounts.models import Actor, as_actor
 from forecastapp.catalog import bundles
 from forecastapp.catalog.access import log, require
+from forecastapp.catalog.actions import Action
 from forecastapp.catalog.models import Plan, Role
 from forecastapp.engine.core.arrays import Arrays
 from forecastapp.errors import UserError
@@ -45,7 +46,7 @@ def _finish(job: Job, parts: list[UUID]) -> str:
         cycles.discard_runs(job.plan.runs.filter(reconstructed=True, origin=inputs.origin))
         runs.save_run(inputs, bundles.read_all(part), job.parameters["inputs"], reconstructed=True)
     summary = f"Reconstructed the system forecast for {counted(len(parts), 'past cycle')}."
-    log(as_actor(job.started_by), job.plan, "backtest", summary)
+    log(as_actor(job.started_by), job.plan, Action.BACKTEST, summary)
     return summary
 
 

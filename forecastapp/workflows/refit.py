@@ -8,6 +8,7 @@ import numpy as np
 
 from forecastapp.accounts.models import Actor
 from forecastapp.catalog.access import changing, log
+from forecastapp.catalog.actions import Action
 from forecastapp.catalog.models import Plan
 from forecastapp.engine.judgment.combining import Stage
 from forecastapp.forecasting import cycles, runs
@@ -60,5 +61,5 @@ def _refit(actor: Actor, cycle: Cycle, refit: Refit) -> bool:
     refit.system = before[rows, year].sum(), arrays[Stage.SYSTEM][rows, year].sum()
     raise_flags(cycles.publish_run(runs.save_run(inputs, arrays, inputs_digest(plan, sales))), rows)
     summary = f"Forecast {inputs.catalog.scope_label(*refit.scopes[0])} again"
-    log(actor, plan, "refit", summary, scopes=refit.scopes)
+    log(actor, plan, Action.REFIT, summary, scopes=refit.scopes)
     return True

@@ -1,14 +1,17 @@
-"""Releasing the open cycle, which freezes it for good."""
+"""Releasing the open cycle, which freezes it, and taking back a release that was made in error."""
+
+from django.utils import timezone
 
 from forecastapp.accounts.models import Actor
 from forecastapp.catalog.access import changing, log, require
+from forecastapp.catalog.actions import MOVING_NUMBERS, Action
 from forecastapp.catalog.models import Plan, Role
 from forecastapp.engine.core.arrays import Arrays
 from forecastapp.engine.judgment.combining import Policy
 from forecastapp.errors import Conflict, UserError
 from forecastapp.forecasting import cycles
 from forecastapp.forecasting.models import Cycle
-from forecastapp.history.sales import required_sales
+from forecastapp.history.sales import latest_known, required_sales
 from forecastapp.jobs.models import State
 from forecastapp.judgment.independence import require_sight
 from forecastapp.judgment.models import Effect, Line
@@ -24,11 +27,11 @@ def release(actor: Actor, plan: Plan, seen: int | None = None) -> Cycle:
     require_sight(actor, plan)
     with changing(plan):
         cycle = cycles.required_open_cycle(plan)
-        moves = plan.log.filter(action__in=("adjust", "withdraw", "run", "refit", "supply", "settings"))
+        moves = plan.log.filter(action__in=MOVING_NUMBERS)
         if seen is not None and (unseen := moves.filter(id__gt=seen).order_by("id").last()):
             raise Conflict(
-                f"The numbers have changed since you looked ({unseen.actor}: {unseen.summary.rstrip('.')}). "
-                "Check them, then release."
+                f"The plan has changed since you looked ({unseen.actor}: {unseen.summary.rstrip('.')}). "
+                "Check the numbers, then release."
             )
         if plan.jobs.filter(kind="run", state=State.RUNNING).exists():
             raise UserError("A run is under way. Release the cycle when it has finished.")
@@ -40,7 +43,33 @@ def release(actor: Actor, plan: Plan, seen: int | None = None) -> Cycle:
         replay = replayed(cycle)
         _keep_effects(cycle, replay)
         cycles.freeze(actor, cycle, Stages(cycle, replay).judged | _alternatives(cycle))
-        log(actor, plan, "release", f"Released the {cycle.title} cycle", cycle=cycle.id)
+        log(actor, plan, Action.RELEASE, f"Released the {cycle.title} cycle", cycle=cycle.id)
+    return cycle
+
+
+def can_be_taken_back(plan: Plan) -> Cycle | None:
+    """The latest release made here, until the next sales have come in."""
+    latest = cycles.standing_releases(plan).exclude(run=None).order_by("released_at", "id").last()
+    return latest if latest and (latest_known(plan) or latest.origin) <= latest.origin else None
+
+
+def take_back(actor: Actor, plan: Plan, number: int | None = None) -> Cycle:
+    """It is kept and marked, and the cycle is open again. With the release's number, a repeat takes back no more."""
+    require(actor, plan, Role.DIRECTOR, "take back a release")
+    with changing(plan):
+        if done := plan.cycles.exclude(taken_back_at=None).filter(id=number or 0).first():
+            return done
+        cycle = can_be_taken_back(plan)
+        if cycle is None or number not in (None, cycle.id):
+            raise UserError(
+                "Only the latest release can be taken back, and only until the next sales come in. "
+                "Correct the forecast in the next cycle instead."
+            )
+        cycle.taken_back_at, cycle.taken_back_by = timezone.now(), actor.username
+        cycle.save()
+        if cycles.open_cycle(plan) is None:
+            Cycle.objects.create(plan=plan, origin=cycle.origin, horizon=cycle.horizon, run=cycle.run)
+        log(actor, plan, Action.TAKE_BACK, f"Took back the release of the {cycle.title} cycle", cycle=cycle.id)
     return cycle
 
 
@@ -54,7 +83,11 @@ def _alternatives(cycle: Cycle) -> Arrays:
 def _keep_effects(cycle: Cycle, replay: Replay) -> None:
     lines = Line.objects.filter(adjustment__plan=cycle.plan, adjustment__last_period__gt=cycle.origin)
     adjustment_of = dict(lines.values_list("id", "adjustment"))
-    held_before = set(lines.filter(effects__first_release=True).values_list("adjustment", flat=True))
+    held_before = set(
+        lines.filter(effects__first_release=True, effects__cycle__taken_back_at=None).values_list(
+            "adjustment", flat=True
+        )
+    )
     Effect.objects.bulk_create(
         Effect(
             cycle=cycle,

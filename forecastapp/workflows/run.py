@@ -5,8 +5,10 @@ from uuid import UUID
 from forecastapp.accounts.models import Actor, as_actor
 from forecastapp.catalog import bundles, cache
 from forecastapp.catalog.access import changing, log, require
+from forecastapp.catalog.actions import Action
 from forecastapp.catalog.models import Plan, Role
 from forecastapp.engine.core.arrays import Arrays
+from forecastapp.engine.judgment.combining import Stage
 from forecastapp.errors import UserError
 from forecastapp.figures import counted
 from forecastapp.forecasting import cycles, runs
@@ -14,6 +16,8 @@ from forecastapp.forecasting.run_inputs import Basis, Inputs, inputs_digest
 from forecastapp.history.sales import Sales, required_sales
 from forecastapp.jobs import running
 from forecastapp.jobs.models import Job, State
+from forecastapp.judgment.stages import stages_of
+from forecastapp.review.consequences import total_moved
 from forecastapp.review.flags import raise_flags
 
 
@@ -68,11 +72,16 @@ def _finish(job: Job, parts: list[UUID]) -> str:
         runs.joined(inputs, _lessons(job, inputs), [bundles.read_all(part) for part in parts]),
         job.parameters["inputs"],
     )
+    before = cycles.current_cycle(job.plan)
+    final = stages_of(before)[Stage.FINAL] if before else None
     cycle = cycles.publish_run(run)
     raise_flags(cycle)
     series = counted(int(bundles.read(run.bundle_id, "active").sum()), "series", "series")
     summary = f"Forecast {series} for {job.plan.calendar.span_title(cycle.periods[0], cycle.periods[-1])}."
-    log(as_actor(job.started_by), job.plan, "run", summary)
+    if before and final is not None and 0 <= (moved_on := cycle.origin - before.origin) < before.horizon:
+        then = final[:, moved_on:][:, : cycle.horizon]
+        summary = f"{summary} {total_moved(cycle, then, stages_of(cycle)[Stage.FINAL][:, : then.shape[1]])}".strip()
+    log(as_actor(job.started_by), job.plan, Action.RUN, summary)
     return summary
 
 

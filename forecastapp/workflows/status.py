@@ -34,11 +34,11 @@ class Status:
 
     @cached_property
     def proposals(self) -> int:
-        return waiting(self.cycle).count() if self.cycle and self.cycle.is_open else 0
+        return waiting(self.cycle).count() if self.cycle else 0
 
     @cached_property
     def flags(self) -> int:
-        return queue.waiting(self.cycle.plan, self.cycle.origin) if self.cycle and self.cycle.is_open else 0
+        return queue.waiting(self.cycle.plan, self.cycle.origin) if self.cycle else 0
 
     @property
     def adjustments(self) -> int:

@@ -11,10 +11,11 @@ from django.db import transaction
 from django.utils import timezone
 
 from forecastapp.accounts.models import User
-from forecastapp.catalog.access import changing, require
+from forecastapp.catalog.access import changing, latest_entry, require
+from forecastapp.catalog.actions import MOVING_NUMBERS, Action
 from forecastapp.catalog.models import Plan, Role
 from forecastapp.engine.core.periods import Grain
-from forecastapp.errors import Ambiguous, UserError
+from forecastapp.errors import Ambiguous, Caution, UserError
 from forecastapp.exchange import guessing, imports
 from forecastapp.exchange.models import Upload, UploadPart
 from forecastapp.forecasting.cycles import is_empty
@@ -36,6 +37,8 @@ KEEP_UPLOADS = timedelta(days=2)
 class Preview:
     reading: Reading = field(default_factory=Reading)
     sentences: list[str] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
+    seen: int = 0  # the latest log entry when it was made
     problem: str = ""
     option: str = ""  # where the problem is a question
     answers: dict[str, str] = field(default_factory=dict)
@@ -79,6 +82,13 @@ def start_import(upload: Upload, then_run: bool = False) -> Job:
             upload.save()
     assert upload.job is not None
     return upload.job
+
+
+def is_outdated(upload: Upload) -> bool:
+    """Whether what its preview said may no longer hold. A run changes nothing that a file is compared with."""
+    seen = (upload.preview or {}).get("seen")
+    entries = upload.plan.log.filter(action__in=MOVING_NUMBERS).exclude(action__in=(Action.RUN, Action.BACKTEST))
+    return seen is not None and entries.filter(id__gt=seen).exists()
 
 
 def import_unseen(upload: Upload, kind: str, choices: Choices) -> Job:
@@ -147,10 +157,11 @@ def _preview(upload: Upload) -> Callable[[], str]:
 
     def publish() -> str:
         if table is not None:
+            preview.seen = latest_entry(upload.plan)
             with noting_problems(), transaction.atomic():
-                preview.sentences = imports.load(
-                    upload.user, upload.plan, table, upload.kind, Choices(**upload.choices)
-                )
+                sentences = imports.load(upload.user, upload.plan, table, upload.kind, Choices(**upload.choices))
+                preview.sentences = [each for each in sentences if not isinstance(each, Caution)]
+                preview.warnings = [each for each in sentences if isinstance(each, Caution)]
                 transaction.set_rollback(True)
             upload.plan.refresh_from_db()
         Upload.objects.filter(id=upload.id).update(kind=upload.kind, choices=upload.choices, preview=asdict(preview))

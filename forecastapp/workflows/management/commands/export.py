@@ -4,6 +4,7 @@ from typing import Any
 
 from forecastapp.accounts.models import Actor
 from forecastapp.catalog.models import Plan
+from forecastapp.engine.core.spans import By
 from forecastapp.exchange.exports import EXPORTS, MAIN_COLUMNS, UNITS, Selection, export
 from forecastapp.workflows.command import PlanCommand
 
@@ -24,10 +25,13 @@ class Command(PlanCommand):
             "--wide", nargs="?", const="*", metavar="COLUMN", help="periods across; default: final, or quantity"
         )
         parser.add_argument("--unit", choices=UNITS, default="units", help="of the forecast")
+        parser.add_argument("--by", choices=list(map(str, By)), help="sum the periods; a week is shared by its days")
 
     def run_on(self, actor: Actor, plan: Plan, options: dict[str, Any]) -> None:
         wide = MAIN_COLUMNS.get(options["what"], "") if options["wide"] == "*" else options["wide"] or ""
         selection = Selection(
-            wide=wide, **{name: options[name] for name in ("whole_units", "level", "sum_markets", "unit")}
+            by=options["by"] or "",
+            wide=wide,
+            **{name: options[name] for name in ("whole_units", "level", "sum_markets", "unit")},
         )
         self.write_frames(export(actor, plan, options["what"], selection), options["out"])

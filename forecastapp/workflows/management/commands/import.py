@@ -22,6 +22,10 @@ class Command(PlanCommand):
         parser.add_argument(
             "--conflicts", choices=CONFLICTS, help="for cells that have moved since a workbook was made"
         )
+        parser.add_argument(
+            "--replace", action="store_true", help="clear the stored sales or coming events that it lacks"
+        )
+        parser.add_argument("--rename", action="store_true", help="rename a group even if it leaves out much of it")
         parser.add_argument("--reason", metavar="CODE", help="for adjustments that give none")
         parser.add_argument("--note", metavar="TEXT", help="likewise")
 

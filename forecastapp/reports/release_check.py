@@ -1,0 +1,147 @@
+"""What a director should know before a release."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from forecastapp.catalog.access import latest_entry
+from forecastapp.catalog.actions import Action
+from forecastapp.catalog.snapshot import catalog_of
+from forecastapp.engine.core.arrays import Floats, padded, window, zero_filled
+from forecastapp.engine.judgment.combining import Stage
+from forecastapp.figures import counted, percent, quantity
+from forecastapp.forecasting import cycles
+from forecastapp.forecasting.models import Cycle
+from forecastapp.forecasting.run_inputs import inputs_digest
+from forecastapp.history.sales import required_sales
+from forecastapp.judgment import proposals
+from forecastapp.judgment.impact import Shift
+from forecastapp.judgment.stages import stages_of
+from forecastapp.review import queue
+
+MOST_MOVERS = 5
+MOST_NAMED = 8
+
+
+class Mover(NamedTuple):
+    scope: tuple[int, int]
+    label: str
+    shift: Shift
+
+
+@dataclass(frozen=True)
+class ReleaseCheck:
+    """Totals are of the final forecast over `periods`: the year ahead, or as much of it as is forecast."""
+
+    cycle: Cycle
+    seen: int  # the latest log entry when it was made
+    unit: str
+    periods: range
+    total: float
+    last_year: float  # NaN without a whole year of sales
+    release: Cycle | None
+    shared: range  # the periods that the last release forecast too
+    against_release: Shift | None
+    movers: list[Mover]
+    is_stale: bool
+    flags: int
+    proposals: int
+    stranded: list[str]
+    import_warnings: list[str]
+
+    @property
+    def growth(self) -> float:
+        return Shift(self.last_year, self.total).percent
+
+    @property
+    def totals(self) -> list[str]:
+        span = self.cycle.plan.calendar.span_title
+        found = (
+            f"The final forecast for {span(self.periods[0], self.periods[-1])} is {quantity(self.total)} {self.unit}"
+        )
+        if not np.isnan(self.growth):
+            found += f", {percent(self.growth, signed=True)} on the {quantity(self.last_year)} sold a year before"
+        sentences = [f"{found}."]
+        if self.release and (shift := self.against_release):
+            sentences.append(
+                f"For {span(self.shared[0], self.shared[-1])} it is {quantity(shift.after)}, where the "
+                f"{self.release.title} release had {quantity(shift.before)} ({quantity(shift.change, signed=True)})."
+            )
+        return sentences
+
+    @property
+    def warnings(self) -> list[str]:
+        counts = {
+            "Data or settings have changed since the last run, and are not in these numbers. Run the forecast again.": (
+                self.is_stale
+            ),
+            f"{counted(self.flags, 'flagged series', 'flagged series')} not yet reviewed.": self.flags,
+            f"{counted(self.proposals, 'proposal')} not yet decided.": self.proposals,
+        }
+        return [*(text for text, holds in counts.items() if holds), *self.stranded, *self.import_warnings]
+
+
+def release_check(cycle: Cycle, in_value: bool = False) -> ReleaseCheck:
+    plan = cycle.plan
+    seen, sales, stages, season = latest_entry(plan), required_sales(plan), stages_of(cycle), plan.calendar.season
+    catalog, series, periods = catalog_of(plan), len(stages["active"]), cycle.periods[:season]
+    unit = zero_filled(stages["price"]) if in_value else np.ones(series)
+    final = stages[Stage.FINAL][:, : len(periods)] * unit[:, None]
+    sold = sales.actuals(periods.start - season, len(periods), series)[stages["active"]].sum(axis=1)
+    release = cycles.previous_release(cycle)
+    shared = range(periods.start, min(periods.stop, release.periods.stop)) if release else range(0)
+    shift, movers = None, []
+    if release and shared:
+        then = window(
+            padded(stages_of(release)[Stage.FINAL], series), shared.start - release.periods.start, len(shared)
+        )
+        # An imported release can have forecast only some of the cells.
+        known = ~np.isnan(then) | (not release.is_imported)
+        before: Floats = zero_filled(then).sum(axis=1) * unit
+        after = (final[:, : len(shared)] * known).sum(axis=1)
+        shift = Shift(float(before.sum()), float(after.sum()))
+        movers = [
+            Mover(catalog.series_nodes(row), catalog.series_label(row), Shift(float(before[row]), float(after[row])))
+            for row in np.argsort(-np.abs(after - before), kind="stable")[:MOST_MOVERS].tolist()
+            if not np.isclose(before[row], after[row])
+        ]
+    lost = [f"{item.title(plan)} {why}." for item, why in queue.unsettled(cycle)]
+    return ReleaseCheck(
+        cycle=cycle,
+        seen=seen,
+        unit=(plan.currency or "in value") if in_value else "units",
+        periods=periods,
+        total=float(final.sum()),
+        last_year=float(sold @ unit[stages["active"]]),
+        release=release,
+        shared=shared,
+        against_release=shift,
+        movers=movers,
+        is_stale=cycle.run is not None and cycle.run.inputs != inputs_digest(plan, sales),
+        flags=queue.waiting(plan, cycle.origin),
+        proposals=proposals.waiting(cycle).count(),
+        stranded=_first_few(lost, "more reach nothing; Review lists them"),
+        import_warnings=_first_few(_import_warnings(cycle, release), "more warnings from imports; the log has them"),
+    )
+
+
+def _import_warnings(cycle: Cycle, release: Cycle | None) -> list[str]:
+    """Of the files that came in since the last release, and were not undone."""
+    entries = cycle.plan.log.filter(action=Action.IMPORT, details__has_key="warnings").order_by("id")
+    if release and not release.is_imported:
+        entries = entries.filter(at__gt=release.released_at)
+    undone = set(
+        cycle.plan.log.filter(action=Action.IMPORT, details__has_key="undoes").values_list("details__undoes", flat=True)
+    )
+    return [
+        f"{entry.actor} imported {entry.details['source']} despite this: {warning}"
+        for entry in entries
+        if entry.id not in undone
+        for warning in entry.details["warnings"]
+    ]
+
+
+def _first_few(sentences: list[str], rest: str) -> list[str]:
+    more = len(sentences) - MOST_NAMED
+    return sentences[:MOST_NAMED] + [f"{quantity(more)} {rest}."] * (more > 0)
