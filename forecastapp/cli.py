@@ -11,8 +11,8 @@ from forecastapp.home import data_directory
 
 COMMANDS = (
     "demo", "serve", "worker", "scheduler", "health", "forecast", "createplan", "createuser", "createtoken",
-    "resetpassword", "import",
-    "run", "backtest", "adjust", "release", "export", "accuracy", "audit", "backup", "restore",
+    "resetpassword", "import", "run", "backtest", "adjust", "release", "takeback", "export", "accuracy", "audit",
+    "backup", "restore", "deleteplan",
 )  # fmt: skip
 
 

@@ -7,7 +7,7 @@ from filelock import FileLock
 from hypothesis import HealthCheck, settings
 
 from tests.prepared import with_forecast
-from tests.support import Company, run_engine, steady_sales, two_hierarchies
+from tests.support import Company, primer_sales, run_engine, steady_sales, two_hierarchies
 
 settings.register_profile(
     "seeded", derandomize=True, deadline=None, max_examples=40, database=None, suppress_health_check=list(HealthCheck)
@@ -62,3 +62,9 @@ def abc(company):
 def paints(company):
     """Six priced SKUs in three markets, forecast."""
     return with_forecast(company, two_hierarchies())
+
+
+@pytest.fixture
+def primers(company):
+    """P1 and P2 of Primers, and V1 of Varnish, have each sold 100 a month in North and in South, and are forecast."""
+    return with_forecast(company, primer_sales())

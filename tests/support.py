@@ -34,6 +34,7 @@ ROOT = Path(__file__).parent.parent
 EXAMPLES = ROOT / "examples"
 PASSWORD = "only-for-tests"
 MONTHS = [str(month) for month in pd.period_range("2022-01", "2024-12", freq="M")]
+PRIMERS = {"P1": "Primers", "P2": "Primers", "V1": "Varnish"}
 
 
 def unavailable(reason):
@@ -90,6 +91,29 @@ def two_hierarchies(seed=0, months=MONTHS):
         for month in months
     ]
     return "\n".join(["product_1,product_2,sku,market_1,market,period,quantity,value", *rows])
+
+
+def primer_sales(months=MONTHS, groups=PRIMERS, markets=("North", "South"), sold=100):
+    rows = [
+        f"{group},{sku},{market},{month},{sold}\n"
+        for sku, group in groups.items()
+        for market in markets
+        for month in months
+    ]
+    return "".join(["product_1,sku,market,period,quantity\n", *rows])
+
+
+def final(company, stage="final", **where):
+    """The exported forecast's total over the rows that match."""
+    frame = company.export()
+    return frame[stage][(frame[list(where)].astype(str) == pd.Series(where)).all(axis=1)].sum()
+
+
+def groups_of(company):
+    frame = company.export("products")
+    return dict(
+        zip(frame["sku"], frame.filter(like="product_").fillna("").agg("/".join, axis=1).str.rstrip("/"), strict=True)
+    )
 
 
 class Company:

@@ -3,7 +3,7 @@
 import logging
 import threading
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from datetime import timedelta
 from typing import Any
@@ -76,7 +76,8 @@ def carry_out(step_id: int, recipes: dict[str, Recipe | OneStep]) -> None:
 
 
 def fail(job: Job, message: str) -> None:
-    with changing(job.plan):
+    # A plan can be deleted while its job is under way.
+    with suppress(Plan.DoesNotExist), changing(job.plan):
         _end(job, State.FAILED, message)
     _tidy(job)
 

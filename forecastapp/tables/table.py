@@ -51,6 +51,8 @@ class Choices:
     through: str = ""
     partial: str = ""  # what to do with part of a stored period: add, replace or skip
     conflicts: str = ""  # and with cells changed since a workbook was made: keep or overwrite
+    replace: bool = False  # the file is the whole truth, so what it lacks is cleared
+    rename: bool = False  # a group is renamed even if the file leaves out much of it
     reason: str = ""
     note: str = ""
     as_given: bool = False  # it is data from a program, so no blank is filled from above
@@ -81,6 +83,10 @@ class Reading:
     shape: str = ""
     columns: list[Seen] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
+    offers: list[str] = field(default_factory=list)  # those of the `Choices` that would make a difference here
+
+    def offer(self, choice: str) -> None:
+        self.offers.append(choice)
 
     def note(self, text: str) -> None:
         if text not in self.notes:

@@ -26,6 +26,8 @@ def test_from_a_file_to_a_released_export(company, sign_in):
 
     page.get_by_role("link", name="Jan 2011 cycle").click()
     page.get_by_role("button", name="Release this cycle").click()
+    expect(page.get_by_role("dialog")).to_contain_text("The final forecast for Jan 2011 – Dec 2011 is")
+    page.get_by_role("dialog").get_by_role("button", name="Release").click()
     expect(page.locator(".notice.success")).to_contain_text("is released")
     with page.expect_download() as download:
         page.get_by_role("link", name="Export CSV").click()

@@ -145,12 +145,12 @@ def test_sales_proposes_blind_and_the_director_changes_it(paints, sign_in):
 
     page = sign_in("director", paints.url(f"forecast/?market={paints.node('Oslo', 'market')}"))
     expect(page.locator("#proposals")).to_contain_text("high 6,000")
-    page.get_by_role("button", name="Change", exact=True).click()
-    expect(cell(page, "Judgment")).to_have_text("5,000")
-    cell(page, "Judgment").click()
-    press(page, "=-20%", "Enter")
+    page.get_by_role("link", name="Change", exact=True).click()
+    expect(page.locator("#preview [data-stage=judgment] td").nth(1)).to_have_text("5,000")
+    page.get_by_label("Amount").fill("4000")
+    expect(page.locator("#preview [data-stage=judgment] td").nth(1)).to_have_text("4,000")
+    page.get_by_role("button", name="Save").click()
     expect(cell(page, "Judgment")).to_have_text("4,000")
-    save(page)
     expect(page.locator("#adjustments")).to_contain_text("proposed by sales")
     assert paints.plan.proposals.get().decision.outcome == "changed"
 

@@ -31,8 +31,9 @@ RULES = {
         "viewer": ". forecast/ forecast/search/ forecast/workbook/ forecast/cell/ forecast/method/ forecast/history/ "
         "forecast/method/levels/ review/ review/portfolio/ cycle/ accuracy/ accuracy/lags/ accuracy/measures/ audit/ "
         "audit/adjustments/ audit/weights/ data/ data/events/ data/new-products/ data/supply/ data/products/ "
-        "forecast/method/trial/ data/export/ data/export/<what>/ jobs/<job>/",
-        "planner": "data/upload/<number>/",
+        "data/groups/ forecast/method/trial/ data/export/ data/export/<what>/ jobs/<job>/",
+        "planner": "data/upload/<number>/ forecast/adjustments/<number>/",
+        "director": "forecast/proposals/<number>/",
         "admin": "settings/ settings/review/ settings/members/ settings/log/",
     }),
     **under(PAGE, "POST", {
@@ -41,14 +42,18 @@ RULES = {
         "planner": "forecast/method/save/ forecast/history/correct/ forecast/history/mark/ review/act/ cycle/run/ "
         "forecast/history/<kind>/<number>/undo/ adjustments/<adjustment>/withdraw/ accuracy/backtest/ data/events/ "
         "data/new-products/ data/supply/ data/products/ data/<kind>/<number>/remove/ data/upload/ "
-        "data/upload/<number>/ data/imports/<number>/undo/ jobs/<job>/cancel/ jobs/<job>/retry/",
-        "director": "cycle/release/",
+        "data/upload/<number>/ data/imports/<number>/undo/ jobs/<job>/cancel/ jobs/<job>/retry/ "
+        "data/groups/ forecast/open/ forecast/adjustments/<number>/",
+        "director": "cycle/release/ cycle/releases/<number>/take-back/ forecast/proposals/<number>/",
         "admin": "settings/delete/ audit/weights/adopt/ settings/ settings/review/ settings/members/",
     }),
-    **under(API, "GET", {"viewer": ". /jobs/<job> /forecasts /flags /accuracy /audit /adjustments /releases"}),
+    **under(API, "GET", {
+        "viewer": ". /jobs/<job> /forecasts /flags /accuracy /audit /adjustments /releases /release-check",
+    }),
     **under(API, "POST", {
         "planner": "/sales /imports /runs /jobs/<job>/cancellation /adjustments /adjustments/<adjustment>/withdrawal",
-        "director": "/releases",
+        "director": "/releases /releases/<cycle>/withdrawal",
+        "admin": "/deletion",
     }),
 }  # fmt: skip
 
@@ -82,6 +87,7 @@ def send(client, user, method, path, values):
             body = {
                 "rows": [{"sku": "A", "period": "2024-12", "quantity": 1}],
                 "cycle": values["cycle"],
+                "name": "not its name",
                 "key": "k",
                 "reason": "other",
                 "note": "n",

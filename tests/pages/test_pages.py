@@ -19,6 +19,7 @@ PAGES = [
     "audit/weights/",
     "data/",
     "data/products/",
+    "data/groups/",
     "data/events/",
     "data/new-products/",
     "data/supply/",

@@ -1,6 +1,6 @@
 """What every view of a plan starts from."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cached_property, wraps
 from typing import Any
@@ -18,7 +18,7 @@ from forecastapp.catalog.access import covers, require
 from forecastapp.catalog.models import Member, Plan, Role
 from forecastapp.catalog.plans import may_create_plans
 from forecastapp.catalog.snapshot import Catalog, catalog_of
-from forecastapp.errors import UserError
+from forecastapp.errors import Caution, UserError
 from forecastapp.jobs.models import State
 from forecastapp.judgment.independence import is_withheld, require_sight
 
@@ -109,6 +109,16 @@ class Visit:
     def redirect_to(self, name: str, message: str, **query: Any) -> HttpResponse:
         messages.success(self.request, message)
         return redirect(self.url(name, **query))
+
+    def say(self, sentences: Sequence[str]) -> None:
+        """What was done, and apart from it whatever needs a second look."""
+        messages.success(self.request, " ".join(each for each in sentences if each and not isinstance(each, Caution)))
+        if cautions := [each for each in sentences if isinstance(each, Caution)]:
+            messages.warning(self.request, "\n".join(cautions))
+
+    def tell(self, sentences: Sequence[str]) -> HttpResponse:
+        self.say(sentences)
+        return self.back()
 
     def back(self, message: str = "") -> HttpResponse:
         """To the page that sent the request."""

@@ -2,11 +2,12 @@
 
 from typing import Any, Self
 
+import numpy as np
 from django import forms
 from django.http import HttpRequest
 
 from forecastapp.errors import UserError
-from forecastapp.figures import read_number
+from forecastapp.figures import marks, read_number
 
 GARBLED = "That request cannot be read. Reload the page."
 
@@ -38,6 +39,11 @@ class NumberField(forms.CharField):
 
     def run_validators(self, value: Any) -> None:
         """Those of text do not apply."""
+
+
+def as_typed(number: float) -> str:
+    """For a field to start from: all its digits, with the user's decimal mark."""
+    return np.format_float_positional(number, 12, fractional=False, trim="-").replace(".", marks.get()[1])
 
 
 class SeenForm(ActionForm):

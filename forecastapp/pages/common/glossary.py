@@ -15,7 +15,10 @@ GLOSSARY = {
     "holidays": Term(
         "Moving holidays", "What a holiday such as Easter has added in the past, on the dates that it next falls."
     ),
-    "succession": Term("Succession", "Demand that passes from an old SKU to a new one, or ends with a SKU's end date."),
+    "succession": Term(
+        "Succession and ends",
+        "Demand that passes from an old SKU to a new one, or stops because a SKU, group or market ends.",
+    ),
     "launches": Term(
         "New products", "A launch plan, and what other SKUs lose to it. It gives way to statistics as sales come in."
     ),

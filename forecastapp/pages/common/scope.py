@@ -162,4 +162,4 @@ def scope_of(visit: Visit) -> Scope | None:
     if cycle is None or sales is None:
         return None
     stages = Stages(cycle, as_seen_by(visit.user, cycle) if cycle.is_open else None)
-    return Scope(visit.catalog, sales, stages, visit.node("product"), visit.node("market"), visit.in_value)
+    return Scope(cycles.catalog_at(cycle), sales, stages, visit.node("product"), visit.node("market"), visit.in_value)

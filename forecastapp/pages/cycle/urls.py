@@ -7,4 +7,5 @@ urlpatterns = [
     path("cycle/", views.cycle, name="cycle"),
     path("cycle/run/", views.run, name="run"),
     path("cycle/release/", views.release, name="release"),
+    path("cycle/releases/<int:number>/take-back/", views.take_back, name="take-back"),
 ]

@@ -14,11 +14,11 @@ from forecastapp.engine.core.periods import YEARS, Calendar, Grain
 from forecastapp.engine.known_ahead.promotions import Realised
 from forecastapp.forecasting.run_inputs import Basis, Inputs
 from forecastapp.history.cleaned import History
-from forecastapp.history.events import CALENDARS, add_event, add_holiday, as_promotion
+from forecastapp.history.events import CALENDARS, add_event, add_holiday, as_promotion, edit_event
 from forecastapp.history.models import Event, Holiday
 from forecastapp.history.sales import current_sales
 from forecastapp.pages.common.context import Visit, plan_view
-from forecastapp.pages.common.forms import NumberField
+from forecastapp.pages.common.forms import NumberField, as_typed
 from forecastapp.pages.data.input_forms import InputForm, NodeField, date_field, input_page
 
 MONTHS = Calendar(Grain.MONTH)
@@ -27,6 +27,7 @@ MONTHS_SHOWN = 12
 
 class EventForm(InputForm):
     name = "event"
+    edits = Event
     title = forms.CharField(max_length=200, required=False, label="Name")
     kind = forms.ChoiceField(choices=[("promotion", "Promotion"), ("other", "Other, with no dip after")])
     product = NodeField(label="Product or group")
@@ -37,6 +38,24 @@ class EventForm(InputForm):
     donor = NodeField(required=False, label="Takes sales from")
     donor_percent = NumberField(required=False, label="Share of the uplift taken (%)")
     field_order = ["title", "kind", "product", "market"]
+
+    def __init__(self, visit: Visit) -> None:
+        super().__init__(visit)
+        kinds: Any = self.fields["kind"]
+        if self.editing and self.editing.kind not in dict(kinds.choices):
+            kinds.choices = [*kinds.choices, (self.editing.kind, self.editing.kind)]
+
+    def as_entered(self) -> dict[str, Any]:
+        event, reference = self.editing, self.visit.catalog.reference
+        nodes = {
+            name: reference(node) for name in ("product", "market", "donor") if (node := getattr(event, f"{name}_id"))
+        }
+        numbers = {
+            name: as_typed(value)
+            for name in ("uplift", "uplift_percent", "donor_percent")
+            if (value := getattr(event, name)) is not None
+        }
+        return vars(event) | nodes | numbers | {"title": event.name}
 
     def event(self) -> Event:
         data = dict(self.cleaned_data)
@@ -50,7 +69,10 @@ class EventForm(InputForm):
         return super().clean()
 
     def save(self) -> None:
-        add_event(self.visit.user, self.visit.plan, self.event())
+        if self.editing:
+            edit_event(self.visit.user, self.visit.plan, self.editing, self.event())
+        else:
+            add_event(self.visit.user, self.visit.plan, self.event())
 
 
 class HolidayForm(InputForm):

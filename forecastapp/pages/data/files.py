@@ -5,6 +5,7 @@ from functools import partial
 from django.http import Http404, HttpResponse, StreamingHttpResponse
 
 from forecastapp.catalog.models import Role
+from forecastapp.engine.core.spans import coarser_than
 from forecastapp.exchange import exports
 from forecastapp.exchange.imports import KINDS
 from forecastapp.exchange.sales import warnings
@@ -27,6 +28,7 @@ def data(visit: Visit) -> HttpResponse:
         imports=[] if visit.withheld else plan.imports.select_related("entry").defer("changes").order_by("-id")[:6],
         undoable=latest_imports(plan).values(),
         levels=range(1, products.depths(products.leaves).max(initial=0)),
+        spans=coarser_than(plan.calendar),
         has_markets=visit.catalog.has_markets,
         jobs=plan.jobs.exclude(kind="preview").select_related("started_by").order_by("-id")[:6],
     )
@@ -34,7 +36,7 @@ def data(visit: Visit) -> HttpResponse:
 
 @action(Role.PLANNER)
 def undo(visit: Visit, number: int) -> HttpResponse:
-    return visit.back(f"The import of {undo_import(visit.user, visit.plan, number).source} is undone.")
+    return visit.tell(undo_import(visit.user, visit.plan, number))
 
 
 @plan_view(shows_forecast=False)
@@ -52,6 +54,7 @@ def export(visit: Visit, what: str = "") -> StreamingHttpResponse:
         sum_markets="sum_markets" in query,
         wide=exports.MAIN_COLUMNS.get(what, "") if query.get("layout") == "wide" else "",
         unit=visit.choice("unit", *exports.UNITS),
+        by=visit.choice("per", "", *coarser_than(visit.plan.calendar)),
     )
     return download(visit, what, exports.export(visit.user, visit.plan, what, selection))
 

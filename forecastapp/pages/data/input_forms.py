@@ -7,21 +7,25 @@ from typing import Any
 from django import forms
 from django.db import transaction
 from django.http import Http404, HttpResponse
+from django.shortcuts import get_object_or_404, redirect
 
 from forecastapp.catalog import inputs
 from forecastapp.catalog.access import require
 from forecastapp.catalog.models import Input, Role
 from forecastapp.errors import UserError
-from forecastapp.history.models import Event, Holiday, Launch, OrderFile, Succession, SupplyLimit
+from forecastapp.forecasting.method_settings import clear_method
+from forecastapp.forecasting.models import Marking
+from forecastapp.history.models import Correction, Event, Holiday, Launch, OrderFile, Succession, SupplyLimit
 from forecastapp.history.sales import current_sales
 from forecastapp.pages.common.context import Visit, action
 from forecastapp.pages.common.jobs import effect_of
+from forecastapp.review.consequences import Standing
 from forecastapp.workflows.refit import refitting
 
 MOST_SUGGESTIONS = 1500
 REMOVABLE: dict[str, type[Input]] = {
     "event": Event, "holiday": Holiday, "orders": OrderFile, "launch": Launch,
-    "succession": Succession, "limit": SupplyLimit,
+    "succession": Succession, "limit": SupplyLimit, "correction": Correction, "marking": Marking,
 }  # fmt: skip
 
 
@@ -51,6 +55,7 @@ class InputForm(forms.Form):
     """Bound only if it is the one that was sent."""
 
     name = ""
+    edits: type[Input] | None = None  # what `?edit=` names on its page
     market = NodeField("market", required=False, placeholder="All")
 
     def __init__(self, visit: Visit) -> None:
@@ -58,11 +63,18 @@ class InputForm(forms.Form):
         super().__init__(visit.request.POST if is_sent else None, auto_id=f"{self.name}-%s", label_suffix="")
         self.visit, plan, sales = visit, visit.plan, current_sales(visit.plan)
         now = sales.through + 1 if sales else 0
-        periods = range(now - plan.calendar.season, now + plan.horizon) if sales else ()
-        for field in self.fields.values():
+        periods = range(now - plan.calendar.season, now + plan.horizon) if sales else range(0)
+        self.editing: Any = None
+        if self.edits and (number := visit.number("edit", 0)):
+            self.editing = self.edits.objects.filter(plan=plan, pk=number).first()
+            if self.editing is None:
+                raise Http404
+            self.initial = self.as_entered()
+        for name, field in self.fields.items():
             if isinstance(field, PeriodField):
-                field.choices, field.initial = [(each, plan.calendar.title(each)) for each in periods], now
-        if not visit.catalog.has_markets:
+                offered = sorted({*periods, self.initial[name]}) if name in self.initial else periods
+                field.choices, field.initial = [(each, plan.calendar.title(each)) for each in offered], now
+        if not visit.catalog.has_markets and "market" in self.fields:
             self.fields["market"].widget = forms.HiddenInput()
 
     def clean(self) -> dict[str, Any]:
@@ -73,6 +85,10 @@ class InputForm(forms.Form):
                 except UserError as error:
                     self.add_error(name, str(error))
         return self.cleaned_data
+
+    def as_entered(self) -> dict[str, Any]:
+        """The fields of `editing`."""
+        raise NotImplementedError
 
     def save(self) -> None:
         raise NotImplementedError
@@ -87,10 +103,11 @@ def input_page(
     for form in made.values():
         if form.is_valid():
             try:
-                return visit.back("Saved. " + _applied(visit, form.save, form.name != "limit"))
+                visit.say(["Saved.", *applied(visit, form.save, form.name != "limit")])
+                return redirect(visit.request.path + visit.here(edit=None)) if form.editing else visit.back()
             except UserError as error:
                 form.add_error(None, str(error))
-    nodes = [node for node in visit.catalog.nodes.values() if node.code]
+    nodes = [node for node in visit.catalog.nodes.values() if node.is_listed]
     suggested = {
         name: [node for node in nodes if node.dimension == name][:MOST_SUGGESTIONS] for name in ("product", "market")
     }
@@ -99,18 +116,24 @@ def input_page(
 
 @action(Role.PLANNER)
 def remove(visit: Visit, kind: str, number: int) -> HttpResponse:
+    if kind == "method":
+        setting = get_object_or_404(visit.plan.method_settings, id=number)
+        undo = partial(clear_method, visit.user, visit.plan, setting.product_id, setting.market_id)
+        return visit.tell(["Removed.", *applied(visit, undo)])
     if kind not in REMOVABLE:
         raise Http404
-    undo = partial(inputs.undo, visit.user, visit.plan, REMOVABLE[kind], number)
-    return visit.back("Removed. " + _applied(visit, undo, kind != "limit"))
+    change = partial(inputs.undo, visit.user, visit.plan, REMOVABLE[kind], number)
+    return visit.tell(["Removed.", *applied(visit, change, kind != "limit")])
 
 
-def _applied(visit: Visit, change: Callable[[], object], needs_a_run: bool) -> str:
-    """What is learned from one event bears on all the series, so these take a whole run."""
+def applied(visit: Visit, change: Callable[[], object], needs_a_run: bool = True) -> list[str]:
+    """Says what it does to the forecast. What is learned from one event bears on all the series, so it takes a run."""
     if not needs_a_run:
         with transaction.atomic():
             change()
-        return ""
+        return []
     with refitting(visit.user, visit.plan) as refit:
+        standing = Standing.of(visit.plan)
         change()
-    return effect_of(visit, refit)
+        sentences = standing.consequences()
+    return [*sentences, effect_of(visit, refit)]

@@ -7,16 +7,18 @@ from django import forms
 from django.http import HttpResponse
 
 from forecastapp.engine.core.arrays import zero_filled
+from forecastapp.engine.judgment.combining import Stage
 from forecastapp.engine.known_ahead import launches as engine
 from forecastapp.errors import UserError
 from forecastapp.figures import percent
-from forecastapp.history.launches import add_launch, add_successions, check_launch, sku_for
+from forecastapp.history.launches import add_launch, add_successions, check_launch, edit_launch, sku_for, source_rows
 from forecastapp.history.models import Launch, Succession
 from forecastapp.pages.common import charts
 from forecastapp.pages.common.context import Visit, plan_view
-from forecastapp.pages.common.forms import NumberField
+from forecastapp.pages.common.forms import NumberField, as_typed
 from forecastapp.pages.common.scope import Scope, required_scope, scope_of
 from forecastapp.pages.data.input_forms import InputForm, NodeField, PeriodField, input_page
+from forecastapp.tables.text import code_key
 
 # For each kind, what its source and its amount are called.
 QUESTIONS = {
@@ -25,11 +27,13 @@ QUESTIONS = {
     Launch.Kind.DRIVER: ("Used with", "Units for every 100 of those"),
     Launch.Kind.LIKE: ("The earlier launch", "Its size against that (%)"),
     Launch.Kind.ESTIMATE: ("Its product group", "Units a period, once established"),
+    Launch.Kind.MARKET: ("The SKU", "Sells this much of what it does in its other markets (%)"),
 }
 
 
 class LaunchForm(InputForm):
     name = "launch"
+    edits = Launch
     kind = forms.ChoiceField(choices=Launch.Kind.choices, label="How new is it?")
     source = NodeField(label=QUESTIONS[Launch.Kind.PACK][0])
     amount = NumberField(label=QUESTIONS[Launch.Kind.PACK][1])
@@ -37,13 +41,28 @@ class LaunchForm(InputForm):
     start = PeriodField(label="First sold in")
     ramp = forms.IntegerField(min_value=1, max_value=104, initial=3, label="Periods to reach its level")
     pipeline = NumberField(required=False, label="Pipeline fill, in units")
-    code = forms.CharField(max_length=200, label="Its SKU code")
+    code = forms.CharField(max_length=200, required=False, label="Its SKU code")
     title = forms.CharField(max_length=200, required=False, label="Its name")
     field_order = ["kind", "source", "amount", "units", "market"]
 
+    def as_entered(self) -> dict[str, Any]:
+        launch, catalog = self.editing, self.visit.catalog
+        amount = launch.amount * (1 if launch.kind == Launch.Kind.ESTIMATE else 100)
+        return vars(launch) | {
+            "source": catalog.reference(launch.source_id),
+            "market": catalog.reference(launch.market_id),
+            "amount": as_typed(amount),
+            "units": as_typed(launch.units),
+            "pipeline": as_typed(launch.pipeline) if launch.pipeline else "",
+            "code": catalog.nodes[launch.product_id].code,
+            "title": catalog.nodes[launch.product_id].name,
+        }
+
     def launch(self) -> Launch:
         data = self.cleaned_data
+        known = self.visit.catalog.leaf_ids("product").get(code_key(data["code"])) if data["code"] else None
         return Launch(
+            product_id=data["source"] if data["kind"] == Launch.Kind.MARKET else known or 0,
             source_id=data["source"],
             market_id=data["market"],
             amount=data["amount"] / (1 if data["kind"] == Launch.Kind.ESTIMATE else 100),
@@ -54,8 +73,16 @@ class LaunchForm(InputForm):
 
     def save(self) -> None:
         user, plan, launch = self.visit.user, self.visit.plan, self.launch()
-        launch.product_id = sku_for(user, plan, self.cleaned_data["code"], self.cleaned_data["title"], launch.source_id)
-        add_launch(user, plan, launch)
+        if launch.kind != Launch.Kind.MARKET:
+            if not self.cleaned_data["code"]:
+                raise UserError("Give the new product's SKU code.")
+            launch.product_id = sku_for(
+                user, plan, self.cleaned_data["code"], self.cleaned_data["title"], launch.source_id
+            )
+        if self.editing:
+            edit_launch(user, plan, self.editing, launch)
+        else:
+            add_launch(user, plan, launch)
 
 
 class SuccessionForm(InputForm):
@@ -114,7 +141,6 @@ def _so_far(scope: Scope | None, launch: Launch) -> tuple[float, float] | None:
 @plan_view(methods=("POST",))
 def preview(visit: Visit) -> HttpResponse:
     form = LaunchForm(visit)
-    form.fields["code"].required = False
     if not form.is_valid():
         problems = [errors[0] for name, errors in form.errors.items() if form.data.get(name)]
         return visit.partial("data/launches.html#preview", problem=problems[0] if problems else "")
@@ -124,12 +150,12 @@ def preview(visit: Visit) -> HttpResponse:
     except UserError as error:
         return visit.partial("data/launches.html#preview", problem=str(error))
     rows, past, one = (
-        scope.stages.rows(launch.source_id, launch.market_id),
+        np.intersect1d(source_rows(visit.catalog, launch), np.flatnonzero(scope.stages["active"])),
         scope.inputs.demand.periods,
         np.zeros(1, dtype=int),
     )
     source = np.append(
-        zero_filled(scope.inputs.demand.values[rows]).sum(axis=0), scope.stages["system"][rows].sum(axis=0)
+        zero_filled(scope.inputs.demand.values[rows]).sum(axis=0), scope.stages[Stage.SYSTEM][rows].sum(axis=0)
     )
     start = launch.start - scope.inputs.sales.first
     trial = engine.Launch(launch.kind, one, one, one, launch.amount, start, launch.ramp, launch.pipeline, launch.units)

@@ -7,16 +7,15 @@ from django import forms
 from django.core.paginator import Paginator
 from django.http import Http404, HttpResponse
 
-from forecastapp.catalog.skus import change_sku
+from forecastapp.catalog.editing import add_node, change_sku, set_removed
+from forecastapp.catalog.models import Node
 from forecastapp.catalog.snapshot import SKU_AMOUNTS, Catalog
-from forecastapp.figures import marks
 from forecastapp.history.launches import merge_skus
 from forecastapp.pages.common.context import Visit, plan_view
-from forecastapp.pages.common.forms import NumberField
+from forecastapp.pages.common.forms import NumberField, as_typed
+from forecastapp.pages.data.group_paths import MOST_SUGGESTED, path_of, paths_of, read_path
 from forecastapp.pages.data.input_forms import InputForm, NodeField, date_field, input_page
 from forecastapp.tables.text import code_key
-
-GROUP_MARK = "›"
 
 
 class SkuForm(InputForm):
@@ -40,25 +39,36 @@ class SkuForm(InputForm):
         del self.fields["market"]
         if (sku := _chosen(visit)) is not None:
             fields = _fields(visit.catalog, sku)
-            amounts = {
-                name: f"{fields[name]:.12g}".replace(".", marks.get()[1])
-                for name in SKU_AMOUNTS
-                if fields[name] is not None
-            }
+            amounts = {name: as_typed(fields[name]) for name in SKU_AMOUNTS if fields[name] is not None}
             self.initial = fields | amounts
 
     def save(self) -> None:
         data = dict(self.cleaned_data)
         text, sku = data.pop("group"), _chosen(self.visit) or 0
-        known = {path: node for node, path in _groups(self.visit.catalog).items()}
-        path = (
-            [node.code for node in self.visit.catalog.path(known[text])[1:]]
-            if text in known
-            else text.replace(">", GROUP_MARK).split(GROUP_MARK)
-        )
-        change_sku(
-            self.visit.user, self.visit.plan, sku, data.pop("title"), tuple(filter(None, map(str.strip, path))), data
-        )
+        groups = read_path(self.visit.catalog, "product", text)
+        change_sku(self.visit.user, self.visit.plan, sku, data.pop("title"), groups, data)
+
+
+class NewSkuForm(InputForm):
+    name = "new_sku"
+    code = forms.CharField(max_length=200, label="SKU code")
+    group = forms.CharField(required=False, label="In the group", widget=forms.TextInput({"list": "groups"}))
+
+    def __init__(self, visit: Visit) -> None:
+        super().__init__(visit)
+        del self.fields["market"]
+
+    def save(self) -> None:
+        groups = read_path(self.visit.catalog, "product", self.cleaned_data["group"])
+        add_node(self.visit.user, self.visit.plan, "product", True, self.cleaned_data["code"], groups)
+
+
+class RemovalForm(InputForm):
+    name = "removal"
+    removed = forms.BooleanField(required=False)
+
+    def save(self) -> None:
+        set_removed(self.visit.user, self.visit.plan, _chosen(self.visit) or 0, self.cleaned_data["removed"])
 
 
 class MergeForm(InputForm):
@@ -78,13 +88,13 @@ def products(visit: Visit) -> HttpResponse:
     catalog, search = visit.catalog, visit.request.GET.get("q", "")
 
     def listed() -> dict[str, Any]:
-        groups, wanted = _groups(catalog), code_key(search)
+        groups, wanted = paths_of(catalog, "product"), code_key(search)
         found = [
             node.id
             for node, text in catalog.search_texts
             if node.is_leaf
             and node.dimension == "product"
-            and (wanted in text or wanted in groups[node.parent or 0].casefold())
+            and (wanted in text or wanted in groups.get(node.parent or 0, "").casefold())
         ]
         page, sku = Paginator(found, 25).get_page(visit.number("page", 1)), _chosen(visit)
         return {
@@ -92,10 +102,11 @@ def products(visit: Visit) -> HttpResponse:
             "search": search,
             "skus": [(catalog.nodes[each], _fields(catalog, each)) for each in page],
             "chosen": catalog.nodes[sku] if sku else None,
-            "groups": list(filter(None, groups.values()))[:1000],
+            "groups": list(groups.values())[:MOST_SUGGESTED],
+            "removed": [node for node in catalog.nodes.values() if node.state == Node.State.REMOVED],
         }
 
-    return input_page(visit, "data/products.html", [SkuForm, MergeForm], listed)
+    return input_page(visit, "data/products.html", [SkuForm, MergeForm, NewSkuForm, RemovalForm], listed)
 
 
 def _chosen(visit: Visit) -> int | None:
@@ -106,18 +117,6 @@ def _chosen(visit: Visit) -> int | None:
     return sku
 
 
-def _path(catalog: Catalog, group: int) -> str:
-    return f" {GROUP_MARK} ".join(node.code for node in catalog.path(group)[1:])
-
-
-def _groups(catalog: Catalog) -> dict[int, str]:
-    return {
-        node.id: _path(catalog, node.id)
-        for node in catalog.nodes.values()
-        if node.dimension == "product" and not node.is_leaf
-    }
-
-
 def _fields(catalog: Catalog, sku: int) -> dict[str, Any]:
     node = catalog.nodes[sku]
     fields: dict[str, Any] = {
@@ -125,7 +124,7 @@ def _fields(catalog: Catalog, sku: int) -> dict[str, Any]:
     }
     return fields | {
         "title": node.name,
-        "group": _path(catalog, node.parent or 0),
+        "group": path_of(catalog, node.parent or 0),
         "end": fields["end"] and fields["end"].date(),
         "made_to_order": bool(fields["made_to_order"]),
     }

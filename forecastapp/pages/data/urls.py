@@ -1,6 +1,6 @@
 from django.urls import path
 
-from forecastapp.pages.data import events, files, input_forms, launches, products, supply, wizard
+from forecastapp.pages.data import events, files, groups, input_forms, launches, products, supply, wizard
 
 urlpatterns = [
     path("forecast/workbook/", files.workbook, name="workbook"),
@@ -17,4 +17,5 @@ urlpatterns = [
     path("data/imports/<int:number>/undo/", files.undo, name="undo-import"),
     path("data/export/", files.export, name="export"),
     path("data/export/<str:what>/", files.export, name="export"),
+    path("data/groups/", groups.groups, name="groups"),
 ]

@@ -1,10 +1,11 @@
 """Importing a file: see what was understood, correct it, confirm."""
 
 from calendar import month_name
-from dataclasses import fields
+from dataclasses import fields, replace
 from typing import Any
 
 from django import forms
+from django.contrib import messages
 from django.core.files.uploadedfile import UploadedFile
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect
@@ -56,8 +57,13 @@ class ChoicesForm(forms.Form):
     )
     partial = _options("Part of a stored period", PARTIAL, "Ask")
     conflicts = _options("Cells that have moved", CONFLICTS, "Ask")
+    replace = forms.BooleanField(required=False)
+    rename = forms.BooleanField(
+        required=False, label="The group was renamed, so the SKUs that this file leaves out go along"
+    )
 
     MAIN = ("kind", "sheet", "grain", "reason", "note")
+    OFFERS = ("replace", "rename")
 
     def __init__(self, upload: Upload, data: Any = None) -> None:
         super().__init__(data, initial=upload.choices | {"kind": upload.kind}, label_suffix="")
@@ -70,6 +76,13 @@ class ChoicesForm(forms.Form):
         wanted = {"sheet": len(sheets) > 1, "grain": is_sales and is_empty(upload.plan), "through": is_sales}
         wanted |= {"kind": bool(upload.kind), "partial": is_sales} | dict.fromkeys(
             ("reason", "note", "conflicts"), is_judgment
+        )
+        offered = upload.preview["reading"].get("offers", ()) if upload.preview else ()
+        wanted |= {name: name in offered or bool(upload.choices.get(name)) for name in self.OFFERS}
+        self.fields["replace"].label = (
+            "This is a full extract: clear the stored sales that it has no row for"
+            if is_sales
+            else "This is the whole calendar: cancel the coming events that it lacks"
         )
         self.fields = {name: field for name, field in self.fields.items() if wanted.get(name, True)}
 
@@ -130,7 +143,13 @@ def _answer(visit: Visit, upload: Upload) -> HttpResponse:
     kind, before = form.cleaned_data.get("kind", ""), Choices(**upload.choices)
     is_other = (kind, form.cleaned_data.get("sheet", "")) != (upload.kind or kind, before.sheet)
     choices = form.choices({} if is_other else _mapping(upload, posted.getlist("role")))
-    if (
+    if is_other:
+        choices = replace(choices, replace=False, rename=False)
+    if "confirm" in posted and uploads.is_outdated(upload):
+        messages.warning(
+            visit.request, "The plan has changed since this file was checked. Look at it again, then import."
+        )
+    elif (
         "confirm" in posted
         and (kind, choices) == (upload.kind, before)
         and upload.preview

@@ -8,20 +8,20 @@ from django.contrib import messages
 from django.http import HttpResponse
 from django_htmx.http import HttpResponseClientRefresh, trigger_client_event
 
-from forecastapp.catalog.access import latest_entry
+from forecastapp.catalog.access import changing, latest_entry
 from forecastapp.catalog.models import Role
 from forecastapp.engine.judgment.combining import Stage
 from forecastapp.errors import NotAllowed, UserError
 from forecastapp.judgment import adjustments, cautions, proposals
 from forecastapp.judgment.drafts import Draft, Preview
 from forecastapp.judgment.impact import impact_of
-from forecastapp.judgment.models import Decision
 from forecastapp.pages.common.context import Visit, action
 from forecastapp.pages.common.forms import SeenForm
 from forecastapp.pages.common.scope import Scope, required_scope
 from forecastapp.pages.forecast.draft_form import DraftForm
 from forecastapp.pages.forecast.views import numbers
 from forecastapp.reports import coach
+from forecastapp.review.consequences import Standing
 
 
 @action(Role.SALES, shows_forecast=False)
@@ -77,11 +77,7 @@ def save(visit: Visit) -> HttpResponse:
     form, user, plan = DraftForm(required_scope(visit), visit.request.POST), visit.user, visit.plan
     draft = form.draft()
     try:
-        if proposal := form.cleaned_data["proposal"]:
-            saved = proposals.decide(user, plan, proposal, Decision.Outcome.CHANGED, draft).adjustment
-        else:
-            saved = adjustments.adjust(user, plan, draft)
-        assert saved is not None
+        saved = adjustments.adjust(user, plan, draft)
         message = f"Saved. {adjustments.describe(plan, visit.catalog, list(saved.lines.all()))}."
     except NotAllowed:
         sent = proposals.propose(user, plan, draft, form.estimate("low"), form.estimate("high"), visit.in_value)
@@ -92,8 +88,11 @@ def save(visit: Visit) -> HttpResponse:
 
 @action(Role.PLANNER)
 def withdraw(visit: Visit, adjustment: int) -> HttpResponse:
-    adjustments.withdraw(visit.user, visit.plan, adjustment)
-    return visit.back("The adjustment is withdrawn.")
+    with changing(visit.plan):
+        standing = Standing.of(visit.plan)
+        renewed = adjustments.withdraw(visit.user, visit.plan, adjustment)
+        again = [f"The proposal of {renewed.author.username} waits for a decision again."] if renewed else []
+        return visit.tell(["The adjustment is withdrawn.", *standing.consequences(), *again])
 
 
 class DecisionForm(SeenForm):
@@ -103,5 +102,8 @@ class DecisionForm(SeenForm):
 
 @action(Role.SALES)
 def decide(visit: Visit, proposal: int) -> HttpResponse:
-    decision = proposals.decide(visit.user, visit.plan, proposal, **DecisionForm.posted(visit.request).cleaned_data)
-    return visit.back(f"The proposal is {decision.outcome}.")
+    sent = DecisionForm.posted(visit.request).cleaned_data
+    with changing(visit.plan):
+        standing = Standing.of(visit.plan)
+        decision = proposals.decide(visit.user, visit.plan, proposal, **sent)
+        return visit.tell([f"The proposal is {decision.outcome}.", *standing.consequences()])

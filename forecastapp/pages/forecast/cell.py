@@ -23,10 +23,10 @@ def cell(visit: Visit) -> HttpResponse:
     steps = break_down(stages, scope.rows, scope.unit[:, 0], first, last)
     return visit.partial(
         "forecast/cell.html",
-        title=f"{visit.catalog.scope_label(scope.product, scope.market)}, {scope.calendar.span_title(first, last)}",
+        title=f"{scope.catalog.scope_label(scope.product, scope.market)}, {scope.calendar.span_title(first, last)}",
         totals=totals,
         layers={name: totals[name] for name in stages.layers(scope.rows) if totals[name]},
-        steps=[(step, describe(visit.plan, visit.catalog, list(step.adjustment.lines.all()))) for step in steps],
+        steps=[(step, describe(visit.plan, scope.catalog, list(step.adjustment.lines.all()))) for step in steps],
         survived=100
         * float(
             ratio(

@@ -1,59 +1,72 @@
-"""The grid's columns: periods, or periods summed to fiscal quarters or years."""
+"""The grid's columns: periods, or periods summed to months, fiscal quarters or fiscal years."""
 
 from dataclasses import dataclass
-from itertools import groupby
 from typing import NamedTuple
 
 import numpy as np
 
 from forecastapp.engine.core.arrays import Floats
-from forecastapp.engine.core.periods import Calendar
+from forecastapp.engine.core.periods import Calendar, Grain
+from forecastapp.engine.core.spans import By, coarser_than, shares_in, spans_over
 
-SPANS = ("period", "quarter", "year")
+PERIOD = "period"
 
 
 class Column(NamedTuple):
     title: str
-    first: int
+    first: int  # the periods whose middle lies in it
     last: int
     remark: str = ""
+    days: tuple[int, int] | None = None  # its first and last, where it shares weeks with its neighbours
 
 
 @dataclass(frozen=True)
 class Columns:
-    """The last column is the year ahead. A quarter or year that has begun starts with its `closed` periods."""
+    """The last column is the year ahead. A month, quarter or year that has begun starts with its `closed` periods."""
 
     all: list[Column]
     ahead: range
+    calendar: Calendar
 
     @property
     def first(self) -> int:
-        return self.all[0].first
+        return self.all[0].first - (self.all[0].days is not None)
 
     @property
     def closed(self) -> int:
         return self.ahead.start - self.first
 
     def summed(self, values: Floats) -> Floats:
-        *spans, year = (slice(column.first - self.first, column.last + 1 - self.first) for column in self.all)
-        sums = np.add.reduceat(values, [span.start for span in spans], axis=-1)
-        return np.concatenate([sums, values[..., year].sum(axis=-1, keepdims=True)], axis=-1)
+        """`values` runs from `first` to the end of the horizon."""
+        periods = range(self.first, self.ahead.stop)
+        return np.stack([total_within(values, self.shares(periods, column)) for column in self.all], axis=-1)
+
+    def shares(self, periods: range, column: Column) -> Floats:
+        if column.days:
+            return shares_in(self.calendar, periods, *column.days)
+        numbers = np.array(periods)
+        return 1.0 * ((column.first <= numbers) & (numbers <= column.last))
+
+
+def total_within(values: Floats, shares: Floats) -> Floats:
+    return values[..., shares > 0] @ shares[shares > 0]
+
+
+def spans_of(calendar: Calendar) -> list[str]:
+    return [PERIOD, *coarser_than(calendar)]
 
 
 def columns_of(calendar: Calendar, ahead: range, span: str) -> Columns:
     year = ahead[: calendar.season]
     total = Column(f"{len(year)} {calendar.grain}s", year[0], year[-1])
-    if span == "period":
-        return Columns([*(Column(calendar.title(period), period, period) for period in ahead), total], ahead)
-
-    def title(period: int) -> str:
-        year, quarter = calendar.fiscal_quarter(period)
-        return f"{f'Q{quarter} ' if span == 'quarter' else ''}{'FY' if calendar.fiscal_year_start > 1 else ''}{year}"
-
-    columns = []
-    for name, group in groupby(range(ahead.start - calendar.season - 1, ahead.stop + 1), title):
-        first, *_, last = 2 * list(group)
-        if last >= ahead.start and first < ahead.stop:
-            remark = f"to {calendar.title(ahead[-1])}" if last > ahead[-1] else "with sales" if first < ahead[0] else ""
-            columns.append(Column(name, first, min(last, ahead[-1]), remark))
-    return Columns([*columns, total], ahead)
+    if span == PERIOD:
+        return Columns([*(Column(calendar.title(period), period, period) for period in ahead), total], ahead, calendar)
+    around, columns = range(ahead.start - calendar.season - 1, ahead.stop), []
+    begins, ends = calendar.first_day(ahead[0]).toordinal(), calendar.last_day(ahead[-1]).toordinal()
+    for each in spans_over(calendar, ahead, By(span)):
+        shares = shares_in(calendar, around, each.start, each.end)
+        own = around.start + np.flatnonzero(shares >= min(0.5, shares.max()))
+        remark = f"to {calendar.title(ahead[-1])}" if each.end > ends else "with sales" if each.start < begins else ""
+        days = (each.start, each.end) if calendar.grain == Grain.WEEK else None
+        columns.append(Column(each.title, int(own[0]), int(own[-1]), remark, days))
+    return Columns([*columns, total], ahead, calendar)

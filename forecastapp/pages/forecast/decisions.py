@@ -1,15 +1,15 @@
 """The adjustments and proposals that bear on a node."""
 
-import json
-from dataclasses import asdict
 from typing import Any, NamedTuple
 
+from forecastapp.forecasting.cycles import current_cycle
 from forecastapp.judgment import cautions, proposals
 from forecastapp.judgment.adjustments import describe
 from forecastapp.judgment.impact import Shift
 from forecastapp.judgment.models import Adjustment, Effect, Proposal
 from forecastapp.pages.common.context import Visit
 from forecastapp.pages.common.scope import Scope
+from forecastapp.review.entered import stranded
 
 MOST_LISTED = 30
 
@@ -26,12 +26,15 @@ class Proposed(NamedTuple):
     proposal: Proposal
     description: str
     shift: Shift
-    edits: str  # as the page's draft holds them
     in_fence: bool
 
 
 def decisions_at(visit: Visit, scope: Scope) -> dict[str, Any]:
-    return _adjustments(visit, scope) | {"proposals": _proposals(visit, scope)}
+    cycle = scope.stages.cycle
+    if cycle != current_cycle(visit.plan):
+        return _adjustments(visit, scope)
+    lost = [(item, f"{item.title(visit.plan)} {why}.") for item, why in stranded(cycle) if scope.overlaps(*item.scope)]
+    return _adjustments(visit, scope) | {"proposals": _proposals(visit, scope), "stranded": lost[:MOST_LISTED]}
 
 
 def _adjustments(visit: Visit, scope: Scope) -> dict[str, Any]:
@@ -49,7 +52,7 @@ def _adjustments(visit: Visit, scope: Scope) -> dict[str, Any]:
     listed = []
     for adjustment in map(found.in_bulk(first).__getitem__, first):
         lines = list(adjustment.lines.all())
-        description, locks = describe(visit.plan, visit.catalog, lines), any(line.lock for line in lines)
+        description, locks = describe(visit.plan, scope.catalog, lines), any(line.lock for line in lines)
         listed.append(Listed(adjustment, description, locks, doubled.get(adjustment.id), adjustment.id in overruled))
     return {"adjustments": listed, "earlier_adjustments": len(here) - len(listed)}
 
@@ -57,15 +60,13 @@ def _adjustments(visit: Visit, scope: Scope) -> dict[str, Any]:
 def _proposals(visit: Visit, scope: Scope) -> list[Proposed]:
     """Those that wait, and what became of this member's own in this cycle."""
     cycle = scope.stages.cycle
-    if not cycle.is_open:
-        return []
-    own = visit.plan.proposals.filter(author=visit.user, origin=cycle.origin)
+    own = visit.plan.proposals.filter(author=visit.user, origin=cycle.origin, renewal=None)
     fence_ends = cycle.origin + visit.plan.fence * scope.stages.has("frozen")
     listed = []
     for proposal in (proposals.waiting(cycle) | own).select_related("author", "decision").order_by("id"):
         lines = proposals.lines_ahead(proposal, cycle.origin)
         if any(scope.overlaps(line.product, line.market) for line in lines):
-            shift, edits = Shift(proposal.before, proposal.after), json.dumps([asdict(line) for line in lines])
+            shift = Shift(proposal.before, proposal.after)
             in_fence = any(line.first <= fence_ends for line in lines)
-            listed.append(Proposed(proposal, proposals.describe(proposal), shift, edits, in_fence))
+            listed.append(Proposed(proposal, proposals.describe(proposal), shift, in_fence))
     return listed

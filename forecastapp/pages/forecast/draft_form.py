@@ -9,6 +9,9 @@ import numpy as np
 from django import forms
 
 from forecastapp import figures
+from forecastapp.engine.core.arrays import zero_filled
+from forecastapp.engine.core.spans import shares_in
+from forecastapp.engine.judgment.combining import Stage
 from forecastapp.engine.judgment.spreading import Operation
 from forecastapp.errors import UserError
 from forecastapp.judgment.drafts import MOST_LINES, Draft, DraftLine
@@ -16,10 +19,10 @@ from forecastapp.pages.common.scope import Scope
 
 ENTRY = re.compile(r"(?P<sign>[-+−]?)\s*[€$£¥]?\s*(?P<number>.*?)\s*(?P<unit>[%kKM]?)\s*[€$£¥]?")
 TIMES = {"k": 1e3, "K": 1e3, "M": 1e6}
-# What an edit holds. From the grid it has `text`; from the panel `operation` too; from a proposal, amounts.
+# What an edit holds. From the panel it has an `operation`, and from a column that shares weeks, `days`.
 EDIT_FIELDS: dict[str, Any] = {
-    "product": int, "market": int, "first": int, "last": int, "text": str, "operation": str, "amount": int | float,
-    "amounts": list, "in_value": bool, "each_period": bool, "lock": bool,
+    "product": int, "market": int, "first": int, "last": int, "text": str, "operation": str, "days": list,
+    "in_value": bool, "each_period": bool, "lock": bool,
 }  # fmt: skip
 GARBLED = "The draft cannot be read. Discard it, and reload the page."
 
@@ -40,7 +43,6 @@ class DraftForm(forms.Form):
     edits = forms.JSONField(widget=forms.HiddenInput, required=False)
     seen = forms.IntegerField(widget=forms.HiddenInput, required=False, min_value=0, max_value=2**62)
     confirmed = forms.IntegerField(required=False, min_value=0, max_value=2**62)
-    proposal = forms.IntegerField(widget=forms.HiddenInput, required=False, min_value=0, max_value=2**62)
     reason = forms.CharField(required=False, widget=forms.Select)
     note = forms.CharField(required=False, widget=forms.TextInput({"autocomplete": "off"}))
     firm = forms.BooleanField(required=False)
@@ -78,24 +80,45 @@ class DraftForm(forms.Form):
             raise UserError(GARBLED)
         given = {name: edit[name] for name in EDIT_FIELDS if name in edit}
         is_typed = all(isinstance(value, EDIT_FIELDS[name]) for name, value in given.items())
-        if not is_typed or not all(isinstance(amount, int | float) for amount in given.get("amounts", ())):
+        if not is_typed or "text" not in given:
             raise UserError(GARBLED)
-        text, scope = given.pop("text", None), self.scope
-        line = DraftLine(operation=given.pop("operation", ""), amount=given.pop("amount", 0.0), **given)
+        text, days, scope = given.pop("text"), given.pop("days", None), self.scope
+        line = DraftLine(operation=given.pop("operation", ""), amount=0.0, **given)
         scope.catalog.check_scope(line.product, line.market)
         if (
             max(abs(line.first - scope.periods.start), abs(line.last - scope.periods.start))
             > 20 * scope.calendar.season
         ):
             raise UserError(GARBLED)
-        if text is None:
-            return line
         if (entry := read_entry(text, line.operation)) is None:
             example = figures.quantity(1200) + ("" if line.operation else ", +10% or -50")
             raise UserError(f"{self._place(line)}: “{text[:30]}” is not a number. Type it like {example}.")
         typed = replace(line, operation=entry[0], amount=entry[1])
+        if days and typed.operation != Operation.PERCENT:
+            return self._on_whole_weeks(typed, days)
         is_partly_closed = not line.operation and line.first < scope.periods.start <= line.last
         return self._still_open(typed) if is_partly_closed else typed
+
+    def _on_whole_weeks(self, line: DraftLine, days: list[Any]) -> DraftLine:
+        """A week that two columns share is left alone, so that this column gets all that was typed."""
+        if len(days) != 2 or not all(isinstance(day, int) and 0 < day < 10**7 for day in days):
+            raise UserError(GARBLED)
+        scope = replace(self.scope, product=line.product, market=line.market, in_value=line.in_value)
+        periods = range(min(line.first - 1, scope.periods.start), scope.periods.stop)
+        shares = shares_in(scope.calendar, periods, *days)
+        is_free = (shares == 1) & (np.array(periods) >= scope.periods.start)
+        if not is_free.any():
+            raise UserError(f"{self._place(line)}: that column has no whole week ahead. Switch the columns to weeks.")
+        closed = scope.closed(periods.start, scope.periods.start - periods.start)
+        rest = float(zero_filled(np.append(closed, scope.total(Stage.JUDGMENT))) @ (shares * ~is_free))
+        rest *= line.operation == Operation.SET
+        if line.operation == Operation.SET and line.amount < rest:
+            raise UserError(
+                f"{self._place(line)}: {figures.quantity(rest)} is already sold, or lies in weeks that it shares with "
+                "its neighbours. Set it to at least that, or switch the columns to weeks."
+            )
+        whole = np.array(periods)[is_free].tolist()
+        return replace(line, first=whole[0], last=whole[-1], amount=line.amount - rest)
 
     def _still_open(self, line: DraftLine) -> DraftLine:
         """A quarter or year that has begun: what is already sold counts toward its target."""

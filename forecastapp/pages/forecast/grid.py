@@ -10,10 +10,11 @@ from django.utils.safestring import SafeString
 
 from forecastapp import figures
 from forecastapp.engine.core.arrays import Floats, Ints, group_totals, ratio, zero_filled
+from forecastapp.engine.core.spans import By, shares_in, spans_over
 from forecastapp.engine.judgment.combining import LAYERS, Stage
 from forecastapp.judgment.stages import Stages
 from forecastapp.pages.common.scope import Scope
-from forecastapp.pages.forecast.columns import Columns, columns_of
+from forecastapp.pages.forecast.columns import Columns, columns_of, total_within
 from forecastapp.tables.text import code_key
 
 CHILDREN_A_PAGE = 25
@@ -188,12 +189,23 @@ class Grid:
         scope, calendar = self.scope, self.scope.calendar
         first = self.columns.first - calendar.season - 1
         values = np.append(scope.closed(first, scope.periods.start - first), scope.total(Stage.FINAL))
+        if self.columns.all[0].days:
+            return self._running_totals_by_day(values, range(first, scope.periods.stop))
         years = np.array([calendar.fiscal_quarter(period)[0] for period in range(first, scope.periods.stop)])
         ends = [column.last + 1 - first for column in self.columns.all]
         return [
             self._plain("Year to date", np.array([values[:end][years[:end] == years[end - 1]].sum() for end in ends])),
             self._plain("Moving annual total", np.array([values[end - calendar.season : end].sum() for end in ends])),
         ]
+
+    def _running_totals_by_day(self, values: Floats, periods: range) -> list[Row]:
+        calendar, totals = self.scope.calendar, []
+        years, horizon_ends = spans_over(calendar, periods, By.YEAR), calendar.last_day(periods[-1]).toordinal()
+        for column in self.columns.all:
+            end = min(column.days[1], horizon_ends) if column.days else calendar.last_day(column.last).toordinal()
+            starts = next(year.start for year in years if end <= year.end), end + 1 - 7 * calendar.season
+            totals.append([total_within(values, shares_in(calendar, periods, start, end)) for start in starts])
+        return list(map(self._plain, ("Year to date", "Moving annual total"), np.array(totals).T))
 
     def _plain(self, label: str, values: Floats) -> Row:
         return Row(label, _cells(values, {}, np.nan))

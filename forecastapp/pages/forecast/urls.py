@@ -1,8 +1,11 @@
 from django.urls import path
 
-from forecastapp.pages.forecast import adjusting, cell, history, method, views
+from forecastapp.pages.forecast import adjusting, cell, editing, history, method, views
 
 urlpatterns = [
+    path("forecast/open/", views.open_a_series, name="open-series"),
+    path("forecast/adjustments/<int:number>/", editing.edit_adjustment, name="edit-adjustment"),
+    path("forecast/proposals/<int:number>/", editing.change_proposal, name="change-proposal"),
     path("forecast/", views.forecast, name="forecast"),
     path("forecast/preview/", adjusting.preview, name="preview"),
     path("forecast/cell/", cell.cell, name="cell"),

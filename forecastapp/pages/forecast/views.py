@@ -12,12 +12,13 @@ from forecastapp.catalog.models import Role
 from forecastapp.engine.core.arrays import Floats
 from forecastapp.engine.history.classes import LIFE_CYCLES, VARIATIONS
 from forecastapp.engine.judgment.combining import Stage
+from forecastapp.forecasting.new_series import as_series, open_series
 from forecastapp.judgment.stages import Stages
 from forecastapp.pages.common import charts, tree
-from forecastapp.pages.common.context import Visit, plan_view
+from forecastapp.pages.common.context import Visit, action, plan_view
 from forecastapp.pages.common.scope import Scope, scope_of
 from forecastapp.pages.forecast.chart_annotations import annotations_of
-from forecastapp.pages.forecast.columns import SPANS
+from forecastapp.pages.forecast.columns import spans_of
 from forecastapp.pages.forecast.decisions import decisions_at
 from forecastapp.pages.forecast.draft_form import DraftForm
 from forecastapp.pages.forecast.grid import SORTS, Grid, View
@@ -39,15 +40,23 @@ def forecast(visit: Visit) -> HttpResponse:
         form=DraftForm(scope, seen=seen) if visit.can["sales"] and scope.stages.cycle.is_open else None,
         seen=seen,
         sorts=SORTS,
+        spans=spans_of(scope.calendar)[1:],
+        may_open=not len(scope.rows) and as_series(visit.catalog, scope.product, scope.market) is not None,
         **frame(visit, scope),
         **({} if visit.withheld else decisions_at(visit, scope)),
         **numbers(visit, scope),
     )
 
 
+@action(Role.PLANNER)
+def open_a_series(visit: Visit) -> HttpResponse:
+    open_series(visit.user, visit.plan, [(visit.node("product"), visit.node("market"))])
+    return visit.back("It has a forecast of zero now. Set or add what you expect to sell.")
+
+
 def frame(visit: Visit, scope: Scope) -> dict[str, Any]:
     """What every tab of the Forecast page shows."""
-    catalog, stages = visit.catalog, scope.stages
+    catalog, stages = scope.catalog, scope.stages
     return {
         "scope": scope,
         "status": status_of(visit.plan),
@@ -69,7 +78,7 @@ def numbers(visit: Visit, scope: Scope, before: Stages | None = None) -> dict[st
     stages = (Stage.JUDGMENT, Stage.FINAL, Stage.SYSTEM) if editable else (Stage.FINAL, Stage.JUDGMENT, Stage.SYSTEM)
     view = View(
         by=visit.choice("by", *(("market",) if scope.at_sku else ("product", "market"))),
-        span=visit.choice("span", *SPANS),
+        span=visit.choice("span", *spans_of(scope.calendar)),
         show=visit.choice("show", *((Stage.JUDGMENT,) if visit.withheld else stages)),
         sort=visit.choice("sort", *SORTS),
         search=visit.request.GET.get("q", ""),

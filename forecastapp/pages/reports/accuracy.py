@@ -98,7 +98,7 @@ def _frame(visit: Visit, report: reports.Accuracy) -> dict[str, Any]:
         "report": report,
         "record": record,
         "title": catalog.scope_label(product, market),
-        "trees": tree.branches(catalog, catalog.hierarchy, catalog.hierarchy.rows, product, market),
+        "trees": tree.branches(catalog, catalog.hierarchy, catalog.rows_in_use, product, market),
         "filters": {
             f"{CLASS_TITLES[name]}: {label}": visit.here(**{name: None})
             for name, labels in CLASSES.items()

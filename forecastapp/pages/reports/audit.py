@@ -8,6 +8,7 @@ from django.http import HttpResponse
 from django.http.response import HttpResponseBase
 
 from forecastapp import figures
+from forecastapp.catalog.access import changing
 from forecastapp.catalog.models import Role
 from forecastapp.catalog.plans import change_settings
 from forecastapp.engine.judgment.combining import POLICIES, Policy
@@ -28,6 +29,7 @@ from forecastapp.reports import audit as reports
 from forecastapp.reports.policies import adopt_weights, policy_wapes, supported_weights
 from forecastapp.reports.proposers import proposers
 from forecastapp.reports.tallies import Tally
+from forecastapp.review.consequences import Standing
 
 TALLY_COLUMNS = (
     Column("Count"),
@@ -118,11 +120,15 @@ def weights(visit: Visit) -> HttpResponseBase:
 
 @action(Role.ADMIN)
 def adopt(visit: Visit) -> HttpResponse:
-    if "learned" in visit.request.POST:
-        change_settings(visit.user, visit.plan, policy=Policy.LEARNED)
-        return visit.back("Weights are now learned from the record, from the open cycle on.")
-    adopt_weights(visit.user, visit.plan)
-    return visit.back("The matrix has the supported weights, from the open cycle on.")
+    with changing(visit.plan):
+        standing = Standing.of(visit.plan)
+        if "learned" in visit.request.POST:
+            change_settings(visit.user, visit.plan, policy=Policy.LEARNED)
+            done = "Weights are now learned from the record"
+        else:
+            adopt_weights(visit.user, visit.plan)
+            done = "The matrix has the supported weights"
+        return visit.tell([f"{done}, from the open cycle on.", *standing.consequences()])
 
 
 def _cells(tally: Tally) -> list[Any]:

@@ -49,7 +49,7 @@ def frame(visit: Visit) -> dict[str, Any]:
     catalog, product, market = visit.catalog, visit.node("product"), visit.node("market")
     return {
         "title": catalog.scope_label(product, market),
-        "trees": tree.branches(catalog, catalog.hierarchy, catalog.hierarchy.rows, product, market),
+        "trees": tree.branches(catalog, catalog.hierarchy, catalog.rows_in_use, product, market),
     }
 
 

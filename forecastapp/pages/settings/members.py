@@ -34,7 +34,7 @@ class MemberForm(forms.Form):
 
     def __init__(self, catalog: Catalog, data: Any = None, **initial: Any) -> None:
         super().__init__(data, initial=initial, label_suffix="")
-        markets = [node.id for node in catalog.nodes.values() if node.dimension == "market" and node.code]
+        markets = [node.id for node in catalog.nodes.values() if node.dimension == "market" and node.is_listed]
         choices = sorted(((market, catalog.path_text(market)) for market in markets), key=lambda each: each[1])
         self.fields["markets"].choices = choices  # type: ignore[attr-defined]
         if not markets:

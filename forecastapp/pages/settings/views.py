@@ -3,17 +3,21 @@
 from collections.abc import Iterator, Mapping
 from typing import Any
 
+from django import forms
 from django.contrib import messages
 from django.core.paginator import Paginator
 from django.http import HttpResponse
 from django.shortcuts import redirect
 
+from forecastapp.catalog.access import changing
+from forecastapp.catalog.actions import Action
 from forecastapp.catalog.models import Role
 from forecastapp.catalog.plans import change_settings
 from forecastapp.errors import UserError
-from forecastapp.forecasting.cycles import is_empty
 from forecastapp.pages.common.context import Visit, action, plan_view
+from forecastapp.pages.common.forms import ActionForm
 from forecastapp.pages.settings import forms as cards
+from forecastapp.review.consequences import Standing
 from forecastapp.workflows.deleting import delete_plan
 
 
@@ -25,7 +29,7 @@ def settings(visit: Visit) -> HttpResponse:
         "process": cards.ProcessSection,
         "targets": cards.TargetsSection,
     }
-    return _page(visit, "settings/plan.html", sections, is_empty=is_empty(visit.plan))
+    return _page(visit, "settings/plan.html", sections)
 
 
 @plan_view(Role.ADMIN, methods=("GET", "POST"))
@@ -43,18 +47,29 @@ def review(visit: Visit) -> HttpResponse:
 def log(visit: Visit) -> HttpResponse:
     entries = visit.plan.log.order_by("-id")
     everything = visit.choice("show", "settings", "all") == "all"
-    page = Paginator(entries if everything else entries.filter(action__in=("settings", "members")), 40).get_page(
-        visit.number("page", 1)
-    )
+    page = Paginator(
+        entries if everything else entries.filter(action__in=(Action.SETTINGS, Action.MEMBERS)), 40
+    ).get_page(visit.number("page", 1))
     rows = [
-        (entry, list(_differences(entry.details.get("before", {}), entry.details.get("after", {})))) for entry in page
+        (
+            entry,
+            [
+                *_differences(entry.details.get("before", {}), entry.details.get("after", {})),
+                *entry.details.get("warnings", ()),
+            ],
+        )
+        for entry in page
     ]
     return visit.page("settings/log.html", page=page, rows=rows, everything=everything)
 
 
+class DeleteForm(ActionForm):
+    name = forms.CharField(required=False)
+
+
 @action(Role.ADMIN)
 def delete(visit: Visit) -> HttpResponse:
-    delete_plan(visit.user, visit.plan)
+    delete_plan(visit.user, visit.plan, DeleteForm.posted(visit.request).cleaned_data["name"])
     messages.success(visit.request, f"{visit.plan.name} is deleted.")
     return redirect("home")
 
@@ -81,9 +96,12 @@ def _page(visit: Visit, template: str, kinds: Mapping[str, type[cards.Section]],
     sections = {name: form(visit.plan, visit.request.POST if name == posted else None) for name, form in kinds.items()}
     if posted in sections and sections[posted].is_valid():
         try:
-            change_settings(visit.user, visit.plan, **sections[posted].settings())
+            with changing(visit.plan):
+                standing = Standing.of(visit.plan)
+                change_settings(visit.user, visit.plan, **sections[posted].settings())
+                moved = standing.consequences()
         except UserError as error:
             sections[posted].add_error(None, str(error))
         else:
-            return visit.back("Settings saved.")
+            return visit.tell(["Settings saved.", *moved])
     return visit.page(template, **sections, **context)

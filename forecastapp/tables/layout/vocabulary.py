@@ -98,6 +98,7 @@ _HEADERS = {
     "kilos": ("kg kilograms weight netweight gewicht poids peso vekt vaegt vikt paino"),
     "start": ("startdate from begin van startdatum beginn von debut inicio desde fra fran alku"),
     "end": ("enddate to until einde einddatum tot ende bis fin fim hasta til till slutt slut loppu"),
+    "id": ("eventid promotionid promoid campaignid"),
     "kind": ("type eventtype promotiontype soort typ tipo"),
     "uplift": ("incrementalunits upliftunits extraunits"),
     "uplift_percent": ("upliftpct"),

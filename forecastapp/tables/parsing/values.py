@@ -51,7 +51,7 @@ def leaves(table: Table, dimension: str, order: Ints | None = None) -> tuple[Int
         columns = [texts(table, each) for each in roles]
         return [tuple(text for at, known in columns if r >= 0 and (text := known[at[r]])) for r in row]
 
-    names = last_given(["name"] if dimension == "product" and "name" in table else [])
+    names = last_given(["name"] if "name" in table and (dimension == "product" or "sku" not in table) else [])
     return places, [
         Leaf(code, "".join(name), groups) for code, name, groups in zip(codes, names, last_given(levels), strict=True)
     ]

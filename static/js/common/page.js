@@ -3,6 +3,7 @@
 document.addEventListener("click", ({ target }) => {
   for (const menu of document.querySelectorAll(".menu[open]")) menu.open = menu.contains(target);
   if (target.matches("[data-dismiss]")) target.closest(".notice").hidden = true;
+  if (target.dataset.shows) document.getElementById(target.dataset.shows).showModal();
   if (target.matches("[data-expands]")) target.ariaExpanded = target.ariaExpanded !== "true";
   if (target.matches("[data-switch-theme]")) {
     const { dataset } = document.documentElement;

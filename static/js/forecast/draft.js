@@ -5,7 +5,7 @@ import { draw } from "../common/charts.js";
 const dock = document.querySelector("#draft");
 const panel = document.querySelector("#panel");
 const PREVIEW_DELAY_MS = 120;
-const KEPT_FIELDS = ["key", "seen", "proposal", "reason", "note", "low", "high"];
+const KEPT_FIELDS = ["key", "seen", "reason", "note", "low", "high"];
 
 let edits = [];
 let timer;
@@ -52,7 +52,6 @@ function change(next, { undoable = true } = {}) {
 }
 
 function refresh() {
-  if (!edits.length) dock.elements.proposal.value = "";
   dock.hidden = !edits.length;
   dock.elements.edits.value = JSON.stringify(edits);
   dock.querySelector("[data-refusal]").textContent = "";
@@ -74,7 +73,7 @@ function store() {
 function restore() {
   const stored = JSON.parse(sessionStorage.getItem(storageKey()));
   if (!stored) return;
-  for (const [name, value] of Object.entries(stored.fields)) dock.elements[name].value = value;
+  for (const name of KEPT_FIELDS) dock.elements[name].value = stored.fields[name];
   dock.elements.firm.checked = stored.firm;
   edits = stored.edits;
   showInPanel();
@@ -124,14 +123,6 @@ function showPreview() {
   draw(document.querySelector(".forecast-chart"), JSON.parse(drawn.querySelector("script").textContent));
 }
 
-function takeUp({ proposal, edits: proposed, reason, note }) {
-  if (edits.length && !confirm("Replace your unsaved edits with this proposal?")) return;
-  change(JSON.parse(proposed));
-  Object.entries({ proposal, reason, note }).forEach(([name, value]) => (dock.elements[name].value = value));
-  store();
-  scrollTo({ top: 0 });
-}
-
 if (dock) {
   panel?.addEventListener("input", readPanel);
   panel?.addEventListener("submit", (event) => {
@@ -144,7 +135,6 @@ if (dock) {
   dock.querySelector("#preview").addEventListener("htmx:afterSwap", showPreview);
   document.addEventListener("click", ({ target }) => {
     if (target.matches("[data-make-firm]")) dock.elements.firm.click();
-    if (target.matches("[data-proposal]")) takeUp(target.dataset);
     if (target.matches("#undo")) undo();
     if (target.matches("#discard")) {
       dock.reset();

@@ -21,7 +21,8 @@ const hint = (text) => (document.querySelector("#grid-hint").textContent = text)
 
 function describe([row, column]) {
   const { product, market } = rows[row].dataset;
-  return { product: +product, market: +market, first: +columns[column].dataset.first, last: +columns[column].dataset.last };
+  const { first, last, days } = columns[column].dataset;
+  return { product: +product, market: +market, first: +first, last: +last, ...(days && { days: days.split(" ").map(Number) }) };
 }
 
 function select(place, { extend = false } = {}) {
