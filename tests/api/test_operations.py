@@ -79,3 +79,34 @@ def test_reports_give_null_for_what_is_not_defined(abc, api):
     assert api.get(f"{PLAN}/audit").json()["policies"]["system"] is None
     abc.backtest(2)
     assert api.get(f"{PLAN}/accuracy").json()["stages"]["system"]["cells"] == 6
+
+
+def test_an_adjustment_can_replace_another(abc, api):
+    first = post(api, "/adjustments", key="a", reason="other", note="n", lines=[CHANGE]).json()
+    edit = {"key": "b", "reason": "other", "note": "n", "lines": [CHANGE | {"amount": 40}], "replaces": first["id"]}
+    assert [post(api, "/adjustments", **edit).status_code for _ in range(2)] == [201, 201]
+    assert sum(abc.stage("judgment")) == pytest.approx(120)
+
+
+def test_a_release_is_checked_refused_if_anything_moved_and_taken_back(abc, api):
+    check = api.get(f"{PLAN}/release-check").json()
+    assert (check["total"], check["last_year"]) == pytest.approx((1200, 1200))
+    abc.adjust("A", "add", 5, firm=True)
+    assert post(api, "/releases", cycle=check["cycle"], seen=check["seen"]).status_code == 409
+    check = api.get(f"{PLAN}/release-check").json()
+    assert check["total"] == pytest.approx(1205)
+    assert post(api, "/releases", cycle=check["cycle"], seen=check["seen"]).json()["taken_back_at"] is None
+    assert post(api, f"/releases/{check['cycle']}/withdrawal").json()["taken_back_at"] and abc.cycle.is_open
+
+
+def test_forecasts_by_quarter_and_sales_that_replace(abc, api):
+    quarters = api.get(f"{PLAN}/forecasts", {"product": "A", "by": "quarter"}).json()
+    assert quarters["items"][0]["final"][:4] == pytest.approx([150] * 4) and quarters["periods"][0] == "2025-Q1"
+    post(api, "/sales", rows=[{"sku": "A", "period": "2024-12", "quantity": 7}], replace=True)
+    assert abc.export("sales").query("period == '2024-12'")["quantity"].sum() == 7
+
+
+def test_only_an_admin_who_names_the_plan_deletes_it(abc, api):
+    admin = client_of(abc.users["admin"])
+    tries = [(api, "Acme"), (admin, "Other"), (admin, "Acme"), (admin, "Acme")]
+    assert [post(client, "/deletion", name=name).status_code for client, name in tries] == [403, 400, 200, 404]

@@ -7,7 +7,6 @@ from forecastapp.catalog import cache
 from forecastapp.catalog.plans import change_settings
 from forecastapp.engine.history.classes import LIFE_CYCLES
 from forecastapp.errors import UserError
-from forecastapp.exchange.undoing import undo_import
 from forecastapp.forecasting.cycles import scored_releases
 from forecastapp.judgment.adjustments import withdraw
 from tests.support import MONTHS, steady_sales
@@ -29,7 +28,7 @@ def test_a_released_cycle_never_changes(abc):
     released = abc.export(cycle=cycle, product=abc.node("Group"))
 
     abc.load(steady_sales({"A": 500, "D": 7}, [*MONTHS[-6:], "2025-01"]))
-    abc.load("sku,product_1,price\nA,Elsewhere,9", "products")
+    abc.load("sku,product_1,price\nA,Elsewhere,9\nB,Group,", "products")
     change_settings(SYSTEM, abc.plan, policy="equal", horizon=3)
     abc.run()
     withdraw(SYSTEM, abc.plan, adjustment.id)
@@ -55,9 +54,9 @@ def test_a_released_cycle_takes_no_adjustment_until_a_revision_is_opened(abc):
 def test_a_revision_made_after_the_sales_were_seen_is_not_scored(abc):
     honest = abc.release()
     abc.load(steady_sales(months=["2025-01"]))
-    undo_import(SYSTEM, abc.plan, abc.plan.imports.filter(kind="sales").latest("id").id)
+    abc.load(steady_sales(months=["2024-12"]), through="2024-12")
     abc.run()
-    abc.release()
+    assert abc.release().origin == honest.origin
     assert list(scored_releases(abc.plan).values()) == [honest]
 
 

@@ -95,8 +95,9 @@ def test_an_administrator_can_make_another_plan(admin):
     assert admin.post("/new-plan/", {"name": "Weekly", "grain": "week"}, follow=True).context["plan"].horizon == 26
 
 
-def test_only_an_empty_plan_can_be_deleted(admin, abc):
-    assert "so it stays" in admin.post(abc.url("settings/delete/"), follow=True).text
-    admin.post(abc.url(f"data/imports/{abc.plan.imports.get().id}/undo/"))
-    admin.post(abc.url("settings/delete/"))
+def test_a_plan_is_deleted_only_when_its_name_is_typed(admin, abc):
+    for given in ({}, {"name": "Other"}):
+        admin.post(abc.url("settings/delete/"), given)
+        assert admin.get(abc.url(), follow=True).status_code == 200
+    admin.post(abc.url("settings/delete/"), {"name": "Acme"})
     assert admin.get(abc.url()).status_code == 404

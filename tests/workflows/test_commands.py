@@ -8,6 +8,7 @@ import pandas as pd
 import pytest
 from django.core.management import CommandError, call_command
 
+from forecastapp.catalog.models import Plan
 from tests.support import EXAMPLES, PASSWORD, ROOT
 
 SALES = str(EXAMPLES / "tyres_sales.csv")
@@ -87,3 +88,13 @@ def test_forecast_needs_no_database(tmp_path):
 
 def test_the_migrations_match_the_models(db):
     assert "No changes" in command("makemigrations", "--check", "--dry-run")
+
+
+def test_a_release_is_taken_back_and_a_plan_deleted_only_with_yes(abc):
+    command("release", "acme")
+    command("takeback", "acme")
+    assert abc.cycle.is_open and abc.plan.cycles.exclude(taken_back_at=None).count() == 1
+    with pytest.raises(CommandError, match="add --yes"):
+        command("deleteplan", "acme")
+    command("deleteplan", "acme", "--yes")
+    assert not Plan.objects.exists()

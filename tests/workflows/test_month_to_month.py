@@ -167,7 +167,7 @@ def test_undoing_an_import_keeps_later_edits_by_hand(primers, client):
     edit = {"form": "sku", "title": "Red", "group": "Varnish", "price": "9", "cost": "3"}
     client.post(primers.url(f"data/products/?product={primers.node('P1')}"), edit)
     undo(primers, "products")
-    row = primers.export("products").set_index("sku").fillna("").loc["P1"]
+    row = primers.export("products").set_index("sku").astype(object).fillna("").loc["P1"]
     assert (row["name"], row["price"], row["cost"], row["product_1"]) == ("Red", 9, "", "Primers")
 
 

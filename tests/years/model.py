@@ -171,13 +171,14 @@ class Plan:
         made.asks = [month for month in months if (amount if operation == "set" else month in moved)]
         return made
 
-    def reaching_nothing(self, origin):
-        """How many adjustments and events in force no longer reach a series."""
+    def reaching_nothing(self, origin, proposed):
+        """How many adjustments, proposals and events in force no longer reach a series."""
         inputs = [
             (each.product, each.market, [] if each.past_end else each.asks)
             for each in self.adjustments
             if max(each.amounts) > origin
         ]
+        inputs += [(each.product, each.market, []) for each in proposed if max(each.amounts) > origin]
         inputs += [(product, None, [month]) for product, month, _ in self.of("event").values()]
         found = [(self.under(product, market, self.in_use()), months) for product, market, months in inputs]
         return sum(

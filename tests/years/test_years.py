@@ -106,8 +106,8 @@ class Years(RuleBasedStateMachine):
         self.model.tell((facts or {}) | {("sale", *cell): sold for cell, sold in cells.items()}, "sales")
         return said
 
-    @initialize()
-    def begin(self):
+    @initialize(given=st.lists(st.tuples(lines, st.booleans(), st.just(False)), min_size=2, max_size=4))
+    def begin(self, given):
         names = {("name", group): name for group, name in enumerate(["Primers", "Varnish", "Tools"])}
         self.model.tell(names | {("group", sku): group for sku, group in GROUPS.items()})
         self.model.tell({("filed", sku): (group, names["name", group]) for sku, group in GROUPS.items()})
@@ -115,11 +115,14 @@ class Years(RuleBasedStateMachine):
         self.model.imports.clear()
         self.company.choose("", "naive")
         self.run()
+        self.adjust(given)
 
     @rule(
         more=st.integers(0, 9), moved=st.none() | st.tuples(skus, groups), then_run=st.sampled_from([True, True, False])
     )
     def a_month_closes(self, more, moved, then_run):
+        if more % 2 and can_adjust(self):
+            self.release()
         month, facts = self.model.through + 1, {}
         if month > 33:
             return
@@ -373,7 +376,9 @@ class Years(RuleBasedStateMachine):
     @invariant()
     def what_no_longer_counts_is_flagged(self):
         flagged = (self.company.export("flags")["flag"] == "reaches_nothing").sum()
-        assert flagged == self.model.reaching_nothing(self.model.run.months[0] - 1)
+        assert flagged == self.model.reaching_nothing(
+            self.model.run.months[0] - 1, [asked for _, asked in self.waiting]
+        )
         self.played["flagged"] += flagged
 
     @invariant()
@@ -387,4 +392,4 @@ def test_random_years_agree_with_the_plain_model(db):
     options = settings(max_examples=plans, stateful_step_count=40, derandomize=False, phases=[Phase.generate])
     run_state_machine_as_test(seed(int(os.environ.get("TEST_SEED", 1)))(Years), settings=options)
     print(Years.played)
-    assert all(Years.played[name] for name in ("months", "adjustments", "undos", "releases", "flagged"))
+    assert all(Years.played[name] for name in ("months", "adjustments", "undos", "releases", "flagged")), Years.played

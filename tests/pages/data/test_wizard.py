@@ -86,3 +86,25 @@ def test_a_remembered_encoding_is_used_only_for_a_file_that_needs_it(client, com
     for month, encoding in (("2024-11", "cp1250"), ("2024-12", "utf-8")):
         answer(client, send(text.format(month).encode(encoding)), confirm="")
     assert company.export("sales")["sku"].tolist() == ["Młot żółty"] * 3
+
+
+def test_a_month_in_the_wrong_unit_is_questioned_before_it_goes_in(abc, send):
+    page = send(steady_sales({"A": 600, "B": 360, "C": 240}, ["2025-01"]))
+    assert "Jan 2025 is unusual: 1,200 units, against 100 a year before" in page.text and "Import anyway" in page.text
+    assert "Import anyway" not in send(steady_sales(months=["2025-01"])).text
+
+
+def test_replacing_is_offered_for_a_file_that_lacks_stored_rows_and_is_not_remembered(client, abc, send):
+    assert "replace" not in send(steady_sales(months=["2024-12"])).context["form"].fields
+    page = send(steady_sales({"A": 50, "B": 30}, ["2024-12"]))
+    assert "This is a full extract" in page.text and "--replace" not in page.text
+    answer(client, answer(client, page, replace="on"), confirm="")
+    assert abc.export("sales").query("period == '2024-12'")["quantity"].sum() == 80
+    assert not send(steady_sales({"A": 50}, ["2024-11"])).context["form"]["replace"].value()
+
+
+def test_a_preview_that_the_plan_has_overtaken_is_shown_again(client, abc, send):
+    page = send(steady_sales({"A": 55}, ["2024-12"]))
+    abc.load(steady_sales({"A": 70}, ["2024-12"]))
+    assert "70 units become 55" in answer(client, page, confirm="").text
+    assert abc.export("sales").query("period == '2024-12' and sku == 'A'")["quantity"].sum() == 70
