@@ -35,6 +35,7 @@ from forecastapp.judgment import adjustments, proposals
 from forecastapp.judgment.drafts import Draft
 from forecastapp.reports.release_check import release_check
 from forecastapp.review.consequences import Standing
+from forecastapp.review.entered import stranded
 from forecastapp.workflows.release import release, take_back
 from tests.support import Company
 from tests.years import model
@@ -225,11 +226,13 @@ class Years(RuleBasedStateMachine):
     @rule()
     def run(self):
         self.company.run()
+        self.facts_at_the_run, self.is_entered_on_an_old_run = dict(self.model.facts), False
         self.model.forecast(by_cell(self.company.export(), "baseline"))
 
     def draft(self, line, firm=False, lock=False, until=None, opens=True):
         """The draft, and the model with it made; the model gives None where it must be refused."""
         product, market, (operation, amount), start, length = line
+        self.is_entered_on_an_old_run |= self.model.facts != self.facts_at_the_run
         months, trial = self.model.run.months[start : start + length], copy.deepcopy(self.model)
         span = label(months[0]), label(months[-1])
         given = self.company.line(self.name(product), operation, amount, *span, market, each_period=True, lock=lock)
@@ -376,9 +379,10 @@ class Years(RuleBasedStateMachine):
     @invariant()
     def what_no_longer_counts_is_flagged(self):
         flagged = (self.company.export("flags")["flag"] == "reaches_nothing").sum()
-        assert flagged == self.model.reaching_nothing(
-            self.model.run.months[0] - 1, [asked for _, asked in self.waiting]
-        )
+        lost = self.model.reaching_nothing(self.model.run.months[0] - 1, [asked for _, asked in self.waiting])
+        assert len(stranded(self.company.cycle)) == lost
+        # What is entered on an old run counts until the next one. It is listed at once, and flagged by that run.
+        assert flagged == lost or self.is_entered_on_an_old_run
         self.played["flagged"] += flagged
 
     @invariant()
