@@ -1,6 +1,6 @@
 """Who may do what in a plan, and the record of what they did."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from typing import Any
 
@@ -9,7 +9,7 @@ from django.db import transaction
 from forecastapp.accounts.models import Actor, System
 from forecastapp.catalog.actions import Action
 from forecastapp.catalog.models import LogEntry, Member, Plan, Role
-from forecastapp.errors import NotAllowed
+from forecastapp.errors import Caution, NotAllowed
 
 
 def role_of(actor: Actor, plan: Plan) -> str | None:
@@ -43,6 +43,12 @@ def changing(plan: Plan) -> Iterator[None]:
 
 def log(actor: Actor, plan: Plan, action: Action, summary: str, **details: Any) -> LogEntry:
     return LogEntry.objects.create(plan=plan, actor=actor.username, action=action, summary=summary, details=details)
+
+
+def log_warnings(actor: Actor, plan: Plan, sentences: Sequence[str]) -> None:
+    """The cautions about the change just logged, which the check before the release repeats."""
+    if warnings := [each for each in sentences if isinstance(each, Caution)]:
+        log(actor, plan, Action.WARN, " ".join(warnings), source=plan.log.latest("id").summary, warnings=warnings)
 
 
 def latest_entry(plan: Plan) -> int:

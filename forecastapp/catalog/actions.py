@@ -23,11 +23,12 @@ class Action(StrEnum):
     DECIDE = "decide"  # accepting a proposal logs its adjustment too
     RELEASE = "release"
     TAKE_BACK = "take back"
+    WARN = "warn"  # about the entry before it
 
     @property
     def moves_numbers(self) -> bool:
         """At once, or from the next run. A new action does, unless it is listed here."""
-        return self not in (Action.MEMBERS, Action.REVIEW, Action.PROPOSE, Action.DECIDE, Action.RELEASE)
+        return self not in (Action.MEMBERS, Action.REVIEW, Action.PROPOSE, Action.DECIDE, Action.RELEASE, Action.WARN)
 
     @property
     def moves_judgment(self) -> bool:

@@ -28,9 +28,11 @@ def change_sku(
         catalog = catalog_of(plan)
         if sku not in catalog.skus.index:
             raise UserError("Choose a SKU first.")
-        update_node(plan, catalog.nodes[sku], parent=Groups(plan, catalog, "product").ensure(groups), name=name)
+        node, parent = catalog.nodes[sku], Groups(plan, catalog, "product").ensure(groups)
+        moved = f"Moved {node.label} to {' > '.join(groups) or 'no group'}" if parent != node.parent else ""
+        update_node(plan, node, parent=parent, name=name)
         update_skus(plan, {sku: fields})
-        log(actor, plan, Action.CATALOG, f"Changed {catalog.nodes[sku].label}", node=sku)
+        log(actor, plan, Action.CATALOG, moved or f"Changed {node.label}", node=sku)
 
 
 def add_node(actor: Actor, plan: Plan, dimension: str, is_leaf: bool, code: str, above: tuple[str, ...]) -> int:

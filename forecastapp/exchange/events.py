@@ -91,8 +91,8 @@ def _store(actor: Actor, plan: Plan, table: Table, given: list[Event]) -> list[s
             Caution(
                 f"It cancels {_named(plan, absent)}"
                 if table.choices.replace
-                else f"Earlier files gave {_named(plan, absent)} This one lacks them, but they stay, so "
-                "one that has moved counts twice. To cancel them, import it as the whole calendar (--replace)."
+                else f"Earlier files gave {_named(plan, absent)} This file lacks them, but they stay in the "
+                "forecast. If they were cancelled or have moved, import it as the whole calendar (--replace)."
             )
         )
     return sentences

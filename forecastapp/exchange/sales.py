@@ -59,6 +59,8 @@ def load(actor: Actor, plan: Plan, table: Table) -> list[str]:
         sentences.append(_about_absent(plan, table, stored, given, absent))
         if table.choices.replace:
             given, changed = replace(given, cleared=absent), changed | absent.any(axis=0)
+    if stored:
+        sentences += _markets_left_out(plan, stored, given, markets.ids, table.choices.replace)
     through = _last_complete(plan, file, stored, table.choices.through)
     through = through if changed.any() or table.choices.through or not stored else stored.through
     sales = add_sales(actor, plan, given, through, table.source)
@@ -77,7 +79,10 @@ def load(actor: Actor, plan: Plan, table: Table) -> list[str]:
             decision=None, last_period__gt=stored.through, last_period__lte=through
         ).count()
     ):
-        sentences.append(Caution(f"The periods of {counted(lapsing, 'undecided proposal')} close with these sales."))
+        late = counted(lapsing, "waiting proposal")
+        sentences.append(
+            Caution(f"It is now too late to accept {late}: these sales cover all the periods proposed for.")
+        )
     if (cycle := open_cycle(plan)) and cycle.origin < through:
         sentences.append(
             f"The {cycle.title} cycle is not released. With these sales it moves on, unscored; its adjustments stay."
@@ -183,6 +188,22 @@ def _about_absent(plan: Plan, table: Table, stored: Sales, given: GivenCells, ab
     if table.choices.replace:
         return Caution(f"It clears {found}.")
     return Caution(f"It has no row for {found}. They stay, unless you import it as a full extract (--replace).")
+
+
+def _markets_left_out(plan: Plan, stored: Sales, given: GivenCells, markets: Ints, is_whole: bool) -> list[str]:
+    """Their stored sales stay. That is a surprise only if the file has most of what was stored."""
+    catalog, series = catalog_of(plan), len(stored.quantity)
+    sold = zero_filled(window(stored.quantity, given.first - stored.first, given.quantity.shape[1])).sum(axis=1)
+    sold, market = sold * ~catalog.removed[:series], catalog.hierarchy.markets.leaves[:series]
+    left_out, has_most = ~np.isin(market, markets) & (sold != 0), np.nansum(given.stored) > sold.sum() / 2
+    if not (left_out.any() and (has_most or is_whole)):
+        return []
+    names = first_few([catalog.nodes[each].label for each in np.unique(market[left_out]).tolist()])
+    sentence = (
+        f"It has no rows at all for {names} The {quantity(sold[left_out].sum())} units stored there for these periods "
+        "stay. To clear a market, import a row for it with quantity 0 as a full extract."
+    )
+    return [Caution(sentence) if has_most else sentence]
 
 
 def _last_complete(plan: Plan, file: SalesFile, stored: Sales | None, through: str | None) -> int:

@@ -33,6 +33,11 @@ class Changes:
     total: Change
     groups: list[tuple[int, Change]]  # by product node, the largest move first
 
+    def beyond(self, count: int) -> Change | None:
+        """The sum of the groups after the first few."""
+        rest = [change for _, change in self.groups[count:]]
+        return Change._make(np.sum(rest, axis=0)) if rest else None
+
 
 def changes_since_release(stages: Stages, in_value: bool) -> Changes | None:
     cycle = stages.cycle

@@ -30,6 +30,13 @@ class Mover(NamedTuple):
     shift: Shift
 
 
+class Warned(NamedTuple):
+    """An import or a change that was made in spite of warnings."""
+
+    title: str
+    warnings: list[str]
+
+
 @dataclass(frozen=True)
 class ReleaseCheck:
     """Totals are of the final forecast over `periods`: the year ahead, or as much of it as is forecast."""
@@ -48,7 +55,7 @@ class ReleaseCheck:
     flags: int
     proposals: int
     stranded: list[str]
-    import_warnings: list[str]
+    warned: list[Warned]
 
     @property
     def growth(self) -> float:
@@ -72,6 +79,10 @@ class ReleaseCheck:
 
     @property
     def warnings(self) -> list[str]:
+        return [*self.open_points, *(f"{title}: {each}" for title, warnings in self.warned for each in warnings)]
+
+    @property
+    def open_points(self) -> list[str]:
         counts = {
             "Data or settings have changed since the last run, and are not in these numbers. Run the forecast again.": (
                 self.is_stale
@@ -79,7 +90,7 @@ class ReleaseCheck:
             f"{counted(self.flags, 'flagged series', 'flagged series')} not yet reviewed.": self.flags,
             f"{counted(self.proposals, 'proposal')} not yet decided.": self.proposals,
         }
-        return [*(text for text, holds in counts.items() if holds), *self.stranded, *self.import_warnings]
+        return [*(text for text, holds in counts.items() if holds), *self.stranded]
 
 
 def release_check(cycle: Cycle, in_value: bool = False) -> ReleaseCheck:
@@ -122,23 +133,27 @@ def release_check(cycle: Cycle, in_value: bool = False) -> ReleaseCheck:
         flags=queue.waiting(plan, cycle.origin),
         proposals=proposals.waiting(cycle).count(),
         stranded=_first_few(lost, "more reach nothing; Review lists them"),
-        import_warnings=_first_few(_import_warnings(cycle, release), "more warnings from imports; the log has them"),
+        warned=_warned(cycle, release),
     )
 
 
-def _import_warnings(cycle: Cycle, release: Cycle | None) -> list[str]:
-    """Of the files that came in since the last release, and were not undone."""
-    entries = cycle.plan.log.filter(action=Action.IMPORT, details__has_key="warnings").order_by("id")
+def _warned(cycle: Cycle, release: Cycle | None) -> list[Warned]:
+    """Since the last release, without the imports that were undone."""
+    entries = cycle.plan.log.filter(details__has_key="warnings").order_by("id")
     if release and not release.is_imported:
         entries = entries.filter(at__gt=release.released_at)
     undone = set(
         cycle.plan.log.filter(action=Action.IMPORT, details__has_key="undoes").values_list("details__undoes", flat=True)
     )
     return [
-        f"{entry.actor} imported {entry.details['source']} despite this: {warning}"
+        Warned(
+            f"The import of {entry.details['source']} by {entry.actor}"
+            if entry.action == Action.IMPORT
+            else f"“{entry.details['source']}” by {entry.actor}",
+            entry.details["warnings"],
+        )
         for entry in entries
-        if entry.id not in undone
-        for warning in entry.details["warnings"]
+        if entry.id not in undone and entry.details["warnings"]
     ]
 
 

@@ -34,7 +34,7 @@ def test_the_wizard_is_corrected_asks_and_is_undone(abc, sign_in):
     page.get_by_role("button", name="These are further days").click()
     expect(page.locator("#outcome")).to_contain_text("50 units become 57")
     page.get_by_label("Then run the forecast").uncheck()
-    page.get_by_role("button", name="Import", exact=True).click()
+    page.get_by_role("button", name="Import anyway").click()
     page.locator("#imports tr", has_text="erp.csv").get_by_role("button", name="Undo").click()
     expect(page.locator("#imports")).to_contain_text("undone")
     assert abc.export("sales")["quantity"].sum() == 3600

@@ -67,3 +67,21 @@ def test_orders_and_a_supply_limit(abc, sign_in):
     page.locator("#limits").get_by_role("link").click()
     expect(row(page, "orders").first).to_have_text("30")
     expect(row(page, "constrained").first).to_have_text("90")
+
+
+def test_a_page_with_typing_or_a_warning_asks_not_to_be_reloaded_by_a_job(primers, sign_in):
+    def asks_to_stay():
+        with page.expect_request(f"**/jobs/{endless.id}/*") as polled:
+            pass
+        return "stay=" in polled.value.url
+
+    primers.adjust("Primers", "percent", 10)
+    endless = primers.plan.jobs.create(kind="backtest")  # it has no steps, so the page goes on asking
+    page = sign_in("planner", primers.url(f"data/products/?product={primers.node('P2')}"))
+    assert not asks_to_stay()
+    page.get_by_label("Group", exact=True).fill("Varnish")
+    assert asks_to_stay()
+    page.get_by_role("button", name="Save").click()
+    expect(page.locator(".notice.warning")).to_contain_text("loses 2 series")
+    page.wait_for_load_state()
+    assert asks_to_stay()

@@ -57,3 +57,12 @@ def test_restated_history_is_a_warning_and_the_same_history_is_none(primers):
 def test_sales_in_a_market_that_has_ended_are_questioned(primers):
     primers.load("market,end\nSouth,2024-12-31", "markets")
     assert "300 units for series that have ended" in primers.load(primer_sales(["2025-01"]))
+
+
+@pytest.mark.parametrize("replace", [False, True])
+def test_a_month_sent_again_without_a_market_says_that_its_sales_stay(company, replace):
+    company.load(primer_sales(markets=("North", "South", "West")))
+    said = company.load(primer_sales(["2024-12"]), replace=replace)
+    assert "Check: It has no rows at all for West. The 300 units stored there" in said
+    assert company.export("sales").query("period == '2024-12'")["quantity"].sum() == 900
+    assert "Check:" not in company.load(primer_sales(["2024-12"], markets=("West",)), replace=replace)

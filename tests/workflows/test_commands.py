@@ -98,3 +98,13 @@ def test_a_release_is_taken_back_and_a_plan_deleted_only_with_yes(abc):
         command("deleteplan", "acme")
     command("deleteplan", "acme", "--yes")
     assert not Plan.objects.exists()
+
+
+def test_an_export_says_when_the_forecast_is_out_of_date(abc):
+    def said():
+        call_command("export", "acme", "--what", "forecast", stdout=io.StringIO(), stderr=(messages := io.StringIO()))
+        return messages.getvalue()
+
+    assert "Check:" not in said()
+    abc.load("product_1,sku,period,quantity\nGroup,A,2024-12,7")
+    assert "Run it again" in said()

@@ -34,7 +34,7 @@ def test_the_check_names_what_is_still_open(primers):
     primers.propose("P1", "percent", 5, "2025-03")
     primers.load("sku,start,end,uplift\nP1,2025-06,2025-06,10", "events")
     said = " ".join(release_check(primers.cycle).warnings)
-    for part in ("not in these numbers", "6 flagged series", "1 proposal", "despite this: Jan 2025 is unusual"):
+    for part in ("not in these numbers", "6 flagged series", "1 proposal", "sales.csv by planner: Jan 2025 is unusual"):
         assert part in said
     undo_import(SYSTEM, primers.plan, latest_imports(primers.plan)["sales"])
     assert "unusual" not in " ".join(release_check(primers.cycle).warnings)

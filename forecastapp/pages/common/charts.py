@@ -12,6 +12,7 @@ from forecastapp.engine.statistical.explaining import Parts
 
 Figure: TypeAlias = dict[str, Any]
 
+MOST_PERIODS_ALL_MARKED = 6
 # No stage is told apart by colour alone.
 DASHES = {"constrained": "dashdot", "naive": "dot", "system": "dash", "judgment": "dot", "last-year": "dot"}
 
@@ -97,10 +98,13 @@ def bars(labels: Sequence[str], values: Iterable[float], colour: str, suffix: st
 
 def over_time(calendar: Calendar, traces: list[Figure]) -> Figure:
     hover = {Grain.WEEK: "%-d %b %Y", Grain.MONTH: "%b %Y", Grain.QUARTER: "Q%q %Y"}[Grain(calendar.grain)]
+    days = sorted({day for trace in traces for day in trace["x"]})
+    # Left to itself, Plotly marks a short axis in days, or even seconds.
+    ticks = {"tickvals": days, "tickformat": hover} if len(days) <= MOST_PERIODS_ALL_MARKED else {}
     return {
         "data": traces,
         "layout": {
-            "xaxis": {"type": "date", "hoverformat": hover, "showgrid": False},
+            "xaxis": {"type": "date", "hoverformat": hover, "showgrid": False} | ticks,
             "yaxis": {"type": "linear", "rangemode": "tozero", "hoverformat": ",.4~r"},
             "hovermode": "x unified",
             "showlegend": True,

@@ -41,7 +41,7 @@ def remember(visit: Visit, job: Job) -> None:
 def progress(visit: Visit, job: int) -> HttpResponse:
     found = get_object_or_404(visit.plan.jobs, id=job)
     session = visit.request.session
-    if found.is_running or found.id not in session.get(WATCHED_JOBS, []):
+    if found.is_running or "stay" in visit.request.GET or found.id not in session.get(WATCHED_JOBS, []):
         return visit.partial("components/job.html", job=found)
     return HttpResponseClientRefresh()
 

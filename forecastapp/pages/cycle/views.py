@@ -28,7 +28,9 @@ def cycle(visit: Visit) -> HttpResponse:
     releases = all_cycles(visit.plan).exclude(released_at=None).order_by("-origin", "-revision")
     stages = stages_of(status.cycle) if status.cycle else None
     changes = changes_since_release(stages, visit.in_value) if stages else None
-    entries = visit.plan.log.filter(action__in=MOVING_NUMBERS).exclude(action__in=(Action.REFIT, Action.BACKTEST))
+    entries = visit.plan.log.filter(action__in=MOVING_NUMBERS).exclude(
+        action__in=(Action.RUN, Action.REFIT, Action.BACKTEST)
+    )
     if changes:
         entries = entries.filter(
             at__range=(changes.release.released_at, (status.cycle and status.cycle.released_at) or now())
@@ -43,6 +45,7 @@ def cycle(visit: Visit) -> HttpResponse:
         groups=[(catalog_at(stages.cycle).nodes[node], change) for node, change in changes.groups[:MOST_GROUPS]]
         if changes and stages
         else [],
+        others=changes and changes.beyond(MOST_GROUPS),
         entries=entries.order_by("-id")[:MOST_GROUPS],
         has_prices=stages is not None and not np.isnan(stages["price"]).all(),
         releases=Paginator(releases, 12).get_page(visit.number("page", 1)),

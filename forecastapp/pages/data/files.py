@@ -13,7 +13,10 @@ from forecastapp.exchange.undoing import latest_imports, undo_import
 from forecastapp.exchange.workbook import write_workbook
 from forecastapp.pages.common.context import Visit, action, plan_view
 from forecastapp.pages.common.downloads import download, download_workbook
+from forecastapp.pages.common.jobs import effect_of
 from forecastapp.pages.common.scope import required_scope, scope_of
+from forecastapp.workflows.refit import Refit
+from forecastapp.workflows.run import start_run
 from forecastapp.workflows.status import status_of
 
 
@@ -36,7 +39,10 @@ def data(visit: Visit) -> HttpResponse:
 
 @action(Role.PLANNER)
 def undo(visit: Visit, number: int) -> HttpResponse:
-    return visit.tell(undo_import(visit.user, visit.plan, number))
+    sentences, status = undo_import(visit.user, visit.plan, number), status_of(visit.plan)
+    if status.needs_run and status.cycle and status.cycle.is_open:  # it still holds what was undone
+        sentences.append(effect_of(visit, Refit(job=start_run(visit.user, visit.plan))))
+    return visit.tell(sentences)
 
 
 @plan_view(shows_forecast=False)

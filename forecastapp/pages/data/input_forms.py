@@ -10,7 +10,7 @@ from django.http import Http404, HttpResponse
 from django.shortcuts import get_object_or_404, redirect
 
 from forecastapp.catalog import inputs
-from forecastapp.catalog.access import require
+from forecastapp.catalog.access import log_warnings, require
 from forecastapp.catalog.models import Input, Role
 from forecastapp.errors import UserError
 from forecastapp.forecasting.method_settings import clear_method
@@ -136,4 +136,5 @@ def applied(visit: Visit, change: Callable[[], object], needs_a_run: bool = True
         standing = Standing.of(visit.plan)
         change()
         sentences = standing.consequences()
+        log_warnings(visit.user, visit.plan, sentences)
     return [*sentences, effect_of(visit, refit)]

@@ -1,6 +1,7 @@
 """The grid's columns: periods, or periods summed to months, fiscal quarters or fiscal years."""
 
 from dataclasses import dataclass
+from datetime import date
 from typing import NamedTuple
 
 import numpy as np
@@ -63,10 +64,11 @@ def columns_of(calendar: Calendar, ahead: range, span: str) -> Columns:
         return Columns([*(Column(calendar.title(period), period, period) for period in ahead), total], ahead, calendar)
     around, columns = range(ahead.start - calendar.season - 1, ahead.stop), []
     begins, ends = calendar.first_day(ahead[0]).toordinal(), calendar.last_day(ahead[-1]).toordinal()
+    last = f"{date.fromordinal(ends):%d %b}".lstrip("0") if calendar.grain == Grain.WEEK else calendar.title(ahead[-1])
     for each in spans_over(calendar, ahead, By(span)):
         shares = shares_in(calendar, around, each.start, each.end)
         own = around.start + np.flatnonzero(shares >= min(0.5, shares.max()))
-        remark = f"to {calendar.title(ahead[-1])}" if each.end > ends else "with sales" if each.start < begins else ""
+        remark = f"to {last}" if each.end > ends else "with sales" if each.start < begins else ""
         days = (each.start, each.end) if calendar.grain == Grain.WEEK else None
         columns.append(Column(each.title, int(own[0]), int(own[-1]), remark, days))
     return Columns([*columns, total], ahead, calendar)

@@ -53,7 +53,7 @@ class LineForm(forms.Form):
             "product": catalog.reference(line.product),
             "market": catalog.reference(line.market),
             "kind": line.operation + "-each" * line.each_period,
-            "amount": as_typed(line.amount),
+            "amount": as_typed(round(line.amount, 2) or line.amount),
             "first": line.first,
             "last": line.last,
         }
@@ -112,6 +112,8 @@ def edit_adjustment(visit: Visit, number: int) -> HttpResponse:
         adjustments.editable(visit.user, cycle, number)
     draft = Draft(adjustments.lines_ahead(saved, cycle.origin), saved.reason, saved.note, saved.firm, replaces=number)
     description = adjustments.describe(visit.plan, visit.catalog, list(saved.lines.all()))
+    if saved.lines.filter(first_period__lte=cycle.origin).exists():
+        description += ". Some of its periods have closed. Below is the part that is still ahead."
     return _page(visit, Original("Edit an adjustment", description, draft))
 
 

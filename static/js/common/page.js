@@ -48,6 +48,16 @@ document.addEventListener("htmx:configRequest", ({ detail }) => {
   if (token && detail.verb !== "get") detail.parameters.csrfmiddlewaretoken = token;
 });
 
+// The end of a job reloads the page, unless that would lose typing or a warning.
+let hasTyped = false;
+document.addEventListener("input", ({ target }) => {
+  hasTyped ||= Boolean(target.closest("form[method=post]"));
+});
+document.addEventListener("htmx:configRequest", ({ target, detail }) => {
+  const hasWarning = document.querySelector(".notice.warning:not([hidden]) > [data-dismiss]");
+  if (target.matches(".job") && (hasTyped || hasWarning)) detail.parameters.stay = "yes";
+});
+
 function showFault(source, message) {
   const inPlace = source.querySelector("[data-refusal]");
   (inPlace ?? document.querySelector("#fault p")).textContent = message;

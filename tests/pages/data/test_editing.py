@@ -5,7 +5,7 @@ from pytest import approx
 
 from forecastapp.history.models import Event, Launch
 from forecastapp.workflows.tasks import do_next_step
-from tests.support import final, groups_of
+from tests.support import final, groups_of, primer_sales
 
 
 @pytest.fixture
@@ -63,3 +63,32 @@ def test_a_sku_is_added_and_another_removed_and_restored(primers, send):
     assert final(primers, period="2025-01") == approx(400)
     send(path, "removal")
     assert final(primers, period="2025-01") == approx(600)
+
+
+def test_what_a_move_by_hand_does_to_an_adjustment_is_repeated_before_the_release(primers, send, client):
+    primers.adjust("Primers", "percent", 10)
+    said = send(f"data/products/?product={primers.node('P2')}", "sku", group="Varnish").text
+    check = client.get(primers.url("cycle/")).text
+    assert all(
+        "loses 2 series. It now changes the judgment by +20 units, instead of +40" in each for each in (said, check)
+    )
+    assert "“Moved P2 to Varnish” by planner had 1 warning" in check
+
+
+def test_undoing_sales_takes_them_out_of_the_forecast(primers, send, client):
+    primers.load(primer_sales(["2025-01"], sold=1200))
+    primers.run()
+    client.post(primers.url(f"data/imports/{primers.plan.imports.latest('id').id}/undo/"))
+    while do_next_step():
+        pass
+    assert final(primers, period="2025-02") == approx(600)
+
+
+def test_the_end_of_a_run_reloads_the_page_unless_it_asks_to_stay(primers, client):
+    client.force_login(primers.users["planner"])
+    client.post(primers.url("cycle/run/"))
+    while do_next_step():
+        pass
+    progress = primers.url(f"jobs/{primers.plan.jobs.latest('id').id}/")
+    assert "Reload" in client.get(progress, {"stay": "yes"}, headers={"HX-Request": "true"}).text
+    assert client.get(progress, headers={"HX-Request": "true"}).headers["HX-Refresh"] == "true"

@@ -7,6 +7,7 @@ from forecastapp.catalog.models import Plan
 from forecastapp.engine.core.spans import By
 from forecastapp.exchange.exports import EXPORTS, MAIN_COLUMNS, UNITS, Selection, export
 from forecastapp.workflows.command import PlanCommand
+from forecastapp.workflows.status import status_of
 
 
 class Command(PlanCommand):
@@ -16,7 +17,7 @@ class Command(PlanCommand):
         super().add_arguments(parser)
         parser.add_argument("--what", choices=EXPORTS, required=True)
         parser.add_argument("--out", type=Path, metavar="FILE", help="CSV or xlsx; default: standard output")
-        parser.add_argument("--whole-units", action="store_true", help="round each series' running total")
+        parser.add_argument("--whole-units", action="store_true", help="round, keeping the totals")
         parser.add_argument(
             "--level", type=int, choices=range(20), metavar="N", help="sum to this level of product groups; 0 is all"
         )
@@ -35,3 +36,5 @@ class Command(PlanCommand):
             **{name: options[name] for name in ("whole_units", "level", "sum_markets", "unit")},
         )
         self.write_frames(export(actor, plan, options["what"], selection), options["out"])
+        if options["what"] == "forecast" and status_of(plan).needs_run:
+            self.say("Check: The data or settings have changed since this forecast was made. Run it again.")
