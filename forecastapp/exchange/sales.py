@@ -15,7 +15,7 @@ from forecastapp.errors import Ambiguous, Caution, UserError
 from forecastapp.exchange.placing import place
 from forecastapp.exchange.sales_check import check_sales
 from forecastapp.figures import counted, decimal, first_few, quantity
-from forecastapp.forecasting.cycles import is_empty, open_cycle
+from forecastapp.forecasting.cycles import is_empty, open_cycle, standing_releases
 from forecastapp.history.sales import GivenCells, Sales, add_sales, current_sales
 from forecastapp.tables.limits import MOST_YEARS
 from forecastapp.tables.parsing.sales import SalesFile, check_extent, infer_calendar, read_sales
@@ -85,7 +85,9 @@ def load(actor: Actor, plan: Plan, table: Table) -> list[str]:
         )
     if (cycle := open_cycle(plan)) and cycle.origin < through:
         sentences.append(
-            f"The {cycle.title} cycle is not released. With these sales it moves on, unscored; its adjustments stay."
+            f"What has changed since the {cycle.title} release is not released, so it will not be scored."
+            if standing_releases(plan).filter(origin=cycle.origin).exists()
+            else f"The {cycle.title} cycle is not released. With these sales it moves on, unscored; adjustments stay."
         )
     if returns := int((file.quantity < 0).sum()):
         sentences.append(

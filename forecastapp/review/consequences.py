@@ -61,7 +61,7 @@ class Standing:
             found += self._covering_others(cycle, catalog, after, {(item.mark, item.scope) for item, _ in lost})
         if len(found) > MOST_NAMED:
             found[MOST_NAMED:] = [f"The same goes for {quantity(len(found) - MOST_NAMED)} more that were entered."]
-        total = total_moved(cycle, self.replay.final, after.final)
+        total = total_moved(self.plan, cycle.periods[0], self.replay.final, after.final)
         if total and reaches_the_run and not self.is_current:
             total += " That includes whatever else was entered since the last run."
         return [*map(Caution, found), *filter(None, [total])]
@@ -87,13 +87,13 @@ class Standing:
         return found
 
 
-def total_moved(cycle: Cycle, before: Floats, after: Floats) -> str:
-    """A sentence, unless no cell has moved. Both are (series, periods) from the cycle's first."""
+def total_moved(plan: Plan, first: int, before: Floats, after: Floats) -> str:
+    """A sentence, unless no cell has moved. Both are (series, periods) from the period `first`."""
     series = max(len(before), len(after))
     if np.allclose(padded(before, series, 0), padded(after, series, 0), 1e-9, 1e-9):
         return ""
     then, now = float(np.nansum(before)), float(np.nansum(after))
-    periods = cycle.plan.calendar.span_title(cycle.periods[0], cycle.periods[before.shape[1] - 1])
+    periods = plan.calendar.span_title(first, first + before.shape[1] - 1)
     if quantity(then) == quantity(now):
         return f"The final forecast for {periods} stays at {quantity(now)} units in all, shared out differently."
     return (

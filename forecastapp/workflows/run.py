@@ -7,7 +7,7 @@ from forecastapp.catalog import bundles, cache
 from forecastapp.catalog.access import changing, log, require
 from forecastapp.catalog.actions import Action
 from forecastapp.catalog.models import Plan, Role
-from forecastapp.engine.core.arrays import Arrays
+from forecastapp.engine.core.arrays import Arrays, window
 from forecastapp.engine.judgment.combining import Stage
 from forecastapp.errors import UserError
 from forecastapp.figures import counted
@@ -78,9 +78,10 @@ def _finish(job: Job, parts: list[UUID]) -> str:
     raise_flags(cycle)
     series = counted(int(bundles.read(run.bundle_id, "active").sum()), "series", "series")
     summary = f"Forecast {series} for {job.plan.calendar.span_title(cycle.periods[0], cycle.periods[-1])}."
-    if before and final is not None and 0 <= (moved_on := cycle.origin - before.origin) < before.horizon:
-        then = final[:, moved_on:][:, : cycle.horizon]
-        summary = f"{summary} {total_moved(cycle, then, stages_of(cycle)[Stage.FINAL][:, : then.shape[1]])}".strip()
+    if before and final is not None and (shared := [each for each in cycle.periods if each in before.periods]):
+        then = window(final, shared[0] - before.periods[0], len(shared))
+        now = window(stages_of(cycle)[Stage.FINAL], shared[0] - cycle.periods[0], len(shared))
+        summary = f"{summary} {total_moved(job.plan, shared[0], then, now)}".strip()
     log(as_actor(job.started_by), job.plan, Action.RUN, summary)
     return summary
 

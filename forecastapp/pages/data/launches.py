@@ -27,7 +27,7 @@ QUESTIONS = {
     Launch.Kind.DRIVER: ("Used with", "Units for every 100 of those"),
     Launch.Kind.LIKE: ("The earlier launch", "Its size against that (%)"),
     Launch.Kind.ESTIMATE: ("Its product group", "Units a period, once established"),
-    Launch.Kind.MARKET: ("The SKU", "Sells this much of what it does in its other markets (%)"),
+    Launch.Kind.MARKET: ("The SKU", "Size against its other markets (%)"),
 }
 
 

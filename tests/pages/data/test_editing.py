@@ -82,6 +82,8 @@ def test_undoing_sales_takes_them_out_of_the_forecast(primers, send, client):
     while do_next_step():
         pass
     assert final(primers, period="2025-02") == approx(600)
+    assert "for Feb 2025 – Jun 2026 goes from" in (said := primers.plan.jobs.latest("id").message)
+    assert "to 10,200 units" in said
 
 
 def test_the_end_of_a_run_reloads_the_page_unless_it_asks_to_stay(primers, client):
