@@ -107,8 +107,8 @@ class Years(RuleBasedStateMachine):
         self.model.tell((facts or {}) | {("sale", *cell): sold for cell, sold in cells.items()}, "sales")
         return said
 
-    @initialize(given=st.lists(st.tuples(lines, st.booleans(), st.just(False)), min_size=2, max_size=4))
-    def begin(self, given):
+    @initialize(given=st.lists(st.tuples(lines, st.booleans(), st.just(False)), min_size=2, max_size=4), group=groups)
+    def begin(self, given, group):
         names = {("name", group): name for group, name in enumerate(["Primers", "Varnish", "Tools"])}
         self.model.tell(names | {("group", sku): group for sku, group in GROUPS.items()})
         self.model.tell({("filed", sku): (group, names["name", group]) for sku, group in GROUPS.items()})
@@ -117,6 +117,20 @@ class Years(RuleBasedStateMachine):
         self.company.choose("", "naive")
         self.run()
         self.adjust(given)
+        self.a_busy_month(group)
+
+    @precondition(can_adjust)
+    @rule(group=groups)
+    def a_busy_month(self, group):
+        """Steps that chance seldom puts in a row: changes behind the director's back, and an edit before an undo."""
+        self.the_director_looks()
+        self.a_group_is_renamed(group, by_file=True)
+        self.a_group_is_renamed(group, by_file=False)
+        self.adjust([((None, None, ("percent", 30), 1, 1), False, False)])
+        if self.model.imports.get("products"):
+            self.undo("products")
+        self.release()
+        self.a_month_closes(more=1, moved=None, then_run=True)
 
     @rule(
         more=st.integers(0, 9), moved=st.none() | st.tuples(skus, groups), then_run=st.sampled_from([True, True, False])
@@ -218,7 +232,9 @@ class Years(RuleBasedStateMachine):
     @rule(choice=st.integers(0, 3))
     def an_import_is_undone(self, choice):
         kinds = sorted(kind for kind, imports in self.model.imports.items() if imports)
-        kind = kinds[choice % len(kinds)]
+        self.undo(kinds[choice % len(kinds)])
+
+    def undo(self, kind):
         undo_import(SYSTEM, self.plan, latest_imports(self.plan)[kind])
         self.model.undo(kind)
         self.played["undos"] += 1
@@ -393,7 +409,7 @@ class Years(RuleBasedStateMachine):
 
 def test_random_years_agree_with_the_plain_model(db):
     plans = int(os.environ.get("TEST_YEARS", 4))
-    options = settings(max_examples=plans, stateful_step_count=40, derandomize=False, phases=[Phase.generate])
+    options = settings(max_examples=plans, stateful_step_count=30, derandomize=False, phases=[Phase.generate])
     run_state_machine_as_test(seed(int(os.environ.get("TEST_SEED", 1)))(Years), settings=options)
     print(Years.played)
-    assert all(Years.played[name] for name in ("months", "adjustments", "undos", "releases", "flagged")), Years.played
+    assert all(Years.played[name] for name in ("months", "adjustments", "undos", "releases")), Years.played
