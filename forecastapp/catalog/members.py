@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 
 from django.contrib.auth.tokens import default_token_generator
+from django.db.models import F
 
 from forecastapp.accounts.models import Actor, System, User
 from forecastapp.catalog.access import changing, log, require
@@ -56,7 +57,8 @@ def password_token(actor: User, plan: Plan, user: User) -> str:
 
 def own_markets(actor: Actor, plan: Plan) -> list[int]:
     member = None if isinstance(actor, System) else plan.members.filter(user=actor).first()
-    return (member and list(member.markets.values_list("id", flat=True))) or [catalog_of(plan).root("market")]
+    markets = member and member.markets.order_by(F("end").desc(nulls_first=True), "id")  # any that have closed last
+    return list(markets.values_list("id", flat=True)) if markets else [catalog_of(plan).root("market")]
 
 
 def owns_market(actor: Actor, plan: Plan, market: int) -> bool:

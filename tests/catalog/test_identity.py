@@ -5,6 +5,7 @@ from pytest import approx
 
 from forecastapp.accounts.models import SYSTEM
 from forecastapp.catalog.editing import add_node, change_node, set_removed
+from forecastapp.catalog.members import set_member
 from forecastapp.errors import UserError
 from forecastapp.exchange.undoing import latest_imports, undo_import
 from forecastapp.reports.accuracy import accuracy
@@ -144,3 +145,11 @@ def test_an_undo_takes_away_the_skus_and_groups_that_the_file_added_and_a_later_
         primers.node("Freight")
     assert "1 new SKU: X" in primers.load(wrong)
     assert groups_of(primers) == PRIMERS | {"X": "Freight"}
+
+
+def test_a_sales_member_starts_in_a_market_that_is_still_open(primers, client):
+    north, south = (primers.node(name, "market") for name in ("North", "South"))
+    set_member(SYSTEM, primers.plan, primers.users["sales"], "sales", [north, south])
+    primers.load("market,end\nNorth,2024-12-31", "markets")
+    client.force_login(primers.users["sales"])
+    assert client.get(primers.url("forecast/")).url.endswith(f"market={south}")
