@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from contextvars import ContextVar
 from typing import Any
 
@@ -52,6 +52,12 @@ def percent(value: float | None, decimals: int = 1, signed: bool = False) -> str
 
 def counted(count: int, noun: str, plural: str | None = None) -> str:
     return f"{quantity(count)} {noun if count == 1 else plural or noun + 's'}"
+
+
+def at_most(count: int, sentences: Sequence[str], rest: Callable[[int], str]) -> list[str]:
+    """`rest` words the number of those that are left out."""
+    more = len(sentences) - count
+    return [*sentences[:count], rest(more)] if more > 0 else list(sentences)
 
 
 def first_few(texts: Sequence[str]) -> str:

@@ -30,8 +30,9 @@ def find_renames(
     `claims` are the known leaves that the file has news of. `others` are the rest of its leaves, and `sold` is each
     series' sales in the last year.
     """
+    moves = {(catalog.nodes[leaf].parent, path) for leaf, path in claims.items()}
     votes: dict[int, dict[Path, Path]] = defaultdict(dict)
-    for parent, path in {(catalog.nodes[leaf].parent, path) for leaf, path in claims.items()}:
+    for parent, path in moves:
         lineage = groups.lineage(parent)
         names = [code_key(groups.nodes[group].code) for group in lineage]
         for depth, group in enumerate(lineage):
@@ -39,7 +40,7 @@ def find_renames(
                 votes[group][_key(own)] = own
     # A name that the file still gives to anything else has not been given up.
     still_given = {group for path in set(others.values()) for group in groups.along(path)}
-    for parent, path in {(catalog.nodes[leaf].parent, path) for leaf, path in claims.items()}:
+    for parent, path in moves:
         still_given |= set(groups.along(path)) - set(groups.lineage(parent))
     agreed = {group: next(iter(paths.values())) for group, paths in votes.items() if len(paths) == 1}
     wanted = Counter(map(_key, agreed.values()))

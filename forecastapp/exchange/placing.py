@@ -8,7 +8,7 @@ from forecastapp.catalog.models import Node, Plan
 from forecastapp.catalog.placement import Placed, Source, place_leaves
 from forecastapp.catalog.snapshot import Catalog, catalog_of
 from forecastapp.errors import Caution
-from forecastapp.figures import counted, first_few
+from forecastapp.figures import at_most, counted, first_few
 from forecastapp.history.sales import sold_last_year
 from forecastapp.tables.table import Table
 from forecastapp.tables.text import Leaf, code_key
@@ -74,5 +74,4 @@ def _regrouped(old: Catalog, new: Catalog, dimension: str) -> list[str]:
         f"{counted(count, NOUNS[dimension])} moved from {named(new, left)} to {named(new, joined)}."
         for (left, joined), count in moves.most_common()
     ]
-    more = len(sentences) - MOST_NAMED
-    return sentences[:MOST_NAMED] + [f"And {counted(more, 'more change')} of group."] * (more > 0)
+    return at_most(MOST_NAMED, sentences, lambda more: f"And {counted(more, 'more change')} of group.")

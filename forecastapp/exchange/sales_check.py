@@ -67,7 +67,7 @@ class _Check:
                 f"{self.calendar.grain}s before. Check the unit, and that no rows are missing or given twice."
             )
         else:
-            yield from self._unusual_parts(column, title, whole.recent[0], ended)
+            yield from self._unusual_parts(column, title, whole.recent[0])
             yield from self._unusual_price(column, title)
         if absent:
             yield (
@@ -96,7 +96,7 @@ class _Check:
         selling = under & ~(self.sales.quantity[:, column - 1] <= 0) & ~np.isnan(self.sales.quantity[:, column - 1])
         return bool(ended[: len(self.counts)][selling if selling.any() else under].all())
 
-    def _unusual_parts(self, column: int, title: str, usual_total: float, ended: Bools) -> Iterator[str]:
+    def _unusual_parts(self, column: int, title: str, usual_total: float) -> Iterator[str]:
         if not self.parts:
             return
         nodes, totals = list(self.parts), np.array(list(self.parts.values()))

@@ -13,7 +13,7 @@ from forecastapp.catalog.snapshot import Catalog, catalog_of
 from forecastapp.engine.core.arrays import padded
 from forecastapp.errors import UserError
 from forecastapp.forecasting import cycles, runs
-from forecastapp.forecasting.run_inputs import Basis, Inputs, inputs_digest
+from forecastapp.forecasting.run_inputs import Basis, Inputs, inputs_digest, is_up_to_date
 from forecastapp.history.sales import Sales, required_sales
 from forecastapp.jobs.models import State
 
@@ -40,7 +40,7 @@ def open_series(actor: Actor, plan: Plan, scopes: Iterable[tuple[int, int]]) -> 
             raise UserError(f"{catalog.scope_label(*missing[0])} is new, and a run is under way. Try again after it.")
         run, sales = cycle.run, required_sales(plan)
         assert run is not None
-        was_current = run.inputs == inputs_digest(plan, sales)
+        was_current = is_up_to_date(run, plan, sales)
         rows = ensure_series(plan, *np.array(missing).T)
         plan.series.filter(row__in=rows.tolist()).update(is_planned=True)
         mark_changed(plan)

@@ -155,3 +155,8 @@ def inputs_digest(plan: Plan, sales: Sales) -> str:
     """Changes whenever a new run would give other numbers."""
     inputs = [sales.version.id, str(plan.catalog_stamp), plan.horizon, plan.class_thresholds, Basis.of(plan)]
     return hashlib.sha256(json.dumps(inputs, sort_keys=True).encode()).hexdigest()
+
+
+def is_up_to_date(run: Run, plan: Plan, sales: Sales) -> bool:
+    """Whether it was made from the data and settings as they now are."""
+    return run.inputs == inputs_digest(plan, sales)

@@ -10,10 +10,10 @@ from forecastapp.catalog.actions import Action
 from forecastapp.catalog.snapshot import catalog_of
 from forecastapp.engine.core.arrays import Floats, padded, window, zero_filled
 from forecastapp.engine.judgment.combining import Stage
-from forecastapp.figures import counted, percent, quantity
+from forecastapp.figures import at_most, counted, percent, quantity
 from forecastapp.forecasting import cycles
 from forecastapp.forecasting.models import Cycle
-from forecastapp.forecasting.run_inputs import inputs_digest
+from forecastapp.forecasting.run_inputs import is_up_to_date
 from forecastapp.history.sales import required_sales
 from forecastapp.judgment import proposals
 from forecastapp.judgment.impact import Shift
@@ -129,10 +129,10 @@ def release_check(cycle: Cycle, in_value: bool = False) -> ReleaseCheck:
         shared=shared,
         against_release=shift,
         movers=movers,
-        is_stale=cycle.run is not None and cycle.run.inputs != inputs_digest(plan, sales),
+        is_stale=cycle.run is not None and not is_up_to_date(cycle.run, plan, sales),
         flags=queue.waiting(plan, cycle.origin),
         proposals=proposals.waiting(cycle).count(),
-        stranded=_first_few(lost, "more reach nothing; Review lists them"),
+        stranded=at_most(MOST_NAMED, lost, lambda more: f"{quantity(more)} more reach nothing; Review lists them."),
         warned=_warned(cycle, release),
     )
 
@@ -155,8 +155,3 @@ def _warned(cycle: Cycle, release: Cycle | None) -> list[Warned]:
         for entry in entries
         if entry.id not in undone and entry.details["warnings"]
     ]
-
-
-def _first_few(sentences: list[str], rest: str) -> list[str]:
-    more = len(sentences) - MOST_NAMED
-    return sentences[:MOST_NAMED] + [f"{quantity(more)} {rest}."] * (more > 0)

@@ -9,11 +9,11 @@ from forecastapp.catalog.models import Plan
 from forecastapp.catalog.snapshot import Catalog, catalog_of
 from forecastapp.engine.core.arrays import Floats, padded
 from forecastapp.errors import Caution
-from forecastapp.figures import counted, quantity
+from forecastapp.figures import at_most, counted, quantity
 from forecastapp.forecasting import runs
 from forecastapp.forecasting.cycles import current_cycle
 from forecastapp.forecasting.models import Cycle
-from forecastapp.forecasting.run_inputs import Basis, Inputs, inputs_digest
+from forecastapp.forecasting.run_inputs import Basis, Inputs, is_up_to_date
 from forecastapp.history.sales import Sales, current_sales
 from forecastapp.judgment.replay import Replay, fenced_start, in_force, replayed, with_lines
 from forecastapp.review.entered import Entered, entered, stranded
@@ -40,7 +40,7 @@ class Standing:
             return cls(plan, catalog_of(plan), 0, None, False, frozenset())
         cycle.plan = plan
         known = frozenset(_problem(item, why) for item, why in stranded(cycle))
-        is_current = cycle.run.inputs == inputs_digest(plan, sales)
+        is_current = is_up_to_date(cycle.run, plan, sales)
         return cls(plan, catalog_of(plan), latest_input(plan), replayed(cycle), is_current, known)
 
     def consequences(self) -> list[str]:
@@ -59,8 +59,7 @@ class Standing:
                 f"{item.title(self.plan)} {why}." for item, why in lost if _problem(item, why) not in self.stranded
             ]
             found += self._covering_others(cycle, catalog, after, {(item.mark, item.scope) for item, _ in lost})
-        if len(found) > MOST_NAMED:
-            found[MOST_NAMED:] = [f"The same goes for {quantity(len(found) - MOST_NAMED)} more that were entered."]
+        found = at_most(MOST_NAMED, found, lambda more: f"The same goes for {quantity(more)} more that were entered.")
         total = total_moved(self.plan, cycle.periods[0], self.replay.final, after.final)
         if total and reaches_the_run and not self.is_current:
             total += " That includes whatever else was entered since the last run."

@@ -13,7 +13,7 @@ from forecastapp.catalog.models import Plan
 from forecastapp.engine.judgment.combining import Stage
 from forecastapp.forecasting import cycles, runs
 from forecastapp.forecasting.models import Cycle
-from forecastapp.forecasting.run_inputs import Basis, Inputs, inputs_digest
+from forecastapp.forecasting.run_inputs import Basis, Inputs, inputs_digest, is_up_to_date
 from forecastapp.history.sales import current_sales, required_sales
 from forecastapp.jobs.models import Job, State
 from forecastapp.review.flags import raise_flags
@@ -34,7 +34,7 @@ def refitting(actor: Actor, plan: Plan) -> Iterator[Refit]:
     """Make the change inside this, and list its scopes. A few series are forecast again at once; more take a run."""
     with changing(plan):
         cycle, sales, refit = cycles.open_cycle(plan), current_sales(plan), Refit()
-        was_current = bool(cycle and cycle.run and sales and cycle.run.inputs == inputs_digest(plan, sales))
+        was_current = bool(cycle and cycle.run and sales and is_up_to_date(cycle.run, plan, sales))
         yield refit
         if cycle and sales:
             is_idle = not plan.jobs.filter(kind="run", state=State.RUNNING).exists()

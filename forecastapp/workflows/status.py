@@ -6,7 +6,7 @@ from functools import cached_property
 from forecastapp.catalog.models import Plan
 from forecastapp.forecasting.cycles import current_cycle
 from forecastapp.forecasting.models import Cycle
-from forecastapp.forecasting.run_inputs import inputs_digest
+from forecastapp.forecasting.run_inputs import is_up_to_date
 from forecastapp.history.sales import Sales, current_sales
 from forecastapp.judgment.adjustments import held_by
 from forecastapp.judgment.proposals import waiting
@@ -49,4 +49,4 @@ def status_of(plan: Plan) -> Status:
     sales, cycle = current_sales(plan), current_cycle(plan)
     if sales is None or cycle is None or cycle.run is None:
         return Status(sales, None, False, False)
-    return Status(sales, cycle, sales.through != cycle.origin, cycle.run.inputs != inputs_digest(plan, sales))
+    return Status(sales, cycle, sales.through != cycle.origin, not is_up_to_date(cycle.run, plan, sales))
