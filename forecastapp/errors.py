@@ -28,8 +28,8 @@ class Conflict(UserError):
 class Ambiguous(UserError):
     """It can be read in several ways. Pages ask; the message names the option that settles it on the command line."""
 
-    def __init__(self, cause: str, option: str, answers: dict[str, str]) -> None:
+    def __init__(self, cause: str, option: str, answers: dict[str, str], hint: str = "") -> None:
         flag = "--" + option.replace("_", "-")
         choices = " or ".join(f"{flag} {shlex.quote(value)} ({meaning})" for value, meaning in answers.items())
-        super().__init__(f"{cause} Give {choices}.")
+        super().__init__(f"{cause} Give {choices}. {hint}".strip())
         self.cause, self.option, self.answers = cause, option, answers

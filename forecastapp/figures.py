@@ -45,6 +45,11 @@ def decimal(value: float | None, decimals: int = 1, signed: bool = False) -> str
     return _with_sign(f"{abs(value):,.{decimals}f}", value, signed)
 
 
+def amount(value: float, signed: bool = False) -> str:
+    """To the cent if it is not whole, so that a reader can add such figures up."""
+    return decimal(value, 0 if round(value, 2) % 1 == 0 else 2, signed)
+
+
 def percent(value: float | None, decimals: int = 1, signed: bool = False) -> str:
     """`value` is already a percentage."""
     return NOT_DEFINED if is_missing(value) else decimal(value, decimals, signed) + "%"

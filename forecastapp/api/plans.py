@@ -18,6 +18,7 @@ from forecastapp.forecasting.models import Cycle
 from forecastapp.history.sales import current_sales
 from forecastapp.jobs.models import Job
 from forecastapp.jobs.running import cancel
+from forecastapp.tables.limits import MOST_ROWS
 from forecastapp.tables.table import Choices
 from forecastapp.workflows import upload as uploads
 from forecastapp.workflows.deleting import delete_plan
@@ -78,7 +79,15 @@ class Summary(Schema):
 class FileIn(Schema):
     kind: Literal["sales", "forecasts", "products", "markets", "events", "orders", "adjustments"] = "sales"
     map: list[Text] = Field([], description="Each ROLE=COLUMN")
+    keep: list[Text] = Field([], description="Each COLUMN=VALUE: read only the rows with these values")
+    returns: list[Text] = Field([], description="Each COLUMN=VALUE: take these rows off, as returns")
+    drop: list[Text] = Field([], description="Each COLUMN=VALUE: leave these rows out")
     sheet: Text = ""
+    table: Text = Field("", description="Of several on the sheet: its title or number, or all")
+    header_row: int = Field(0, ge=0, le=MOST_ROWS)
+    signs: Literal["", "turn", "keep"] = ""
+    totals: Literal["", "skip", "keep", "only"] = ""
+    weeks: Literal["", "start", "end", "day"] = ""
     encoding: Text = ""
     decimal: Literal["", "point", "comma"] = ""
     dates: Literal["", "dmy", "mdy", "ymd"] = ""
@@ -153,6 +162,7 @@ def import_a_file(request: Request, plan: str, file: File[UploadedFile], options
     """Any file that the application takes. Follow the job to see how it went."""
     found, given = plan_of(request, plan), options.dict()
     kind, mapping = given.pop("kind"), Choices.parse_mapping(given.pop("map"))
+    given |= {name: Choices.parse_values(given[name], name) for name in ("keep", "returns", "drop")}
     upload = uploads.receive(request.auth, found, file.name or "file", file.size or 0, file.chunks(uploads.PART_BYTES))
     return Status(202, uploads.import_unseen(upload, kind, Choices(mapping, grain=found.grain, **given)))
 

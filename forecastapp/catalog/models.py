@@ -46,6 +46,7 @@ class Plan(models.Model):
     note = models.CharField(max_length=NAME_LENGTH, blank=True, help_text="Shown at the foot of every page.")
     grain = models.CharField(max_length=10)
     week_start = models.PositiveSmallIntegerField(default=0)  # taken from the first file
+    quarter_shift = models.PositiveSmallIntegerField(default=0)  # likewise
     fiscal_year_start = models.PositiveSmallIntegerField(default=1)
     horizon = models.PositiveSmallIntegerField()
     lag = models.PositiveSmallIntegerField(default=1)
@@ -72,7 +73,7 @@ class Plan(models.Model):
 
     @property
     def calendar(self) -> Calendar:
-        return Calendar(self.grain, self.week_start, self.fiscal_year_start)
+        return Calendar(self.grain, self.week_start, self.fiscal_year_start, self.quarter_shift)
 
     @property
     def thresholds(self) -> Thresholds:
@@ -197,6 +198,8 @@ class Sku(models.Model):
     kilos = models.FloatField(null=True)
     made_to_order = models.BooleanField(default=False)
     end = models.DateField(null=True)
+    units_per_case = models.FloatField(null=True)
+    sold_in = models.CharField(max_length=NAME_LENGTH, blank=True, default="")  # the unit that sales files gave
 
 
 class Series(models.Model):

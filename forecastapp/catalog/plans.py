@@ -17,7 +17,7 @@ from forecastapp.engine.judgment.combining import POLICIES
 from forecastapp.errors import NotAllowed, UserError
 
 MOST_YEARS_AHEAD = 5
-FIXED_FIELDS = {"id", "slug", "grain", "week_start", "catalog_stamp"}
+FIXED_FIELDS = {"id", "slug", "grain", "week_start", "quarter_shift", "catalog_stamp"}
 
 
 def find_plan(name: str) -> Plan:

@@ -20,7 +20,7 @@ from forecastapp.errors import UserError
 from forecastapp.tables.text import code_key
 
 BYTES_A_NODE = 900
-SKU_AMOUNTS = ("price", "cost", "lead_time", "litres", "kilos")
+SKU_AMOUNTS = ("price", "cost", "lead_time", "litres", "kilos", "units_per_case")
 
 
 class NodeInfo(NamedTuple):

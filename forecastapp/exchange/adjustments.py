@@ -21,12 +21,13 @@ from forecastapp.judgment.adjustments import adjust
 from forecastapp.judgment.drafts import Draft, DraftLine
 from forecastapp.judgment.independence import require_sight
 from forecastapp.judgment.stages import stages_of
+from forecastapp.tables.account import Reading
 from forecastapp.tables.layout.reading import table_of
 from forecastapp.tables.parsing import values
 from forecastapp.tables.parsing.dates import dates
 from forecastapp.tables.parsing.numbers import numbers
 from forecastapp.tables.sources.book import Book
-from forecastapp.tables.table import Choices, Layout, Reading, Table
+from forecastapp.tables.table import Choices, Layout, Table
 from forecastapp.tables.text import LONGEST_NOTE
 
 ADJUSTMENTS = Layout(

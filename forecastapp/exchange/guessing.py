@@ -1,9 +1,12 @@
 """A first guess at what a file holds and how to read it. The user sees the guess before anything is imported."""
 
+from dataclasses import replace
+
 from forecastapp.catalog.models import Plan
 from forecastapp.exchange.imports import KINDS
 from forecastapp.exchange.workbook import AS_EXPORTED
 from forecastapp.tables.layout.reading import header_of
+from forecastapp.tables.layout.rows.filtering import HEADINGS_NAME
 from forecastapp.tables.sources.book import Book
 from forecastapp.tables.table import Choices
 from forecastapp.tables.text import code_key
@@ -15,9 +18,10 @@ TELLING: dict[str, set[str]] = {
     "adjustments": {"judgment", "stage"},
     "sales": {"sku"},
     "events": {"start"},
-    "products": {"price", "cost", "lead_time", "litres", "kilos", "made_to_order", "replaces"},
+    "products": {"price", "cost", "lead_time", "litres", "kilos", "units_per_case", "made_to_order", "replaces"},
     "markets": set(),
 }
+REMEMBERED = ("mapping", "decimal", "dates", "table", "keep", "returns", "drop", "signs", "totals", "weeks")
 
 
 def guess_kind(book: Book) -> str:
@@ -27,6 +31,8 @@ def guess_kind(book: Book) -> str:
     if "sales" in headers and "adjustments" in headers and not headers["sales"].across:
         del headers["adjustments"]
     for kind, header in headers.items():
+        if kind in ("products", "markets") and header_of(book, KINDS["sales"].layout, by_values=True):
+            break
         if TELLING[kind] & header.roles.keys() or (
             kind in ("products", "markets") and len(header.roles) == len(header.names)
         ):
@@ -36,15 +42,27 @@ def guess_kind(book: Book) -> str:
 
 def remembered(plan: Plan, book: Book) -> tuple[str, Choices] | None:
     """The kind and choices of the latest import whose columns this file has too."""
-    texts = {code_key(" ".join(text.split())) for sheet in book.sheets.values() for row in sheet.head for text in row}
+    texts = _keys([row for sheet in book.sheets.values() for row in sheet.head])
     for record in plan.imports.filter(is_undone=False).order_by("-id")[:50]:
         old = Choices(**record.choices)
-        kept = Choices(old.mapping, old.sheet if old.sheet in book.sheets else "", decimal=old.decimal, dates=old.dates)
-        named = [
+        kept = Choices(**{name: getattr(old, name) for name in REMEMBERED})
+        filtered = {*old.keep, *old.returns, *old.drop} - {HEADINGS_NAME}
+        named = {
             code_key(header)
-            for header in (*record.headers, *old.mapping.values())
+            for header in (*record.headers, *old.mapping.values(), *filtered)
             if header and not header.startswith("column ")
-        ]
-        if kept != Choices() and named and set(named) <= texts:
+        }
+        if old.sheet in book.sheets:
+            kept = replace(kept, sheet=old.sheet)
+        # The titles above the header can be more or fewer this time.
+        if old.header_row and any(
+            named & _keys(sheet.head[old.header_row - 1 : old.header_row]) for sheet in book.sheets.values()
+        ):
+            kept = replace(kept, header_row=old.header_row)
+        if kept != Choices() and named and named <= texts:
             return record.kind, kept
     return None
+
+
+def _keys(rows: list[list[str]]) -> set[str]:
+    return {code_key(" ".join(text.split())) for row in rows for text in row}

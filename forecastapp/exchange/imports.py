@@ -8,17 +8,19 @@ from forecastapp.accounts.models import Actor
 from forecastapp.catalog.access import changing, log, require
 from forecastapp.catalog.actions import Action
 from forecastapp.catalog.models import Plan, Role
+from forecastapp.catalog.snapshot import catalog_of
 from forecastapp.errors import Caution, UserError
 from forecastapp.exchange import adjustments, events, forecasts, markets, orders, products, sales
 from forecastapp.exchange.changes import Before
 from forecastapp.exchange.models import Import
 from forecastapp.review.consequences import Standing
+from forecastapp.tables.account import Reading
 from forecastapp.tables.layout.reading import table_of
 from forecastapp.tables.parsing.numbers import numbers
 from forecastapp.tables.parsing.sales import SALES
 from forecastapp.tables.sources.book import Book
 from forecastapp.tables.sources.files import Content, open_book
-from forecastapp.tables.table import Choices, Layout, Reading, Table
+from forecastapp.tables.table import Choices, Layout, Table
 
 
 class Kind(NamedTuple):
@@ -61,7 +63,7 @@ def read(plan: Plan, book: Book, kind: str, choices: Choices, reading: Reading) 
     )
     if kind == "adjustments":
         return adjustments.read(book, settled, reading)
-    table = table_of(book, KINDS[kind].layout, settled, reading)
+    table = table_of(book, KINDS[kind].layout, settled, reading, catalog_of(plan).leaf_ids("product"))
     for role in {"quantity", "value"} & table.columns.keys():
         numbers(table, role)
     return table
@@ -73,7 +75,7 @@ def load(actor: Actor, plan: Plan, table: Table, kind: str, choices: Choices) ->
         before, standing = Before.of(plan), Standing.of(plan)
         sentences = KINDS[kind].load(actor, plan, table)
         changes = before.changes()
-        sentences += standing.consequences()
+        sentences += [*table.reading.cautions, *standing.consequences()]
         warnings = [each for each in sentences if isinstance(each, Caution)]
         details = {"source": table.source, "warnings": warnings} if changes.any() else {"scopes": []}
         entry = log(actor, plan, Action.IMPORT, f"{table.source}: {sentences[0]}", **details)
@@ -96,6 +98,6 @@ def report(sentences: list[str], reading: Reading) -> str:
         [
             f"Imported {sentences[0]}",
             *(f"Check: {each}" if isinstance(each, Caution) else each for each in sentences[1:]),
-            *reading.notes,
+            *reading.sentences(),
         ]
     )

@@ -4,12 +4,15 @@ from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
 
-from forecastapp.catalog.models import Node, Plan
-from forecastapp.catalog.placement import Placed, Source, place_leaves
+from forecastapp.catalog.models import NAME_LENGTH, Node, Plan
+from forecastapp.catalog.placement import Placed, Source, place_leaves, update_skus
 from forecastapp.catalog.snapshot import Catalog, catalog_of
+from forecastapp.engine.core.arrays import Ints
 from forecastapp.errors import Caution
 from forecastapp.figures import at_most, counted, first_few
 from forecastapp.history.sales import sold_last_year
+from forecastapp.tables.parsing.sales import SalesFile
+from forecastapp.tables.parsing.units import Packing
 from forecastapp.tables.table import Table
 from forecastapp.tables.text import Leaf, code_key
 
@@ -75,3 +78,32 @@ def _regrouped(old: Catalog, new: Catalog, dimension: str) -> list[str]:
         for (left, joined), count in moves.most_common()
     ]
     return at_most(MOST_NAMED, sentences, lambda more: f"And {counted(more, 'more change')} of group.")
+
+
+def packings_of(plan: Plan) -> dict[str, Packing]:
+    catalog = catalog_of(plan)
+    rows = catalog.skus[["sold_in", "units_per_case"]].itertuples()
+    return {code_key(catalog.nodes[sku].code): Packing(unit, per_case) for sku, unit, per_case in rows}
+
+
+def record_units(plan: Plan, skus: Ints, file: SalesFile) -> list[str]:
+    """The unit that each SKU is sold in is kept, so that a later file in another one does not pass unseen."""
+    if not any(file.units):
+        return []
+    before = catalog_of(plan).skus["sold_in"].loc[skus.tolist()].tolist()
+    update_skus(
+        plan,
+        {sku: {"sold_in": unit[:NAME_LENGTH]} for sku, unit in zip(skus.tolist(), file.units, strict=True) if unit},
+    )
+    changed = [
+        f"{sku.code} ({old} before, {new} now)"
+        for sku, old, new in zip(file.skus, before, file.units, strict=True)
+        if old and new and old != new[:NAME_LENGTH]
+    ]
+    remedy = (
+        "Before you import it, enter the units per case under Data › Products, or send all the history in one unit."
+    )
+    sentence = (
+        f"It gives {counted(len(changed), 'SKU')} in another unit than the stored sales: {first_few(changed)} {remedy}"
+    )
+    return [Caution(sentence)] if changed else []

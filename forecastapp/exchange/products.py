@@ -25,7 +25,20 @@ from forecastapp.tables.text import code_key
 PRODUCTS = Layout(
     "products",
     ("sku",),
-    ("name", "product_", "price", "cost", "lead_time", "litres", "kilos", "made_to_order", "end", "replaces", "share"),
+    (
+        "name",
+        "product_",
+        "price",
+        "cost",
+        "lead_time",
+        "litres",
+        "kilos",
+        "units_per_case",
+        "made_to_order",
+        "end",
+        "replaces",
+        "share",
+    ),
 )
 
 

@@ -12,7 +12,7 @@ from forecastapp.catalog.snapshot import catalog_of
 from forecastapp.engine.core.arrays import Bools, Ints, window, zero_filled
 from forecastapp.engine.core.periods import DEFAULT_HORIZON, Calendar, Grain
 from forecastapp.errors import Ambiguous, Caution, UserError
-from forecastapp.exchange.placing import place
+from forecastapp.exchange.placing import packings_of, place, record_units
 from forecastapp.exchange.sales_check import check_sales
 from forecastapp.figures import counted, decimal, first_few, quantity
 from forecastapp.forecasting.cycles import is_empty, open_cycle, standing_releases
@@ -30,7 +30,7 @@ def load(actor: Actor, plan: Plan, table: Table) -> list[str]:
         calendar = _settle_calendar(plan, table)
     if stored:
         table = _with_the_plans_markets(plan, table)
-    file = read_sales(table, calendar)
+    file = read_sales(table, calendar, packings_of(plan) if "unit" in table else {})
     source = Source(is_sales=True, is_past=stored is not None and file.last < stored.through)
     skus, regrouped = place(plan, table, "product", file.skus, source)
     markets, regrouped_markets = place(plan, table, "market", file.markets, source)
@@ -40,6 +40,7 @@ def load(actor: Actor, plan: Plan, table: Table) -> list[str]:
         f"{counted(file.rows, 'row')} for {counted(len(rows), 'series', 'series')}, "
         f"{calendar.span_title(file.first, file.last)}: {quantity(float(np.nansum(file.quantity)))} units{worth}."
     ]
+    sentences += record_units(plan, skus.ids, file)
     kept = []
     if stored:
         _check_extent(table, file, stored, rows)
@@ -63,7 +64,17 @@ def load(actor: Actor, plan: Plan, table: Table) -> list[str]:
         sentences += _markets_left_out(plan, stored, given, markets.ids, table.choices.replace)
     through = _last_complete(plan, file, stored, table.choices.through)
     through = through if changed.any() or table.choices.through or not stored else stored.through
-    sales = add_sales(actor, plan, given, through, table.source)
+    starts_late = _starts_late(file, stored, table.choices.partial)
+    sales = add_sales(actor, plan, given, through, table.source, starts_late)
+    if file.starts_late and starts_late and file.first == sales.first < through:
+        sentences.append(f"{calendar.title(file.first)} is covered only in part, so it is kept but not fitted.")
+    elif file.starts_late and sales.first < file.first <= through and np.isnan(given.stored[:, 0]).all():
+        sentences.append(
+            Caution(
+                f"It begins partway through {calendar.title(file.first)}, which counts as a whole "
+                f"{plan.grain}. Check that no days are missing."
+            )
+        )
     if skus.new:
         sentences.append(f"{counted(len(skus.new), 'new SKU')}: {first_few(skus.new)}")
     if stored and (new := list(filter(None, markets.new))):
@@ -114,9 +125,10 @@ def _settle_calendar(plan: Plan, table: Table) -> Calendar:
     """An empty plan takes its weekday from its first file, and its grain and fiscal year from the import's choices."""
     if table.choices.grain != plan.grain:
         plan.grain, plan.horizon, plan.lag, plan.fence = table.choices.grain, DEFAULT_HORIZON[table.choices.grain], 1, 0
-    plan.week_start = infer_calendar(table).week_start if plan.grain == Grain.WEEK else 0
+    found = infer_calendar(table)
+    plan.week_start, plan.quarter_shift = found.week_start if plan.grain == Grain.WEEK else 0, found.quarter_shift
     plan.fiscal_year_start = table.choices.fiscal_year_start
-    plan.save(update_fields=["grain", "horizon", "lag", "fence", "week_start", "fiscal_year_start"])
+    plan.save(update_fields=["grain", "horizon", "lag", "fence", "week_start", "quarter_shift", "fiscal_year_start"])
     return plan.calendar
 
 
@@ -159,12 +171,25 @@ def _settle_partial_periods(table: Table, file: SalesFile, stored: Sales, rows: 
             period = file.calendar.title(file.first + column)
             cause = f"{table.source} covers only part of {period}, which already has sales."
             raise Ambiguous(cause, "partial", PARTIAL)
+        if table.choices.partial == "skip":
+            amount, reading = float(np.nansum(file.quantity[:, column])), table.reading
+            reading.step(
+                f"Skipped the part of {file.calendar.title(file.first + column)}, which keeps what is stored", -amount
+            )
+            reading.went_in = float(np.nansum(file.quantity) - amount)
         for name, cells in {"quantity": file.quantity, **file.extras}.items():
             if table.choices.partial == "skip":
                 cells[:, column] = np.nan
             elif table.choices.partial == "add" and name != "fill_rate" and stored.extra(name) is not None:
                 cells[:, column] += np.nan_to_num(stored.cells(name, rows, file.first + column, 1)[:, 0])
     return [column for column, is_partial in ends.items() if is_partial and table.choices.partial != "replace"]
+
+
+def _starts_late(file: SalesFile, stored: Sales | None, partial: str) -> bool:
+    """Whether the plan's first period will be covered only in part."""
+    if stored is None or file.first < stored.first or (file.first == stored.first and partial == "replace"):
+        return file.starts_late
+    return stored.version.starts_late and (file.first > stored.first or file.starts_late)
 
 
 def _stored_and_absent(plan: Plan, stored: Sales, given: GivenCells, markets: Ints, kept: list[int]) -> Bools:

@@ -80,7 +80,7 @@ class Inputs:
     @cached_property
     def sold(self) -> Demand:
         def prepare() -> Demand:
-            demand = to_demand(padded(self.sales.until(self.origin), self.series), self.plan.calendar.season)
+            demand = to_demand(padded(self.sales.to_fit(self.origin), self.series), self.plan.calendar.season)
             demand.values[self.removed] = np.nan
             return self._in_groups(demand)
 

@@ -12,6 +12,7 @@ class SalesVersion(AppendOnly):
     bundle = models.ForeignKey(Bundle, models.RESTRICT, related_name="+")
     first_period = models.IntegerField()
     through = models.IntegerField()  # the last complete period
+    starts_late = models.BooleanField(default=False)  # whether the first period is covered only in part
     source = models.CharField(max_length=255)
     imported_by = models.CharField(max_length=150)
     imported_at = models.DateTimeField(auto_now_add=True)

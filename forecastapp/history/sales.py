@@ -82,6 +82,10 @@ class Sales:
     def until(self, origin: int) -> Floats:
         return self.quantity[:, : max(origin - self.first + 1, 0)]
 
+    def to_fit(self, origin: int) -> Floats:
+        """As `until`, without a first period that is covered only in part."""
+        return demand.without_first(self.until(origin)) if self.version.starts_late else self.until(origin)
+
     def actuals(self, first: int, count: int, series: int) -> Floats:
         """(series, count) as scored: NaN in periods that are unfinished, missing or still to come."""
         closed = self.through - self.first + 1
@@ -151,7 +155,9 @@ class GivenCells:
         return ~np.isnan(self.quantity) & ~np.isclose(self.stored, self.quantity, SAME_WITHIN, 0)
 
 
-def add_sales(actor: Actor, plan: Plan, given: GivenCells, through: int, source: str) -> Sales:
+def add_sales(
+    actor: Actor, plan: Plan, given: GivenCells, through: int, source: str, starts_late: bool = False
+) -> Sales:
     """Publish the stored sales with the given cells replaced. Call it inside `changing(plan)`."""
     rows, first, quantity, extras = given.rows, given.first, given.quantity, given.extras
     stored = current_sales(plan)
@@ -176,7 +182,8 @@ def add_sales(actor: Actor, plan: Plan, given: GivenCells, through: int, source:
     for name in EXTRAS:
         if (old := stored.extra(name) if stored else None) is not None or name in extras:
             arrays[name] = merged(old, extras.get(name))
-    if stored and (start, through) == (stored.first, stored.through) and stored.holds(arrays):
+    span = start, through, starts_late
+    if stored and span == (stored.first, stored.through, stored.version.starts_late) and stored.holds(arrays):
         return stored
     version = SalesVersion.objects.create(
         plan=plan,
@@ -184,6 +191,7 @@ def add_sales(actor: Actor, plan: Plan, given: GivenCells, through: int, source:
         bundle=bundles.store(plan, arrays),
         first_period=start,
         through=through,
+        starts_late=starts_late,
         source=source[:255],
         imported_by=actor.username,
     )

@@ -43,5 +43,5 @@ def _naive_errors(record: Record) -> Floats:
     """From the sales before the first period that is scored."""
     assert record.sales is not None
     season = record.plan.calendar.season
-    history = to_demand(record.sales.until(record.periods[0] - 1), season).values
+    history = to_demand(record.sales.to_fit(record.periods[0] - 1), season).values
     return padded(measures.naive_error(history, season), len(record.catalog))

@@ -3,13 +3,23 @@
 import re
 from collections.abc import Callable, Hashable
 from dataclasses import dataclass, field
-from typing import Any, NamedTuple, NoReturn
+from typing import Any, NoReturn
 
 import numpy as np
 import pandas as pd
 
-from forecastapp.engine.core.arrays import Bools, Ints
+from forecastapp.engine.core.arrays import Bools, Floats, Ints
 from forecastapp.errors import UserError
+from forecastapp.tables.account import Reading
+
+# The values that some of the `Choices` can have, and what each says.
+SIGNS = {"turn": "they are sales, as a stock ledger gives them", "keep": "they are returns"}
+TOTALS = {
+    "skip": "they are totals",
+    "keep": "they are products like the rest",
+    "only": "they are the products, and the rest their parts",
+}
+WEEKS = {"start": "the first days of weeks", "end": "the last days of weeks", "day": "single days"}
 
 
 @dataclass(frozen=True)
@@ -20,6 +30,11 @@ class Layout:
     required: tuple[str, ...]
     optional: tuple[str, ...]
     amounts: tuple[str, ...] = ()  # what is given for each period. Where a file does not say, it is the first.
+
+    @property
+    def is_sales(self) -> bool:
+        """Sales come from other systems, so their values are weighed as well as their headers."""
+        return self.kind == "sales"
 
     @property
     def optional_headers(self) -> list[str]:
@@ -48,6 +63,16 @@ class Choices:
     dates: str = ""  # dmy, mdy or ymd
     grain: str = ""
     fiscal_year_start: int = 0
+    header_row: int = 0  # counted from 1
+    table: str = ""  # which of several on the sheet: its title or number, or all
+    # By a column's header, the values whose rows count, are returns, or are left out. Where `keep` names a column and
+    # `drop` does not, all its other values are left out. Otherwise they are judged by what they say.
+    keep: dict[str, list[str]] = field(default_factory=dict)
+    returns: dict[str, list[str]] = field(default_factory=dict)
+    drop: dict[str, list[str]] = field(default_factory=dict)
+    signs: str = ""  # keep or turn
+    totals: str = ""  # for rows that are the sum of others: skip, keep or only
+    weeks: str = ""  # what dates a week apart stand for: start, end or day
     through: str = ""
     partial: str = ""  # what to do with part of a stored period: add, replace or skip
     conflicts: str = ""  # and with cells changed since a workbook was made: keep or overwrite
@@ -67,30 +92,15 @@ class Choices:
             mapping[role.strip().lower()] = header.strip()
         return mapping
 
-
-class Seen(NamedTuple):
-    header: str
-    role: str
-    samples: list[str]
-
-
-@dataclass
-class Reading:
-    """What was understood, as far as the reading got."""
-
-    sheets: list[str] = field(default_factory=list)
-    sheet: str = ""
-    shape: str = ""
-    columns: list[Seen] = field(default_factory=list)
-    notes: list[str] = field(default_factory=list)
-    offers: list[str] = field(default_factory=list)  # those of the `Choices` that would make a difference here
-
-    def offer(self, choice: str) -> None:
-        self.offers.append(choice)
-
-    def note(self, text: str) -> None:
-        if text not in self.notes:
-            self.notes.append(text)
+    @staticmethod
+    def parse_values(pairs: list[str], option: str) -> dict[str, list[str]]:
+        values: dict[str, list[str]] = {}
+        for pair in pairs:
+            header, equals, value = pair.partition("=")
+            if not equals:
+                raise UserError(f"--{option} takes COLUMN=VALUE, such as Status=Shipped, not “{pair}”.")
+            values.setdefault(header.strip(), []).append(value.strip())
+        return values
 
 
 @dataclass(frozen=True)
@@ -102,6 +112,7 @@ class Column:
     codes: Ints  # for each row, its place in `texts`
     exact: Bools  # for each text, whether it comes from a number cell
     place: Callable[[int], str]  # of a row's cell in the file
+    signs: Floats | None = None  # for each row: −1 where its number is to be turned
 
     @property
     def blank(self) -> Bools:
@@ -119,6 +130,7 @@ class Column:
             codes.astype(np.int32),
             self.exact[used],
             lambda row: self.place(int(rows[row])),
+            None if self.signs is None else self.signs[rows],
         )
 
 

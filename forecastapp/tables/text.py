@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from functools import lru_cache
 from typing import NamedTuple
 
 from forecastapp.errors import UserError
@@ -20,6 +21,7 @@ class Leaf(NamedTuple):
     groups: tuple[str, ...]  # from the top down
 
 
+@lru_cache(maxsize=2**14)
 def code_key(code: str) -> str:
     """Case, outer spaces and no-break spaces do not make a new code."""
     return unicodedata.normalize("NFC", code).replace("\u00a0", " ").strip().casefold()
@@ -39,12 +41,21 @@ def check_note(text: str) -> None:
         raise UserError(f"Keep the note to {LONGEST_NOTE:,} characters of plain text.")
 
 
+@lru_cache(maxsize=2**14)
 def folded(text: str) -> str:
     """With no case and no accents."""
     plain = unicodedata.normalize("NFKD", text.casefold().translate(_LETTERS))
     return plain if plain.isascii() else "".join(each for each in plain if not unicodedata.combining(each))
 
 
+@lru_cache(maxsize=2**14)
+def words(text: str) -> str:
+    """Folded, with one space between words: “OrderDate_2” gives “order date 2”."""
+    apart = re.sub(r"(?<=[a-z])(?=[A-Z][a-z]|ID\b)", " ", text[:LONGEST_TEXT])
+    return " ".join(re.findall(r"[^\W_]+|[%€$£]", folded(apart)))
+
+
+@lru_cache(maxsize=2**14)
 def header_key(header: str) -> str:
     """Its letters and digits, without a unit in brackets."""
     return re.sub(r"\(.*\)|\[.*\]|[\W_]", "", folded(header)) or re.sub(r"[\W_]", "", folded(header))

@@ -9,16 +9,31 @@ from forecastapp.errors import UserError
 from forecastapp.tables.parsing.numbers import MARKS
 from forecastapp.tables.parsing.period_labels import ORDERS
 from forecastapp.tables.sources.files import Content
-from forecastapp.tables.table import Choices
+from forecastapp.tables.table import SIGNS, TOTALS, WEEKS, Choices
+
+VALUE_OPTIONS = {
+    "keep": "read only the rows with this value; repeat it for several",
+    "returns": "take the rows with this value off, as returns",
+    "drop": "leave out the rows with this value",
+}
 
 
 def add_file_options(parser: ArgumentParser) -> None:
-    parser.add_argument("file", type=Path, metavar="FILE", help="CSV, TSV, xlsx, xlsm, xls or ods; it may be gzipped")
+    parser.add_argument(
+        "file", type=Path, metavar="FILE", help="CSV, TSV, xlsx, xlsm, xls, ods or Parquet; it may be gzipped"
+    )
     group = parser.add_argument_group("where the file does not say")
     group.add_argument(
         "--map", action="append", default=[], metavar="ROLE=COLUMN", help="no column leaves the role out"
     )
+    for option, meaning in VALUE_OPTIONS.items():
+        group.add_argument(f"--{option}", action="append", default=[], metavar="COLUMN=VALUE", help=meaning)
     group.add_argument("--sheet", metavar="NAME")
+    group.add_argument("--table", metavar="NAME", help="of several on the sheet: its title or number, or all")
+    group.add_argument("--header-row", type=int, metavar="N")
+    group.add_argument("--signs", choices=SIGNS, help="turn them, where sales are given as negative")
+    group.add_argument("--totals", choices=TOTALS, help="for rows that are the sum of others")
+    group.add_argument("--weeks", choices=WEEKS, help="whether dates a week apart start weeks, end them, or are days")
     group.add_argument("--encoding", metavar="NAME")
     group.add_argument("--decimal", choices=MARKS)
     group.add_argument("--dates", choices=ORDERS)
@@ -29,6 +44,7 @@ def add_file_options(parser: ArgumentParser) -> None:
 
 def choices_of(options: dict[str, Any]) -> Choices:
     mapping = Choices.parse_mapping(options["map"])
+    options = options | {option: Choices.parse_values(options[option], option) for option in VALUE_OPTIONS}
     return Choices(mapping, **{field.name: options[field.name] for field in fields(Choices) if options.get(field.name)})
 
 

@@ -8,7 +8,7 @@ from datetime import date
 import numpy as np
 import pandas as pd
 
-from forecastapp.engine.core.demand import Demand, to_demand
+from forecastapp.engine.core.demand import Demand, to_demand, without_first
 from forecastapp.engine.statistical import forecast as engine
 from forecastapp.engine.statistical.assignment import Assignment, Choice
 from forecastapp.errors import UserError
@@ -22,7 +22,8 @@ def forecast_file(file: SalesFile, horizon: int, method: str, today: date) -> It
     calendar, origin = file.calendar, file.last_complete(today)
     if origin < file.first:
         raise UserError(f"The file has no complete {calendar.grain} to forecast from. Add earlier sales.")
-    demand = to_demand(file.quantity[:, : origin - file.first + 1], calendar.season)
+    sales = file.quantity[:, : origin - file.first + 1]
+    demand = to_demand(without_first(sales) if file.starts_late else sales, calendar.season)
     _, groups = np.unique(["/".join(sku.groups).casefold() for sku in file.skus], return_inverse=True)
     result = forecast_demand(demand.in_groups(groups[file.series_sku]), horizon, method)
     keys = {

@@ -22,10 +22,11 @@ from forecastapp.forecasting.cycles import is_empty
 from forecastapp.history.sales import current_sales
 from forecastapp.jobs import running
 from forecastapp.jobs.models import Job, State
+from forecastapp.tables.account import Reading
 from forecastapp.tables.parsing.sales import infer_calendar
 from forecastapp.tables.sources.book import Book
 from forecastapp.tables.sources.files import check_size, open_book
-from forecastapp.tables.table import Choices, Reading, Table
+from forecastapp.tables.table import Choices, Table
 from forecastapp.workflows.run import start_run
 
 PART_BYTES = 2**23
@@ -164,7 +165,8 @@ def _preview(upload: Upload) -> Callable[[], str]:
                 preview.warnings = [each for each in sentences if isinstance(each, Caution)]
                 transaction.set_rollback(True)
             upload.plan.refresh_from_db()
-        Upload.objects.filter(id=upload.id).update(kind=upload.kind, choices=upload.choices, preview=asdict(preview))
+        stored = vars(preview) | {"reading": preview.reading.stored(preview.problem)}
+        Upload.objects.filter(id=upload.id).update(kind=upload.kind, choices=upload.choices, preview=stored)
         return f"Read {upload.name}."
 
     return publish

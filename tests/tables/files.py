@@ -2,10 +2,13 @@
 
 import io
 from datetime import date
+from html import escape
 
 import numpy as np
 import openpyxl
 import pandas as pd
+import pyarrow as pa
+import pyarrow.parquet as pq
 import xlwt
 
 from forecastapp.tables.layout.reading import read_table
@@ -27,6 +30,32 @@ def cells(content, of="quantity", **choices):
         key = "/".join([*sku.groups, sku.code]) + (f"@{market}" if market else "")
         found[f"{key} {file.calendar.label(file.first + column)}"] = amounts[row, column]
     return found
+
+
+def spreadsheet_xml(rows, title="Sheet1"):
+    """Blank cells are left out, as Excel leaves them."""
+
+    def cell(number, value):
+        kind = "DateTime" if isinstance(value, date) else "String" if isinstance(value, str) else "Number"
+        text = f"{value}T00:00:00.000" if kind == "DateTime" else escape(str(value))
+        return f'<Cell ss:Index="{number}"><Data ss:Type="{kind}">{text}</Data></Cell>' if value != "" else ""
+
+    body = "".join(f"<Row>{''.join(cell(*each) for each in enumerate(row, 1))}</Row>\n" for row in rows)
+    space = "urn:schemas-microsoft-com:office:spreadsheet"
+    return (
+        f'<?xml version="1.0"?>\n<Workbook xmlns="{space}" xmlns:ss="{space}">'
+        f'<Worksheet ss:Name="{title}"><Table>{body}</Table></Worksheet></Workbook>'
+    )
+
+
+def html_table(rows):
+    body = "".join(f"<tr>{''.join(f'<td>{escape(str(cell))}</td>' for cell in row)}</tr>\n" for row in rows)
+    return f"<html><body><table border=1>{body}</table></body></html>"
+
+
+def parquet(columns):
+    pq.write_table(pa.table(columns), file := io.BytesIO())
+    return file.getvalue()
 
 
 def workbook(kind="xlsx", **sheets):

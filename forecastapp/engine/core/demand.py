@@ -72,6 +72,11 @@ def from_first_sale(values: Floats) -> Floats:
     return np.where(np.maximum.accumulate(values > 0, axis=1), values, np.nan)
 
 
+def without_first(sales: Floats) -> Floats:
+    """The first period is made missing, unless it is all that there is."""
+    return np.where(np.arange(sales.shape[1]) == 0, np.nan, sales) if (sales[:, 1:] > 0).any() else sales
+
+
 def missing_periods(sales: Floats) -> Bools:
     """Periods that are absent for every series are missing data, not a time without sales."""
     return np.asarray(np.isnan(sales).all(axis=0))

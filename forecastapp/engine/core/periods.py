@@ -63,6 +63,7 @@ class Calendar:
     grain: str
     week_start: int = 0  # Monday is 0
     fiscal_year_start: int = 1  # January is 1
+    quarter_shift: int = 0  # the months by which quarters start later than the calendar's: 0, 1 or 2
 
     def __post_init__(self) -> None:
         Grain(self.grain)
@@ -71,15 +72,20 @@ class Calendar:
     def season(self) -> int:
         return PERIODS_A_YEAR[self.grain]
 
+    @property
+    def example(self) -> str:
+        shifted = f"2026-0{1 + self.quarter_shift}-01, the quarter's first day"
+        return shifted if self.quarter_shift else EXAMPLE_LABEL[self.grain]
+
     def period_of(self, day: date) -> int:
         if self.grain == Grain.WEEK:
             return (day.toordinal() - 1 - self.week_start) // 7
-        return (day.year * 12 + day.month - 1) // (12 // self.season)
+        return (day.year * 12 + day.month - 1 - self.quarter_shift) // (12 // self.season)
 
     def first_day(self, period: int) -> date:
         if self.grain == Grain.WEEK:
             return date.fromordinal(period * 7 + 1 + self.week_start)
-        year, month = divmod(period * (12 // self.season), 12)
+        year, month = divmod(period * (12 // self.season) + self.quarter_shift, 12)
         return date(year, month + 1, 1)
 
     def last_day(self, period: int) -> date:
@@ -96,14 +102,15 @@ class Calendar:
         """As written in files, URLs and commands."""
         day = self.first_day(period)
         if self.grain == Grain.QUARTER:
-            return f"{day.year}-Q{period % 4 + 1}"
+            return day.isoformat() if self.quarter_shift else f"{day.year}-Q{period % 4 + 1}"
         return day.isoformat() if self.grain == Grain.WEEK else f"{day:%Y-%m}"
 
     def title(self, period: int) -> str:
         """As shown on a page."""
         day = self.first_day(period)
         if self.grain == Grain.QUARTER:
-            return f"Q{period % 4 + 1} {day.year}"
+            last = self.last_day(period)
+            return f"{day:%b}–{last:%b %Y}" if self.quarter_shift else f"Q{period % 4 + 1} {day.year}"
         return f"{day.day} {day:%b %Y}" if self.grain == Grain.WEEK else f"{day:%b %Y}"
 
     def season_title(self, period: int) -> str:
@@ -117,8 +124,8 @@ class Calendar:
 
     def parse(self, text: str) -> int:
         span, day = read_standard_label(text) or (None, None)
-        if day is None or span not in ("day", self.grain):
-            raise UserError(f"“{text}” is not a {self.grain}. Write it like {EXAMPLE_LABEL[self.grain]}.")
+        if day is None or span not in ("day", "day" if self.quarter_shift else self.grain):
+            raise UserError(f"“{text}” is not a {self.grain}. Write it like {self.example}.")
         return self.period_of(day)
 
     def fiscal_quarter(self, period: int) -> tuple[int, int]:

@@ -98,6 +98,8 @@ def bars(labels: Sequence[str], values: Iterable[float], colour: str, suffix: st
 
 def over_time(calendar: Calendar, traces: list[Figure]) -> Figure:
     hover = {Grain.WEEK: "%-d %b %Y", Grain.MONTH: "%b %Y", Grain.QUARTER: "Q%q %Y"}[Grain(calendar.grain)]
+    if calendar.quarter_shift:  # the chart knows only the calendar's quarters
+        hover = "Quarter from %b %Y"
     days = sorted({day for trace in traces for day in trace["x"]})
     # Left to itself, Plotly marks a short axis in days, or even seconds.
     ticks = {"tickvals": days, "tickformat": hover} if len(days) <= MOST_PERIODS_ALL_MARKED else {}

@@ -31,6 +31,7 @@ class SkuForm(InputForm):
     lead_time = NumberField(required=False, label="Lead time, in periods")
     litres = NumberField(required=False, label="Litres in a unit")
     kilos = NumberField(required=False, label="Kilos in a unit")
+    units_per_case = NumberField(required=False, help_text="Sales that a file gives in cases are multiplied by it.")
     end = date_field("Sold until", required=False)
     made_to_order = forms.BooleanField(required=False, label="Made to order, so never forecast")
 

@@ -24,6 +24,8 @@ register.filter("signed", lambda value: figures.quantity(value, signed=True))
 register.filter("signed_percent", lambda value: figures.percent(value, signed=True))
 register.filter("signed_decimal", lambda value: figures.decimal(value, signed=True))
 register.filter("without_options", lambda message: re.sub(r" \(--[^)]*\)", "", message))
+register.filter("amount", figures.amount)
+register.filter("after_equals", lambda pair: pair.partition("=")[2])
 register.filter("is_missing", figures.is_missing)
 register.filter("period", lambda period, plan: plan.calendar.title(period))
 

@@ -1,45 +1,70 @@
 """The one way from a file to a table: whatever its format, its language and the way that it is laid out."""
 
+from collections.abc import Collection
 from dataclasses import replace
 
+import numpy as np
+
 from forecastapp.errors import Ambiguous, UserError
-from forecastapp.figures import counted
+from forecastapp.figures import counted, first_few
+from forecastapp.tables.account import Reading
+from forecastapp.tables.layout import several_tables
+from forecastapp.tables.layout.across import DEEPEST_HEADER
 from forecastapp.tables.layout.body import Body
-from forecastapp.tables.layout.headers import Header, find_header, roles_of
+from forecastapp.tables.layout.finding import find_header, shape
+from forecastapp.tables.layout.header import Header
+from forecastapp.tables.layout.sheet_view import View
 from forecastapp.tables.layout.tidying import tidy
 from forecastapp.tables.layout.unpivot import WideBody
-from forecastapp.tables.limits import MOST_COLUMNS
+from forecastapp.tables.meaning.candidates import is_money
+from forecastapp.tables.meaning.profiles import Profile, spread
+from forecastapp.tables.meaning.value_words import Sense, measure_of
 from forecastapp.tables.sources.book import Book
 from forecastapp.tables.sources.delimited import Sheet
 from forecastapp.tables.sources.files import Content, open_book
-from forecastapp.tables.table import Choices, Layout, Reading, Seen, Table
+from forecastapp.tables.table import Choices, Layout, Table
 from forecastapp.tables.text import code_key, header_key
 
-MOST_COLUMNS_SHOWN = 40
+ROLE_WORDS = {"sku": "the SKU", "period": "the date of the sale", "quantity": "the units sold"}
 
 
 def read_table(content: Content, source: str, layout: Layout, choices: Choices) -> Table:
     return table_of(open_book(content, source, choices.encoding), layout, choices, Reading())
 
 
-def table_of(book: Book, layout: Layout, choices: Choices, reading: Reading) -> Table:
-    """`reading` is filled in on the way, so that it shows what was understood even if this fails."""
+def table_of(book: Book, layout: Layout, choices: Choices, reading: Reading, known: Collection[str] = ()) -> Table:
+    """`reading` is filled in on the way, so that it shows what was understood even if this fails.
+
+    `known` holds the `code_key` of the plan's SKUs, which can tell their column from others.
+    """
     choices = replace(choices, mapping=_by_role(choices.mapping, layout))
     reading.sheets = [name for name in book.sheets if name and name not in book.hidden]
     reading.sheet = _choose_sheet(book, layout, choices)
-    sheet, header = _shape(book.sheets[reading.sheet], layout, choices.mapping)
     source = f"{book.source}, sheet “{reading.sheet}”" if len(reading.sheets) > 1 else book.source
-    _describe(book, sheet, header, reading)
-    _check(header, source, layout, choices.mapping)
-    body = (WideBody if header.across else Body)(sheet, header, source, layout, choices, reading)
+    whole = book.sheets[reading.sheet]
+    view = View(whole, *_from_header_row(whole, layout, choices, known, source), reading)
+    _show(view)
+    repeated = _settle_table(view, layout, choices, known, source) if layout.is_sales and not choices.as_given else []
+    sheet, header = view.sheet, view.header
+    _describe(book, view)
+    _check(view, source, layout, choices.mapping)
+    body = (WideBody if header.across else Body)(sheet, header, source, layout, choices, reading, skipped=view.skipped)
+    body.skip(np.isin(body.rows, repeated), "repeating the header")
     tidy(body)
+    if layout.is_sales and "quantity" not in choices.mapping:
+        _warn_of_money(body)
     return body.table()
 
 
-def header_of(book: Book, layout: Layout) -> Header | None:
-    """Of the first sheet that has all that this kind of file needs."""
-    headers = (_shape(book.sheets[name], layout, {})[1] for name in _filled(book))
-    return next((header for header in headers if not header.missing(layout)), None)
+def header_of(book: Book, layout: Layout, by_values: bool = False) -> Header | None:
+    """Of the first sheet that has all that this kind of file needs: by its header's words, or by its values too."""
+    for name in _filled(book):
+        header = find_header(book.sheets[name], layout, {})
+        if header.missing(layout) and (by_values or not layout.is_sales):
+            header = shape(book.sheets[name], layout, {})[1]
+        if not set(header.missing(layout)) - header.rivals.keys():
+            return header
+    return None
 
 
 def _by_role(mapping: dict[str, str], layout: Layout) -> dict[str, str]:
@@ -68,69 +93,103 @@ def _choose_sheet(book: Book, layout: Layout, choices: Choices) -> str:
             + (f"Choose from {', '.join(names)}." if names[0] else "Leave that option out.")
         )
     if len(names) > 1:
-        names = [
-            name for name in names if not _shape(book.sheets[name], layout, choices.mapping)[1].missing(layout)
-        ] or names
+        shapes = {name: shape(book.sheets[name], layout, choices.mapping) for name in names}
+        fitting = [
+            name for name, (_, header) in shapes.items() if not set(header.missing(layout)) - header.rivals.keys()
+        ]
+        usual = [
+            name
+            for name in fitting
+            if not find_header(shapes[name][0], layout, choices.mapping).missing(layout) or shapes[name][0].is_turned
+        ]
+        names = usual or fitting or names
     if len(names) > 1:
         answers = {name: counted(len(book.sheets[name].cells), "row") for name in names}
         raise Ambiguous(f"{book.source} has several sheets that could hold the {layout.kind}.", "sheet", answers)
     return names[0]
 
 
-def _shape(sheet: Sheet, layout: Layout, mapping: dict[str, str]) -> tuple[Sheet, Header]:
-    """With SKUs across, the sheet is turned so that its periods are."""
-    header = find_header(sheet, layout, mapping)
-    if (
-        not header.missing(layout)
-        or not layout.amounts
-        or "sku" in (*mapping, *header.roles)
-        or len(sheet.cells) > MOST_COLUMNS
-    ):
-        return sheet, header
-    turned = sheet.turned()
-    other = find_header(turned, layout, {})
-    labels = list(other.across.values())
-    if len(labels) < 2 or len(set(labels)) < len(labels):
-        return sheet, header
-    named = [place for place in range(min(other.across)) if turned.cells[other.row + 1 :, place].any()]
-    skus = turned.texts[turned.cells[other.row + 1 :, named[-1]]].tolist() if named else []
-    # Columns such as “Quantity” are measures of a total, not SKUs.
-    if 2 * len(roles_of(skus, layout, {})) >= sum(map(bool, skus)) or sum(map(bool, skus)) < 2:
-        return sheet, header
-    roles = {role: place for role, place in other.roles.items() if role != "year"}
-    return turned, replace(
-        other,
-        roles=roles
-        if "sku" in roles
-        else {role: place for role, place in roles.items() if place != named[-1]} | {"sku": named[-1]},
+def _from_header_row(
+    whole: Sheet, layout: Layout, choices: Choices, known: Collection[str], source: str
+) -> tuple[Sheet, Header]:
+    if not choices.header_row:
+        return shape(whole, layout, choices.mapping, known)
+    row, (rows, columns) = choices.header_row - 1, whole.cells.shape
+    if not 0 <= row < rows or not whole.cells[row].any():
+        raise UserError(
+            f"{source}, row {row + 1}: it is empty, so it is not the header. Choose another (--header-row)."
+        )
+    top = max(row + 1 - DEEPEST_HEADER, 0)
+    return shape(whole.part(range(top, rows), range(columns)), layout, choices.mapping, known, row - top)
+
+
+def _show(view: View) -> None:
+    reading = view.reading
+    reading.shape = (
+        "SKUs across" if view.sheet.is_turned else "Periods across" if view.header.across else "A row for each entry"
     )
+    reading.columns, reading.draw = list(view.choosable().values()), view.draw
 
 
-def _describe(book: Book, sheet: Sheet, header: Header, reading: Reading) -> None:
-    reading.shape = "SKUs across" if sheet.is_turned else "Periods across" if header.across else "A row for each entry"
-    roles = {place: role for role, place in header.roles.items()}
-    for place, name in enumerate(header.names):
-        samples = list(dict.fromkeys(row[place][:40] for row in sheet.head[header.row + 1 :] if row[place]))[:3]
-        if (
-            (samples or place in roles)
-            and place not in header.across
-            and (len(reading.columns) < MOST_COLUMNS_SHOWN or place in roles)
-        ):
-            reading.columns.append(Seen(name, roles.get(place, ""), samples))
-    if guessed := [
-        f"“{header.names[place]}” as {role}"
-        for role, place in header.roles.items()
-        if header_key(header.names[place]) != role.replace("_", "")
-    ]:
+def _settle_table(view: View, layout: Layout, choices: Choices, known: Collection[str], source: str) -> list[int]:
+    """Narrows the view to one of the sheet's tables. If all are read, gives the rows of the further headers."""
+
+    def header_in(part: Sheet) -> Header | None:
+        header = shape(part, layout, choices.mapping, known)[1]
+        return None if set(header.missing(layout)) - header.rivals.keys() else header
+
+    sheet = view.sheet.turned() if view.sheet.is_turned else view.sheet
+    header = find_header(sheet, layout, choices.mapping) if view.sheet.is_turned else view.header
+    parts = several_tables.parts_of_sheet(sheet, header, header_in)
+    if choices.header_row:  # the user has said which table
+        choices = replace(
+            choices, table=choices.table or "1" * (len(parts) > 1 and not several_tables.are_pages(parts))
+        )
+    if len(parts := several_tables.choose(parts, choices.table, source, view.reading)) == 1:
+        row = choices.header_row - 1 - parts[0].sheet.top
+        view.sheet, view.header = shape(
+            parts[0].sheet, layout, choices.mapping, known, row if 0 <= row < DEEPEST_HEADER else None
+        )
+        _show(view)
+    if view.sheet.is_turned:
+        return []
+    further = [each for each in parts[1:] if each.header]
+    return [
+        each.sheet.top - sheet.top + row
+        for each in further
+        if each.header
+        for row in range(each.header.first_row, each.header.row + 1)
+    ]
+
+
+def _describe(book: Book, view: View) -> None:
+    header, reading = view.header, view.reading
+    if header.export.name:
+        reading.note(f"Recognised as {header.export.name}.")
+    if not view.sheet.is_turned and (
+        guessed := [
+            f"“{header.names[place]}” as {role}"
+            for role, place in header.roles.items()
+            if header_key(header.names[place]) != role.replace("_", "")
+        ]
+    ):
         reading.note(f"Read {', '.join(guessed)}.")
-    if not sheet.is_turned and not header.across and (above := sum(any(row) for row in sheet.head[: header.row])):
-        reading.note(f"Skipped {counted(above, 'row')} above the header.")
+    above = (
+        view.whole.cells[: view.sheet.top + header.first_row]
+        if not view.sheet.is_turned
+        else view.whole.cells[: view.header_row]
+    )
+    if (count := int(above.any(axis=1).sum())) and not reading.tables:
+        reading.note(f"Skipped {counted(count, 'row')} above the header.")
+    if others := [f"“{name}”" for name, sheet in book.sheets.items() if name != reading.sheet and sheet.cells.any()]:
+        reading.note(f"Only the sheet “{reading.sheet}” is read, and not {first_few(others)}")
     if book.encoding:
         reading.note(f"The text is not UTF-8, and was read as {book.encoding}.")
 
 
-def _check(header: Header, source: str, layout: Layout, mapping: dict[str, str]) -> None:
-    place = f"{source}, row {header.row + 1}"
+def _check(view: View, source: str, layout: Layout, mapping: dict[str, str]) -> None:
+    header = view.header
+    place = f"{source}, row {view.header_row + 1}"
     listed = ", ".join(f"“{name[:30]}”" for name in header.names[:12])
     for role, name in mapping.items():
         if name and role not in header.roles and not (header.across and role in layout.amounts):
@@ -140,8 +199,39 @@ def _check(header: Header, source: str, layout: Layout, mapping: dict[str, str])
             name.casefold().startswith(f"{header.names[column].casefold()} (column ") for name in header.names
         ):
             raise UserError(f"{place}: two columns are called “{header.names[column]}”. Rename or remove one.")
+    for role, rivals in header.rivals.items():
+        answers = {f"{role}={each.header}": each.examples for each in rivals[:8]}
+        raise Ambiguous(f"{source}: more than one column could be {ROLE_WORDS[role]}.", "map", answers)
     if missing := header.missing(layout):
+        money = header.roles.get("value") if missing[0] == "quantity" else None
+        hint = (
+            f" “{header.names[money]}” is taken for money; choose it to forecast money instead of units."
+            if money is not None
+            else ""
+        )
         raise UserError(
             f"{place}: there is no “{missing[0]}” column, only {listed}. "
-            f"Say which it is (--map {missing[0]}=COLUMN), or add it."
+            f"Say which it is (--map {missing[0]}=COLUMN), or add it.{hint}"
+        )
+
+
+def _warn_of_money(body: Body) -> None:
+    """A company can forecast in money, but must know that it does."""
+    header, places = body.header, body.amount_places("quantity")
+    columns = [Profile(body.sheet, spread(body.rows, 2000), place, header.names[place]) for place in places[:3]]
+    titles = [text for texts in body.sheet.head[: header.row] for text in texts if text] if header.across else []
+    senses = {measure_of(text) for text in (*titles, *(header.names[place] for place in places[:1]))}
+    if body.measures or body.choices.as_given or not len(body.rows):
+        return
+    if any(each.has_currency for each in columns) or (
+        Sense.COUNT not in senses
+        and (
+            Sense.MONEY in senses
+            or (not header.across and (columns[0].has_cents or is_money(header.profiles[places[0]], header.profiles)))
+        )
+    ):
+        what = "The amounts look" if header.across else f"“{columns[0].header}” looks"
+        body.reading.warn(
+            f"{what} like money. Those figures go in as units, so the forecast will be in that currency. "
+            "To forecast units, export the quantities."
         )

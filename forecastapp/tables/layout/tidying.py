@@ -1,18 +1,15 @@
-"""What a report has besides its data: notes, repeated headers, totals, and labels given only on their first row."""
+"""Narrowing a body down to its data. The order of the steps matters, and each says why."""
 
 import re
-from dataclasses import replace
 
 import numpy as np
-import pandas as pd
 
-from forecastapp.engine.core.arrays import Bools, Ints
+from forecastapp.engine.core.arrays import Bools
 from forecastapp.tables.layout.body import Body
-from forecastapp.tables.layout.totals import total_rows
+from forecastapp.tables.layout.rows import blanks, headings, signs, totals
+from forecastapp.tables.layout.rows.companions import skip_companions
+from forecastapp.tables.layout.rows.filtering import Filters
 from forecastapp.tables.parsing.period_labels import is_label
-from forecastapp.tables.table import Column
-
-CELL_ROLES = ("sku", "market", "year", "period", "lag")
 
 
 def tidy(body: Body) -> None:
@@ -20,19 +17,34 @@ def tidy(body: Body) -> None:
         return
     # Where a row can name a group, a blank means all.
     may_fill = not body.choices.as_given and "product" not in body.layout.optional
+    is_report = body.layout.is_sales and not body.choices.as_given
     body.skip(body.key.where(lambda text: text == body.key.header), "repeating the header")
+    if is_report:
+        headings.read_headings(body)
+        skip_companions(body)
+    filters = Filters(body)
+    if may_fill and filters.figure_places:  # before the row that names the SKU can go
+        blanks.fill_over_figures(body, filters.figure_places)
     if body.amount_places():
         idle = _without_amounts(body)
         if may_fill:
-            _fill_groups(body, named_on=idle)
+            blanks.fill_groups(body, named_on=idle)
         body.skip(idle, "with no amounts")
     else:
         body.skip(_footer(body), "of notes")
+    # One key figure can be the sum of others, whereas a subtotal covers rows of every status.
+    filters.apply(early=True)
     if len(body.rows) and body.labels.keys() & {"sku", "product"}:
-        body.skip(total_rows(body), "of totals")
+        totals.skip_totals(body)
+    if is_report and len(body.rows):
+        blanks.fill_further_lines(body)
     if may_fill and len(body.rows):
-        _fill_groups(body, named_on=np.ones(len(body.rows), dtype=bool))
-        _fill_keys(body)
+        blanks.fill_groups(body, named_on=np.ones(len(body.rows), dtype=bool))
+        blanks.fill_keys(body)
+    filters.apply(early=False)
+    if is_report and len(body.rows):
+        blanks.settle_the_rest(body)
+        signs.settle_signs(body, filters.returns, filters.names_the_sales)
 
 
 def _without_amounts(body: Body) -> Bools:
@@ -53,42 +65,3 @@ def _footer(body: Body) -> Bools:
     after_a_gap = np.logical_or.accumulate(np.diff(body.rows, prepend=body.rows[:1]) > 1)
     to_the_end = np.logical_and.accumulate(alone[::-1])[::-1]
     return after_a_gap & to_the_end & (len(body.labels) > 1) & body.key.where(lambda text: " " in text or not text)
-
-
-def _fill_groups(body: Body, named_on: Bools) -> None:
-    """The levels that any of those rows name. A group can have a row of its own, above its SKUs."""
-    for role in sorted(body.labels):
-        if (level := re.fullmatch(r"(product|market)_(\d+)", role)) and (named_on & ~body.labels[role].blank).any():
-            above = body.labels.get(f"{level[1]}_{int(level[2]) - 1}")
-            _fill(body, role, _filled_down(body.labels[role], above))
-
-
-def _fill_keys(body: Body) -> None:
-    """Only where blanks are the rule, and filling them gives no cell twice."""
-    keys = [role for role in CELL_ROLES if role in body.labels]
-    if not body.layout.amounts or len(keys) < 2:
-        return
-    filled = {
-        role: _filled_down(body.labels[role]) for role in keys if 3 * body.labels[role].blank.sum() >= len(body.rows)
-    }
-    codes = {role: body.labels[role].codes if (own := filled.get(role)) is None else own for role in keys}
-    if filled and not pd.DataFrame(codes).duplicated().any():
-        for role, own in filled.items():
-            _fill(body, role, own)
-
-
-def _fill(body: Body, role: str, codes: Ints | None) -> None:
-    if codes is not None and not np.array_equal(codes, body.labels[role].codes):
-        body.labels[role] = replace(body.labels[role], codes=codes).taken(np.arange(len(codes)))
-        body.reading.note(f"Blank cells in “{body.labels[role].header}” were filled from above.")
-
-
-def _filled_down(column: Column, above: Column | None = None) -> Ints | None:
-    """None unless it gives each label only on its first row. Filling stops where the level `above` changes."""
-    blank = column.blank
-    if not blank.any():
-        return None
-    breaks = np.append(True, above.codes[1:] != above.codes[:-1] if above else np.zeros(len(blank) - 1, dtype=bool))
-    if (~blank[1:] & ~breaks[1:] & (column.codes[1:] == column.codes[:-1])).any() or (blank[0] and not above):
-        return None
-    return column.codes[np.maximum.accumulate(np.where(~blank | breaks, np.arange(len(blank)), 0))]

@@ -1,36 +1,35 @@
 """From periods across to a long table."""
 
 import re
+from difflib import SequenceMatcher, get_close_matches
+from itertools import pairwise
 
 import numpy as np
 
-from forecastapp.engine.core.arrays import Bools, Ints
+from forecastapp.engine.core.arrays import Ints
 from forecastapp.errors import UserError
-from forecastapp.figures import first_few
 from forecastapp.tables.layout.body import Body
-from forecastapp.tables.layout.headers import measure_role
-from forecastapp.tables.layout.vocabulary import is_total_word
+from forecastapp.tables.meaning.total_words import is_total_word
+from forecastapp.tables.meaning.value_words import measure_of
+from forecastapp.tables.parsing.numbers import is_number
 from forecastapp.tables.parsing.period_labels import Style, is_label, parts_of, read_period_label
+from forecastapp.tables.parsing.period_words import MONTHS
 from forecastapp.tables.table import Column
+from forecastapp.tables.text import words
 
 SPANS = ("day", "week", "month", "quarter")
 
 
 class WideBody(Body):
-    def __post_init__(self) -> None:
+    kept: dict[int, tuple[str, str]]  # those of `header.across` that are read
+
+    def settle_columns(self) -> None:
         """Keep the columns of the finest span, and of amounts that this kind of file has."""
-        super().__post_init__()
-        across, names = self.header.across, self.header.names
-        spans = {place: _span(label) for place, (label, role) in across.items() if role}
-        finest = min(spans.values(), key=SPANS.index)
-        # Excel turns some months' labels into dates, and leaves others.
-        wanted = {"day", "month"} if finest == "day" and "week" not in spans.values() else {finest}
-        kept = {place: across[place] for place, span in spans.items() if span in wanted}
-        filled = np.flatnonzero(self.sheet.cells[self.rows].any(axis=0)).tolist()
-        used = {*kept, *self.header.roles.values()}
-        others = [place for place in filled if place > min(across) and place not in used]
-        for place in others:
-            if place < max(across) and place not in across and not self._is_summary(place):
+        header, unused = self.header, self.reading.unused
+        across, names = header.across, header.names
+        kept = self._without_sums({place: across[place] for place in _finest(across)})
+        for place in self.unused_places():
+            if self._is_mistyped(place) or (min(across) < place < max(across) and not self._is_summary(place)):
                 self._refuse(
                     place,
                     f"it stands among the periods, and “{names[place]}” is not one. "
@@ -40,47 +39,91 @@ class WideBody(Body):
         for place, heading in kept.items():
             if first.setdefault(heading, place) != place:
                 self._refuse(place, f"“{heading[0]}” is there twice. Remove one, or add the year.")
-        if others:
-            self.reading.note(f"Left out beside the periods: {first_few([names[place] for place in others])}")
-        self.header.across = kept
+        self._check_order(kept)
+        super().settle_columns()
+        for place in (place for place in self.unused_places() if place > min(across)):
+            unused[names[place]] = "it is not one of the periods"
+        for place in (place for place in across if place not in kept and self.sheet.cells[self.rows, place].any()):
+            is_other = not across[place][1]
+            unused[names[place]] = f"it holds “{header.measures[place]}”" if is_other else "it adds up other periods"
+        self.kept = kept
+
+    def _without_sums(self, kept: dict[int, tuple[str, str]]) -> dict[int, tuple[str, str]]:
+        """A total with no label of its own seems to stand under the period before it."""
+        for role in {role for _, role in kept.values()}:
+            *others, last = [place for place, (_, own) in kept.items() if own == role]
+            if kept[last] in [kept[place] for place in others] and len(others) > 1:
+                cells = self.numbers_in([*others, last])
+                if np.allclose(cells[:, :-1].sum(axis=1), cells[:, -1], rtol=0.002):
+                    del kept[last]
+        return kept
+
+    def _check_order(self, kept: dict[int, tuple[str, str]]) -> None:
+        """July to June under one year runs into another, and does not say which."""
+        for (_, (before, _)), (place, (label, _)) in pairwise(kept.items()):
+            year, _, month = label.partition(" ")
+            if (
+                year.isdigit()
+                and before.startswith(f"{year} ")
+                and [parts_of(each).numbers[1:] for each in (before, label)] == [(12,), (1,)]
+            ):
+                later = [parts_of(text).numbers[1:] for at, (text, _) in kept.items() if at > place][:1]
+                if later in ([], [(2,)]) and len({text for text, _ in kept.values()}) > 2:
+                    self._refuse(
+                        place, f"“{month}” follows December under the same year, {year}. Write its own year above it."
+                    )
 
     def amount_places(self, wanted: str = "") -> list[int]:
-        return [place for place, (_, role) in self.header.across.items() if wanted in ("", role)]
+        return [place for place, (_, role) in self.kept.items() if wanted in ("", role)]
 
     def columns(self) -> dict[str, Column]:
         periods = {
-            label: number
-            for number, label in enumerate(dict.fromkeys(label for label, _ in self.header.across.values()))
+            label: number for number, label in enumerate(dict.fromkeys(label for label, _ in self.kept.values()))
         }
         places: dict[str, Ints] = {}  # by role, each period's column; -1 where it has none
-        for place, (label, role) in self.header.across.items():
+        for place, (label, role) in self.kept.items():
             places.setdefault(role, np.full(len(periods), -1))[periods[label]] = place
         given = np.any([(self.sheet.cells[np.ix_(self.rows, own)] > 0) & (own >= 0) for own in places.values()], axis=0)
         row, period = (each.astype(np.int32) for each in np.nonzero(given))
-        columns, measures = {role: column.taken(row) for role, column in self.labels.items()}, self._measures()
+        amounts, measures = {}, {role: rows[self.rows] for role, rows in self.measures.items()}
         for role, own in places.items():
             for measure, rows in (measures or {role: np.ones(len(self.rows), dtype=bool)}).items():
-                columns[measure] = self.column(self.rows[row], own[period], True, blank=(own[period] < 0) | ~rows[row])
+                amounts[measure] = self.column(self.rows[row], own[period], True, blank=(own[period] < 0) | ~rows[row])
+        columns = {role: column.taken(row) for role, column in self.labels.items()} | self.signed(
+            amounts, self.rows[row]
+        )
         return columns | {"period": self._periods(list(periods), np.max(list(places.values()), axis=0)).taken(period)}
 
     def _periods(self, labels: list[str], places: Ints) -> Column:
-        sheet, row = self.sheet, self.header.row
+        sheet, row, said = self.sheet, self.header.period_row, "week ending" * self.header.ends_weeks
         texts, exact = np.array(labels, dtype=object), sheet.exact[sheet.cells[row, places]]
-        return Column("", texts, np.arange(len(labels)), exact, lambda each: sheet.place(row, int(places[each])))
+        return Column(said, texts, np.arange(len(labels)), exact, lambda each: sheet.place(row, int(places[each])))
 
-    def _measures(self) -> dict[str, Bools]:
-        """Where a column says what each row holds, such as Quantity or Revenue: the rows of each role."""
-        for place in range(min(self.header.across)):
-            column = self.column(self.rows, place)
-            if place in self.header.roles.values() or not 1 < len(column.texts) < 20:
-                continue
-            roles = np.array([text and measure_role(text, self.layout, self.choices.mapping) for text in column.texts])
-            if self.layout.amounts[0] in roles:
-                self.reading.note(
-                    f"“{column.header}” says what each row holds. Read: {first_few(column.texts[roles != ''].tolist())}"
-                )
-                return {str(role): (roles == role)[column.codes] for role in roles if role}
-        return {}
+    def _is_mistyped(self, place: int) -> bool:
+        """Whether it is next to a period, holds numbers, and is headed nearly as that period is."""
+        header = self.header
+        neighbour = next((header.names[at] for at in (place + 1, place - 1) if at in header.across), "")
+        own, other = (words(text).split() for text in (header.names[place], neighbour))
+        texts = [row[place] for row in self.sheet.head[header.row + 1 :] if row[place]]
+        if (
+            not other
+            or not texts
+            or not all(map(is_number, texts))
+            or is_total_word(header.names[place])
+            or measure_of(header.names[place])
+        ):
+            return False
+        if month := next((word for word in own if word.isalpha() and len(word) > 2), ""):
+            is_alike = len(own) == len(other) and any(word in MONTHS for word in other)
+            return is_alike and (
+                month in MONTHS or bool(get_close_matches(month, MONTHS, 1, 0.75 if len(own) > 1 else 0.85))
+            )
+        is_year = parts_of(header.names[place]).shape in ("Y", "Fn", "FY", "Qn", "QnY", "YQn")
+        return (
+            not is_year
+            and len(own) == len(other)
+            and SequenceMatcher(None, header.names[place], neighbour).ratio() > 0.7
+        )
 
     def _is_summary(self, place: int) -> bool:
         """Such as “Total”, “Q1”, “2025” or “Change”."""
@@ -95,7 +138,25 @@ class WideBody(Body):
         )
 
     def _refuse(self, place: int, problem: str) -> None:
-        raise UserError(f"{self.source}, {self.sheet.place(self.header.row, place)}: {problem}")
+        raise UserError(f"{self.source}, {self.sheet.place(self.header.period_row, place)}: {problem}")
+
+
+def _finest(across: dict[int, tuple[str, str]]) -> list[int]:
+    spans = {place: _span(label) for place, (label, role) in across.items() if role}
+    finest = min(spans.values(), key=SPANS.index)
+    # Excel turns some months' labels into dates, and leaves others. Beside a row of days, a month is their sum.
+    days = {across[place][0] for place, span in spans.items() if span == "day"}
+    is_daily = "month" in spans.values() and _are_close(days)
+    wanted = {"day", "month"} if finest == "day" and "week" not in spans.values() and not is_daily else {finest}
+    return [place for place, span in spans.items() if span in wanted]
+
+
+def _are_close(labels: set[str]) -> bool:
+    """Whether, read day first or month first, several of the dates fall in one month."""
+    readings = ([read_period_label(text, Style(order)) for text in labels] for order in ("dmy", "mdy"))
+    return all(
+        2 * len({each.day.replace(day=1) for each in found if each}) <= len(labels) for found in readings if all(found)
+    )
 
 
 def _span(label: str) -> str:

@@ -10,13 +10,13 @@ import numpy as np
 import pandas as pd
 
 from forecastapp.engine.core.arrays import Bools, Ints
-from forecastapp.engine.core.periods import EXAMPLE_LABEL, Calendar, Grain
+from forecastapp.engine.core.periods import Calendar, Grain
 from forecastapp.errors import Ambiguous
 from forecastapp.tables.limits import MOST_YEARS
 from forecastapp.tables.parsing.period_labels import ORDERS, TIME_OF_DAY, Label, Style, parts_of, read_period_label
-from forecastapp.tables.parsing.period_words import WEEK_HEADERS
+from forecastapp.tables.parsing.period_words import QUARTER_HEADERS, WEEK_ENDING, WEEK_HEADERS
 from forecastapp.tables.table import Column, Table
-from forecastapp.tables.text import header_key
+from forecastapp.tables.text import header_key, words
 
 MONTHS = Calendar(Grain.MONTH)
 MOST_LABELS = 100_000
@@ -36,6 +36,11 @@ class Dates:
         return sorted({label.day for label in self.labels})
 
     @property
+    def order(self) -> Ints:
+        """For each row, a number that is larger for a later date."""
+        return np.array([label.day.toordinal() for label in self.labels], dtype=np.int32)[self.codes]
+
+    @property
     def likely_grain(self) -> str:
         if named := [label.span for label in self.labels if label.span != "day"]:
             return named[0]
@@ -47,7 +52,20 @@ class Dates:
     @property
     def likely_week_start(self) -> int:
         weekdays = {day.weekday() for day in self.days}
-        return weekdays.pop() if len(weekdays) == 1 else 0
+        return (weekdays.pop() + self.end_weeks) % 7 if len(weekdays) == 1 else 0
+
+    @property
+    def likely_quarter_shift(self) -> int:
+        return next(((label.day.month - 1) % 3 for label in self.labels if label.span == "quarter"), 0)
+
+    @property
+    def end_weeks(self) -> bool:
+        """Whether each date is the last day of its week."""
+        column, chosen = self.table.columns[self.role], self.table.choices.weeks
+        if any(label.span != "day" for label in self.labels):
+            return False
+        says_so = any(WEEK_ENDING.search(words(text)) for text in (column.header, *column.texts[:1]))
+        return chosen == "end" if chosen else says_so
 
     def first_days(self) -> np.ndarray:
         """For each row; None where it is blank."""
@@ -73,14 +91,19 @@ class Dates:
         self._check(
             [label.span not in allowed for label in self.labels],
             f"{{}} is not a {calendar.grain}, and this plan goes by {calendar.grain}s. "
-            f"Write it like {EXAMPLE_LABEL[calendar.grain]}.",
+            f"Write it like {calendar.example}.",
         )
         self._check(
-            [label.span == "quarter" and label.day.month % 3 != 1 for label in self.labels],
-            "{} does not begin with a calendar quarter. Export it by month.",
+            [label.span == "quarter" and (label.day.month - 1) % 3 != calendar.quarter_shift for label in self.labels],
+            f"{{}} is not one of this plan's quarters, which start in {month_name[1 + calendar.quarter_shift]}. "
+            "Check the month that its fiscal year starts in, or export it by month.",
         )
         # A numbered week goes to the plan's week that holds most of it.
         periods = [calendar.period_of(day + timedelta(3 * (span == "week"))) for span, day in self.labels]
+        return self.by_row(periods, calendar)
+
+    def by_row(self, periods: list[int], calendar: Calendar) -> Ints:
+        """From a period for each label."""
         found = np.array(periods)[self.codes]
         if np.ptp(periods) >= MOST_YEARS * calendar.season:
             distance = np.abs(found - np.median(found))
@@ -121,7 +144,9 @@ def _parse(table: Table, role: str, may_be_blank: bool) -> tuple[list[Label], In
         return np.array([*wanted, False])[codes]
 
     style = Style(
-        weeks=_are_weeks(table, column, texts[:MOST_LABELS]), fiscal_year_start=table.choices.fiscal_year_start or 1
+        weeks=_are_weeks(table, column, texts[:MOST_LABELS]),
+        fiscal_year_start=table.choices.fiscal_year_start or 1,
+        quarters=_are_quarters(column, texts[:MOST_LABELS]),
     )
     orders = [table.choices.dates] if table.choices.dates else _orders(texts[:MOST_LABELS])
     readings = {
@@ -157,11 +182,12 @@ def _parse(table: Table, role: str, may_be_blank: bool) -> tuple[list[Label], In
 
 
 def _without_times(column: Column) -> Column:
-    """Invoice lines can each have their own time of day. And a number cell drops the 0 of 2025.10."""
-    texts = column.texts.copy()
+    """Invoice lines can each have their own time of day. And a number cell drops the last 0 of 2025.10 and 10.2020."""
+    texts, is_quarter = column.texts.copy(), QUARTER_HEADERS.search(header_key(column.header))
+    lost_zero = r"^\d\d?\.20\d$" if is_quarter else r"^\d{4}\.1$|^\d\d?\.20\d$"
     if column.exact.any():
         texts[column.exact] = [
-            re.sub(r"^\d{4}\.1$", r"\g<0>0", re.sub(r"^(\d{5})\.\d+$", r"\1", text)) for text in texts[column.exact]
+            re.sub(lost_zero, r"\g<0>0", re.sub(r"^(\d{5})\.\d+$", r"\1", text)) for text in texts[column.exact]
         ]
     places, distinct = pd.factorize(np.array(TIME_OF_DAY.sub("", "\0".join(texts)).split("\0"), dtype=object))
     return replace(column, texts=distinct, codes=places[column.codes])
@@ -173,6 +199,12 @@ def _are_weeks(table: Table, column: Column, texts: list[str]) -> bool:
     years, beyond = {max(each) for each in numbered}, {min(each) for each in numbered if min(each) > 12}
     could_be = table.choices.grain == Grain.WEEK and (bool(beyond) or len(years) == 1)
     return bool(WEEK_HEADERS.search(header_key(column.header))) or len(beyond) > 2 or could_be
+
+
+def _are_quarters(column: Column, texts: list[str]) -> bool:
+    """Whether 2.2025 is a quarter. Under such a header, 1, 4, 7 and 10 would be its first months."""
+    numbered = [min(parts.numbers) for parts in map(parts_of, texts) if parts.shape in ("Yn", "nY")]
+    return bool(QUARTER_HEADERS.search(header_key(column.header))) and max(numbered, default=0) <= 4
 
 
 def _orders(texts: list[str]) -> tuple[str, ...]:

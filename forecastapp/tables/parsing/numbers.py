@@ -9,12 +9,16 @@ import pandas as pd
 
 from forecastapp.engine.core.arrays import Floats, Ints
 from forecastapp.errors import Ambiguous
-from forecastapp.tables.table import Table
+from forecastapp.figures import counted
+from forecastapp.tables.table import Column, Table
 
 LARGEST_NUMBER = 1e15
 TEXTS_A_BATCH = 500_000
 MARKS = {"point": ".", "comma": ","}
 NOTHING = {"", "na", "n/a", "#n/a", "nan", "null", "none", "#n/b", "#nv"}
+# What Excel shows for a formula that failed, in any language: #DIV/0!, #WERT!, #NAAM?
+FORMULA_ERROR = re.compile(r"#[^\W\d][\w/.]*[!?]")
+CURRENCY = re.compile(r"[€$£¥₹]|\b(?:kr|eur|usd|gbp|chf|nok|sek|dkk|isk|brl|cad|aud|zł)\b", re.I)
 ZERO = {"-", "–", "—", "--"}
 _SPACES = " \u00a0\u202f\u2009'’"
 _UNIT = (
@@ -36,6 +40,7 @@ class Pattern(NamedTuple):
     sign: float = np.nan
     unit: str = ""
     has_mark: bool = False
+    is_plain: bool = False  # as Python writes it
 
 
 @lru_cache(maxsize=2**14)
@@ -57,7 +62,8 @@ def _judge(pattern: str) -> Pattern:
     marks = "".join(mark for mark in ".," if fits(mark) and (mark == "." or match["digits"].count(",") < 2))
     unit = (match["before"] or match["after"] or "").casefold().rstrip(".")
     sign = -1.0 if signs and signs != ["+"] else 1.0
-    return Pattern(marks, slice(*match.span("digits")), sign, unit, bool(set(match["digits"]) & set(".,")))
+    is_plain = bool(re.fullmatch(r"-?[09]+(\.[09]+)?", pattern))
+    return Pattern(marks, slice(*match.span("digits")), sign, unit, bool(set(match["digits"]) & set(".,")), is_plain)
 
 
 def _patterns(texts: np.ndarray) -> tuple[list[Pattern], Ints]:
@@ -77,6 +83,8 @@ def numbers(table: Table, role: str, percent: bool = False) -> Floats:
         return table.parsed[role]
     column = table.columns[role]
     patterns, places = _patterns(column.texts)
+    if role == "value" and not all(each.marks for each in patterns):
+        places = _without_errors(table, patterns, places)
 
     def check(bad: list[bool], problem: str) -> None:
         table.check(role, (np.array(bad)[places] & ~column.exact)[column.codes], problem)
@@ -96,19 +104,52 @@ def numbers(table: Table, role: str, percent: bool = False) -> Floats:
         f"{{}} does not fit the decimal {'point' if mark == '.' else 'comma'} of the other numbers. "
         "Write them all alike.",
     )
-    parsed = np.empty(len(column.texts))
-    for start in range(0, len(parsed), TEXTS_A_BATCH):
-        batch = slice(start, start + TEXTS_A_BATCH)
-        rows = zip(column.texts[batch].tolist(), places[batch].tolist(), column.exact[batch].tolist(), strict=True)
-        parsed[batch] = [
-            float(text)
-            if exact
-            else patterns[place].sign * float(text[patterns[place].digits].translate(_PLAIN[mark]) or 1)
-            for text, place, exact in rows
-        ]
+    parsed = _floats(column, patterns, places, mark)
     table.check(role, (np.abs(parsed) > LARGEST_NUMBER)[column.codes], "{} is too large. Check that it is not a code.")
-    table.parsed[role] = parsed[column.codes]
+    table.parsed[role] = parsed[column.codes] if column.signs is None else parsed[column.codes] * column.signs + 0.0
     return table.parsed[role]
+
+
+def loose_numbers(table: Table, role: str, may_guess: bool = True) -> Floats:
+    """For weighing a column before it is known to be sound: what is no number is NaN."""
+    column = table.columns[role]
+    patterns, places = _patterns(column.texts)
+    try:
+        mark = _decimal_mark(table, role, patterns, places)
+    except Ambiguous:
+        if not may_guess:
+            raise
+        mark = "." if "," in "".join(column.texts[:100].tolist()) else ","
+    parsed = _floats(column, [each if mark in each.marks else Pattern("") for each in patterns], places, mark)
+    return np.where(np.abs(parsed) > LARGEST_NUMBER, np.nan, parsed)[column.codes]
+
+
+def _floats(column: Column, patterns: list[Pattern], places: Ints, mark: str) -> Floats:
+    """For each of the column's texts."""
+    plain = np.array([each.is_plain and (mark == "." or not each.has_mark) for each in patterns], dtype=bool)
+    quick, parsed = column.exact | plain[places], np.empty(len(column.texts))
+    parsed[quick] = column.texts[quick].astype(float)
+    others = np.flatnonzero(~quick)
+    for start in range(0, len(others), TEXTS_A_BATCH):
+        batch = others[start : start + TEXTS_A_BATCH]
+        parsed[batch] = [
+            patterns[place].sign * float(text[patterns[place].digits].translate(_PLAIN[mark]) or 1)
+            for text, place in zip(column.texts[batch].tolist(), places[batch].tolist(), strict=True)
+        ]
+    return parsed
+
+
+def _without_errors(table: Table, patterns: list[Pattern], places: Ints) -> Ints:
+    """A failed formula is blank, as it is in a workbook. Adds the pattern of a blank to `patterns`."""
+    column, failed = table.columns["value"], np.array([not each.marks for each in patterns])[places]
+    failed[failed] = [bool(FORMULA_ERROR.fullmatch(text)) for text in column.texts[failed].tolist()]
+    if count := int(failed[column.codes].sum()):
+        table.reading.note(
+            f"“{column.header}” has an error such as {column.texts[failed.argmax()]} in {counted(count, 'row')}. "
+            "Their quantities go in without a value."
+        )
+    patterns.append(_judge(""))
+    return np.where(failed, len(patterns) - 1, places)
 
 
 def _votes(table: Table, role: str, patterns: list[Pattern], places: Ints) -> dict[str, int]:
@@ -126,7 +167,9 @@ def _decimal_mark(table: Table, role: str, patterns: list[Pattern], places: Ints
     column, votes = table.columns[role], _votes(table, role, patterns, places)
     if any(votes.values()):
         return max(votes, key=votes.__getitem__)
-    open_to_doubt = (np.array([each.has_mark for each in patterns])[places] & ~column.exact)[column.codes]
+    open_to_doubt = (np.array([each.has_mark and bool(each.marks) for each in patterns])[places] & ~column.exact)[
+        column.codes
+    ]
     if not open_to_doubt.any():
         return "."
     others = [

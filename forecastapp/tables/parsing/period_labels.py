@@ -24,6 +24,7 @@ class Style(NamedTuple):
     order: str = "dmy"
     weeks: bool = False  # whether 2025-07 is a week
     fiscal_year_start: int = 1
+    quarters: bool = False  # whether 2025-3 is a quarter
 
 
 class Parts(NamedTuple):
@@ -39,11 +40,16 @@ def parts_of(text: str) -> Parts:
     if len(text) > LONGEST_LABEL or not re.fullmatch(r"'?[a-z0-9][a-z0-9\s\-–/.,'’_]*", text):
         return Parts("?", ())
     shape = ""
+    # SAP puts the fiscal year's variant first, as in K4/001.2024, and marks the halves of a week, as in TW05a.
+    text = re.sub(r"^[a-z][a-z0-9]/(?=\d{3}\.\d{4}$)|(?<=w\d\d)[ab]\b", "", text)
     numbers: list[int] = []
     for token in re.findall(r"[0-9]+|[a-z]+", re.sub(r"^w/[ce]", "", text)):
         if len(token) == 6 and token.isdigit():
             shape += "Yn"
             numbers += divmod(int(token), 100) if int(token[:4]) in YEARS else (int(token[2:]), int(token[:2]))
+        elif len(token) == 7 and token.isdigit() and token[4] == "0":
+            shape += "Y3"
+            numbers += divmod(int(token), 1000)
         elif token.isdigit():
             shape += "n" if len(token) < 3 else "Y" if len(token) == 4 else str(min(len(token), 9))
             numbers.append(int(token))
@@ -63,9 +69,12 @@ def read_period_label(text: str, style: Style) -> Label | None:
     return label if label and label.day.year in YEARS else None
 
 
+@lru_cache(maxsize=2**16)
 def is_label(text: str) -> bool:
     """In any style."""
-    return any(read_period_label(text, Style(order, weeks)) for order in ORDERS for weeks in (False, True))
+    return "?" not in parts_of(text).shape and any(
+        read_period_label(text, Style(order, weeks)) for order in ORDERS for weeks in (False, True)
+    )
 
 
 def _read(shape: str, numbers: tuple[int, ...], style: Style) -> Label | None:
@@ -78,6 +87,10 @@ def _read(shape: str, numbers: tuple[int, ...], style: Style) -> Label | None:
             return _day(digits // 10_000, digits // 100 % 100, digits % 100)
         case "8", (digits,):
             return _read("nnY", (digits // 1_000_000, digits // 10_000 % 100, digits % 10_000), style)
+        case "5", (digits,) if style.quarters and digits // 10 in range(1970, 2100):
+            return _fiscal("quarter", *divmod(digits, 10), Style())
+        case ("Yn", (year, index)) | ("nY", (index, year)) if style.quarters:
+            return _fiscal("quarter", year, index, Style())
         case "5", (serial,) if serial in SERIAL_DAYS:
             return Label("day", date(1899, 12, 30) + timedelta(serial))
         case "Ynn", _:

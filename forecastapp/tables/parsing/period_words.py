@@ -1,8 +1,16 @@
-"""What people call months, weeks, quarters and fiscal years, in the languages of `layout.vocabulary`."""
+"""What people call months, weeks, quarters and fiscal years, in the languages of `meaning.header_words`."""
 
 import re
 
 WEEK_HEADERS = re.compile(r"week|^wk$|woche|^kw$|semaine|semana|^uke|^uge|vecka|viikko|^vika")
+# Of a header or a label, as `text.words` gives it.
+WEEK_ENDING = re.compile(
+    r"\b(?:week|wk|w) ?(?:end|ends|ending|ended|e)(?:\b|date)|^we\b|\bend(?:ing)? (?:of )?(?:the )?week|"
+    r"weeke?inde\b|einde (?:van de )?week|week (?:eindigend|t m)|wochenend|woche (?:bis|endend|endet)|"
+    r"ende (?:der )?woche|fi[nm] (?:de |da |du )?(?:la )?sema|"
+    r"sema\w+ (?:se |que )?(?:termin|finiss|finaliz|encerr|hasta|ate\b)|"
+    r"(?:uke|uge|veck)\w* ?(?:som |der )?slut|viik\w+ (?:paatty|loppu)"
+)
 QUARTER_HEADERS = re.compile(r"quart|qtr|kwart|trim|kvart")
 FISCAL_HEADERS = re.compile(r"fiscal|^fy|boek|geschaft")
 
@@ -32,7 +40,7 @@ MARKERS = {
     word: marker
     for marker, words in {
         "Q": "q qtr quarter k kwartaal quartal kvartal kv t trim trimestre",
-        "W": "w wk week cw kw ww woche s sem semaine semana u uke uge v vecka vk vko viikko vika",
+        "W": "w tw wk week cw kw ww woche s sem semaine semana u uke uge v vecka vk vko viikko vika",
         "M": "m month maand monat mois mes maned manad kk",
         "P": "p per period periode periodo",
         "F": "fy fiscal gj bj",

@@ -1,5 +1,6 @@
 """A sales file as arrays. It needs no database."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 from datetime import date
 
@@ -11,15 +12,18 @@ from forecastapp.engine.core.periods import Calendar, Grain
 from forecastapp.errors import UserError
 from forecastapp.tables.limits import MOST_SERIES_PERIODS
 from forecastapp.tables.parsing import values
+from forecastapp.tables.parsing.dates import Dates
 from forecastapp.tables.parsing.dates import dates as read_dates
 from forecastapp.tables.parsing.numbers import numbers, shares
+from forecastapp.tables.parsing.units import Packing, in_one_unit
+from forecastapp.tables.parsing.weeks import weeks_of
 from forecastapp.tables.table import Layout, Table
 from forecastapp.tables.text import Leaf
 
 SALES = Layout(
     "sales",
     ("sku", "period", "quantity"),
-    ("value", "name", "market", "product_", "market_", "ordered", "fill_rate"),
+    ("value", "name", "market", "product_", "market_", "ordered", "fill_rate", "unit", "units_per_case"),
     ("quantity", "value", "ordered", "fill_rate"),
 )
 
@@ -37,7 +41,8 @@ class SalesFile:
     first: int
     quantity: Floats
     extras: Arrays  # those of value, ordered and fill_rate that it gives
-    starts_late: bool  # daily rows that begin well into the first period
+    units: list[str]  # for each SKU, its unit of measure; empty where the file gives none
+    starts_late: bool  # daily or weekly rows that begin well into the first period
     stops_early: bool  # or stop well before the end of the last
 
     @property
@@ -58,39 +63,53 @@ def check_extent(series: int, periods: int, source: str) -> None:
 
 def infer_calendar(table: Table) -> Calendar:
     dates = read_dates(table, "period")
-    return Calendar(table.choices.grain or dates.likely_grain, dates.likely_week_start)
+    grain = table.choices.grain or dates.likely_grain
+    return Calendar(grain, dates.likely_week_start, 1, dates.likely_quarter_shift if grain == Grain.QUARTER else 0)
 
 
-def read_sales(table: Table, calendar: Calendar) -> SalesFile:
+def read_sales(table: Table, calendar: Calendar, packings: Mapping[str, Packing] | None = None) -> SalesFile:
+    """`packings` are by each SKU's `code_key`."""
     dates = read_dates(table, "period")
-    periods = dates.periods(calendar)
-    quantity = numbers(table, "quantity")
-    if np.isnan(quantity).all():
-        raise UserError(f"{table.source}, column “{table.columns['quantity'].header}”: it is empty. Fill it in.")
-    sku_places, skus = values.leaves(table, "product", periods)
-    market_places, markets = values.leaves(table, "market", periods)
+    sku_places, skus = values.leaves(table, "product", dates.order)
+    market_places, markets = values.leaves(table, "market", dates.order)
     series, pairs = pd.factorize(sku_places.astype(np.int64) * len(markets) + market_places, sort=True)
-    given = periods[~np.isnan(quantity)]
-    first, last = int(given.min()), int(given.max())
+    weeks = weeks_of(dates, calendar, series)
+    periods = weeks.periods if weeks else dates.periods(calendar)
+    amounts = {role: numbers(table, role) for role in ("quantity", "value", "ordered") if role in table}
+    if not (given := ~np.isnan(amounts["quantity"])).any():
+        raise UserError(f"{table.source}, column “{table.columns['quantity'].header}”: it is empty. Fill it in.")
+    units = [""] * len(skus)
+    if "unit" in table:
+        factors, units = in_one_unit(table, sku_places, skus, packings or {})
+        amounts |= {role: amounts[role] * factors for role in amounts.keys() - {"value"}}
+    parts = [(periods, weeks.shares), (periods + 1, 1 - weeks.shares)] if weeks else [(periods, None)]
+    reached = np.concatenate([own[given if share is None else given & (share > 0)] for own, share in parts])
+    first, count = int(reached.min()), int(np.ptp(reached)) + 1
+    check_extent(len(pairs), count, table.source)
 
-    check_extent(len(pairs), last - first + 1, table.source)
+    def summed(column: Floats) -> Floats:
+        sums, rows = np.zeros(len(pairs) * count), np.zeros(len(pairs) * count, dtype=bool)
+        for own, share in parts:
+            known = ~np.isnan(column) & (own >= first) & (own < first + count) & (share is None or share > 0)
+            cells = (series * count + own - first)[known]
+            sums += np.bincount(cells, (column if share is None else column * share)[known], len(sums))
+            rows[cells] = True
+        return np.where(rows, sums, np.nan).reshape(len(pairs), -1)
 
-    def summed(amounts: Floats) -> Floats:
-        known = ~np.isnan(amounts) & (periods >= first) & (periods <= last)
-        cells, size = (series * (last - first + 1) + periods - first)[known], len(pairs) * (last - first + 1)
-        sums = np.bincount(cells, amounts[known], size)
-        return np.where(np.bincount(cells, minlength=size) > 0, sums, np.nan).reshape(len(pairs), -1)
-
-    cells = summed(quantity)
-    if (filled := int((~np.isnan(cells)).sum())) < len(given):
-        table.reading.note(
-            f"Rows for the same series and {calendar.grain} were added up: {len(given):,} into {filled:,}."
-        )
-    extras = {role: summed(numbers(table, role)) for role in ("value", "ordered") if role in table}
+    extras = {role: summed(column) for role, column in amounts.items()}
+    cells = extras.pop("quantity")
     if "fill_rate" in table:
         rates = shares(table, "fill_rate")
         extras["fill_rate"] = ratio(summed(rates), summed(0 * rates + 1))
-    daily, slack = dates.are_daily(calendar), 2 if calendar.grain == Grain.WEEK else 3
+    if not weeks and (filled := int((~np.isnan(cells)).sum())) < given.sum():
+        table.reading.note(
+            f"Rows for the same series and {calendar.grain} were added up: {given.sum():,} into {filled:,}."
+        )
+    table.reading.went_in = float(np.nansum(cells))
+    _note_week_ends(dates, calendar)
+    days = (weeks.first_day, weeks.last_day) if weeks else (min(dates.days), max(dates.days))
+    # Daily rows can skip a weekend or a holiday. Weeks cover every day.
+    slack = 0 if weeks else np.inf if not dates.are_daily(calendar) else 2 if calendar.grain == Grain.WEEK else 3
     return SalesFile(
         calendar=calendar,
         rows=len(table),
@@ -101,6 +120,18 @@ def read_sales(table: Table, calendar: Calendar) -> SalesFile:
         first=first,
         quantity=cells,
         extras=extras,
-        starts_late=daily and (min(dates.days) - calendar.first_day(first)).days > slack,
-        stops_early=daily and (calendar.last_day(last) - max(dates.days)).days > slack,
+        units=units,
+        starts_late=(days[0] - calendar.first_day(first)).days > slack,
+        stops_early=(calendar.last_day(first + count - 1) - days[1]).days > slack,
     )
+
+
+def _note_week_ends(dates: Dates, calendar: Calendar) -> None:
+    """Such a date goes to the plan's week that holds it, so a plan whose weeks start on that day reads it as ever."""
+    if calendar.grain == Grain.WEEK and dates.end_weeks:
+        day = dates.days[0]
+        dates.table.reading.offer("weeks")
+        dates.table.reading.note(
+            f"The dates end their weeks. The week ending on {day.day} {day:%b %Y} goes into the week of "
+            f"{calendar.title(calendar.period_of(day))}."
+        )

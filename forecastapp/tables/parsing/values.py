@@ -1,5 +1,7 @@
 """Reading a table's columns as texts and leaves."""
 
+import re
+
 import numpy as np
 import pandas as pd
 
@@ -8,6 +10,7 @@ from forecastapp.tables.table import Table
 from forecastapp.tables.text import LONGEST_TEXT, Leaf, code_key, unguarded
 
 YES = {"yes", "y", "true", "1", "1.0", "x", "ja", "j", "oui", "si", "sí", "sim", "kyllä", "waar", "wahr", "vrai"}
+SHORTENED = re.compile(r"^[1-9](?:[.,]\d+)?[eE]\+\d\d$", re.M)
 NO = {"no", "n", "false", "0", "0.0", "nee", "nein", "non", "não", "nej", "nei", "ei", "onwaar", "falsch", "faux"}
 
 
@@ -28,6 +31,13 @@ def texts(table: Table, role: str, required: bool = False, longest: int = LONGES
         table.check(role, column.blank, "it is empty. Fill it in, or remove the row.")
     too_long = np.array([len(text) > longest for text in column.texts])
     table.check(role, too_long[column.codes], f"{{}}… is too long. Keep it to {longest} characters.")
+    if role == "sku" and SHORTENED.search("\n".join(column.texts.tolist())):
+        table.check(
+            role,
+            column.where(SHORTENED.fullmatch),
+            "{} is a barcode that Excel has shortened, so its last digits are lost and different products look alike. "
+            "Export the file again and import it without saving it in Excel, or format that column as text first.",
+        )
     plain = [unguarded(text) for text in column.texts]
     places, _ = pd.factorize(pd.Series([code_key(text) for text in plain]))
     return places[column.codes], [plain[first] for first in np.unique(places, return_index=True)[1]]
@@ -40,7 +50,8 @@ def leaves(table: Table, dimension: str, order: Ints | None = None) -> tuple[Int
     if role not in table and levels:
         role = levels.pop()
     places, codes = texts(table, role, required=True)
-    order = np.arange(len(table)) if order is None else np.argsort(order, kind="stable")
+    names = ["name"] if "name" in table and (dimension == "product" or "sku" not in table) else []
+    order = np.arange(len(table)) if order is None or not (names or levels) else np.argsort(order, kind="stable")
 
     def last_given(roles: list[str]) -> list[tuple[str, ...]]:
         if not roles:
@@ -51,7 +62,7 @@ def leaves(table: Table, dimension: str, order: Ints | None = None) -> tuple[Int
         columns = [texts(table, each) for each in roles]
         return [tuple(text for at, known in columns if r >= 0 and (text := known[at[r]])) for r in row]
 
-    names = last_given(["name"] if "name" in table and (dimension == "product" or "sku" not in table) else [])
     return places, [
-        Leaf(code, "".join(name), groups) for code, name, groups in zip(codes, names, last_given(levels), strict=True)
+        Leaf(code, "".join(name), groups)
+        for code, name, groups in zip(codes, last_given(names), last_given(levels), strict=True)
     ]

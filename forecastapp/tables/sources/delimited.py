@@ -7,7 +7,7 @@ from collections import Counter
 from collections.abc import Callable
 from contextlib import AbstractContextManager
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, lru_cache
 from itertools import islice
 from typing import TextIO
 
@@ -37,6 +37,7 @@ class Sheet:
     separator: str = ""  # empty for a workbook
     widths: tuple[int, ...] = ()  # of delimited text: the number of fields in each of the first rows
     is_turned: bool = False
+    top: int = 0  # of a part: how many of the file's rows stand above it
 
     @cached_property
     def head(self) -> list[list[str]]:
@@ -45,26 +46,41 @@ class Sheet:
     def turned(self) -> "Sheet":
         return replace(self, cells=self.cells.T, widths=(), is_turned=not self.is_turned)
 
+    def part(self, rows: range, columns: range) -> "Sheet":
+        """The other columns are left blank, so that these keep their letters."""
+        cells = self.cells[rows.start : rows.stop]
+        if len(columns) < cells.shape[1]:
+            cells = cells * np.isin(np.arange(cells.shape[1]), columns)
+        return replace(self, cells=cells, widths=(), top=self.top + rows.start)
+
+    def row_name(self, row: int) -> str:
+        return letters(row) if self.is_turned else str(self.top + row + 1)
+
     def place(self, row: int, column: int, header: str = "") -> str:
         """As a spreadsheet would show it."""
         if self.is_turned:
-            return f"row {column + 1}, column {letters(row)}"
-        return f"row {row + 1}, column " + (f"“{header}”" if header else letters(column))
+            return f"row {self.top + column + 1}, column {letters(row)}"
+        return f"row {self.top + row + 1}, column " + (f"“{header}”" if header else letters(column))
 
 
+@lru_cache(maxsize=MOST_COLUMNS)
 def letters(column: int) -> str:
     return (letters(column // 26 - 1) if column >= 26 else "") + chr(ord("A") + column % 26)
 
 
 def read_sheet(
-    open_text: Callable[[], AbstractContextManager[TextIO]], source: str, lines: int = 0, separator: str = ""
+    open_text: Callable[[], AbstractContextManager[TextIO]],
+    source: str,
+    lines: int = 0,
+    separator: str = "",
+    width: int = 0,
 ) -> Sheet:
-    """`lines` is how many there are, if that is known."""
+    """`lines` and `width` are how many rows and columns there are, if that is known."""
     with open_text() as text:
         sample = text.read(SAMPLE_CHARACTERS) + text.readline()
     separator = separator or max(SEPARATORS, key=lambda each: _fit(_widths(sample, each)))
     widths = _widths(sample, separator)
-    width = max(widths, default=0)
+    width = max(width, *widths, 0)
     if width > MOST_COLUMNS:
         raise UserError(f"{source} has over {MOST_COLUMNS:,} columns. Put its rows under each other, or split it.")
     if width * lines > MOST_CELLS:

@@ -34,6 +34,16 @@ def declared(start: bytes) -> str:
     return ""
 
 
+def stated(markup: str) -> str:
+    """What XML or HTML says that it is in. Such files often claim UTF-8 wrongly, and mean Windows by Latin-1."""
+    match = re.search(r"""(?i)(?:encoding|charset)=["']?([\w-]+)""", markup)
+    try:
+        name = codecs.lookup(match[1]).name if match else ""
+    except LookupError:
+        return ""
+    return "cp1252" if name == "iso8859-1" else name if name.startswith(("cp", "iso8859", "mac")) else ""
+
+
 def known(encoding: str) -> str:
     try:
         b" ".decode(encoding, "ignore")

@@ -19,16 +19,36 @@ from typing import IO, Any, TypeAlias
 
 from forecastapp.errors import UserError
 from forecastapp.home import PACKAGE
-from forecastapp.tables.limits import LARGEST_BYTES, LONGEST_LINE_BYTES, MOST_ROWS, MOST_WORKBOOK_CELLS, SPLIT_IT
+from forecastapp.tables.limits import (
+    LARGEST_BYTES,
+    LONGEST_LINE_BYTES,
+    MOST_CELLS,
+    MOST_COLUMNS,
+    MOST_ROWS,
+    MOST_WORKBOOK_CELLS,
+    SPLIT_IT,
+)
 from forecastapp.tables.sources import encoding as encodings
-from forecastapp.tables.sources import workbook
+from forecastapp.tables.sources import markup, parquet, workbook
 from forecastapp.tables.sources.book import Book
 from forecastapp.tables.sources.delimited import read_sheet
+from forecastapp.tables.sources.workbook import Written
 
 Content: TypeAlias = bytes | Path
 Opener: TypeAlias = Callable[[], IO[bytes]]
-ZIP, GZIP, OLD_EXCEL = b"PK\x03\x04", b"\x1f\x8b", b"\xd0\xcf\x11\xe0"
+ZIP, GZIP, OLD_EXCEL, PARQUET = b"PK\x03\x04", b"\x1f\x8b", b"\xd0\xcf\x11\xe0", b"PAR1\x15"
+MARKUP = re.compile(r"<(html|head|meta|style|body|div|table|(\w+:)?Workbook)\b", re.I)
 MOST_ACCENTED_LINES = 500
+# What is said of a file that cannot be read, and of one that is too large.
+WORKBOOK_FAULTS = (
+    "is damaged, has a password, or is not a workbook. Save it again as xlsx or CSV.",
+    f"spans over {MOST_WORKBOOK_CELLS:,} cells. Delete any stray cells far from the data, or save it as CSV.",
+)
+PARQUET_FAULTS = (
+    "is damaged or incomplete, or has a column of binary data. Export it again.",
+    f"has over {MOST_ROWS:,} rows, {MOST_COLUMNS:,} columns or {MOST_CELLS:,} cells, "
+    f"or is over 1 GB unpacked. {SPLIT_IT}",
+)
 
 
 def check_size(size: int, source: str) -> None:
@@ -45,8 +65,10 @@ def open_book(content: Content, source: str, encoding: str = "") -> Book:
         elif _start(opener).startswith(ZIP):
             opener = _only_member(opener, source) or opener
         if _start(opener).startswith((ZIP, OLD_EXCEL)):
-            return _workbook(opener, source)
-        return _delimited(opener, source, encoding)
+            return _converted(opener, source, workbook.__name__, WORKBOOK_FAULTS)
+        if _start(opener).startswith(PARQUET):
+            return _converted(opener, source, parquet.__name__, PARQUET_FAULTS)
+        return _text(opener, source, encoding)
 
 
 @contextmanager
@@ -95,42 +117,39 @@ def _blocks(opener: Opener, source: str) -> Iterator[bytes]:
             yield block
 
 
-def _workbook(opener: Opener, source: str) -> Book:
+def _converted(opener: Opener, source: str, program: str, faults: tuple[str, str]) -> Book:
     with TemporaryDirectory(prefix="forecastapp-") as name:
-        folder = Path(name)
-        with (folder / "workbook").open("wb") as copy:
+        with (Path(name) / "workbook").open("wb") as copy:
             copy.writelines(_blocks(opener, source))
-        command = [sys.executable, "-m", workbook.__name__, name]
-        result = subprocess.run(command, capture_output=True, cwd=PACKAGE.parent)
-        if result.returncode == workbook.UNREADABLE:
-            raise UserError(f"{source} is damaged, has a password, or is not a workbook. Save it again as xlsx or CSV.")
+        result = subprocess.run([sys.executable, "-m", program, name], capture_output=True, cwd=PACKAGE.parent)
         if result.returncode:
-            raise UserError(
-                f"{source} spans over {MOST_WORKBOOK_CELLS:,} cells. "
-                "Delete any stray cells far from the data, or save it as CSV."
-            )
-        found, sheets = json.loads(result.stdout), {}
-        for number, (title, _) in enumerate(found):
-            open_text: Any = partial((folder / str(number)).open, encoding="utf-8")
-            sheets[title] = replace(read_sheet(open_text, source, separator=","), separator="", widths=())
-    return Book(source, sheets, {title for title, is_hidden in found if is_hidden})
+            raise UserError(f"{source} {faults[result.returncode != workbook.UNREADABLE]}")
+        return _book_in(Path(name), json.loads(result.stdout), source)
 
 
-def _delimited(opener: Opener, source: str, chosen: str) -> Book:
+def _book_in(folder: Path, found: list[Written], source: str) -> Book:
+    """Of the sheets that were written there as CSV."""
+    sheets = {}
+    for number, (title, _, width) in enumerate(found):
+        open_text: Any = partial((folder / str(number)).open, encoding="utf-8", errors="replace")
+        sheets[title] = replace(read_sheet(open_text, source, separator=",", width=width), separator="", widths=())
+    return Book(source, sheets, {title for title, is_hidden, _ in found if is_hidden})
+
+
+def _text(opener: Opener, source: str, chosen: str) -> Book:
     start = _start(opener)
     encoding = encodings.declared(start) or (chosen and encodings.known(chosen))
     text = start.decode(encoding or "latin-1", "replace")
-    if (
-        text.count("\0") > 3
-        or text.startswith("%PDF")
-        or re.match(r"\s*(<(\?xml|!doctype|html|table)|\[?\s*\{)", text, re.I)
-    ):
+    is_markup = bool(re.match(r"\s*<(\?|!|[\w:]+[\s>/])", text) and MARKUP.search(text))
+    is_xml = is_markup and bool(re.search(r"<(\w+:)?Workbook\b", text)) and not re.search("(?i)<html", text)
+    if text.count("\0") > 3 or text.startswith("%PDF") or (re.match(r"\s*(\[?\s*\{|<\?xml)", text) and not is_markup):
         raise UserError(
             f"{source} is neither a workbook nor delimited text. Open it in a spreadsheet, and save it as xlsx or CSV."
         )
-    lines, guessed = _count_lines(opener, source), ""
+    lines, guessed = _count_cells(opener, source) if is_markup else _count_lines(opener, source), ""
     if not encoding and _first_bad_row(opener, source, "utf-8"):
-        encoding = guessed = encodings.code_page(_accented_lines(opener, source), source)
+        stated = encodings.stated(text) if is_markup else ""
+        encoding = guessed = stated or encodings.code_page(_accented_lines(opener, source), source)
     if encoding and (row := _first_bad_row(opener, source, encoding)):
         raise UserError(f"{source}, row {row}: the text is not {encoding}. Save the file as “CSV UTF-8”.")
 
@@ -139,8 +158,22 @@ def _delimited(opener: Opener, source: str, chosen: str) -> Book:
         with opener() as file:
             yield io.TextIOWrapper(file, encoding or "utf-8")
 
-    stated = re.match(r'"?sep=([;,|\t])', text, re.I)
-    return Book(source, {"": read_sheet(open_text, source, lines, stated[1] if stated else "")}, encoding=guessed)
+    if is_markup:
+        with TemporaryDirectory(prefix="forecastapp-") as name, open_text() as file:
+            found = markup.convert(iter(partial(file.read, 2**18), ""), is_xml, Path(name), source)
+            return replace(_book_in(Path(name), found, source), encoding=guessed)
+    separator = re.match(r'"?sep=([;,|\t])', text, re.I)
+    return Book(source, {"": read_sheet(open_text, source, lines, separator[1] if separator else "")}, encoding=guessed)
+
+
+def _count_cells(opener: Opener, source: str) -> int:
+    """Counting is far quicker than parsing, so a file that is too large is refused at once."""
+    cells = 0
+    for block in _blocks(opener, source):
+        cells += sum(map(block.replace(b"\0", b"").count, (b"<td", b"<TD", b"<Cell", b"<ss:Cell")))
+        if cells > MOST_WORKBOOK_CELLS:
+            raise UserError(f"{source} {WORKBOOK_FAULTS[1]}")
+    return cells
 
 
 def _count_lines(opener: Opener, source: str) -> int:

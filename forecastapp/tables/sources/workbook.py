@@ -9,6 +9,7 @@ import sys
 from contextlib import suppress
 from datetime import date
 from pathlib import Path
+from typing import NamedTuple
 
 from forecastapp.tables.limits import MOST_WORKBOOK_CELLS, WORKBOOK_MEMORY_BYTES
 
@@ -16,15 +17,27 @@ NUMBER_MARK = "\x01"  # starts the text of a number cell, which needs no guess a
 UNREADABLE = 3
 
 
-def main(folder: Path) -> None:
-    from python_calamine import CalamineError, CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
+class Written(NamedTuple):
+    """A sheet."""
 
+    title: str = ""
+    is_hidden: bool = False
+    width: int = 0  # where its rows differ in length
+
+
+def limit_memory() -> None:
     if sys.platform != "win32":
         import resource
 
         with suppress(ValueError, OSError):  # a lower limit is already in force
             resource.setrlimit(resource.RLIMIT_AS, (WORKBOOK_MEMORY_BYTES, WORKBOOK_MEMORY_BYTES))
-    written: list[tuple[str, bool]] = []
+
+
+def main(folder: Path) -> None:
+    from python_calamine import CalamineError, CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
+
+    limit_memory()
+    written: list[Written] = []
     cells = 0
     try:
         with (folder / "workbook").open("rb") as source:
@@ -39,7 +52,7 @@ def main(folder: Path) -> None:
                 sys.exit(1)
             with (folder / str(len(written))).open("w", encoding="utf-8", newline="", errors="replace") as file:
                 csv.writer(file).writerows([""] * sheet.start[1] + list(map(_text, row)) for row in sheet.iter_rows())
-            written.append((about.name, about.visible != SheetVisibleEnum.Visible))
+            written.append(Written(about.name, about.visible != SheetVisibleEnum.Visible))
     except CalamineError as error:
         sys.exit(1 if "limit" in str(error).lower() else UNREADABLE)
     print(json.dumps(written))

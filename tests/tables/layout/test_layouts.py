@@ -106,9 +106,12 @@ def test_groups_given_once_are_filled_and_subtotals_skipped_and_reported():
         "Paint/Inside/A 2025-01": 1, "Paint/Inside/B 2025-01": 2, "Paint/Outside/C 2025-01": 4,
         "Tools/D 2025-01": 8, "Tools/Total Care 2025-01": 16,
     }  # fmt: skip
-    assert {"Skipped 4 rows of totals: 4, 6, 10, 11.", "Blank cells in “Group” were filled from above."} <= set(
-        read(text)[1].notes
-    )
+    assert {
+        "Blank cells in “Group” were filled from above.",
+        "The file adds up to 96.",
+        "Skipped 4 rows of totals (rows 4, 6, 10, 11): −65.",
+        "That leaves 31.",
+    } <= set(read(text)[1].sentences())
 
 
 def test_a_value_is_kept_beside_its_quantity():
@@ -127,10 +130,10 @@ def test_a_value_is_kept_beside_its_quantity():
         ("sku,2024-12,2024-12\nA,1,2", "is there twice"),
         ("sku,2024-12,2025-01\nA,1,x", "row 2, column “2025-01”: “x” is not a number"),
         ("Month,A,B\n2024-12,1,2\n2025-01,3,x", "row 3, column C: “x” is not a number"),
-        ("Row Labels,2025-01\nPaint,3\nA,1\nB,2\nTools,4\nC,4\nGrand Total,7", "groups are listed among the SKUs"),
+        ("Row Labels,2025-01\nPaint,3\nTools,4\nA,1\nB,2\nC,4\nGrand Total,7", "groups are listed among the SKUs"),
         ("sku,period,quantity\nCrème brûlée,2025-01,1\n".encode() + b"\xe9,2025-01,1", "row 3: the text is not utf-8"),
         ("sku,period,quantity\nTromsø 건긱뽐,2025-01,1".encode("cp949"), "--encoding"),
-        ("<html><table>", "neither a workbook nor"),
+        ('<?xml version="1.0"?><orders/>', "neither a workbook nor"),
         (b"\xd0\xcf\x11\xe0" + bytes(600), "damaged"),
         (b"PK\x03\x04" + bytes(600), "damaged"),
     ],

@@ -33,7 +33,10 @@ class Command(command.Command):
         longest = MOST_YEARS_AHEAD * calendar.season
         if not 1 <= horizon <= longest:
             raise UserError(f"--horizon must be from 1 to {longest} {calendar.grain}s.")
-        frames = forecast_file(read_sales(table, calendar), horizon, options["method"], timezone.localdate())
-        for note in table.reading.notes:
-            self.say(note)
+        file = read_sales(table, calendar)
+        frames = forecast_file(file, horizon, options["method"], timezone.localdate())
+        if file.starts_late:
+            table.reading.note(f"{calendar.title(file.first)} is covered only in part, so it is not fitted.")
+        for sentence in (*(f"Check: {each}" for each in table.reading.cautions), *table.reading.sentences()):
+            self.say(sentence)
         self.write_frames(frames, options["out"])

@@ -1,8 +1,6 @@
-"""What people call columns and totals: in English, Dutch, German, French, Spanish, Portuguese and Nordic."""
+"""What people call columns: in English, Dutch, German, French, Spanish, Portuguese and Nordic."""
 
 import re
-
-from forecastapp.tables.text import folded
 
 
 def _compounds(starts: str, ends: str) -> str:
@@ -94,6 +92,10 @@ _HEADERS = {
     "cost": ("unitcost standardcost costprice kostprijs kosten einstandspreis cout coste costo custo kostpris kostnad"),
     "lead_time": ("levertijd lieferzeit delai plazo ledetid ledtid"),
     "made_to_order": ("maketoorder mto"),
+    "units_per_case": (
+        "casesize casepack packsize qtypercase unitspercarton unitsperbox qtyperunitofmeasure stuksperdoos "
+        "stuckprokarton"
+    ),
     "litres": ("liters liter litre litros litrar"),
     "kilos": ("kg kilograms weight netweight gewicht poids peso vekt vaegt vikt paino"),
     "start": ("startdate from begin van startdatum beginn von debut inicio desde fra fran alku"),
@@ -111,25 +113,98 @@ _HEADERS = {
     "reason": ("reden grund motif motivo"),
     "note": ("notes comment comments opmerking kommentar commentaire comentario"),
 }
+LOOSE_SKU = _LOOSE_SKU.split()
 HEADERS = {role: headers.split() for role, headers in _HEADERS.items()}
-# These are never a product's name.
-_SURE_TOTAL = (
-    r"sub ?-?tota\w*|grand total|sub ?-?totaal|eindtotaal|gesamtergebnis|gesamtsumme|zwischensumme|sous-? ?total|"
-    r"total general|total geral|totalsum\w*|delsum\w*|overall result|hovedtotal|kaikki yhteensa|valisumma"
-)
-_TOTAL = (
-    rf"{_SURE_TOTAL}|tota(?:l|ls|al|le|les|lt|ux|is)|"
-    "sum|summe|summa|somme|suma|soma|som|gesamt|ergebnis|result|i ?alt|yhteensa|samtals"
-)
-SURE_TOTAL = re.compile(
-    rf"\W*(?:(?:{_TOTAL})\W*|(?:{_SURE_TOTAL})\b.*|.*\b(?:{_SURE_TOTAL})\W*|"
-    r"totals? (?:all|alle|\d{4})\b.*)"
-)
-BESIDE_TOTAL = re.compile(
-    rf"\W*(?:(?:{_TOTAL})\W+(?:(?:for|of|voor|fur) )?(?P<after>.+)|"
-    rf"(?P<before>.+?)\W+(?:{_TOTAL})\W*)"
-)
 
 
-def is_total_word(text: str) -> bool:
-    return bool(SURE_TOTAL.fullmatch(folded(text)) or BESIDE_TOTAL.fullmatch(folded(text)))
+def any_of(stems: str) -> re.Pattern[str]:
+    """To search the `words` of a header. `<` and `>` stand for the start and the end of a word."""
+    return re.compile("|".join(stems.split()).replace("<", r"\b").replace(">", r"\b").replace("_", " "))
+
+
+# A header that is in no list above is judged by its parts. They only name candidates: the values decide.
+COUNTS = any_of(
+    "quantit qty <qte> <qtde?> aantal hoeveelheid afzet menge absatz anzahl <stuck <stuks cantidad unidades <uds> "
+    "quantidade antal mengde maengde kvantit maara <kpl> <magn> units <pieces> <pcs> <cases> volum volym items_sold "
+    "<n(o|umber)_sold nombre_vendu"
+)
+SALES = any_of(
+    "<sales <sold> demand <actuals?> verkoop verkocht verkauf <vente <vendu <venta <vendid <venda salg <solgt "
+    "forsaljning <salda?> myynti myyty shipped shipments <ordered> invoiced"
+)
+MONEY = any_of(
+    "[€$£] <(eur|euros?|usd|gbp|nok|sek|dkk|chf|brl|kr|dollars?)> revenue <rev> turnover untaxed amount <amt> value "
+    "<val> omzet waarde bedrag umsatz wert betrag erlos chiffre <ca> montant valeur importe ingreso valor receita "
+    "faturamento omsetning omsaetning omsattning verdi vaerdi varde belop belob <arvo liikevaihto"
+)
+PRICE = any_of("price prijs preis <prix precio preco <pris hinta <rate> unit_amount")
+PLANS = any_of(
+    "forecast <fcs?t> <fc> budget <bud> <plan <target <goal> quota> consensus baseline statistical <estimate outlook "
+    "projec(ted|tion) prognos previs presupuesto orcamento orcado budsjett budjet ennuste suunnitelma tavoite "
+    "begroting <doel> <soll> <ziel <objectif <objetivo <meta> <aaetlun <spa> <aop> <le> "
+    "<(last|prior|prev|previous)_(year|yr) <ly> <py> vorjahr <vj> vorig_jaar <n_1> an(n?o|nee)_(anterior|precedente) "
+    "fjor>"
+)
+OTHER_MEASURES = any_of(
+    "% percent <pct> stock inventory on_hand <balance availab remaining outstanding backlog voorraad bestand <lager "
+    "inventario existencia estoque beholdning varasto saldo restant <rest price prijs preis <prix precio preco <pris "
+    "hinta <cost <cogs> kost <cout <cust[oe]> margin marge margen margem profit discount rabat korting remise <tax> "
+    "<vat> growth change variance <diff <error accuracy <share> <index> <average> <avg> cumul <ytd> <mtd> weight <adj "
+    "receipts production supply"
+)
+# A number of units that is not what was sold in the row's period.
+NOT_SOLD = any_of(
+    "<per> <pro> <par> <por> <pack <case_(qty|quantity|size) <min <max <moq> reorder <free> gratis <return <retour "
+    "cancel reject <open> <offen <back reserved <on_order <to_(deliver|invoice|ship) scrap <lost> purchas receiv "
+    "<flag> <id> <no$ <code> <rank> <(of|de)_(orders|customers|transactions|stores|days) <rep> person <org <channel "
+    "<type> <size> <bottle_volume"
+)
+PRODUCTS = any_of(
+    "sku <item <produ[ckt] <arti[ckg] <art> material <part> <vare <varu <tuote <nimike <model <asin> <isbn> <plu> <ean "
+    "<gtin <upc> barcode <style> <variant> <drug> <medic"
+)
+CODES = any_of(
+    "sku code codigo <cod> kode <kod> koodi <no> <nr> number numme?r numero <num> <id> <ref <key> <asin> <ean <upc> "
+    "barcode"
+)
+NAMES = any_of(
+    "name <naam navn namn nimi <nom> <nome> nombre descri <desc> omschrijving bezeichnung text title libelle "
+    "designation"
+)
+# Of a product, but not what tells one from another.
+NOT_A_SKU = any_of(
+    "group groep gruppe grupp grupo categor kategor famil <type> <typ> <tipo> class <line> <lijn brand status <size "
+    "colou?r price cost quantit qty amount tax total count weight unit vendor supplier <order_item document hierarch "
+    "<sales> <charge discount margin <date> <container"
+)
+DATES = any_of(
+    "date datum <dato dato> fecha <data> paiva <pvm> period month maand monat <mois <mes> maned manad kuukausi week "
+    "woche semaine semana <uke <uge> vecka viikko quart kwart trimest kvartal <day> <dag> <tag> <jour> <dia> <time> "
+    "<zeit <tijd"
+)
+# For a column of dates, from the one that best says when something was sold.
+SOLD_ON = any_of(
+    "invoic factu fatur faktur rechnung billing posting posted buchung boeking comptab bogfor bokfor <sale transa[ck]t "
+    "document beleg"
+)
+ORDERED_ON = any_of("order ordre auftrag bestel commande pedido encomenda tilaus created erstellt purchase")
+SHIPPED_ON = any_of("ship deliver dispatch fulfil lever liefer versand livraison expedi entrega envio toimitus")
+NOT_SOLD_ON = any_of(
+    "<due <paid pay expir birth launch updated modified cancel verval fallig echeance vencimiento vencimento forfal "
+    "erapaiva export print extract snapshot <as_of <valid <since <first <last <intro <report(ing)?_date"
+)
+FLAGS = any_of(
+    "promo flag <actie> aktion oferta campa kampa <deal> feature display holiday feiertag <event> <is_ <has_ <oos> "
+    "stockout"
+)
+# In a sheet with a column for each SKU, the columns that are about the day instead.
+ABOUT_THE_DAY = re.compile(
+    r"(year|month|week|day|hour|quarter|weekday|day ?of ?(the )?week)( (name|no|number))?|temp(erature)?|weather|"
+    r"holiday|promo(tion)?|price|notes?|comments?|remarks?|index|unnamed \d+"
+)
+UNIT_HEADERS = re.compile(
+    r"(\w+ )?(uom|u m|unit of measure(ment)?|unitofmeasure)( code)?|(sales|base|order|quantity|qty) ?unit|"
+    r"me|vme|bme|um|\w*mengeneinheit|einheitencode|maateenheid|unite de (mesure|vente)|unidade? de medida|"
+    r"maleenhe[td]|mittayksikko"
+)
+MAYBE_UNIT_HEADERS = re.compile(r"units?|einheit|eenheid|unite|unidade?|enhe[td]|yksikko|eining|measure|pack(aging)?")

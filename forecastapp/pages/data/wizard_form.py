@@ -1,0 +1,139 @@
+"""What the user can say in the import wizard, and the `Choices` that it comes to."""
+
+from calendar import month_name
+from dataclasses import fields, replace
+from typing import Any
+
+from django import forms
+from django.http import QueryDict
+
+from forecastapp.engine.core.periods import PERIODS_A_YEAR
+from forecastapp.exchange.adjustments import CONFLICTS
+from forecastapp.exchange.imports import KINDS
+from forecastapp.exchange.models import Upload
+from forecastapp.exchange.sales import PARTIAL
+from forecastapp.forecasting.cycles import is_empty
+from forecastapp.tables.account import Treatment
+from forecastapp.tables.limits import MOST_ROWS
+from forecastapp.tables.table import SIGNS, TOTALS, WEEKS, Choices
+from forecastapp.tables.text import code_key
+
+TREATMENTS = {Treatment.KEEP: "Count", Treatment.RETURNS: "Take off, as returns", Treatment.DROP: "Leave out"}
+
+
+def _options(label: str, choices: dict[Any, str], otherwise: str = "As the file shows") -> forms.ChoiceField:
+    named = [(value, text[:1].upper() + text[1:]) for value, text in choices.items()]
+    return forms.ChoiceField(label=label, required=False, choices=[("", otherwise), *named])
+
+
+def table_label(name: str, place: str) -> str:
+    return "All of them, added up" if name == "all" else f"{'Table ' * name.isdigit()}{name}, {place}"
+
+
+class ChoicesForm(forms.Form):
+    kind = forms.ChoiceField(choices=[(name, kind.label) for name, kind in KINDS.items()], label="It holds")
+    sheet = _options("Sheet", {})
+    grain = _options("Forecast by", {grain: grain.capitalize() for grain in PERIODS_A_YEAR})
+    reason = _options("Reason", {})
+    note = forms.CharField(required=False, max_length=2000)
+    through = forms.CharField(
+        required=False, label="Last complete period", widget=forms.TextInput({"placeholder": "As the file shows"})
+    )
+    decimal = _options("Decimal mark", {"point": "Point: 1,234.5", "comma": "Comma: 1.234,5"})
+    dates = _options("Dates", {"dmy": "Day, month, year", "mdy": "Month, day, year", "ymd": "Year, month, day"})
+    fiscal_year_start = _options("Fiscal year starts in", dict(list(enumerate(month_name))[1:]), "As in Settings")
+    encoding = forms.CharField(
+        required=False, max_length=30, widget=forms.TextInput({"placeholder": "As the file shows"})
+    )
+    partial = _options("Part of a stored period", PARTIAL, "Ask")
+    conflicts = _options("Cells that have moved", CONFLICTS, "Ask")
+    table = _options("Table", {})
+    header_row = forms.IntegerField(required=False, min_value=0, max_value=MOST_ROWS, widget=forms.HiddenInput)
+    signs = _options("Negative quantities", SIGNS)
+    totals = _options("Rows that add up others", TOTALS)
+    weeks = _options("The dates are", WEEKS)
+    filter_by = _options("Leave out rows by", {})
+    replace = forms.BooleanField(required=False)
+    rename = forms.BooleanField(
+        required=False, label="The group was renamed, so the SKUs that this file leaves out go along"
+    )
+
+    MAIN = ("kind", "sheet", "table", "grain", "reason", "note", "signs", "totals", "weeks", "filter_by")
+    OFFERS = ("replace", "rename")
+
+    def __init__(self, upload: Upload, data: Any = None) -> None:
+        super().__init__(data, initial=upload.choices | {"kind": upload.kind}, label_suffix="")
+        reading = (upload.preview or {}).get("reading", {})
+        sheets, tables = reading.get("sheets", []), reading.get("tables", {})
+        self.fields["table"] = _options(
+            "Table", {name: table_label(name, place) for name, place in tables.items()}, "Ask"
+        )
+        if upload.choices.get("table") not in tables:
+            self.initial["table"] = ""
+        free = [header for header, role, _ in reading.get("columns", []) if role not in ("quantity", "value", "period")]
+        free = [header for header in free if header not in reading.get("filters", {})]
+        self.fields["filter_by"] = _options("Leave out rows by", {header: header for header in free}, "Choose a column")
+        self.fields["sheet"] = _options("Sheet", {name: name for name in sheets})
+        self.fields["reason"] = _options(
+            "Reason", {each: each for each in upload.plan.reasons}, "As in the file, or other"
+        )
+        is_sales, is_judgment = upload.kind == "sales", upload.kind == "adjustments"
+        wanted = {"sheet": len(sheets) > 1, "grain": is_sales and is_empty(upload.plan), "through": is_sales}
+        wanted |= {"kind": bool(upload.kind), "partial": is_sales} | dict.fromkeys(
+            ("reason", "note", "conflicts"), is_judgment
+        )
+        wanted |= {
+            "table": bool(tables),
+            "filter_by": bool(free) and not is_judgment and reading["shape"] != "SKUs across",
+        }
+        offered = [*reading.get("offers", ()), (upload.preview or {}).get("option")]
+        for name in (*self.OFFERS, "signs", "totals", "weeks"):
+            wanted[name] = name in offered or bool(upload.choices.get(name))
+        self.fields["replace"].label = (
+            "This is a full extract: clear the stored sales that it has no row for"
+            if is_sales
+            else "This is the whole calendar: cancel the coming events that it lacks"
+        )
+        self.fields = {name: field for name, field in self.fields.items() if wanted.get(name, True)}
+
+    def choices(self) -> Choices:
+        data: dict[str, Any] = self.cleaned_data | {
+            "fiscal_year_start": int(self.cleaned_data["fiscal_year_start"] or 0)
+        }
+        return Choices(**{field.name: data[field.name] for field in fields(Choices) if data.get(field.name)})
+
+
+def with_roles(choices: Choices, upload: Upload, posted: QueryDict) -> Choices:
+    """What was mapped, with the user's changes. A column that takes a role frees the one that had it."""
+    mapping, preview = dict(upload.choices["mapping"]), upload.preview or {}
+    columns, roles = preview.get("reading", {}).get("columns", []), posted.getlist("role")
+    changed = [(header, was, role) for (header, was, _), role in zip(columns, roles, strict=False) if role != was]
+    mapping |= {was: "" for _, was, _ in changed if was}
+    mapping |= {role: header for header, _, role in changed if role}
+    if preview.get("option") == "map" and posted.get("answer") in preview["answers"]:
+        mapping |= Choices.parse_mapping([posted.get("answer", "")])
+    return replace(choices, mapping=mapping)
+
+
+def with_filters(choices: Choices, upload: Upload, posted: QueryDict, added: str) -> Choices:
+    """A column in which anything was changed is remembered with all its values, so that a new one is noticed."""
+    preview = upload.preview or {}
+    lists: dict[str, dict[str, list[str]]] = {own: dict(upload.choices.get(own, {})) for own in TREATMENTS}
+    for number, (header, tallies) in enumerate(filters_of(upload)):
+        given = posted.getlist(f"rows_{number}")
+        if len(given) != len(tallies) or given == [each[-1] for each in tallies]:
+            continue
+        shown = {code_key(each[0]) for each in tallies}
+        for own, by_header in lists.items():
+            earlier = [text for text in by_header.get(header, []) if code_key(text) not in shown]
+            by_header[header] = earlier + [each[0] for each, said in zip(tallies, given, strict=True) if said == own]
+    if added:
+        lists[Treatment.DROP].setdefault(added, [])
+    if preview.get("option") == "keep" and posted.get("answer") in preview["answers"]:
+        lists[Treatment.KEEP] |= Choices.parse_values([posted.get("answer", "")], "keep")
+    return replace(choices, keep=lists[Treatment.KEEP], returns=lists[Treatment.RETURNS], drop=lists[Treatment.DROP])
+
+
+def filters_of(upload: Upload) -> list[tuple[str, list[list[Any]]]]:
+    """Each column that chooses rows, with its tallies. Sorted, as a database may store them in any order."""
+    return sorted((upload.preview or {}).get("reading", {}).get("filters", {}).items())

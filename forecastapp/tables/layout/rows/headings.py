@@ -1,0 +1,56 @@
+"""Rows that name what stands under them: a product above its invoices, or “Budget” above a second set of rows."""
+
+import numpy as np
+
+from forecastapp.engine.core.arrays import Bools, Ints
+from forecastapp.tables.layout.body import Body
+from forecastapp.tables.meaning.total_words import BESIDE_TOTAL, SURE_TOTAL
+from forecastapp.tables.parsing.period_labels import is_label
+from forecastapp.tables.text import folded
+
+
+def read_headings(body: Body) -> None:
+    period, amounts = body.labels.get("period"), np.array(body.amount_places())
+    is_data = period.where(is_label) if period else body.sheet.cells[np.ix_(body.rows, amounts)].any(axis=1)
+    if is_data.all() or not is_data.any():
+        return
+    others = body.sheet.cells[body.rows[~is_data]]
+    first_text = np.zeros(len(body.rows), dtype=int)
+    first_text[~is_data] = others[np.arange(len(others)), (others > 0).argmax(axis=1)]
+    words_before = np.count_nonzero(others[:, : amounts.min()], axis=1)
+    names_products = body.header.has_headings or bool(body.key.blank[is_data].all())
+    is_heading = np.zeros(len(body.rows), dtype=bool)
+    # A product's row can hold its description and its subtotal as well.
+    is_heading[~is_data] = (words_before > 0) & (
+        words_before <= 2 if names_products else np.count_nonzero(others, axis=1) == 1
+    )
+    if not is_heading.any():
+        return
+    under = _under(body, first_text, is_heading)
+    if names_products:
+        body.labels["sku"] = body.label_of(np.where(is_heading, first_text, under), "the headings")
+        body.reading.note("Each product is taken from the heading above its rows.")
+        for place in np.unique((others > 0).argmax(axis=1)).tolist():
+            if not body.sheet.cells[body.rows[is_data], place].any():
+                body.reading.unused.pop(body.header.names[place], None)
+        has_amounts = body.sheet.cells[np.ix_(body.rows, amounts)].any(axis=1)
+        body.skip(is_heading & ~has_amounts, "of headings")
+    else:
+        body.headings = np.zeros(len(body.sheet.cells), dtype=int)
+        body.headings[body.rows] = under
+
+
+def _under(body: Body, texts: Ints, is_heading: Bools) -> Ints:
+    """For each row, its heading. “Total for X” closes X, and what follows belongs to the heading above X."""
+    open_ones: list[tuple[str, int]] = []
+    places, current = np.flatnonzero(is_heading), [0]
+    for text, code in zip(body.sheet.texts[texts[places]].tolist(), texts[places].tolist(), strict=True):
+        total, names = BESIDE_TOTAL.fullmatch(folded(text)), [name for name, _ in open_ones[-20:]]
+        if total and (closed := total["after"] or total["before"]) in names:
+            del open_ones[-1 - names[::-1].index(closed) :]
+        elif SURE_TOTAL.fullmatch(folded(text)):
+            del open_ones[-1:]
+        else:
+            open_ones.append((folded(text), code))
+        current.append(open_ones[-1][1] if open_ones else 0)
+    return np.array(current)[np.cumsum(is_heading)]

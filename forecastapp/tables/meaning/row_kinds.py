@@ -1,0 +1,128 @@
+"""Columns that say what kind of row each is, and which kinds are sales."""
+
+import re
+from collections.abc import Callable, Sequence
+from enum import StrEnum
+
+from forecastapp.tables.account import Tally, Treatment
+from forecastapp.tables.meaning import value_words as says
+from forecastapp.tables.meaning.value_words import Sense, measure_of, sense_of
+from forecastapp.tables.parsing.period_labels import is_label
+from forecastapp.tables.parsing.values import NO, YES
+from forecastapp.tables.text import code_key, words
+
+MOST_KINDS = 60
+SELLING = {Sense.SOLD, Sense.ORDER, Sense.UNDER_WAY}
+KEEP, RETURNS, DROP, UNDECIDED = Treatment
+
+
+class Kind(StrEnum):
+    FIGURE = "figure"  # a key figure, a scenario or a version: one of its values is the sales
+    STATUS = "status"
+    TYPE = "type"  # of an entry or a document
+    CANCELLED = "cancelled"  # a yes, or the date on which it was
+    PLAIN = ""
+
+
+def is_named(header: str) -> bool:
+    """Whether the header alone says that its values are not to be added up blindly."""
+    said = words(header)
+    return said not in ("state", "estado") and any(
+        each.fullmatch(said) for each in (says.FIGURE_HEADERS, says.STATUS_HEADERS, says.TYPE_HEADERS)
+    )
+
+
+def kind_of(header: str, texts: Sequence[str]) -> Kind:
+    """`texts` are the column's distinct values."""
+    said, texts = words(header), [text for text in texts if text]
+    if sense_of(header) == Sense.UNDONE and not any(
+        word in said for word in ("return", "refund", "reason", "qty", "quantit")
+    ):
+        is_mark = all(code_key(text) in YES | NO or is_label(text) or sense_of(text) == Sense.UNDONE for text in texts)
+        return Kind.CANCELLED if is_mark and texts else Kind.PLAIN
+    if not 0 < len(texts) <= MOST_KINDS:
+        return Kind.PLAIN
+    senses, measures = [sense_of(text) for text in texts], [measure_of(text) for text in texts]
+    if says.FIGURE_HEADERS.fullmatch(said):
+        return Kind.FIGURE
+    if says.TYPE_HEADERS.fullmatch(said):
+        return Kind.TYPE
+    is_status = bool(says.MAYBE_STATUS.search(said))
+    if says.NEVER_A_KIND.search(said) and not is_status:
+        return Kind.PLAIN
+    sells, counts = bool(SELLING & set(senses)), bool({Sense.SOLD, Sense.COUNT} & set(measures))
+    is_hinted = is_status or bool(says.MAYBE_TYPE.search(said))
+    if counts and not {Sense.UNDONE, Sense.RETURN} & set(senses) and (is_hinted or _mostly(measures)):
+        others = set(measures) & {Sense.PLAN, Sense.MONEY, Sense.OTHER_MEASURE}
+        if others - {Sense.OTHER_MEASURE} or (others and Sense.NO_SALE not in senses):
+            return Kind.FIGURE
+    if is_named(header) or (is_status and Sense.UNDONE in senses):
+        return Kind.STATUS
+    are_numbered = any(re.search(r"\d{3}", text) for text in texts)  # such as INV-1041
+    if not is_hinted and (are_numbered or not (sells and _mostly(senses))):
+        return Kind.PLAIN
+    is_repeated = Sense.ORDER in senses and any(map(says.is_invoice, texts))
+    if Sense.RETURN in senses or (sells and Sense.NO_SALE in senses and Sense.UNDER_WAY not in senses) or is_repeated:
+        return Kind.TYPE
+    return Kind.STATUS if {Sense.UNDONE, Sense.NO_SALE} & set(senses) and sells else Kind.PLAIN
+
+
+def _mostly(senses: list[Sense]) -> bool:
+    return 2 * sum(map(bool, senses)) > len(senses)
+
+
+def evident(kind: Kind, header: str, tallies: list[Tally]) -> list[Treatment]:
+    """For each value of a status, a type or a mark. What is not evident stays undecided."""
+    senses = [sense_of(each.text) if each.text else Sense.UNKNOWN for each in tallies]
+    direction = sum(each.total for each, sense in zip(tallies, senses, strict=True) if sense in SELLING) or 1.0
+    is_strict = is_named(header) or not says.MAYBE_STATUS.search(words(header))
+
+    def treatment(tally: Tally, sense: Sense) -> Treatment:
+        is_reversal = tally.total * direction < 0  # it already takes back what was sold
+        if kind == Kind.CANCELLED:
+            return KEEP if code_key(tally.text) in NO | {""} or is_reversal else DROP
+        if sense in (Sense.NO_SALE, Sense.PLAN):
+            return DROP
+        if sense in (Sense.UNDONE, Sense.RETURN):
+            if is_reversal or not tally.total:
+                return KEEP if tally.total else DROP if sense == Sense.UNDONE else RETURNS
+            if (kind == Kind.TYPE) == (sense == Sense.RETURN):
+                return RETURNS if kind == Kind.TYPE else DROP
+            return UNDECIDED
+        if sense == Sense.ORDER and kind == Kind.TYPE:
+            if any(says.is_invoice(each.text) for each in tallies) and not says.is_invoice(tally.text):
+                return DROP  # its invoice counts
+            return UNDECIDED if Sense.SOLD in senses or senses.count(Sense.ORDER) > 1 else KEEP
+        is_alone = sum(bool(each.text) for each in tallies) == 1
+        return (
+            KEEP
+            if sense or not tally.text or not is_strict or not tally.total or (is_alone and len(tallies) == 1)
+            else UNDECIDED
+        )
+
+    found = list(map(treatment, tallies, senses))
+    return found if KEEP in found or RETURNS in found else [UNDECIDED] * len(found)
+
+
+def evident_figures(tallies: list[Tally], role_of: Callable[[str], str]) -> list[str]:
+    """The role of each value of a key figure or scenario, if it has one. `role_of` knows the usual words."""
+    measures = [measure_of(each.text) for each in tallies]
+    counted = Sense.COUNT in measures
+
+    def role(text: str, measure: Sense) -> str:
+        if (usual := role_of(text)) and usual != "quantity":
+            return usual
+        if measure == Sense.MONEY or (counted and measure == Sense.SOLD and words(text) in ("sales", "net sales")):
+            return "value"
+        return "quantity" if usual or measure in (Sense.COUNT, Sense.SOLD) else ""
+
+    roles = [role(each.text, measure) if each.text else "" for each, measure in zip(tallies, measures, strict=True)]
+    for wanted in ("quantity", "value"):
+        rivals = [each.text for each, own in zip(tallies, roles, strict=True) if own == wanted]
+        actual = [text for text in rivals if "actual" in words(text)]
+        best = actual or [text for text in rivals if role_of(text) == wanted] or rivals
+        best = best if wanted == "quantity" or len(best) == 1 else []
+        roles = [
+            "" if own == wanted and each.text not in best else own for each, own in zip(tallies, roles, strict=True)
+        ]
+    return roles
