@@ -32,6 +32,50 @@ def cells(content, of="quantity", **choices):
     return found
 
 
+SOLD = {"HB-10": [120, 135, 150, 110], "HB-20": [40, 55, 35, 60], "TR-7": [8, 12, 9, 14]}
+MONTHS = ["2024-01", "2024-02", "2024-03", "2024-04"]
+CLEAN = {f"{sku} {month}": units for sku in SOLD for month, units in zip(MONTHS, SOLD[sku], strict=True)}
+
+
+def long(header, *patterns, more=""):
+    """A row of each pattern for each cell of `CLEAN`. Braces in a pattern hold Python, such as {units * 2}."""
+    rows = [
+        eval(
+            f"f{pattern!r}",
+            {
+                "sku": sku,
+                "month": month,
+                "day": f"{month}-{(2, 14, 19, 29)[at]:02}",
+                "at": at,
+                "units": SOLD[sku][at],
+                "n": 4 * number + at,
+            },
+        )
+        for number, sku in enumerate(SOLD)
+        for at, month in enumerate(MONTHS)
+        for pattern in patterns
+    ]
+    return "\n".join([header, *rows, *filter(None, [more])])
+
+
+def wide(header, *patterns, more=""):
+    """A row of each pattern for each SKU. {all} is its four months, and {times(2)} twice those."""
+
+    def names(sku):
+        def times(factor, plus=0):
+            return ",".join(str(factor * units + plus) for units in SOLD[sku])
+
+        return {"sku": sku, "all": times(1), "times": times, "total": sum(SOLD[sku])}
+
+    rows = [eval(f"f{pattern!r}", names(sku)) for sku in SOLD for pattern in patterns]
+    return "\n".join([header.replace("MONTHS", ",".join(MONTHS)), *rows, *filter(None, [more])])
+
+
+def report(content, **choices):
+    reading = read(content, **choices)[1]
+    return "\n".join([*reading.cautions, *reading.sentences()])
+
+
 def spreadsheet_xml(rows, title="Sheet1"):
     """Blank cells are left out, as Excel leaves them."""
 

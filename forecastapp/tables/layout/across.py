@@ -8,7 +8,7 @@ from itertools import accumulate
 import numpy as np
 
 from forecastapp.tables.layout.header import Header, measure_role, roles_of, unique_names
-from forecastapp.tables.meaning.header_words import HEADERS
+from forecastapp.tables.meaning.header_words import HEADERS, PRODUCTS
 from forecastapp.tables.meaning.total_words import SURE_TOTAL, is_total_word
 from forecastapp.tables.meaning.value_words import Sense, measure_of
 from forecastapp.tables.parsing.numbers import is_number
@@ -82,7 +82,13 @@ def _name_from_nearby(header: Header, head: list[list[str]], layout: Layout, map
             continue
         own = ["" if name.startswith("column ") else name for name in header.names]
         names = unique_names([(place < first and head[row][place]) or name for place, name in enumerate(own)])
-        if "sku" in (roles := _other_roles(names, header.across, layout, mapping)):
+        roles, is_row_of_names = (
+            _other_roles(names, header.across, layout, mapping),
+            sum(map(bool, head[row][:first])) > 1,
+        )
+        if "sku" in roles or (
+            is_row_of_names and not any(own[:first]) and any(PRODUCTS.search(words(each)) for each in names[:first])
+        ):
             header.depth = max(row, header.row) + 1 - min(row, header.first_row)
             header.row, header.names, header.roles = max(row, header.row), names, roles
             return

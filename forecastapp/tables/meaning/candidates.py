@@ -3,6 +3,7 @@
 Each function takes the columns that are free, and the one that the header alone would give the role to.
 """
 
+import re
 from collections.abc import Collection
 from itertools import combinations
 from typing import NamedTuple
@@ -13,6 +14,7 @@ from forecastapp.tables.meaning import header_words as says
 from forecastapp.tables.meaning.header_words import HEADERS
 from forecastapp.tables.meaning.profiles import Profile
 from forecastapp.tables.parsing.period_labels import is_label
+from forecastapp.tables.parsing.period_words import QUARTER_HEADERS
 from forecastapp.tables.text import code_key
 
 REPEATING = 0.25  # of a SKU column's rows, the share that at least is found again on another date
@@ -32,6 +34,7 @@ UNSPECIFIC = {
     "items",
     "art",
 }
+SIZES = says.any_of("volum volym cases <units$ pieces")  # these can be what one item holds
 INVOICED = says.any_of("invoic billed <sold <sales? <net> factu faktur verkauf verkocht vendu vendid")
 
 
@@ -48,6 +51,8 @@ def _only(best: list[Profile]) -> Pick:
 
 def period(free: list[Profile], named: Profile | None, has_year: bool) -> Pick:
     def is_readable(column: Profile) -> bool:
+        if QUARTER_HEADERS.search(column.key) and column.share(re.compile(r"20\d\d[1-4]").fullmatch) == 1:
+            return True
         if column.key not in ("period", *HEADERS["period"]):
             if says.NOT_SOLD_ON.search(column.words):
                 return False
@@ -114,9 +119,9 @@ def quantity(free: list[Profile], named: Profile | None, sku: Profile | None) ->
     listed = [each for key in HEADERS["quantity"] for each in others if each.key == key and could_be(each)]
     counts = [each for each in others if says.COUNTS.search(each.words) and could_be(each)]
     if named and says.COUNTS.search(named.words) and named.is_numbers and not named.has_currency:
-        varying = [each for each in (*listed, *counts) if not each.has_cents and not is_money(each, free)]
-        if not (varying and is_of_the_product(named) and not is_of_the_product(varying[0])):
-            return Pick(named)
+        sold = [each for each in others if "sold" in each.words and could_be(each) and not each.has_cents]
+        varying = [each for each in (*counts, *sold) if is_of_the_product(named) and not is_of_the_product(each)]
+        return _only(varying) if varying and SIZES.search(named.words) else Pick(named)
     counts = [each for each in counts if each in listed or not (is_of_the_product(each) or each.is_flag)]
     counts = [each for each in counts if INVOICED.search(each.words)] or counts
     if named and named.is_numbers and not says.COUNTS.search(named.words):  # such as “Sales”

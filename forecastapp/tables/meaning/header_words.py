@@ -154,10 +154,10 @@ OTHER_MEASURES = any_of(
 )
 # A number of units that is not what was sold in the row's period.
 NOT_SOLD = any_of(
-    "<per> <pro> <par> <por> <pack <case_(qty|quantity|size) <min <max <moq> reorder <free> gratis <return <retour "
-    "cancel reject <open> <offen <back reserved <on_order <to_(deliver|invoice|ship) scrap <lost> purchas receiv "
-    "<flag> <id> <no$ <code> <rank> <(of|de)_(orders|customers|transactions|stores|days) <rep> person <org <channel "
-    "<type> <size> <bottle_volume"
+    "<per> <pro> <par> <por> <packs?> <packag <case_(qty|quantity|size) <min <max <moq> reorder <free> gratis <return "
+    "<retour cancel reject <open> <offen <back reserved <on_order <to_(deliver|invoice|ship) scrap <lost> purchas "
+    "receiv <flag> <id> <no$ <code> <rank> <(of|de)_(orders|customers|transactions|stores|days) <rep> person <org "
+    "<channel <type> <size> <bottle_volume"
 )
 PRODUCTS = any_of(
     "sku <item <produ[ckt] <arti[ckg] <art> material <part> <vare <varu <tuote <nimike <model <asin> <isbn> <plu> <ean "

@@ -9,7 +9,7 @@ from forecastapp.tables.meaning.candidates import Pick
 from forecastapp.tables.meaning.profiles import Profile
 from forecastapp.tables.meaning.row_kinds import Kind, kind_of
 from forecastapp.tables.meaning.systems import Export
-from forecastapp.tables.meaning.value_words import Sense, measure_of
+from forecastapp.tables.meaning.value_words import Sense, measure_of, sense_of
 from forecastapp.tables.parsing.units import is_unit
 from forecastapp.tables.text import header_key
 
@@ -92,12 +92,11 @@ def _without_misfits(casting: Casting) -> None:
     for role, column in list(casting.roles.items()):
         if role in casting.settled or column.key == role.replace("_", ""):
             continue
-        if role in ("market", "product_1"):
-            if not column.texts or kind_of("", list(dict.fromkeys(column.texts))) in (
-                Kind.FIGURE,
-                Kind.STATUS,
-                Kind.TYPE,
-            ):
+        if role in ("market", "product_1", "name"):
+            texts = list(dict.fromkeys(column.texts))
+            is_status = column.key in ("state", "estado") and all(map(sense_of, texts))
+            could_be_kind = role != "name" or column.key in candidates.UNSPECIFIC
+            if (not texts and role == "market") or (texts and could_be_kind and (is_status or kind_of("", texts))):
                 casting.give(role, None)
         elif (
             role in ("value", "units_per_case")

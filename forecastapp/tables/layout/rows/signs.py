@@ -55,7 +55,7 @@ def _is_ledger(body: Body, cells: Floats, names_the_sales: bool) -> bool:
     if (
         not negative.any()
         or -cells[negative].sum() < MOSTLY * np.abs(cells).sum()
-        or 2 * negative.sum() <= np.count_nonzero(cells)
+        or 3 * negative.sum() <= np.count_nonzero(cells)
     ):
         return False
     if names_the_sales and (negative.sum() >= FEWEST_ROWS or body.header.export.name):

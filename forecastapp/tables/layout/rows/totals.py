@@ -61,7 +61,7 @@ def _incomplete(body: Body, amounts: Floats, found: Bools) -> Bools:
     key, period, result = body.key, body.labels.get("period"), np.zeros(len(found), dtype=bool)
     undated = result.copy()
     if period:
-        undated = ~found & period.where(lambda text: not any(map(str.isdigit, text)) and not is_label(f"2000 {text}"))
+        undated = ~found & period.where(lambda text: not _could_be_period(text, body.header.has_headings))
     unnamed = ~found & ~undated & key.blank & (3 * key.blank.sum() < len(found))
     if not (undated.any() or unnamed.any()):
         return result
@@ -77,6 +77,11 @@ def _incomplete(body: Body, amounts: Floats, found: Bools) -> Bools:
     for row in rest[[0, -1]] if len(rest) > 3 else ():  # a grand total, among further lines or after freight
         result[row] = (undated | unnamed)[row] and amounts[row] and _is_near(amounts[rest].sum(), 2 * amounts[row])
     return result
+
+
+def _could_be_period(text: str, has_headings: bool) -> bool:
+    """Even a mistyped one. Among the dates, a heading can be a code."""
+    return is_label(text) or (not has_headings and (any(map(str.isdigit, text)) or is_label(f"2000 {text}")))
 
 
 def _close_runs(amounts: Floats, rows: Bools, breaks: Bools, ends: Bools) -> Bools:
