@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
+from django.db import connection
 
 from forecastapp.catalog.groups import Groups
 from forecastapp.catalog.models import Node, Plan, Series, Sku
@@ -158,11 +159,13 @@ def ensure_series(plan: Plan, skus: Ints, markets: Ints) -> Ints:
     new = np.flatnonzero(rows < 0)
     if len(new):
         rows[new] = len(catalog) + np.arange(len(new))
-        series = [
-            Series(plan=plan, row=row, sku_id=sku, market_id=market)
-            for row, sku, market in np.column_stack([rows, skus, markets])[new].tolist()
-        ]
-        Series.objects.bulk_create(series, batch_size=ROWS_A_QUERY)
+        # Making a model instance for each would take a quarter of a large import's time.
+        with connection.cursor() as cursor:
+            cursor.executemany(
+                f'INSERT INTO {Series._meta.db_table} (plan_id, "row", sku_id, market_id, is_planned) '
+                "VALUES (%s, %s, %s, %s, FALSE)",
+                [(plan.id, *each) for each in np.column_stack([rows, skus, markets])[new].tolist()],
+            )
         mark_changed(plan)
     return rows
 

@@ -116,11 +116,13 @@ class Column:
 
     @property
     def blank(self) -> Bools:
-        return np.asarray(self.texts == "")[self.codes]
+        blank = np.asarray(self.texts == "")
+        return blank[self.codes] if blank.any() else np.zeros(len(self.codes), dtype=bool)
 
     def where(self, test: Callable[[str], object]) -> Bools:
         """The rows whose text passes."""
-        return np.array([bool(test(text)) for text in self.texts.tolist()], dtype=bool)[self.codes]
+        passes = np.array([bool(test(text)) for text in self.texts.tolist()], dtype=bool)
+        return passes[self.codes] if passes.any() else np.zeros(len(self.codes), dtype=bool)
 
     def taken(self, rows: Ints) -> "Column":
         codes, used = pd.factorize(self.codes[rows])

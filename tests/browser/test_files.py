@@ -40,6 +40,24 @@ def test_the_wizard_is_corrected_asks_and_is_undone(abc, sign_in):
     assert abc.export("sales")["quantity"].sum() == 3600
 
 
+def test_the_sheet_sets_the_header_and_chooses_the_rows(company, sign_in):
+    page = sign_in("planner", company.url("data/"))
+    text = "Was,Wann,Wieviel,Belegart\nWas?,Wann?,Wieviel?,\nA,2024-11,9,ZF2\nA,2024-11,2,ZRE\nTotal,,11,"
+    file = {"name": "erp.csv", "mimeType": "text/csv", "buffer": f"Bericht,Teil 1,Nord,Entwurf\n{text}".encode()}
+    page.get_by_label("File", exact=True).set_input_files(file)
+    page.get_by_role("button", name="Make row 2 the header").click()
+    expect(page.locator("#sheet tr.header")).to_contain_text("Wieviel")
+    for header, role in (("Was", "sku"), ("Wieviel", "quantity")):
+        with page.expect_navigation():
+            page.get_by_label(f"Read {header} as").select_option(role)
+    page.get_by_label("Belegart: ZF2").select_option("keep")
+    page.get_by_label("Belegart: ZRE").select_option("returns")
+    assert serious_faults(page) == []
+    page.get_by_role("button", name="Go on").click()
+    expect(page.locator("#account tfoot")).to_have_text("Goes in 7")
+    expect(page.locator("#sheet tr.out").last).to_contain_text("a row of totals")
+
+
 def test_a_grid_goes_to_excel_and_comes_back(abc, sign_in, tmp_path):
     page = sign_in("director", abc.url("forecast/"))
     page.get_by_text("Export", exact=True).click()

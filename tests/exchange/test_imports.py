@@ -151,3 +151,62 @@ def test_past_forecasts_imported_twice_make_no_new_cycles(company):
     for _ in range(2):
         company.load(EXAMPLES / "tyres_forecasts.csv", "forecasts")
     assert company.plan.cycles.count() == 12
+
+
+def test_cases_become_units_once_the_product_gives_its_units_per_case(company):
+    company.load("sku,period,quantity,unit\nA,2024-01,100,EA\nB,2024-01,9,CS")
+    later = "sku,period,quantity,unit\nA,2024-02,8,CS\nB,2024-02,7,CS"
+    assert "Check: It gives 1 SKU in another unit than the stored sales: A (each before, case now)" in company.load(
+        later
+    )
+    undo_import(SYSTEM, company.plan, company.plan.imports.latest("id").id)
+    company.load("sku,units_per_case\nA,12\nB,6", "products")
+    assert "1 row of cases turned into units: +88" in company.load(later)
+    # B has always been counted in cases, and stays so.
+    company.load("sku,period,quantity,unit\nB,2024-03,1,CS\nB,2024-03,12,EA")
+    assert cells(company) == {
+        ("A", "2024-01"): 100, ("A", "2024-02"): 96, ("B", "2024-01"): 9, ("B", "2024-02"): 7, ("B", "2024-03"): 3,
+    }  # fmt: skip
+    assert company.export("products")["units_per_case"].tolist() == [12, 6]
+
+
+def test_a_first_period_that_is_covered_in_part_is_kept_but_not_fitted(company):
+    days = "".join(f"A,2024-{month:02}-{day},50\n" for month in range(2, 8) for day in ("02", "28"))
+    assert "Jan 2024 is covered only in part" in company.load(HEADER + "A,2024-01-27,5\n" + days)
+    company.load(HEADER + "A,2024-08,100")
+    company.run()
+    assert cells(company)["A", "2024-01"] == 5 and company.stage("system") == pytest.approx([100])
+    company.load(HEADER + "A,2024-01,5")
+    assert not current_sales(company.plan).version.starts_late
+
+
+def test_weekly_files_fill_a_monthly_plan_day_by_day(company):
+    def weeks(first, last):
+        return HEADER + "".join(f"A,2024-W{week:02},70\n" for week in range(first, last + 1))
+
+    assert "Unfinished, so neither fitted nor scored: Feb 2024" in company.load(weeks(1, 5))
+    with pytest.raises(UserError, match="only part of Feb 2024"):
+        company.load(weeks(6, 9))
+    company.load(weeks(6, 9), partial="add")
+    assert cells(company) == pytest.approx({("A", "2024-01"): 310, ("A", "2024-02"): 290, ("A", "2024-03"): 30})
+
+
+def test_a_weekly_plan_that_starts_its_weeks_on_the_ending_dates_goes_on_so(db):
+    old, new, ending = Company("Old", grain="week"), Company("New", grain="week"), "sku,Week Ending,quantity\n"
+    old.load(HEADER + "A,2024-01-06,1\nA,2024-01-13,2")
+    new.load(ending + "A,2024-01-06,1\nA,2024-01-13,2")
+    for company in (old, new):
+        company.load(ending + "A,2024-01-13,2\nA,2024-01-20,3")
+    assert cells(old) == {("A", "2024-01-06"): 1, ("A", "2024-01-13"): 2, ("A", "2024-01-20"): 3}
+    assert cells(new) == {("A", "2023-12-31"): 1, ("A", "2024-01-07"): 2, ("A", "2024-01-14"): 3}
+
+
+def test_a_quarterly_plan_takes_its_quarters_from_its_first_file(db):
+    company = Company(grain="quarter")
+    company.load(HEADER + "A,Q3 FY24,5\nA,Q4 FY24,5", fiscal_year_start=2)
+    company.load(HEADER + "A,2024-02,1\nA,2024-03,1\nA,2024-04,3")
+    assert cells(company) == {("A", "2023-08-01"): 5, ("A", "2023-11-01"): 5, ("A", "2024-02-01"): 5}
+    company.run()
+    assert (company.cycle.title, company.export()["period"][0]) == ("May–Jul 2024", "2024-05-01")
+    with pytest.raises(UserError, match="not one of this plan's quarters, which start in February"):
+        company.load(HEADER + "A,2024-Q3,1")

@@ -10,7 +10,7 @@ from forecastapp.tables.limits import MOST_COLUMNS
 from forecastapp.tables.meaning import header_words as says
 from forecastapp.tables.meaning.candidates import UNSPECIFIC
 from forecastapp.tables.meaning.profiles import profiles_of
-from forecastapp.tables.meaning.roles import cast
+from forecastapp.tables.meaning.roles import Casting, cast
 from forecastapp.tables.meaning.systems import export_with
 from forecastapp.tables.parsing.numbers import is_number
 from forecastapp.tables.parsing.period_labels import is_label
@@ -82,21 +82,30 @@ def weighed(sheet: Sheet, header: Header, mapping: dict[str, str], known: Collec
     profiles, export = profiles_of(sheet, header.row, header.names), export_with(header.names)
     columns = [each for each in profiles if each.place not in header.across]
     casting = cast(columns, header.roles, mapping, export, known, is_wide=bool(header.across))
-    roles, has_headings = {role: column.place for role, column in casting.roles.items()}, False
-    if not header.across and "sku" in roles and "period" not in (*roles, *mapping):
-        if 0.4 < profiles[roles["sku"]].share(is_label) < 1:  # a compact pivot, with the months under each product
-            roles["period"], has_headings = roles.pop("sku"), True
-    elif not header.across and "sku" not in mapping and {"period", "quantity"} <= roles.keys():
-        sku = casting.roles.get("sku")
-        is_document = sku and sku.key in UNSPECIFIC and not sku.repeats_across(casting.roles["period"])
-        if (not sku or is_document) and (has_headings := _starts_with_heading(sheet, header.row, roles)):
+    roles = {role: column.place for role, column in casting.roles.items()}
+    headings = "" if header.across else _settle_headings(sheet, header.row, casting, roles, mapping)
+    return replace(header, roles=roles, profiles=profiles, export=export, rivals=casting.rivals, headings=headings)
+
+
+def _settle_headings(sheet: Sheet, row: int, casting: Casting, roles: dict[str, int], mapping: dict[str, str]) -> str:
+    """The role, if any, that rows of their own give. It is taken out of `roles`."""
+    sku, period = casting.roles.get("sku"), casting.roles.get("period")
+    if "quantity" not in roles:
+        return ""
+    if sku and not period and "period" not in (*mapping, *casting.rivals):
+        first = next(([text for text in texts if text] for texts in sheet.head[row + 1 :] if any(texts)), [""])
+        if len(first) <= 2 and is_label(first[0]) and not is_number(first[0]):
+            return "period"
+        if 0.4 < sku.share(is_label) < 1 and not sku.is_numbers:  # a compact pivot, with the months under each product
+            roles["period"] = roles.pop("sku")
+            return "sku"
+    if period and "sku" not in mapping:
+        is_document = sku and sku.key in UNSPECIFIC and not sku.repeats_across(period)
+        if (not sku or is_document) and _starts_with_heading(sheet, row, roles):
             roles.pop("sku", None)
             casting.rivals.pop("sku", None)
-    if "sku" not in (*roles, *mapping, *casting.rivals) and not has_headings and "name" in roles and export.name:
-        roles["sku"] = roles.pop("name")
-    return replace(
-        header, roles=roles, profiles=profiles, export=export, rivals=casting.rivals, has_headings=has_headings
-    )
+            return "sku"
+    return ""
 
 
 def _starts_with_heading(sheet: Sheet, row: int, roles: dict[str, int]) -> bool:

@@ -28,7 +28,7 @@ class Header:
     profiles: list[Profile] = field(default_factory=list)
     export: Export = field(default_factory=Export)
     rivals: dict[str, tuple[Profile, ...]] = field(default_factory=dict)  # by role, the columns to choose between
-    has_headings: bool = False  # each product is named in a row above its own
+    headings: str = ""  # sku or period, where that is named in a row above the rows that it holds for
 
     @property
     def first_row(self) -> int:
@@ -36,7 +36,7 @@ class Header:
 
     def missing(self, layout: Layout) -> list[str]:
         given = {*self.roles, *(("period", *(role for _, role in self.across.values())) if self.across else ())}
-        given |= {"sku"} if self.has_headings or "product" in given else set()
+        given |= {self.headings, "sku" if "product" in given else ""}
         return [role for role in layout.required if role not in given]
 
 

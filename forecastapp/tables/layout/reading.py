@@ -195,7 +195,7 @@ def _check(view: View, source: str, layout: Layout, mapping: dict[str, str]) -> 
         if name and role not in header.roles and not (header.across and role in layout.amounts):
             raise UserError(f"{place}: there is no column “{name}”. It has {listed}.")
     for role, column in header.roles.items():
-        if role not in mapping and any(
+        if role not in (*mapping, "value", "name") and any(
             name.casefold().startswith(f"{header.names[column].casefold()} (column ") for name in header.names
         ):
             raise UserError(f"{place}: two columns are called “{header.names[column]}”. Rename or remove one.")

@@ -13,7 +13,7 @@ from forecastapp.tables.sources.delimited import Sheet, letters
 
 MOST_COLUMNS_SHOWN = 100
 ROWS_ABOVE, ROWS_BELOW, EXAMPLES = 12, 7, 2
-FIRST_ACROSS, LAST_ACROSS = 5, 2
+FIRST_ACROSS, LAST_ACROSS, SKUS_SHOWN = 5, 2, 7
 LONGEST_CELL = 60
 
 
@@ -38,7 +38,7 @@ class View:
         found: dict[int, Seen] = {}
         for place, name in enumerate(names):
             is_free = (is_turned or place not in self.header.across) and len(found) < (
-                12 if is_turned else MOST_COLUMNS_SHOWN
+                SKUS_SHOWN if is_turned else MOST_COLUMNS_SHOWN
             )
             if place in roles or (own[place] and is_free):
                 samples = list(dict.fromkeys(row[place][:40] for row in head[1:] if row[place]))[:3]

@@ -108,3 +108,41 @@ def test_a_preview_that_the_plan_has_overtaken_is_shown_again(client, abc, send)
     abc.load(steady_sales({"A": 70}, ["2024-12"]))
     assert "70 units become 55" in answer(client, page, confirm="").text
     assert abc.export("sales").query("period == '2024-12' and sku == 'A'")["quantity"].sum() == 70
+
+
+def test_the_choice_of_rows_is_remembered_and_a_new_value_is_asked_about(client, company, send):
+    header = "Item,Month,Qty,Document Type\n"
+    page = send(header + "A,2024-10,9,ZF2\nA,2024-10,9,ZF2\nA,2024-10,2,ZRE")
+    assert "not clear whether these are sales" in page.text and "--keep" not in page.text
+    page = answer(client, page, rows_0=["keep", "returns"])
+    assert page.context["reading"]["went_in"] == 16
+    answer(client, page, confirm="", rows_0=["keep", "returns"])
+    assert send(header + "A,2024-11,5,ZF2\nA,2024-11,1,ZRE").context["reading"]["went_in"] == 4
+    assert "sales: “ZPF”" in send(header + "A,2024-11,5,ZF2\nA,2024-11,1,ZPF").context["problem"]
+
+
+def test_rows_can_be_left_out_by_any_column(client, company, send):
+    page = answer(client, send("Item,Month,Qty,Firm\nA,2024-10,9,X\nB,2024-10,9,X\nA,2024-10,2,Y"), filter_by="Firm")
+    assert page.context["reading"]["went_in"] == 20
+    assert answer(client, page, rows_0=["keep", "drop"]).context["reading"]["went_in"] == 18
+
+
+def test_a_question_about_a_column_or_a_table_is_answered_with_a_click(client, company, send):
+    page = send("Item,Month,Qty picked,Qty packed\nA,2024-10,9,8\nB,2024-10,5,4")
+    assert answer(client, page, answer="quantity=Qty packed").context["reading"]["went_in"] == 12
+    page = send("Units\nItem,2024-10,2024-11\nA,1,2\n\nRevenue\nItem,2024-10,2024-11\nA,10,20")
+    assert answer(client, page, answer="Units").context["reading"]["went_in"] == 3
+    assert answer(client, client.get(page.request["PATH_INFO"]), header="6").context["reading"]["went_in"] == 30
+
+
+def test_a_refusal_shows_its_row_and_offers_another_file(send, company):
+    page = send(steady_sales() + "\nGroup,A,2025-01,<lots>")
+    [row] = [each for each in page.context["reading"]["view"]["rows"] if each["mark"] == "fault"]
+    assert row["number"] == 110 and "&lt;lots&gt;</td>" in page.text
+    assert "Or try another file" in send(b"%PDF-1.4").text
+
+
+def test_an_export_with_prices_is_not_taken_for_a_list_of_products(abc, send):
+    assert (
+        send("SKU,Created at,Qty ordered,Price\nA,2025-01-14,2,5\nA,2025-01-15,1,5").context["upload"].kind == "sales"
+    )

@@ -48,6 +48,8 @@ SAME_SALES = {
         f"{sku}\n" + "".join(f"{each},7,{units}\n" for each, units in zip(MONTHS, sold, strict=True))
         for sku, sold in SOLD.items()
     ),
+    "each month as a heading": "Item,Qty\n"
+    + "".join(f"{each}\n" + "".join(f"{sku},{SOLD[sku][at]}\n" for sku in SOLD) for at, each in enumerate(MONTHS)),
     "forecast months, marked below": wide("Item,MONTHS,2024-05\n,Act,Act,Act,Act,Fcst", "{sku},{all},77"),
     "forecast months, marked beside": wide("Item,Jan-24 A,Feb-24 A,Mar-24 A,Apr-24 A,May-24 F", "{sku},{all},77"),
     "only the forecast marked": wide(",,,,,Prognose\nArtikel,MONTHS,2024-05", "{sku},{all},77"),
@@ -212,6 +214,11 @@ def test_a_product_without_its_sku_is_left_out_with_a_warning():
         long("Item,Description,Month,Qty", "{sku},Brush {sku},{month},{units}", more=",Mop,2024-01,500")
     )
     assert len(file.skus) == 3 and "1 row with 500 units in all has no SKU" in reading.cautions[0]
+
+
+def test_skus_that_are_mostly_blank_are_refused():
+    with pytest.raises(UserError, match="“SKU” is blank for most of the sales"):
+        cells("SKU,Item Name,Month,Qty\nA,Mug,2024-01,1\n,Cup,2024-01,5\n,Jug,2024-01,5\nA,Mug,2024-02,1")
 
 
 def test_rows_without_a_guessed_market_keep_their_sales():

@@ -150,6 +150,11 @@ def settle_the_rest(body: Body) -> None:
         lost = blank & is_other
         texts = body.sheet.texts[body.sheet.cells[body.rows[lost][:1000]]].tolist()
         if amounts[lost].any() and not all(any(map(_is_charge, row)) for row in texts):
+            if 2 * np.abs(amounts[lost]).sum() > np.abs(amounts).sum():
+                raise UserError(
+                    f"{body.source}: “{body.key.header}” is blank for most of the sales. Say which other column names "
+                    "the products (--map sku=COLUMN), or leave those rows out (--drop COLUMN=)."
+                )
             body.reading.warn(
                 f"{counted(int(lost.sum()), 'row')} with {amount(amounts[lost].sum())} units in all "
                 f"{'has' if lost.sum() == 1 else 'have'} no SKU in “{body.key.header}”, and cannot go in. "

@@ -5,11 +5,14 @@ import numpy as np
 from forecastapp.engine.core.arrays import Bools, Ints
 from forecastapp.tables.layout.body import Body
 from forecastapp.tables.meaning.total_words import BESIDE_TOTAL, SURE_TOTAL
+from forecastapp.tables.parsing.numbers import is_number
 from forecastapp.tables.parsing.period_labels import is_label
 from forecastapp.tables.text import folded
 
 
 def read_headings(body: Body) -> None:
+    if body.header.headings == "period":
+        return _read_dates(body)
     period, amounts = body.labels.get("period"), np.array(body.amount_places())
     is_data = period.where(is_label) if period else body.sheet.cells[np.ix_(body.rows, amounts)].any(axis=1)
     if is_data.all() or not is_data.any():
@@ -18,7 +21,7 @@ def read_headings(body: Body) -> None:
     first_text = np.zeros(len(body.rows), dtype=int)
     first_text[~is_data] = others[np.arange(len(others)), (others > 0).argmax(axis=1)]
     words_before = np.count_nonzero(others[:, : amounts.min()], axis=1)
-    names_products = body.header.has_headings or bool(body.key.blank[is_data].all())
+    names_products = body.header.headings == "sku" or bool(body.key.blank[is_data].all())
     is_heading = np.zeros(len(body.rows), dtype=bool)
     # A product's row can hold its description and its subtotal as well.
     is_heading[~is_data] = (words_before > 0) & (
@@ -38,6 +41,18 @@ def read_headings(body: Body) -> None:
     else:
         body.headings = np.zeros(len(body.sheet.cells), dtype=int)
         body.headings[body.rows] = under
+
+
+def _read_dates(body: Body) -> None:
+    """A date stands above the rows of that day, alone or with their subtotal."""
+    cells = body.sheet.cells[body.rows]
+    first = cells[np.arange(len(cells)), (cells > 0).argmax(axis=1)]
+    is_date = body.label_of(first, "").where(lambda text: is_label(text) and not is_number(text))
+    is_date &= np.count_nonzero(cells[:, : body.header.roles["quantity"]], axis=1) == 1
+    latest = np.maximum.accumulate(np.where(is_date, np.arange(len(cells)), 0))
+    body.labels["period"] = body.label_of(first[latest], "the headings")
+    body.reading.note("Each row's date is taken from the heading above it.")
+    body.skip(is_date, "of dates, as headings")
 
 
 def _under(body: Body, texts: Ints, is_heading: Bools) -> Ints:

@@ -42,7 +42,7 @@ def _borne_out(body: Body, amounts: Floats, sure: Bools) -> Bools:
         for place, text in enumerate(key.texts.tolist())
         if (match := BESIDE_TOTAL.fullmatch(folded(text)))
     }
-    if body.header.has_headings:  # their totals have no date, and are told by that
+    if body.header.headings == "sku":  # their totals have no date, and are told by that
         doubtful = {}
     if not doubtful and not key.blank.any():
         return found
@@ -61,7 +61,7 @@ def _incomplete(body: Body, amounts: Floats, found: Bools) -> Bools:
     key, period, result = body.key, body.labels.get("period"), np.zeros(len(found), dtype=bool)
     undated = result.copy()
     if period:
-        undated = ~found & period.where(lambda text: not _could_be_period(text, body.header.has_headings))
+        undated = ~found & period.where(lambda text: not _could_be_period(text, body.header.headings == "sku"))
     unnamed = ~found & ~undated & key.blank & (3 * key.blank.sum() < len(found))
     if not (undated.any() or unnamed.any()):
         return result
