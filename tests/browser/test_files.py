@@ -42,7 +42,7 @@ def test_the_wizard_is_corrected_asks_and_is_undone(abc, sign_in):
 
 def test_the_sheet_sets_the_header_and_chooses_the_rows(company, sign_in):
     page = sign_in("planner", company.url("data/"))
-    text = "Was,Wann,Wieviel,Belegart\nWas?,Wann?,Wieviel?,\nA,2024-11,9,ZF2\nA,2024-11,2,ZRE\nTotal,,11,"
+    text = "Was,Wann,Wieviel,Belegart\nA,2024-11,9,ZF2\nA,2024-11,2,ZRE\nTotal,,11,"
     file = {"name": "erp.csv", "mimeType": "text/csv", "buffer": f"Bericht,Teil 1,Nord,Entwurf\n{text}".encode()}
     page.get_by_label("File", exact=True).set_input_files(file)
     page.get_by_role("button", name="Make row 2 the header").click()

@@ -103,7 +103,12 @@ class Years(RuleBasedStateMachine):
     def send_sales(self, cells, facts=None, **options):
         filed = self.model.of("filed") | {key[1]: value for key, value in (facts or {}).items() if key[0] == "filed"}
         rows = [f"{filed[sku][1]},{sku},{market},{label(month)},{sold}" for (sku, market, month), sold in cells.items()]
-        said = self.company.load("\n".join(["product_1,sku,market,period,quantity", *rows]), **options)
+        header = "product_1,sku,market,period,quantity"
+        if sum(cells.values()) % 3 == 0:  # as a ledger of documents, of which only some are sales
+            cell = rows[0].rpartition(",")[0]
+            others = [f"{cell},7,Invoice", f"{cell},7,Credit Note", f"{cell},90,Quote"]
+            header, rows = f"{header},Document Type", [*(f"{row},Invoice" for row in rows), *others]
+        said = self.company.load("\n".join([header, *rows]), **options)
         self.model.tell((facts or {}) | {("sale", *cell): sold for cell, sold in cells.items()}, "sales")
         return said
 

@@ -20,7 +20,7 @@ from forecastapp.tables.meaning.candidates import is_money
 from forecastapp.tables.meaning.profiles import Profile, spread
 from forecastapp.tables.meaning.value_words import Sense, measure_of
 from forecastapp.tables.sources.book import Book
-from forecastapp.tables.sources.delimited import Sheet
+from forecastapp.tables.sources.delimited import Sheet, letters
 from forecastapp.tables.sources.files import Content, open_book
 from forecastapp.tables.table import Choices, Layout, Table
 from forecastapp.tables.text import code_key, header_key
@@ -195,10 +195,12 @@ def _check(view: View, source: str, layout: Layout, mapping: dict[str, str]) -> 
         if name and role not in header.roles and not (header.across and role in layout.amounts):
             raise UserError(f"{place}: there is no column “{name}”. It has {listed}.")
     for role, column in header.roles.items():
-        if role not in (*mapping, "value", "name") and any(
-            name.casefold().startswith(f"{header.names[column].casefold()} (column ") for name in header.names
-        ):
-            raise UserError(f"{place}: two columns are called “{header.names[column]}”. Rename or remove one.")
+        own, cells, texts = header.names[column], view.sheet.cells[header.row + 1 :][:1000], view.sheet.texts
+        twins = [at for at, name in enumerate(header.names) if name.casefold().startswith(f"{own.casefold()} (column ")]
+        differing = [at for at in twins if (texts[cells[:, at]] != texts[cells[:, column]]).any() or role == "sku"]
+        if differing and role not in (*mapping, "value", "name"):
+            answers = {f"{role}={header.names[at]}": f"column {letters(at)}" for at in (column, *differing[:7])}
+            raise Ambiguous(f"{place}: two columns are called “{own}”.", "map", answers)
     for role, rivals in header.rivals.items():
         answers = {f"{role}={each.header}": each.examples for each in rivals[:8]}
         raise Ambiguous(f"{source}: more than one column could be {ROLE_WORDS[role]}.", "map", answers)

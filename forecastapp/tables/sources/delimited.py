@@ -18,7 +18,7 @@ from numpy.dtypes import StringDType
 from forecastapp.engine.core.arrays import Bools, Ints
 from forecastapp.errors import UserError
 from forecastapp.tables.limits import MOST_CELLS, MOST_COLUMNS, SPLIT_IT
-from forecastapp.tables.sources.workbook import NUMBER_MARK
+from forecastapp.tables.sources.workbook import NUMBER_MARK, Written
 
 SEPARATORS = "\t;,|"
 HEAD_ROWS = 60
@@ -73,14 +73,14 @@ def read_sheet(
     source: str,
     lines: int = 0,
     separator: str = "",
-    width: int = 0,
+    written: Written | None = None,
 ) -> Sheet:
-    """`lines` and `width` are how many rows and columns there are, if that is known."""
+    """`lines` is how many there are, if that is known. `written` is given for the text that a workbook was turned into."""
     with open_text() as text:
         sample = text.read(SAMPLE_CHARACTERS) + text.readline()
     separator = separator or max(SEPARATORS, key=lambda each: _fit(_widths(sample, each)))
     widths = _widths(sample, separator)
-    width = max(width, *widths, 0)
+    width = max([written.width if written else 0, *widths])
     if width > MOST_COLUMNS:
         raise UserError(f"{source} has over {MOST_COLUMNS:,} columns. Put its rows under each other, or split it.")
     if width * lines > MOST_CELLS:
@@ -107,7 +107,7 @@ def read_sheet(
     cells, joined = np.concatenate(chunks), np.concatenate(texts)
     if cells[:, -1].any():
         raise too_long(source, int((cells[:, -1] > 0).argmax()) + 1)
-    exact = np.strings.startswith(joined, NUMBER_MARK)
+    exact = np.strings.startswith(joined, NUMBER_MARK) & (written is not None)
     joined[exact] = np.strings.lstrip(joined[exact], NUMBER_MARK)
     # Systems write ="0123" to keep Excel from dropping the zero.
     is_kept = np.strings.startswith(joined, '="') & np.strings.endswith(joined, '"')

@@ -124,15 +124,17 @@ def _converted(opener: Opener, source: str, program: str, faults: tuple[str, str
         result = subprocess.run([sys.executable, "-m", program, name], capture_output=True, cwd=PACKAGE.parent)
         if result.returncode:
             raise UserError(f"{source} {faults[result.returncode != workbook.UNREADABLE]}")
-        return _book_in(Path(name), json.loads(result.stdout), source)
+        return _book_in(Path(name), [Written(*each) for each in json.loads(result.stdout)], source)
 
 
 def _book_in(folder: Path, found: list[Written], source: str) -> Book:
     """Of the sheets that were written there as CSV."""
     sheets = {}
-    for number, (title, _, width) in enumerate(found):
+    for number, each in enumerate(found):
         open_text: Any = partial((folder / str(number)).open, encoding="utf-8", errors="replace")
-        sheets[title] = replace(read_sheet(open_text, source, separator=",", width=width), separator="", widths=())
+        sheets[each.title] = replace(
+            read_sheet(open_text, source, separator=",", written=each), separator="", widths=()
+        )
     return Book(source, sheets, {title for title, is_hidden, _ in found if is_hidden})
 
 

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from forecastapp.engine.core.arrays import Bools, Ints
+from forecastapp.errors import UserError
 from forecastapp.figures import amount, counted, first_few
 from forecastapp.tables.layout.body import Body
 from forecastapp.tables.meaning.header_words import any_of
