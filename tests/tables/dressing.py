@@ -270,16 +270,16 @@ def saved(rows, chance):
         [date(cell.year, cell.month, cell.day) if isinstance(cell, date) else cell for cell in row] for row in rows
     ]
     texts = [list(map(spelled, row)) for row in rows]
-    if form == "xlsx":
+    if form == "xlsx" and not any("\x01" in row for row in rows):
         content = workbook(Sheet=typed)
     elif form == "parquet" and len({len(row) for row in rows}) == 1 and len(set(texts[0])) == len(texts[0]):
         content = parquet({str(name): list(map(str, cells)) for name, *cells in zip(*texts, strict=True)})
     elif form in ("xml", "html"):
-        content = (spreadsheet_xml(typed) if form == "xml" else html_table(texts)).encode(encoding)
+        content = (spreadsheet_xml(typed) if form == "xml" else html_table(texts)).encode(encoding, "replace")
     else:
         width = max(map(len, rows)) * chance.choice([0, 1])
         csv.writer(file := io.StringIO(), delimiter=separator).writerows(
             row + [""] * (width - len(row)) for row in texts
         )
-        content = file.getvalue().encode(encoding)
+        content = file.getvalue().encode(encoding, "replace")
     return content, (form, day, month, separator, encoding)

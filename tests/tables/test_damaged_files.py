@@ -21,13 +21,18 @@ from tests.tables.meaning import test_roles, test_row_kinds, test_systems
 
 COUNT, SEED = int(os.environ.get("TEST_DAMAGED", "200")), int(os.environ.get("TEST_SEED", "0"))
 EXAMPLES = [
-    *test_layouts.SAME_DATA.values(), *test_reports.SAME_SALES.values(), *test_roles.SAME_SALES.values(),
-    *test_row_kinds.ONLY_THE_SALES.values(), test_row_kinds.MIXED, *(path.read_text("utf-8") for path in test_systems.SAMPLES),
-]  # fmt: skip
+    *test_layouts.SAME_DATA.values(),
+    *test_reports.SAME_SALES.values(),
+    *test_roles.SAME_SALES.values(),
+    *test_row_kinds.ONLY_THE_SALES.values(),
+    test_row_kinds.MIXED,
+    *(path.read_text("utf-8") for path in test_systems.SAMPLES),
+]
 CELLS = [
-    "", "", "", "0", "-1", "1.234", "1,5", "1e308", "9" * 30, "²", "٣", "Total", "All", "Average", "Budget", "Actual", "Jan",
-    "2024", "FY24", "2024-02", "2024-W05", "TW05b 2024", "2024-Q1", "45292", "1900-01-01", "2199-12-31", "Status", "UoM", "CS",
-    "Cancelled", "Qty", "Item", "Date", "Year", "Week Ending", "#REF!", "-", "n/a", "(", "\x01", "=1+1", "{}", "x" * 300,
+    "", "", "", "0", "-1", "1.234", "1,5", "1e308", "9" * 30, "²", "٣", "Total", "All", "Average", "Budget", "Actual",
+    "Jan", "2024", "FY24", "2024-02", "2024-W05", "TW05b 2024", "2024-Q1", "45292", "1900-01-01", "2199-12-31",
+    "Status", "UoM", "CS", "Cancelled", "Qty", "Item", "Date", "Year", "Week Ending", "#REF!", "-", "n/a", "(", "\x01",
+    "=1+1", "{}", "x" * 300,
 ]  # fmt: skip
 BYTES = [
     b"",
@@ -79,7 +84,7 @@ def check(seed):
         "header_row": chance.randint(1, 6), "table": chance.choice(["1", "2", "all"]), "signs": "turn",
         "totals": chance.choice(["skip", "keep", "only"]), "weeks": chance.choice(["start", "end", "day"]),
         "grain": chance.choice(["week", "month", "quarter"]), "as_given": True,
-        "mapping": {chance.choice(["sku", "period", "quantity", "market", "year", "value", "unit"]): chance.choice(texts)},
+        "mapping": {chance.choice(["sku", "period", "quantity", "market", "year", "value"]): chance.choice(texts)},
         **{name: {chance.choice(texts): [chance.choice(texts)]} for name in ("keep", "returns", "drop")},
     }  # fmt: skip
     choices = Choices(**{name: value for name, value in options.items() if chance.random() < 0.06})

@@ -37,6 +37,7 @@ def shape(
 def find_header(sheet: Sheet, layout: Layout, mapping: dict[str, str], row: int | None = None) -> Header:
     """By its words alone: the best that there is, even if it lacks a role."""
     head = sheet.head[: max(CELLS_SEARCHED // sheet.cells.shape[1], 2 * DEEPEST_HEADER)]
+    row = row if row is None or row < len(head) else None
     fullest = max(sum(map(bool, texts)) for texts in head)
 
     def worth(header: Header) -> tuple[int, int, bool]:

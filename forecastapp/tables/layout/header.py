@@ -59,7 +59,9 @@ def unique_names(texts: Sequence[str]) -> list[str]:
 def roles_of(names: Sequence[str], layout: Layout, mapping: dict[str, str]) -> dict[str, int]:
     """Those that are mapped, then those named for their role, then those with a usual name for it."""
     places = {code_key(name): place for place, name in enumerate(names)}
-    roles = {role: places[code_key(header)] for role, header in mapping.items() if code_key(header) in places}
+    roles = {
+        role: places[code_key(header)] for role, header in mapping.items() if header and code_key(header) in places
+    }
     free: dict[str, int] = {}
     for place, name in enumerate(names):
         if place not in roles.values():

@@ -75,7 +75,7 @@ def read_sheet(
     separator: str = "",
     written: Written | None = None,
 ) -> Sheet:
-    """`lines` is how many there are, if that is known. `written` is given for the text that a workbook was turned into."""
+    """`lines` is how many there are, if that is known. `written` is given where the text was made of a workbook."""
     with open_text() as text:
         sample = text.read(SAMPLE_CHARACTERS) + text.readline()
     separator = separator or max(SEPARATORS, key=lambda each: _fit(_widths(sample, each)))
