@@ -8,6 +8,8 @@ from collections.abc import Iterable
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
+import pyarrow as pa
+import pyarrow.parquet as pq
 import xlsxwriter
 
 from benchmarks import generated
@@ -38,12 +40,16 @@ def over_limit(folder: Path) -> dict[str, Path]:
         sheet = book.add_worksheet()
         sheet.write(0, 0, "sku")
         sheet.write(1_000_000, 90, "stray")
+    pq.write_table(pa.table({"sku": pa.nulls(20_000_001, pa.int8())}), folder / "rows.parquet")
     days = (f"S{number},{2000 + 45 * (number % 2)}-01,1\n".encode() for number in range(120_000))
     return {
         "size": large,
         "unpacked size": made("packed.csv.gz", [HEADER, *[ROW * 2**15] * 1000]),
         "unpacked workbook": folder / "packed.xlsx",
         "workbook cells": made("stray.xlsx", [stray.getvalue()]),
+        "Parquet rows": folder / "rows.parquet",
+        "HTML cells": made("cells.xls", [b"<table>", *[(b"<tr>" + b"<td>1" * 100) * 1000] * 251]),
+        "XML columns": made("columns.xls", [b'<Workbook><Worksheet><Row><Cell Index="2000000000"/>']),
         "rows": made("rows.csv", [HEADER, b"A,2025-01,1\n" * 20_000_001]),
         "line": made("line.csv", [HEADER, b"x" * 2**27]),
         "columns": made("columns.csv", [b"a," * 500_000, b"\n"]),

@@ -196,7 +196,8 @@ def test_a_weekly_plan_that_starts_its_weeks_on_the_ending_dates_goes_on_so(db):
     old.load(HEADER + "A,2024-01-06,1\nA,2024-01-13,2")
     new.load(ending + "A,2024-01-06,1\nA,2024-01-13,2")
     for company in (old, new):
-        company.load(ending + "A,2024-01-13,2\nA,2024-01-20,3")
+        company.load(ending + "A,2024-01-20,3")
+        assert current_sales(company.plan).through == current_sales(company.plan).last
     assert cells(old) == {("A", "2024-01-06"): 1, ("A", "2024-01-13"): 2, ("A", "2024-01-20"): 3}
     assert cells(new) == {("A", "2023-12-31"): 1, ("A", "2024-01-07"): 2, ("A", "2024-01-14"): 3}
 

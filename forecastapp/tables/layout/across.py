@@ -10,7 +10,7 @@ import numpy as np
 from forecastapp.tables.layout.header import Header, measure_role, roles_of, unique_names
 from forecastapp.tables.meaning.header_words import HEADERS, PRODUCTS
 from forecastapp.tables.meaning.total_words import SURE_TOTAL, is_total_word
-from forecastapp.tables.meaning.value_words import Sense, measure_of
+from forecastapp.tables.meaning.value_words import Sense, is_actual, measure_beside_period
 from forecastapp.tables.parsing.numbers import is_number
 from forecastapp.tables.parsing.period_labels import Style, is_label, read_period_label
 from forecastapp.tables.parsing.period_words import WEEK_ENDING
@@ -45,7 +45,7 @@ def header_across(head: list[list[str]], layout: Layout, mapping: dict[str, str]
                 continue
             across, said = _with_roles(found, layout, mapping), {word for _, word in found.values()}
             # A row of words adds nothing to the count, but can tell the actuals from the forecast.
-            worth = len(set(found.values())), len(said) > 1 and Sense.PLAN in map(measure_of, said)
+            worth = len(set(found.values())), len(said) > 1 and any(map(_is_scenario, said))
             if worth > most and any(role for _, role in across.values()) and _has_numbers(head[row + 1 :], across):
                 roles = _other_roles(names, across, layout, mapping)
                 if len(across) > 1 or "sku" in roles:
@@ -67,6 +67,10 @@ def header_across(head: list[list[str]], layout: Layout, mapping: dict[str, str]
         if len(before) == 1 and before[0] not in (place for role, place in best.roles.items() if role != "name"):
             best.roles = {"sku": before[0]}
     return best
+
+
+def _is_scenario(word: str) -> bool:
+    return measure_beside_period(word) == Sense.PLAN or is_actual(word)
 
 
 def _other_roles(names: list[str], across: Found, layout: Layout, mapping: dict[str, str]) -> dict[str, int]:
@@ -158,7 +162,7 @@ def _with_roles(found: Found, layout: Layout, mapping: dict[str, str]) -> Found:
     said = list(dict.fromkeys(word for _, word in found.values()))
     roles = {word: measure_role(word, layout, mapping) for word in said}
     if layout.is_sales and len(said) < 50:
-        measures = {word: measure_of(word) for word in said}
+        measures = {word: measure_beside_period(word) for word in said}
         if len({(label, roles[word]) for label, word in set(found.values()) if roles[word]}) < sum(
             bool(roles[word]) for _, word in set(found.values())
         ):  # beside “Units”, “Sales” is money
@@ -166,6 +170,7 @@ def _with_roles(found: Found, layout: Layout, mapping: dict[str, str]) -> Found:
             roles = {word: together.get(word, "" if word else roles[word]) for word in said}
         for role, senses in (("quantity", [Sense.COUNT]), ("quantity", [Sense.SOLD]), ("value", [Sense.MONEY])):
             fitting = [word for word in said if measures[word] in senses and not roles[word]]
+            fitting = list(filter(is_actual, fitting)) or fitting
             if (
                 role not in (*roles.values(), *mapping)
                 and (role == "quantity" or len(fitting) == 1)

@@ -13,12 +13,10 @@ from forecastapp.tables.layout.across import DEEPEST_HEADER
 from forecastapp.tables.layout.body import Body
 from forecastapp.tables.layout.finding import find_header, shape
 from forecastapp.tables.layout.header import Header
+from forecastapp.tables.layout.money import warn_of_currencies, warn_of_money
 from forecastapp.tables.layout.sheet_view import View
 from forecastapp.tables.layout.tidying import tidy
 from forecastapp.tables.layout.unpivot import WideBody
-from forecastapp.tables.meaning.candidates import is_money
-from forecastapp.tables.meaning.profiles import Profile, spread
-from forecastapp.tables.meaning.value_words import Sense, measure_of
 from forecastapp.tables.sources.book import Book
 from forecastapp.tables.sources.delimited import Sheet, letters
 from forecastapp.tables.sources.files import Content, open_book
@@ -52,7 +50,9 @@ def table_of(book: Book, layout: Layout, choices: Choices, reading: Reading, kno
     body.skip(np.isin(body.rows, repeated), "repeating the header")
     tidy(body)
     if layout.is_sales and "quantity" not in choices.mapping:
-        _warn_of_money(body)
+        warn_of_money(body)
+    if layout.is_sales:
+        warn_of_currencies(body)
     return body.table()
 
 
@@ -214,26 +214,4 @@ def _check(view: View, source: str, layout: Layout, mapping: dict[str, str]) -> 
         raise UserError(
             f"{place}: there is no “{missing[0]}” column, only {listed}. "
             f"Say which it is (--map {missing[0]}=COLUMN), or add it.{hint}"
-        )
-
-
-def _warn_of_money(body: Body) -> None:
-    """A company can forecast in money, but must know that it does."""
-    header, places = body.header, body.amount_places("quantity")
-    columns = [Profile(body.sheet, spread(body.rows, 2000), place, header.names[place]) for place in places[:3]]
-    titles = [text for texts in body.sheet.head[: header.row] for text in texts if text] if header.across else []
-    senses = {measure_of(text) for text in (*titles, *(header.names[place] for place in places[:1]))}
-    if body.measures or body.choices.as_given or not len(body.rows):
-        return
-    if any(each.has_currency for each in columns) or (
-        Sense.COUNT not in senses
-        and (
-            Sense.MONEY in senses
-            or (not header.across and (columns[0].has_cents or is_money(header.profiles[places[0]], header.profiles)))
-        )
-    ):
-        what = "The amounts look" if header.across else f"“{columns[0].header}” looks"
-        body.reading.warn(
-            f"{what} like money. Those figures go in as units, so the forecast will be in that currency. "
-            "To forecast units, export the quantities."
         )

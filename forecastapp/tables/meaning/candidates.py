@@ -35,6 +35,7 @@ UNSPECIFIC = {
     "art",
 }
 SIZES = says.any_of("volum volym cases <units$ pieces")  # these can be what one item holds
+NEVER_MONEY = {"y", "demand", "sold", "actual", "actuals", "shipped", "shipments"}
 INVOICED = says.any_of("invoic billed <sold <sales? <net> factu faktur verkauf verkocht vendu vendid")
 
 
@@ -127,7 +128,13 @@ def quantity(free: list[Profile], named: Profile | None, sku: Profile | None) ->
     if named and named.is_numbers and not says.COUNTS.search(named.words):  # such as “Sales”
         if not counts:
             return _count_behind(named, free) or Pick(named)
-        if not (named.has_cents or is_money(named, free) or any(_is_priced(named, each) for each in counts)):
+        if not (
+            (named.has_cents and named.key not in NEVER_MONEY)
+            or is_money(named, free)
+            or any(_is_priced(named, each) for each in counts)
+        ):
+            if named.key in NEVER_MONEY:
+                return Pick(named)
             return Pick(named) if all(each.texts == named.texts for each in counts) else Pick(None, (named, *counts))
     sold = [each for each in others if says.SALES.search(each.words) and could_be(each) and not each.is_flag]
     if best := counts or listed[:1] or [each for each in sold if not is_money(each, free)] or sold:
@@ -147,7 +154,11 @@ def _count_behind(money: Profile, free: list[Profile]) -> Pick | None:
 def _is_priced(money: Profile, count: Profile) -> bool:
     """Whether it is nearly always several times the count."""
     known = np.abs(np.nan_to_num(money.numbers * count.numbers)) > 0
-    return bool(known.any() and np.mean(np.abs(money.numbers[known] / count.numbers[known]) >= 2) > 0.9)
+    return bool(
+        money.key not in NEVER_MONEY
+        and known.any()
+        and np.mean(np.abs(money.numbers[known] / count.numbers[known]) >= 2) > 0.9
+    )
 
 
 def sku(free: list[Profile], named: Profile | None, dates: Profile | None, known: Collection[str]) -> Pick:

@@ -139,8 +139,8 @@ MONEY = any_of(
 )
 PRICE = any_of("price prijs preis <prix precio preco <pris hinta <rate> unit_amount")
 PLANS = any_of(
-    "forecast <fcs?t> <fc> budget <bud> <plan <target <goal> quota> consensus baseline statistical <estimate outlook "
-    "projec(ted|tion) prognos previs presupuesto orcamento orcado budsjett budjet ennuste suunnitelma tavoite "
+    "forecast <fca?s?t> <frc> <fc> budget <bud> <plan <target <goal> quota> consensus baseline statistical <estimate "
+    "outlook projec(ted|tion) prognos previs presupuesto orcamento orcado budsjett budjet ennuste suunnitelma tavoite "
     "begroting <doel> <soll> <ziel <objectif <objetivo <meta> <aaetlun <spa> <aop> <le> "
     "<(last|prior|prev|previous)_(year|yr) <ly> <py> vorjahr <vj> vorig_jaar <n_1> an(n?o|nee)_(anterior|precedente) "
     "fjor>"
@@ -155,9 +155,9 @@ OTHER_MEASURES = any_of(
 # A number of units that is not what was sold in the row's period.
 NOT_SOLD = any_of(
     "<per> <pro> <par> <por> <packs?> <packag <case_(qty|quantity|size) <min <max <moq> reorder <free> gratis <return "
-    "<retour cancel reject <open> <offen <back reserved <on_order <to_(deliver|invoice|ship) scrap <lost> purchas "
-    "receiv <flag> <id> <no$ <code> <rank> <(of|de)_(orders|customers|transactions|stores|days) <rep> person <org "
-    "<channel <type> <size> <bottle_volume"
+    "<retour cancel reject <open> transit <offen <back reserved <on_order <to_(deliver|invoice|ship) scrap <lost> "
+    "purchas receiv <flag> <id> <no$ <code> <rank> <(of|de)_(orders|customers|transactions|stores|days) <rep> person "
+    "<org <channel <type> <size> <bottle_volume"
 )
 PRODUCTS = any_of(
     "sku <item <produ[ckt] <arti[ckg] <art> material <part> <vare <varu <tuote <nimike <model <asin> <isbn> <plu> <ean "
@@ -207,4 +207,4 @@ UNIT_HEADERS = re.compile(
     r"me|vme|bme|um|\w*mengeneinheit|einheitencode|maateenheid|unite de (mesure|vente)|unidade? de medida|"
     r"maleenhe[td]|mittayksikko"
 )
-MAYBE_UNIT_HEADERS = re.compile(r"units?|einheit|eenheid|unite|unidade?|enhe[td]|yksikko|eining|measure|pack(aging)?")
+MAYBE_UNIT_HEADERS = re.compile(r"units?|einheit|eenheid|unite|unidade?|enhe[td]|yksikko|eining")

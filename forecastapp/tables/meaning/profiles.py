@@ -97,11 +97,11 @@ class Profile:
         tells = (np.abs(count.numbers[known]) != 1).any() and (price.numbers[known] != 1).any()
         return bool(tells and np.mean(np.abs(ratios - 1) < 0.005) > 0.7)
 
-    def follows_from(self, other: "Profile") -> bool:
+    def follows_from(self, other: "Profile", strictly: bool = False) -> bool:
         """Whether rows that agree in the other column agree in this one too, as a SKU's name does."""
         both = (self.codes >= 0) & (other.codes >= 0)
         pairs = pd.DataFrame({"own": self.codes[both], "other": other.codes[both]}).drop_duplicates()
-        return len(pairs) <= 1.05 * pairs["other"].nunique()
+        return len(pairs) <= (1 if strictly else 1.05) * pairs["other"].nunique()
 
     def repeats_across(self, dates: "Profile") -> float:
         """The share of rows whose value is also found on another date."""

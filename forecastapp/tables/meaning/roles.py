@@ -66,7 +66,9 @@ def cast(
     if not is_wide and "quantity" not in casting.settled:
         _quantity_and_value(casting)
     if "unit" not in casting.settled:
-        casting.give("unit", next(filter(_is_unit, casting.free_for("unit")), None))
+        casting.give(
+            "unit", next((each for each in casting.free_for("unit") if _is_unit(each, casting.roles.get("sku"))), None)
+        )
     if "unit" not in casting.roles and "units_per_case" not in mapped:
         casting.give("units_per_case", None)
     return casting
@@ -134,17 +136,16 @@ def _names_measures(column: Profile) -> bool:
     )
 
 
-def _is_unit(column: Profile) -> bool:
+def _is_unit(column: Profile, sku: Profile | None) -> bool:
     if says.UNIT_HEADERS.fullmatch(column.words) and len(column.words) > 2:
         return bool(column.texts) and not column.is_numbers
     if says.MAYBE_UNIT_HEADERS.fullmatch(column.words) or says.UNIT_HEADERS.fullmatch(column.words):
-        return column.share(is_unit) > 0.5
-    # Under any other header: eaches and cases, but not the sizes M and L, nor “Units” beside “Revenue”.
-    return (
-        not column.is_numbers
-        and column.share(is_unit) == 1
-        and len({len(text) > 1 for text in column.texts} - {True}) == 0
-    )
+        return column.share(lambda text: len(text) > 1 and is_unit(text)) > 0 or (
+            column.share(is_unit) == 1 and bool(column.texts)
+        )
+    # Under any other header, only where a SKU has several. The sizes M and L are not metres and litres.
+    is_units = column.share(lambda text: len(text) > 1 and is_unit(text)) == 1
+    return is_units and sku is not None and not column.follows_from(sku, strictly=True)
 
 
 def why_unused(column: Profile, has_period: bool) -> str:
@@ -156,4 +157,4 @@ def why_unused(column: Profile, has_period: bool) -> str:
     if column.is_numbers:
         is_money = column.has_currency or says.MONEY.search(column.words) or says.PRICE.search(column.words)
         return "it holds money that is not needed" if is_money else "its numbers are not the units sold"
-    return "it describes the rows and changes no total"
+    return "it only describes the rows, which are added up whatever it says"

@@ -21,6 +21,7 @@ class Kind(StrEnum):
     STATUS = "status"
     TYPE = "type"  # of an entry or a document
     CANCELLED = "cancelled"  # a yes, or the date on which it was
+    RETURNED = "returned"  # a yes, on a return or on a sale that came back
     PLAIN = ""
 
 
@@ -42,6 +43,8 @@ def kind_of(header: str, texts: Sequence[str]) -> Kind:
         return Kind.CANCELLED if is_mark and texts else Kind.PLAIN
     if not 0 < len(texts) <= MOST_KINDS:
         return Kind.PLAIN
+    if sense_of(header) == Sense.RETURN and all(code_key(text) in YES | NO and not text[0].isdigit() for text in texts):
+        return Kind.RETURNED
     senses, measures = [sense_of(text) for text in texts], [measure_of(text) for text in texts]
     if says.FIGURE_HEADERS.fullmatch(said):
         return Kind.FIGURE
@@ -58,10 +61,14 @@ def kind_of(header: str, texts: Sequence[str]) -> Kind:
             return Kind.FIGURE
     if is_named(header) or (is_status and Sense.UNDONE in senses):
         return Kind.STATUS
+    if set(senses) in ({Sense.UNDONE}, {Sense.RETURN}):  # and blank on the other rows
+        return Kind.STATUS if Sense.UNDONE in senses else Kind.TYPE
     are_numbered = any(re.search(r"\d{3}", text) for text in texts)  # such as INV-1041
     if not is_hinted and (are_numbered or not (sells and _mostly(senses))):
         return Kind.PLAIN
     is_repeated = Sense.ORDER in senses and any(map(says.is_invoice, texts))
+    if not is_hinted and not {Sense.SOLD, Sense.ORDER} & set(senses) and Sense.UNDONE not in senses:
+        return Kind.PLAIN
     if Sense.RETURN in senses or (sells and Sense.NO_SALE in senses and Sense.UNDER_WAY not in senses) or is_repeated:
         return Kind.TYPE
     return Kind.STATUS if {Sense.UNDONE, Sense.NO_SALE} & set(senses) and sells else Kind.PLAIN
@@ -79,8 +86,9 @@ def evident(kind: Kind, header: str, tallies: list[Tally]) -> list[Treatment]:
 
     def treatment(tally: Tally, sense: Sense) -> Treatment:
         is_reversal = tally.total * direction < 0  # it already takes back what was sold
-        if kind == Kind.CANCELLED:
-            return KEEP if code_key(tally.text) in NO | {""} or is_reversal else DROP
+        if kind in (Kind.CANCELLED, Kind.RETURNED):
+            is_marked = code_key(tally.text) not in NO | {""} and not is_reversal
+            return KEEP if not is_marked else DROP if kind == Kind.CANCELLED else UNDECIDED
         if sense in (Sense.NO_SALE, Sense.PLAN):
             return DROP
         if sense in (Sense.UNDONE, Sense.RETURN):
@@ -119,7 +127,7 @@ def evident_figures(tallies: list[Tally], role_of: Callable[[str], str]) -> list
     roles = [role(each.text, measure) if each.text else "" for each, measure in zip(tallies, measures, strict=True)]
     for wanted in ("quantity", "value"):
         rivals = [each.text for each, own in zip(tallies, roles, strict=True) if own == wanted]
-        actual = [text for text in rivals if "actual" in words(text)]
+        actual = [text for text in rivals if says.is_actual(text)]
         best = actual or [text for text in rivals if role_of(text) == wanted] or rivals
         best = best if wanted == "quantity" or len(best) == 1 else []
         roles = [

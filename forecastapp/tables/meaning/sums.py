@@ -8,6 +8,7 @@ from forecastapp.engine.core.arrays import Bools, Floats, Ints
 
 MOST_LEVELS = 6
 MOST_SUMS = 50_000
+MOST_IN_A_COLUMN = 2.4  # so that one coincidence is never enough
 
 
 class Sum(NamedTuple):
@@ -82,4 +83,4 @@ def surprise(cells: Floats, found: Sum) -> float:
     shares = np.round(cells[found.parts[0], own != 0] / own[own != 0], 2)
     _, first = np.unique(shares, return_index=True)
     telling = first[(shares[first] != 1) & ((shares[first] != 0) | (len(found.parts) > 2))]
-    return float(np.clip(np.log10(np.abs(own[own != 0][telling])) - 0.5, 0, 3).sum())
+    return float(np.clip(np.log10(np.abs(own[own != 0][telling])) - 0.5, 0, MOST_IN_A_COLUMN).sum())

@@ -42,15 +42,18 @@ _NO_SALE = any_of(
     "forbru[gk] <afgang montage <luonnos <tarjous <osto <siirto <oikaisu"
 )
 _RETURN = any_of(
-    "<credit(_?(note|memo|nota|factuur)|s?$) <return <refund <rma> <crn?> <cn> <retour gutschrift erstattung "
-    "rucksendung <avoir <abono devoluci devoluc nota_de_credito rectificativ reembolso <kredit(_?(nota|faktura)|$) "
-    "<retur hyvitys palautus"
+    "<credit(_?(note|memo|nota|factuur)|s?$) <returns?> <refund <rma> <crn?> <cn> <retour(s|en|e)?> gutschrift "
+    "erstattung rucksendung <avoir <abono devoluci devoluc nota_de_credito rectificativ reembolso "
+    "<kredit(_?(nota|faktura)|$) <retur(er|ordre|order)?> hyvitys palautus"
 )
 _SOLD = any_of(
     "<actuals?> <acts?> <ac> <ist> istwert <real(es|i[sz]\\w+)?> <reel <werkelijk gerealiseerd realisatie <faktisk "
     "<utfall <virkelig <toteu <raun <histor <invoice <inv> <billed> <billing <sales?> <sold> <demand> factuur "
     "gefactureerd verkoop verkocht rechnung fakturiert verkauf absatz <factur <fatur <vente <vendu <venta <vendid "
     "<venda <faktur <salg <solgt <forsaljning <myynti <lasku <sala>"
+)
+_ACTUAL = any_of(
+    "<actuals?> <ist> istwert <real(es|i[sz][a-z]+)?> <reel werkelijk gerealiseerd <faktisk <utfall <toteu"
 )
 _ORDER = any_of(
     "<orders?> <shipments?> <deliver(y|ies)> fulfillment> auftrag bestellung lieferung bestelling levering <commande "
@@ -67,15 +70,15 @@ _UNDER_WAY = any_of(
     "<fullfort <afsendt <afsluttet skickad slutford <apen <aben <oppen <venter toimitettu lahetetty maksettu <valmis "
     "<avoin"
 )
-_WAYS_TO_PAY = any_of("<card> <bank> <wire> paypal <che(ck|que)>")
+_WAYS_TO_BUY = any_of("<card> <bank> <wire> paypal <che(ck|que)> ^(cash|debit|online|web|retail|wholesale|store|pos)$")
 
 
 @lru_cache(maxsize=2**12)
 def sense_of(text: str) -> Sense:
     """Of a status or a type of entry."""
     said = words(text)
-    if _WAYS_TO_PAY.search(said):
-        return Sense.UNKNOWN
+    if _WAYS_TO_BUY.search(said):
+        return Sense.UNDER_WAY
     if _STANDS.search(said) and (_UNDONE.search(said) or _RETURN.search(said)):
         return Sense.UNDER_WAY
     senses = {
@@ -87,16 +90,26 @@ def sense_of(text: str) -> Sense:
 
 @lru_cache(maxsize=2**12)
 def measure_of(text: str) -> Sense:
-    """Of a key figure or a scenario, or of the word above a column of periods."""
+    """Of a key figure or a scenario."""
     said = words(text)
-    if said in ("f", "b", "fcast", "frc") or header_words.PLANS.search(said):
+    if header_words.PLANS.search(said):
         return Sense.PLAN
     senses = {
         Sense.OTHER_MEASURE: header_words.OTHER_MEASURES, Sense.RETURN: _RETURN, Sense.MONEY: header_words.MONEY,
         Sense.COUNT: header_words.COUNTS, Sense.SOLD: _SOLD, Sense.ORDER: _ORDER,
     }  # fmt: skip
     found = next((sense for sense, stems in senses.items() if stems.search(said)), Sense.UNKNOWN)
-    return Sense.SOLD if said == "a" or (not found and header_words.SALES.search(said)) else found
+    return Sense.SOLD if not found and header_words.SALES.search(said) else found
+
+
+def measure_beside_period(text: str) -> Sense:
+    """There a letter is enough: “May-26 F”."""
+    return {"a": Sense.SOLD, "f": Sense.PLAN, "b": Sense.PLAN, "e": Sense.PLAN}.get(words(text)) or measure_of(text)
+
+
+def is_actual(text: str) -> bool:
+    """A word that is used only beside some plan or forecast."""
+    return measure_of(text) != Sense.PLAN and bool(_ACTUAL.search(words(text)))
 
 
 def is_invoice(text: str) -> bool:
@@ -105,7 +118,7 @@ def is_invoice(text: str) -> bool:
 
 _DOCUMENT = (
     "(?:sales |order |line |item ledger |customer "
-    ")?(?:order|line|document|doc|invoice|entry|transaction|trans|txn|billing|record|movement|move|voucher|posting|item|sale|sales)"
+    ")?(?:order|line|document|doc|invoice|entry|transaction|trans|txn|billing|record|movement|move|voucher|posting|sale|sales)"
 )
 # These match the whole of a header's `words`.
 FIGURE_HEADERS = re.compile(
@@ -129,7 +142,7 @@ TYPE_HEADERS = re.compile(
 MAYBE_STATUS = any_of("status statut estado estatus situac <state> <etat> <tila>")
 MAYBE_TYPE = any_of("type> typ> <tipo> <art> soort> <kind> laji> tyyppi> <source>")
 NEVER_A_KIND = any_of(
-    "pay(ment)?_(type|method|mode|terms) method <mode> channel customer client <kunde <klant categor segment reason "
+    "<pay method <mode> channel customer client <kunde <klant categor segment reason "
     "<name> descri comment <note <memo brand <tier> <range> <rep> person <ship(ping)?_(type|mode) <tax <account "
     "department zahl betaal paiement <pago pagamento"
 )

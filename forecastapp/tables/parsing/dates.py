@@ -80,9 +80,8 @@ class Dates:
         if len({calendar.period_of(day) for day in days}) < len(days):
             return True
         if calendar.grain == Grain.WEEK:
-            return len({day.weekday() for day in days}) > 1 or (
-                len(days) == 1 and min(days).weekday() != calendar.week_start
-            )
+            is_lone_day = len(days) == 1 and min(days).weekday() != calendar.week_start and not self.end_weeks
+            return len({day.weekday() for day in days}) > 1 or is_lone_day
         is_label = len(days) > 1 and len({day.day for day in days}) == 1
         return not is_label and any(day.day != 1 and (day + timedelta(4)).month == day.month for day in days)
 

@@ -25,7 +25,9 @@ _SPELLINGS = {
 }
 UNITS = {word: unit for unit, spellings in _SPELLINGS.items() for word in spellings.split()}
 OTHER_UNITS = re.compile(
-    r"gr?|to?|ton(ne)?|lbs?|oz|ml|hl|gal|m[23]?|ft|dz|doz(ens?)?|pk|packs?|bags?|roll|set|pair|btl|bottle"
+    r"gr?|to?|ton(ne)?s?|lbs?|oz|ml|hl|gal|m[23]?|ft|dz|doz(ens?)?|pk|pak(ke|et)?|packs?|packung|paquete?|bags?|rolle?s?|sets?|"
+    r"pairs?|paar|btl|bottles?|flasche|fles|flask[ae]|pullo|bouteille|botella|garrafa|fass|keg|drum|tray|sack|sac|saco|zak|"
+    r"beutel|inner|outer|layer"
 )
 
 

@@ -52,6 +52,7 @@ SAME_SALES = {
     + "".join(f"{each}\n" + "".join(f"{sku},{SOLD[sku][at]}\n" for sku in SOLD) for at, each in enumerate(MONTHS)),
     "forecast months, marked below": wide("Item,MONTHS,2024-05\n,Act,Act,Act,Act,Fcst", "{sku},{all},77"),
     "forecast months, marked beside": wide("Item,Jan-24 A,Feb-24 A,Mar-24 A,Apr-24 A,May-24 F", "{sku},{all},77"),
+    "other months beside the actuals": wide(",Ist,,,,Hochrechnung\nArtikel,MONTHS,2024-05", "{sku},{all},77"),
     "only the forecast marked": wide(",,,,,Prognose\nArtikel,MONTHS,2024-05", "{sku},{all},77"),
     "a budget beside the actuals": wide(",Budget,,,,Ist,,,\nArtikel,MONTHS,MONTHS", "{sku},{times(2)},{all}"),
     "names above the periods": wide("Item,Text,Units\n\n\n,,MONTHS", "{sku},Brush,{all}"),
@@ -124,7 +125,7 @@ def test_products_that_happen_to_add_up_stay():
     steady = "Item,2024-01,2024-02,2024-03\nApples,50,50,50\nPears,30,30,30\nPlums,20,20,20"
     in_step = "Item,2024-01,2024-02,2024-03\nApples,500,750,900\nPears,300,450,540\nPlums,200,300,360"
     slow = "Item,2024-01,2024-02,2024-03\nBolt,1,0,2\nNut,1,0,1\nPin,0,0,1\nCap,0,0,1"
-    assert [len(cells(each)) for each in (steady, in_step, slow)] == [9, 9, 12]
+    assert [len(cells(each)) for each in (steady, in_step, slow, slow.replace("Bolt", "All Bran"))] == [9, 9, 12, 12]
 
 
 def test_a_sku_that_is_the_sum_of_others_stays_with_a_warning():

@@ -85,6 +85,11 @@ def test_weights_are_not_taken_for_money():
     assert read(long("Item,Month,Quantity", "{sku},{month},{units * 1.23:.2f}"))[1].cautions == []
 
 
+def test_values_in_several_currencies_are_warned_of():
+    content = long("Item,Month,Qty,Amount,Curr", "{sku},{month},{units},9,{'EUR' if at else 'SEK'}")
+    assert "several currencies: SEK, EUR" in read(content)[1].cautions[0]
+
+
 def test_revenue_alone_is_refused_as_money():
     with pytest.raises(UserError, match="“Revenue” is taken for money"):
         cells(long("Item,Month,Revenue", "{sku},{month},{units}"))
@@ -101,7 +106,7 @@ def test_every_column_without_a_role_is_named_with_its_reason():
     for reason, header in {
         "when it was sold": "Due Date",
         "not needed": "Price",
-        "no total": "Rep",
+        "whatever it says": "Rep",
         "yes or no": "Promo",
     }.items():
         assert f"{reason}: “{header}”." in said

@@ -24,6 +24,8 @@ ONLY_THE_SALES = {
     "a status with its reason": long(
         "Item,Date,Qty,Status", SALE + "Partially refunded", "{sku},{day},7,Cancelled by customer"
     ),
+    "actuals beside an unknown word": long("Item,Date,Qty,Ebene", SALE + "Ist", "{sku},{day},7,Hochrechnung"),
+    "a status that is blank for the sales": long("Item,Date,Qty,Flag", SALE, "{sku},{day},7,Void"),
     "a mark": long("Item,Date,Qty,Storniert", SALE + "Nein", "{sku},{day},7,Ja"),
     "a date of cancelling": long("Item,Date,Qty,Cancelled on", SALE, "{sku},{day},7,{day}"),
     "a cancellation that reverses its invoice": long(
@@ -46,7 +48,8 @@ ONLY_THE_SALES = {
 }
 # Each looks as if it said what its rows are, and does not.
 NO_KINDS = {
-    "Status": ("Active", "Obsolete"),
+    "Buyer": ("New", "Returning"),
+    "Transaction Type": ("Cash", "Card"),
     "Type": ("Retail", "Wholesale"),
     "Range": ("Budget", "Premium"),
     "Payment Method": ("Invoice", "Transfer"),
@@ -70,11 +73,22 @@ def test_only_the_rows_that_are_sales_count(name):
 @pytest.mark.parametrize("header", NO_KINDS)
 def test_other_columns_are_added_up_over(header):
     one, other = NO_KINDS[header]
-    if header == "Status":  # of the product
-        content = long("Item,Date,Qty,Status", SALE + f"{{'{one}' if n < 4 else '{other}'}}")
-    else:
-        content = long(f"Item,Date,Qty,{header}", "{sku},{day},{units - 3}," + one, "{sku},{day},3," + other)
-    assert cells(content) == CLEAN
+    assert cells(long(f"Item,Date,Qty,{header}", "{sku},{day},{units - 3}," + one, "{sku},{day},3," + other)) == CLEAN
+
+
+@pytest.mark.parametrize(
+    ("header", "one", "other"),
+    [
+        ("Status", "Active", "Obsolete"),
+        ("ABC", "A", "B"),
+        ("Line", "Sale", "Budget"),
+        ("Item Type", "Sale", "Purchase"),
+    ],
+)
+def test_what_describes_a_product_leaves_no_rows_out(header, one, other):
+    own = f"{{'{one}' if sku == 'TR-7' else '{other}'}}"
+    assert cells(long(f"Item,Date,Qty,{header}", SALE + own)) == CLEAN
+    assert cells(wide(f"Item,{header},MONTHS", f"{{sku}},{own},{{all}}")) == CLEAN
 
 
 def test_the_report_reconciles_the_file_with_what_went_in():
@@ -109,6 +123,13 @@ def test_who_has_seen_a_columns_values_is_asked_about_a_new_one():
     seen = {"keep": {"Document Type": ["ZF2"]}, "returns": {"Document Type": ["ZRE"]}, "drop": {"Document Type": []}}
     with pytest.raises(Ambiguous, match=r"these are sales: “ZPF”\."):
         cells(CODED, **seen)
+
+
+def test_a_mark_for_returns_is_asked_about():
+    content = long("Item,Date,Qty,Is Return", "{sku},{day},{units + 2},N", "{sku},{day},2,Y")
+    with pytest.raises(Ambiguous, match="these are sales: “Y”"):
+        cells(content)
+    assert cells(content, returns={"Is Return": ["Y"]}) == CLEAN
 
 
 def test_a_kept_credit_note_is_still_taken_off():

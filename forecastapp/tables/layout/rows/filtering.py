@@ -1,5 +1,6 @@
 """Leaving out the rows that are not sales: other key figures, cancelled orders, purchases, and what the user says."""
 
+import re
 from dataclasses import dataclass, field, replace
 
 import numpy as np
@@ -11,6 +12,7 @@ from forecastapp.figures import amount, counted, first_few
 from forecastapp.tables.account import Tally, Treatment
 from forecastapp.tables.layout.body import Body
 from forecastapp.tables.layout.header import measure_role
+from forecastapp.tables.meaning.header_words import PRODUCTS
 from forecastapp.tables.meaning.row_kinds import (
     DROP,
     KEEP,
@@ -23,12 +25,12 @@ from forecastapp.tables.meaning.row_kinds import (
     is_named,
     kind_of,
 )
-from forecastapp.tables.meaning.value_words import Sense, measure_of, sense_of
+from forecastapp.tables.meaning.value_words import Sense, is_actual, measure_of, sense_of
 from forecastapp.tables.parsing.period_labels import is_label
 from forecastapp.tables.parsing.units import is_unit
 from forecastapp.tables.parsing.values import NO, YES
 from forecastapp.tables.table import Column
-from forecastapp.tables.text import code_key
+from forecastapp.tables.text import code_key, words
 
 HEADINGS, HEADINGS_NAME = -1, "Headings"  # the heading rows, taken as a column
 MOST_VALUES_SHOWN, MOST_STEPS = 300, 8
@@ -111,11 +113,15 @@ class Filters:
         kind = kind_of("" if place == HEADINGS else column.header, texts)
         if not body.layout.is_sales and kind != Kind.STATUS:
             kind = Kind.PLAIN
+        if kind and body.layout.is_sales and self._is_of_the_product(column) and not self._could_differ(column):
+            return Kind.PLAIN  # “Budget” is then a range, and “Purchase” the way that the product is sourced
         if kind or len(texts) > MOST_KINDS:
             return kind
         if place == HEADINGS:
             is_other = {Sense.PLAN, Sense.MONEY} & set(map(measure_of, texts))
             return Kind.FIGURE if is_other and not self._is_of_the_product(column) else Kind.PLAIN
+        if body.layout.is_sales and any(map(is_actual, texts)) and self._shares_cells(column):
+            return Kind.FIGURE
         # Beside periods across, one usual word for the sales is enough.
         usual = [text for text in texts if self._role_of(text) == body.layout.amounts[0]] if body.header.across else []
         is_telling = any(code_key(text) not in YES | NO and not is_unit(text) for text in usual) and len(texts) > 1
@@ -125,6 +131,20 @@ class Filters:
 
     def _role_of(self, text: str) -> str:
         return text and measure_role(text, self.body.layout, self.body.choices.mapping)
+
+    def _shares_cells(self, column: Column) -> bool:
+        """Whether most SKUs have several of its values for the same market and period."""
+        labels = [own.codes for role, own in self.body.labels.items() if role in ("sku", "market", "year", "period")]
+        rows = pd.DataFrame(np.transpose([column.codes, *labels])).drop_duplicates()
+        return bool(rows.drop(columns=0).duplicated(keep=False).mean() > 0.3)
+
+    def _could_differ(self, column: Column) -> bool:
+        """Whether it could say what each row is, though no SKU has two of its values."""
+        texts = column.texts.tolist()
+        is_one_each = not self.body.header.across and len(self.body.key.texts) == len(self.body.rows)
+        is_hinted = bool(re.search("status|type", words(column.header))) and not PRODUCTS.search(words(column.header))
+        is_said = (is_named(column.header) and not all(map(is_unit, texts))) or sense_of(column.header) == Sense.UNDONE
+        return is_said or (is_one_each and is_hinted and bool({Sense.UNDONE, Sense.RETURN} & set(map(sense_of, texts))))
 
     def _is_of_the_product(self, column: Column) -> bool:
         """Then no SKU's rows are added up across it."""

@@ -34,7 +34,15 @@ def skip_sums(body: Body, stated: list[float]) -> None:
         _skip_rows(body, stated)
     profiles = body.header.profiles
     others = [at for at in body.text_places() if 2 * len(set(profiles[at].texts)) <= MOST_VALUES]
-    roles = [role for role in body.labels if role == "sku" or role.startswith(("market", "product_"))]
+    if "sku" in body.header.roles:  # what is the same on all of a SKU's rows adds up only by chance
+        others = [
+            at
+            for at in others
+            if not profiles[at].follows_from(profiles[body.header.roles["sku"]])
+            or not profiles[at].cells.all()
+            or body.key.blank.any()
+        ]
+    roles = [role for role in body.labels if role == "sku" or role.startswith("market")]
     dimensions: list[str | int] = [*roles, *others]
     for each in dimensions:
         column = body.labels[each] if isinstance(each, str) else body.column(body.rows, each)
@@ -64,7 +72,7 @@ def _skip_rows(body: Body, stated: list[float]) -> None:
     elif groups and not repeats and not any(role.startswith("product_") for role in body.labels):
         _keep_as_groups(body, names, [each for each in groups if len(each.parts) < (~is_sum).sum()])
     _report(body, key.header, [names[each.row] for each in sums], verdict)
-    body.skip(is_sum, "that add up others")
+    body.skip(is_sum, "of totals, found by adding up")
 
 
 def _are_the_products(body: Body, names: list[str], groups: list[Sum]) -> bool:
@@ -113,7 +121,8 @@ def _skip_values(body: Body, column: Column, stated: list[float]) -> None:
     averages = [
         code
         for code, name in enumerate(names)
-        if (AVERAGE.fullmatch(folded(name)) or (code in ends and _stands_out(name, names, among)))
+        if (code in ends or folded(name) != "media")
+        and (AVERAGE.fullmatch(folded(name)) or (code in ends and _stands_out(name, names, among)))
         and is_mean(cells, code, among)
     ]
     if verdict.doubtful and is_key:
@@ -125,7 +134,7 @@ def _skip_values(body: Body, column: Column, stated: list[float]) -> None:
     if rows:
         _report(body, column.header, [names[row] for row in rows], verdict)
     is_sum = np.isin(column.codes, rows)
-    body.skip(is_sum, "that add up others")
+    body.skip(is_sum, "of totals, found by adding up")
     body.skip(np.isin(column.codes, averages)[~is_sum], "of averages and the like")
 
 
@@ -194,7 +203,9 @@ def _judge(cells: Floats, names: list[str], stated: list[float], is_key: bool, t
                 and (len(each.parts) > 1 or not is_key)
                 and not _says_total(names[each.parts[0]])
             )
-            if is_worded and (names[each.row] or len(each.parts) > 1):
+            # “All Bran” and a blank say less than “All” does.
+            is_plain = names[each.row].isalpha() or len(each.parts) == cells.any(axis=1).sum() - 1 > 2
+            if is_worded and ((is_plain and names[each.row]) or evidence(each) >= 1):
                 verdict.sums.append(each)
             elif (weight := evidence(each)) >= needed:
                 is_alike = _is_code(names[each.row]) and not takes_doubtful and (is_key or weight < 2 * needed)
