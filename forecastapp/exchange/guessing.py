@@ -6,7 +6,7 @@ from forecastapp.catalog.models import Plan
 from forecastapp.exchange.imports import KINDS
 from forecastapp.exchange.workbook import AS_EXPORTED
 from forecastapp.tables.layout.reading import header_of
-from forecastapp.tables.layout.rows.filtering import HEADINGS_NAME
+from forecastapp.tables.layout.rows.telling_columns import HEADINGS_NAME
 from forecastapp.tables.sources.book import Book
 from forecastapp.tables.table import Choices
 from forecastapp.tables.text import code_key

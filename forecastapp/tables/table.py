@@ -13,7 +13,7 @@ from forecastapp.errors import UserError
 from forecastapp.tables.account import Reading
 
 # The values that some of the `Choices` can have, and what each says.
-SIGNS = {"turn": "they are sales, as a stock ledger gives them", "keep": "they are returns"}
+SIGNS = {"turn": "they are sales, as a stock ledger gives them", "keep": "they are right as they stand"}
 TOTALS = {
     "skip": "they are totals",
     "keep": "they are products like the rest",

@@ -15,7 +15,7 @@ from forecastapp.exchange.sales import PARTIAL
 from forecastapp.forecasting.cycles import is_empty
 from forecastapp.tables.account import Treatment
 from forecastapp.tables.limits import MOST_ROWS
-from forecastapp.tables.table import SIGNS, TOTALS, WEEKS, Choices
+from forecastapp.tables.table import TOTALS, WEEKS, Choices
 from forecastapp.tables.text import code_key
 
 TREATMENTS = {Treatment.KEEP: "Count", Treatment.RETURNS: "Take off, as returns", Treatment.DROP: "Leave out"}
@@ -49,7 +49,7 @@ class ChoicesForm(forms.Form):
     conflicts = _options("Cells that have moved", CONFLICTS, "Ask")
     table = _options("Table", {})
     header_row = forms.IntegerField(required=False, min_value=0, max_value=MOST_ROWS, widget=forms.HiddenInput)
-    signs = _options("Negative quantities", SIGNS)
+    signs = _options("Signs", {"turn": "turn them: sales are negative", "keep": "keep them as they are"})
     totals = _options("Rows that add up others", TOTALS)
     weeks = _options("The dates are", WEEKS)
     filter_by = _options("Leave out rows by", {})

@@ -8,9 +8,9 @@ from forecastapp.tables.layout.across import DEEPEST_HEADER, header_across
 from forecastapp.tables.layout.header import Header, roles_of, unique_names
 from forecastapp.tables.limits import MOST_COLUMNS
 from forecastapp.tables.meaning import header_words as says
-from forecastapp.tables.meaning.candidates import UNSPECIFIC
 from forecastapp.tables.meaning.profiles import profiles_of
 from forecastapp.tables.meaning.roles import Casting, cast
+from forecastapp.tables.meaning.sku_column import UNSPECIFIC
 from forecastapp.tables.meaning.systems import export_with
 from forecastapp.tables.parsing.numbers import is_number
 from forecastapp.tables.parsing.period_labels import is_label

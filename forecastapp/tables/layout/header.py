@@ -34,6 +34,10 @@ class Header:
     def first_row(self) -> int:
         return self.row + 1 - self.depth
 
+    def could_be(self, layout: Layout) -> bool:
+        """Whether it has every role that is needed, once any question is answered."""
+        return not set(self.missing(layout)) - self.rivals.keys()
+
     def missing(self, layout: Layout) -> list[str]:
         given = {*self.roles, *(("period", *(role for _, role in self.across.values())) if self.across else ())}
         given |= {self.headings, "sku" if "product" in given else ""}

@@ -6,24 +6,23 @@ from dataclasses import replace
 import numpy as np
 
 from forecastapp.errors import Ambiguous, UserError
-from forecastapp.figures import counted, first_few
+from forecastapp.figures import counted
 from forecastapp.tables.account import Reading
 from forecastapp.tables.layout import several_tables
 from forecastapp.tables.layout.across import DEEPEST_HEADER
 from forecastapp.tables.layout.body import Body
+from forecastapp.tables.layout.checking import check_header, describe
+from forecastapp.tables.layout.doubts import raise_doubts
 from forecastapp.tables.layout.finding import find_header, shape
 from forecastapp.tables.layout.header import Header
-from forecastapp.tables.layout.money import warn_of_currencies, warn_of_money
 from forecastapp.tables.layout.sheet_view import View
 from forecastapp.tables.layout.tidying import tidy
 from forecastapp.tables.layout.unpivot import WideBody
 from forecastapp.tables.sources.book import Book
-from forecastapp.tables.sources.delimited import Sheet, letters
+from forecastapp.tables.sources.delimited import Sheet
 from forecastapp.tables.sources.files import Content, open_book
 from forecastapp.tables.table import Choices, Layout, Table
-from forecastapp.tables.text import code_key, header_key
-
-ROLE_WORDS = {"sku": "the SKU", "period": "the date of the sale", "quantity": "the units sold"}
+from forecastapp.tables.text import code_key
 
 
 def read_table(content: Content, source: str, layout: Layout, choices: Choices) -> Table:
@@ -44,16 +43,15 @@ def table_of(book: Book, layout: Layout, choices: Choices, reading: Reading, kno
     _show(view)
     repeated = _settle_table(view, layout, choices, known, source) if layout.is_sales and not choices.as_given else []
     sheet, header = view.sheet, view.header
-    _describe(book, view)
-    _check(view, source, layout, choices.mapping)
+    describe(book, view)
+    check_header(view, source, layout, choices.mapping)
     body = (WideBody if header.across else Body)(sheet, header, source, layout, choices, reading, skipped=view.skipped)
     body.skip(np.isin(body.rows, repeated), "repeating the header")
     tidy(body)
-    if layout.is_sales and "quantity" not in choices.mapping:
-        warn_of_money(body)
+    table = body.table()
     if layout.is_sales:
-        warn_of_currencies(body)
-    return body.table()
+        raise_doubts(body, table)
+    return table
 
 
 def header_of(book: Book, layout: Layout, by_values: bool = False) -> Header | None:
@@ -62,7 +60,7 @@ def header_of(book: Book, layout: Layout, by_values: bool = False) -> Header | N
         header = find_header(book.sheets[name], layout, {})
         if header.missing(layout) and (by_values or not layout.is_sales):
             header = shape(book.sheets[name], layout, {})[1]
-        if not set(header.missing(layout)) - header.rivals.keys():
+        if header.could_be(layout):
             return header
     return None
 
@@ -94,15 +92,14 @@ def _choose_sheet(book: Book, layout: Layout, choices: Choices) -> str:
         )
     if len(names) > 1:
         shapes = {name: shape(book.sheets[name], layout, choices.mapping) for name in names}
-        fitting = [
-            name for name, (_, header) in shapes.items() if not set(header.missing(layout)) - header.rivals.keys()
-        ]
+        fitting = {name: sheet for name, (sheet, header) in shapes.items() if header.could_be(layout)}
+        # A sheet with the usual headers goes before one that only its values speak for.
         usual = [
             name
-            for name in fitting
-            if not find_header(shapes[name][0], layout, choices.mapping).missing(layout) or shapes[name][0].is_turned
+            for name, sheet in fitting.items()
+            if sheet.is_turned or not find_header(sheet, layout, choices.mapping).missing(layout)
         ]
-        names = usual or fitting or names
+        names = usual or list(fitting) or names
     if len(names) > 1:
         answers = {name: counted(len(book.sheets[name].cells), "row") for name in names}
         raise Ambiguous(f"{book.source} has several sheets that could hold the {layout.kind}.", "sheet", answers)
@@ -136,15 +133,13 @@ def _settle_table(view: View, layout: Layout, choices: Choices, known: Collectio
 
     def header_in(part: Sheet) -> Header | None:
         header = shape(part, layout, choices.mapping, known)[1]
-        return None if set(header.missing(layout)) - header.rivals.keys() else header
+        return header if header.could_be(layout) else None
 
     sheet = view.sheet.turned() if view.sheet.is_turned else view.sheet
     header = find_header(sheet, layout, choices.mapping) if view.sheet.is_turned else view.header
     parts = several_tables.parts_of_sheet(sheet, header, header_in)
-    if choices.header_row:  # the user has said which table
-        choices = replace(
-            choices, table=choices.table or "1" * (len(parts) > 1 and not several_tables.are_pages(parts))
-        )
+    if choices.header_row and not choices.table and parts and not several_tables.are_pages(parts):
+        choices = replace(choices, table="1")  # the one under that row
     if len(parts := several_tables.choose(parts, choices.table, source, view.reading)) == 1:
         row = choices.header_row - 1 - parts[0].sheet.top
         view.sheet, view.header = shape(
@@ -160,58 +155,3 @@ def _settle_table(view: View, layout: Layout, choices: Choices, known: Collectio
         if each.header
         for row in range(each.header.first_row, each.header.row + 1)
     ]
-
-
-def _describe(book: Book, view: View) -> None:
-    header, reading = view.header, view.reading
-    if header.export.name:
-        reading.note(f"Recognised as {header.export.name}.")
-    if not view.sheet.is_turned and (
-        guessed := [
-            f"“{header.names[place]}” as {role}"
-            for role, place in header.roles.items()
-            if header_key(header.names[place]) != role.replace("_", "")
-        ]
-    ):
-        reading.note(f"Read {', '.join(guessed)}.")
-    above = (
-        view.whole.cells[: view.sheet.top + header.first_row]
-        if not view.sheet.is_turned
-        else view.whole.cells[: view.header_row]
-    )
-    if (count := int(above.any(axis=1).sum())) and not reading.tables:
-        reading.note(f"Skipped {counted(count, 'row')} above the header.")
-    if others := [f"“{name}”" for name, sheet in book.sheets.items() if name != reading.sheet and sheet.cells.any()]:
-        reading.note(f"Only the sheet “{reading.sheet}” is read, and not {first_few(others)}")
-    if book.encoding:
-        reading.note(f"The text is not UTF-8, and was read as {book.encoding}.")
-
-
-def _check(view: View, source: str, layout: Layout, mapping: dict[str, str]) -> None:
-    header = view.header
-    place = f"{source}, row {view.header_row + 1}"
-    listed = ", ".join(f"“{name[:30]}”" for name in header.names[:12])
-    for role, name in mapping.items():
-        if name and role not in header.roles and not (header.across and role in layout.amounts):
-            raise UserError(f"{place}: there is no column “{name}”. It has {listed}.")
-    for role, column in header.roles.items():
-        own, cells, texts = header.names[column], view.sheet.cells[header.row + 1 :][:1000], view.sheet.texts
-        twins = [at for at, name in enumerate(header.names) if name.casefold().startswith(f"{own.casefold()} (column ")]
-        differing = [at for at in twins if (texts[cells[:, at]] != texts[cells[:, column]]).any() or role == "sku"]
-        if differing and role not in (*mapping, "value", "name"):
-            answers = {f"{role}={header.names[at]}": f"column {letters(at)}" for at in (column, *differing[:7])}
-            raise Ambiguous(f"{place}: two columns are called “{own}”.", "map", answers)
-    for role, rivals in header.rivals.items():
-        answers = {f"{role}={each.header}": each.examples for each in rivals[:8]}
-        raise Ambiguous(f"{source}: more than one column could be {ROLE_WORDS[role]}.", "map", answers)
-    if missing := header.missing(layout):
-        money = header.roles.get("value") if missing[0] == "quantity" else None
-        hint = (
-            f" “{header.names[money]}” is taken for money; choose it to forecast money instead of units."
-            if money is not None
-            else ""
-        )
-        raise UserError(
-            f"{place}: there is no “{missing[0]}” column, only {listed}. "
-            f"Say which it is (--map {missing[0]}=COLUMN), or add it.{hint}"
-        )

@@ -9,8 +9,9 @@ import numpy as np
 
 from forecastapp.errors import Ambiguous
 from forecastapp.tables.account import Reading
-from forecastapp.tables.layout.across import DEEPEST_HEADER, is_period, is_year
+from forecastapp.tables.layout.across import DEEPEST_HEADER
 from forecastapp.tables.layout.header import Header
+from forecastapp.tables.layout.period_headings import is_period, is_year
 from forecastapp.tables.meaning.profiles import is_amount
 from forecastapp.tables.meaning.total_words import is_total_word
 from forecastapp.tables.meaning.value_words import Sense, measure_of

@@ -29,6 +29,10 @@ class View:
     def header_row(self) -> int:
         return self.sheet.top + (self.header.roles["sku"] if self.sheet.is_turned else self.header.row)
 
+    @property
+    def first_header_row(self) -> int:
+        return self.header_row if self.sheet.is_turned else self.sheet.top + self.header.first_row
+
     def choosable(self) -> dict[int, Seen]:
         """The columns that the user can give a role to."""
         is_turned, head = self.sheet.is_turned, self.whole.texts[self.whole.cells[self.header_row :][:60]].tolist()
@@ -121,7 +125,7 @@ class View:
 
         def mark(row: int) -> tuple[str, str]:
             is_filled = self.whole.cells[row].any()
-            if row == self.header_row or (is_filled and top + self._first_header_row() <= row < self.header_row):
+            if row == self.header_row or (is_filled and self.first_header_row <= row < self.header_row):
                 return "header", "Header"
             if not is_filled:
                 return "blank", ""
@@ -132,6 +136,3 @@ class View:
             return ("out", f"Left out: {left_out[row]}") if row in left_out else ("used", "")
 
         return {row: mark(row) for row in wanted}
-
-    def _first_header_row(self) -> int:
-        return self.header_row - self.sheet.top if self.sheet.is_turned else self.header.first_row

@@ -19,7 +19,7 @@ def tidy(body: Body) -> None:
     may_fill = not body.choices.as_given and "product" not in body.layout.optional
     is_report = body.layout.is_sales and not body.choices.as_given
     body.skip(body.key.where(lambda text: text == body.key.header), "repeating the header")
-    if is_report:
+    if is_report or body.header.headings:
         headings.read_headings(body)
         skip_companions(body)
     filters = Filters(body)
@@ -44,7 +44,9 @@ def tidy(body: Body) -> None:
     filters.apply(early=False)
     if is_report and len(body.rows):
         blanks.settle_the_rest(body)
+    if is_report and len(body.rows):
         signs.settle_signs(body, filters.returns, filters.names_the_sales)
+        filters.show_what_is_added_up()
 
 
 def _without_amounts(body: Body) -> Bools:

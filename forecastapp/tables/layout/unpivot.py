@@ -7,7 +7,7 @@ from itertools import pairwise
 import numpy as np
 
 from forecastapp.engine.core.arrays import Ints
-from forecastapp.errors import UserError
+from forecastapp.errors import Ambiguous, UserError
 from forecastapp.tables.layout.body import Body
 from forecastapp.tables.meaning.total_words import is_total_word
 from forecastapp.tables.meaning.value_words import measure_of
@@ -38,6 +38,10 @@ class WideBody(Body):
         first: dict[tuple[str, str], int] = {}
         for place, heading in kept.items():
             if first.setdefault(heading, place) != place:
+                said = dict.fromkeys(header.measures[at] for at in kept if kept[at] == heading)
+                if len(said) > 1 and all(said):
+                    answers = {f"{heading[1]}={word}": "under each period" for word in said}
+                    raise Ambiguous(f"{self.source}: more than one figure could be the {heading[1]}.", "map", answers)
                 self._refuse(place, f"“{heading[0]}” is there twice. Remove one, or add the year.")
         self._check_order(kept)
         super().settle_columns()

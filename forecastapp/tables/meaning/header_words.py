@@ -140,10 +140,10 @@ MONEY = any_of(
 PRICE = any_of("price prijs preis <prix precio preco <pris hinta <rate> unit_amount")
 PLANS = any_of(
     "forecast <fca?s?t> <frc> <fc> budget <bud> <plan <target <goal> quota> consensus baseline statistical <estimate "
-    "outlook projec(ted|tion) prognos previs presupuesto orcamento orcado budsjett budjet ennuste suunnitelma tavoite "
-    "begroting <doel> <soll> <ziel <objectif <objetivo <meta> <aaetlun <spa> <aop> <le> "
+    "outlook projec(ted|tion) prognos previs presupuesto <ppto> <mal> orcamento orcado budsjett budjet ennuste "
+    "suunnitelma tavoite begroting <doel> <soll> <ziel <objectif <objetivo <meta> <aaetlun <spa> <aop> <le> "
     "<(last|prior|prev|previous)_(year|yr) <ly> <py> vorjahr <vj> vorig_jaar <n_1> an(n?o|nee)_(anterior|precedente) "
-    "fjor>"
+    "fjor> <foreg"
 )
 OTHER_MEASURES = any_of(
     "% percent <pct> stock inventory on_hand <balance availab remaining outstanding backlog voorraad bestand <lager "
@@ -207,4 +207,4 @@ UNIT_HEADERS = re.compile(
     r"me|vme|bme|um|\w*mengeneinheit|einheitencode|maateenheid|unite de (mesure|vente)|unidade? de medida|"
     r"maleenhe[td]|mittayksikko"
 )
-MAYBE_UNIT_HEADERS = re.compile(r"units?|einheit|eenheid|unite|unidade?|enhe[td]|yksikko|eining")
+MAYBE_UNIT_HEADERS = re.compile(r"units?|einh|einheit|eenheid|unite|unidade?|enhe[td]|yksikko|eining")

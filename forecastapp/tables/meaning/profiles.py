@@ -4,6 +4,7 @@ import re
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -64,6 +65,10 @@ class Profile:
         column = Column(self.header, self.sheet.texts[cells], np.arange(len(cells)), self.sheet.exact[cells], str)
         return loose_numbers(Table("", {"amount": column}, self.sheet.separator, Choices(), Reading()), "amount")
 
+    def says(self, *stems: re.Pattern[str]) -> bool:
+        """Whether its header has any of these."""
+        return any(each.search(self.words) for each in stems)
+
     def share(self, test: Callable[[str], object]) -> float:
         return sum(bool(test(text)) for text in self.texts) / max(len(self.texts), 1)
 
@@ -97,11 +102,11 @@ class Profile:
         tells = (np.abs(count.numbers[known]) != 1).any() and (price.numbers[known] != 1).any()
         return bool(tells and np.mean(np.abs(ratios - 1) < 0.005) > 0.7)
 
-    def follows_from(self, other: "Profile", strictly: bool = False) -> bool:
+    def follows_from(self, other: "Profile", slack: float = 0.05) -> bool:
         """Whether rows that agree in the other column agree in this one too, as a SKU's name does."""
         both = (self.codes >= 0) & (other.codes >= 0)
         pairs = pd.DataFrame({"own": self.codes[both], "other": other.codes[both]}).drop_duplicates()
-        return len(pairs) <= (1 if strictly else 1.05) * pairs["other"].nunique()
+        return len(pairs) <= (1 + slack) * pairs["other"].nunique()
 
     def repeats_across(self, dates: "Profile") -> float:
         """The share of rows whose value is also found on another date."""
@@ -116,6 +121,19 @@ class Profile:
     @property
     def examples(self) -> str:
         return "such as " + ", ".join(text[:24] for text in list(dict.fromkeys(self.texts))[:3])
+
+
+class Pick(NamedTuple):
+    """The column that has a role, or else those that the user must choose between."""
+
+    chosen: Profile | None = None
+    rivals: tuple[Profile, ...] = ()
+
+    @classmethod
+    def among(cls, best: list[Profile]) -> "Pick":
+        """Columns that hold the same are no rivals."""
+        rivals = [each for each in best[1:] if each.texts != best[0].texts]
+        return cls(None, (best[0], *rivals)) if rivals else cls(best[0] if best else None)
 
 
 def is_amount(text: str) -> bool:

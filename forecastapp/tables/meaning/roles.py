@@ -3,11 +3,12 @@
 from collections.abc import Collection
 from dataclasses import dataclass, field
 
-from forecastapp.tables.meaning import candidates
-from forecastapp.tables.meaning import header_words as says
-from forecastapp.tables.meaning.candidates import Pick
-from forecastapp.tables.meaning.profiles import Profile
+from forecastapp.tables.meaning import header_words as stems
+from forecastapp.tables.meaning.period_column import pick_period
+from forecastapp.tables.meaning.profiles import Pick, Profile
+from forecastapp.tables.meaning.quantity_column import pick_quantity
 from forecastapp.tables.meaning.row_kinds import Kind, kind_of
+from forecastapp.tables.meaning.sku_column import UNSPECIFIC, pick_sku
 from forecastapp.tables.meaning.systems import Export
 from forecastapp.tables.meaning.value_words import Sense, measure_of, sense_of
 from forecastapp.tables.parsing.units import is_unit
@@ -56,13 +57,13 @@ def cast(
     _as_documented(casting, export, is_wide)
     _without_misfits(casting)
     if not is_wide and "period" not in casting.settled:
-        pick = candidates.period(casting.free_for("period"), casting.roles.get("period"), "year" in casting.roles)
+        pick = pick_period(casting.free_for("period"), casting.roles.get("period"), "year" in casting.roles)
         casting.take("period", pick)
     if "sku" not in casting.settled:
         named, name = casting.roles.get("sku"), casting.roles.get("name")
-        casting.take("sku", candidates.sku(casting.free_for("sku"), named, casting.roles.get("period"), known))
+        casting.take("sku", pick_sku(casting.free_for("sku"), named, casting.roles.get("period"), known))
         if named and name is casting.roles.get("sku") and not named.is_numbers and name and named.follows_from(name):
-            casting.give("name", named if named.key not in candidates.UNSPECIFIC else None)
+            casting.give("name", named if named.key not in UNSPECIFIC else None)
     if not is_wide and "quantity" not in casting.settled:
         _quantity_and_value(casting)
     if "unit" not in casting.settled:
@@ -97,7 +98,7 @@ def _without_misfits(casting: Casting) -> None:
         if role in ("market", "product_1", "name"):
             texts = list(dict.fromkeys(column.texts))
             is_status = column.key in ("state", "estado") and all(map(sense_of, texts))
-            could_be_kind = role != "name" or column.key in candidates.UNSPECIFIC
+            could_be_kind = role != "name" or column.key in UNSPECIFIC
             if (not texts and role == "market") or (texts and could_be_kind and (is_status or kind_of("", texts))):
                 casting.give(role, None)
         elif (
@@ -110,7 +111,7 @@ def _without_misfits(casting: Casting) -> None:
 
 def _quantity_and_value(casting: Casting) -> None:
     free, named = casting.free_for("quantity"), casting.roles.get("quantity")
-    casting.take("quantity", candidates.quantity(free, named, casting.roles.get("sku")))
+    casting.take("quantity", pick_quantity(free, named, casting.roles.get("sku")))
     chosen = casting.roles.get("quantity")
     if chosen is None and "quantity" not in casting.rivals and any(map(_names_measures, free)):
         # One column holds every figure, and another says which each row is.
@@ -119,10 +120,10 @@ def _quantity_and_value(casting: Casting) -> None:
         casting.give("quantity", amounts[0] if len(amounts) == 1 else None)
     if chosen is None or "value" in casting.settled or "value" in casting.roles:
         return
-    prices = [each for each in free if says.PRICE.search(each.words) and each.is_numbers]
+    prices = [each for each in free if each.says(stems.PRICE) and each.is_numbers]
     for column in casting.free_for("value"):
-        is_displaced = column is named and column.is_numbers and not says.COUNTS.search(column.words)
-        is_named = says.MONEY.search(column.words) or says.SALES.search(column.words) or "total" in column.words
+        is_displaced = column is named and column.is_numbers and not column.says(stems.COUNTS)
+        is_named = column.says(stems.MONEY) or column.says(stems.SALES) or "total" in column.words
         if is_displaced or (
             is_named and any(column.is_product_of(chosen, price) for price in prices if price is not column)
         ):
@@ -137,15 +138,15 @@ def _names_measures(column: Profile) -> bool:
 
 
 def _is_unit(column: Profile, sku: Profile | None) -> bool:
-    if says.UNIT_HEADERS.fullmatch(column.words) and len(column.words) > 2:
+    if stems.UNIT_HEADERS.fullmatch(column.words) and len(column.words) > 2:
         return bool(column.texts) and not column.is_numbers
-    if says.MAYBE_UNIT_HEADERS.fullmatch(column.words) or says.UNIT_HEADERS.fullmatch(column.words):
+    if stems.MAYBE_UNIT_HEADERS.fullmatch(column.words) or stems.UNIT_HEADERS.fullmatch(column.words):
         return column.share(lambda text: len(text) > 1 and is_unit(text)) > 0 or (
             column.share(is_unit) == 1 and bool(column.texts)
         )
     # Under any other header, only where a SKU has several. The sizes M and L are not metres and litres.
-    is_units = column.share(lambda text: len(text) > 1 and is_unit(text)) == 1
-    return is_units and sku is not None and not column.follows_from(sku, strictly=True)
+    is_units = column.share(lambda text: len(text) > 1 and is_unit(text)) > 0.8
+    return is_units and sku is not None and not column.follows_from(sku, slack=0)
 
 
 def why_unused(column: Profile, has_period: bool) -> str:
@@ -155,6 +156,6 @@ def why_unused(column: Profile, has_period: bool) -> str:
     if column.is_dates:
         return "another column says when it was sold" if has_period else "it is not one of the periods"
     if column.is_numbers:
-        is_money = column.has_currency or says.MONEY.search(column.words) or says.PRICE.search(column.words)
+        is_money = column.has_currency or column.says(stems.MONEY) or column.says(stems.PRICE)
         return "it holds money that is not needed" if is_money else "its numbers are not the units sold"
     return "it only describes the rows, which are added up whatever it says"

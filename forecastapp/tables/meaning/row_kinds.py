@@ -36,16 +36,10 @@ def is_named(header: str) -> bool:
 def kind_of(header: str, texts: Sequence[str]) -> Kind:
     """`texts` are the column's distinct values."""
     said, texts = words(header), [text for text in texts if text]
-    if sense_of(header) == Sense.UNDONE and not any(
-        word in said for word in ("return", "refund", "reason", "qty", "quantit")
-    ):
-        is_mark = all(code_key(text) in YES | NO or is_label(text) or sense_of(text) == Sense.UNDONE for text in texts)
-        return Kind.CANCELLED if is_mark and texts else Kind.PLAIN
+    if mark := _as_mark(header, texts):
+        return mark
     if not 0 < len(texts) <= MOST_KINDS:
         return Kind.PLAIN
-    if sense_of(header) == Sense.RETURN and all(code_key(text) in YES | NO and not text[0].isdigit() for text in texts):
-        return Kind.RETURNED
-    senses, measures = [sense_of(text) for text in texts], [measure_of(text) for text in texts]
     if says.FIGURE_HEADERS.fullmatch(said):
         return Kind.FIGURE
     if says.TYPE_HEADERS.fullmatch(said):
@@ -53,25 +47,52 @@ def kind_of(header: str, texts: Sequence[str]) -> Kind:
     is_status = bool(says.MAYBE_STATUS.search(said))
     if says.NEVER_A_KIND.search(said) and not is_status:
         return Kind.PLAIN
-    sells, counts = bool(SELLING & set(senses)), bool({Sense.SOLD, Sense.COUNT} & set(measures))
     is_hinted = is_status or bool(says.MAYBE_TYPE.search(said))
-    if counts and not {Sense.UNDONE, Sense.RETURN} & set(senses) and (is_hinted or _mostly(measures)):
-        others = set(measures) & {Sense.PLAN, Sense.MONEY, Sense.OTHER_MEASURE}
-        if others - {Sense.OTHER_MEASURE} or (others and Sense.NO_SALE not in senses):
-            return Kind.FIGURE
-    if is_named(header) or (is_status and Sense.UNDONE in senses):
+    if _are_figures(texts, is_hinted):
+        return Kind.FIGURE
+    if is_named(header) or (is_status and Sense.UNDONE in map(sense_of, texts)):
         return Kind.STATUS
-    if set(senses) in ({Sense.UNDONE}, {Sense.RETURN}):  # and blank on the other rows
-        return Kind.STATUS if Sense.UNDONE in senses else Kind.TYPE
+    return _by_values(texts, is_hinted)
+
+
+def _as_mark(header: str, texts: list[str]) -> Kind:
+    """A column called Cancelled or Is Return."""
+    sense, is_yes = sense_of(header), [code_key(text) in YES | NO for text in texts]
+    is_undone = sense == Sense.UNDONE and not re.search("return|refund|reason|qty|quantit", words(header))
+    if is_undone or re.fullmatch("(is )?test( ?order)?", words(header)):
+        are_marks = all(
+            yes or is_label(text) or sense_of(text) == Sense.UNDONE for text, yes in zip(texts, is_yes, strict=True)
+        )
+        return Kind.CANCELLED if texts and are_marks else Kind.PLAIN
+    is_count = any(text[0].isdigit() for text in texts)
+    return Kind.RETURNED if sense == Sense.RETURN and texts and all(is_yes) and not is_count else Kind.PLAIN
+
+
+def _are_figures(texts: list[str], is_hinted: bool) -> bool:
+    """Sales or units, beside a plan, money or stock."""
+    senses, measures = set(map(sense_of, texts)), [measure_of(text) for text in texts]
+    if not {Sense.SOLD, Sense.COUNT} & set(measures) or {Sense.UNDONE, Sense.RETURN} & senses:
+        return False
+    others = {Sense.PLAN, Sense.MONEY} | (set() if Sense.NO_SALE in senses else {Sense.OTHER_MEASURE})
+    return bool(others & set(measures)) and (is_hinted or _mostly(measures))
+
+
+def _by_values(texts: list[str], is_hinted: bool) -> Kind:
+    """With no hint from the header, most values must be known, and some must be sales."""
+    senses = [sense_of(text) for text in texts]
+    found, sells = set(senses), bool(SELLING.intersection(senses))
+    if found in ({Sense.UNDONE}, {Sense.RETURN}):  # and blank on the other rows
+        return Kind.STATUS if Sense.UNDONE in found else Kind.TYPE
     are_numbered = any(re.search(r"\d{3}", text) for text in texts)  # such as INV-1041
-    if not is_hinted and (are_numbered or not (sells and _mostly(senses))):
+    is_telling = sells and _mostly(senses) and found & {Sense.SOLD, Sense.ORDER, Sense.UNDONE} and not are_numbered
+    if Sense.UNKNOWN in found and any(map(says.is_invoice, texts)) and not are_numbered:
+        return Kind.TYPE  # beside invoices, any other word could be a credit note
+    if not (is_hinted or is_telling):
         return Kind.PLAIN
-    is_repeated = Sense.ORDER in senses and any(map(says.is_invoice, texts))
-    if not is_hinted and not {Sense.SOLD, Sense.ORDER} & set(senses) and Sense.UNDONE not in senses:
-        return Kind.PLAIN
-    if Sense.RETURN in senses or (sells and Sense.NO_SALE in senses and Sense.UNDER_WAY not in senses) or is_repeated:
+    has_movements = sells and Sense.NO_SALE in found and Sense.UNDER_WAY not in found
+    if Sense.RETURN in found or has_movements or (Sense.ORDER in found and any(map(says.is_invoice, texts))):
         return Kind.TYPE
-    return Kind.STATUS if {Sense.UNDONE, Sense.NO_SALE} & set(senses) and sells else Kind.PLAIN
+    return Kind.STATUS if sells and found & {Sense.UNDONE, Sense.NO_SALE} else Kind.PLAIN
 
 
 def _mostly(senses: list[Sense]) -> bool:
@@ -101,12 +122,8 @@ def evident(kind: Kind, header: str, tallies: list[Tally]) -> list[Treatment]:
             if any(says.is_invoice(each.text) for each in tallies) and not says.is_invoice(tally.text):
                 return DROP  # its invoice counts
             return UNDECIDED if Sense.SOLD in senses or senses.count(Sense.ORDER) > 1 else KEEP
-        is_alone = sum(bool(each.text) for each in tallies) == 1
-        return (
-            KEEP
-            if sense or not tally.text or not is_strict or not tally.total or (is_alone and len(tallies) == 1)
-            else UNDECIDED
-        )
+        is_unclear = is_strict and tally.text and not sense and tally.total and len(tallies) > 1
+        return UNDECIDED if is_unclear else KEEP
 
     found = list(map(treatment, tallies, senses))
     return found if KEEP in found or RETURNS in found else [UNDECIDED] * len(found)

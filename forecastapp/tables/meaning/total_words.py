@@ -7,7 +7,8 @@ from forecastapp.tables.text import folded
 # These are never a product's name.
 _SURE_TOTAL = (
     r"sub ?-?tota\w*|grand total|sub ?-?totaal|eindtotaal|gesamtergebnis|gesamtsumme|zwischensumme|sous-? ?total|"
-    r"total general|total geral|totalsum\w*|delsum\w*|overall result|hovedtotal|kaikki yhteensa|valisumma"
+    r"total general|total geral|totalsum\w*|delsum\w*|overall result|hovedtotal|kaikki yhteensa|valisumma|"
+    r"(?:carried|brought) (?:forward|over)|ubertrag|a reporter|suma y sigue"
 )
 _TOTAL = (
     rf"{_SURE_TOTAL}|tota(?:l|ls|al|le|les|lt|ux|is)|"
@@ -33,7 +34,7 @@ WHOLE = re.compile(
 )
 AVERAGE = re.compile(
     r"\W*(?:(?:monthly|weekly) )?(?:average|avg|mean|gemiddeld?e?|durchschnitt|mittelwert|o|moyenne|promedio|media|"
-    r"gjennomsnitt|gennemsnit|genomsnitt|medel\w*|snitt|keskiarvo|medaltal)\b\W*(?:(?:per|of|for) .*)?"
+    r"gjennomsnitt|gennemsnit|genomsnitt|medel\w*|snitt|keskiarvo|medaltal)\b\W*(?:(?:per|pr|pro|par|por|of|for).*)?"
 )
 STATISTIC = re.compile(
     r"\W*(?:min|max|minimum|maximum|median|count|std ?dev|growth|change|variance|difference|share|check)\b.*|.*%.*"

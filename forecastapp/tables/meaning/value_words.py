@@ -43,32 +43,32 @@ _NO_SALE = any_of(
 )
 _RETURN = any_of(
     "<credit(_?(note|memo|nota|factuur)|s?$) <returns?> <refund <rma> <crn?> <cn> <retour(s|en|e)?> gutschrift "
-    "erstattung rucksendung <avoir <abono devoluci devoluc nota_de_credito rectificativ reembolso "
-    "<kredit(_?(nota|faktura)|$) <retur(er|ordre|order)?> hyvitys palautus"
+    "rechnungskorrektur <nc> erstattung rucksendung <avoir <abono devoluci devoluc nota_de_credito rectificativ "
+    "reembolso <kredit(_?(nota|faktura)|$) <retur(er|ordre|order)?> hyvitys palautus"
 )
 _SOLD = any_of(
     "<actuals?> <acts?> <ac> <ist> istwert <real(es|i[sz]\\w+)?> <reel <werkelijk gerealiseerd realisatie <faktisk "
     "<utfall <virkelig <toteu <raun <histor <invoice <inv> <billed> <billing <sales?> <sold> <demand> factuur "
     "gefactureerd verkoop verkocht rechnung fakturiert verkauf absatz <factur <fatur <vente <vendu <venta <vendid "
-    "<venda <faktur <salg <solgt <forsaljning <myynti <lasku <sala>"
+    "<venda <faktur <salg <solgt <forsaljning <myynti lasku <sala>"
 )
 _ACTUAL = any_of(
     "<actuals?> <ist> istwert <real(es|i[sz][a-z]+)?> <reel werkelijk gerealiseerd <faktisk <utfall <toteu"
 )
 _ORDER = any_of(
-    "<orders?> <shipments?> <deliver(y|ies)> fulfillment> auftrag bestellung lieferung bestelling levering <commande "
-    "<livraison <pedido <albaran <encomenda <ordre> <tilaus"
+    "<orders?> <shipments?> <deliver(y|ies)> fulfillment> auftrag bestellung lieferung lieferschein pakbon bestelling "
+    "levering <commande <livraison <pedido <albaran <encomenda <ordre> <tilaus"
 )
 _UNDER_WAY = any_of(
     "shipped shipping deliver dispatch complet fulfil <paid> unpaid <closed> <done> <posted> confirm approved accepted "
     "<open> pending process progress <hold> awaiting back_?order released resolved disputed <sent> <new> <ordered> "
-    "<picked> packed transit <locked> <authori[sz]ed> overdue <applied> <deposited> <success <ok> active <valid> "
-    "<final> booked <received> <settled> verzonden geleverd betaald voltooid afgerond gesloten bevestigd behandeling "
-    "versand versendet geliefert bezahlt abgeschlossen erledigt <offen> bestatigt gebucht bearbeitung freigegeben "
-    "<expedie <livre <paye <termine <valide cloture <cours> attente <ouvert <enviad entregad <entregue <pagad <pago> "
-    "conclui <cerrad <abiert <abert pendiente pendente <fechad aprobad aprovad <sendt <lever(e?t|erad) <betal "
-    "<fullfort <afsendt <afsluttet skickad slutford <apen <aben <oppen <venter toimitettu lahetetty maksettu <valmis "
-    "<avoin"
+    "<picked> packed transit <locked> <authori[sz]ed> overdue retard impay uberfallig vencid forfal <applied> "
+    "<deposited> <success <ok> active <valid> <final> booked <received> <settled> verzonden geleverd betaald voltooid "
+    "afgerond afgehandeld gesloten bevestigd behandeling versand versendet geliefert bezahlt abgeschlossen erledigt "
+    "<offen> bestatigt gebucht bearbeitung freigegeben <expedie <livre <paye <termine <valide cloture <cours> attente "
+    "<ouvert <enviad entregad <entregue <pagad <pago> conclui <cerrad <abiert <abert pendiente pendente <fechad "
+    "aprobad aprovad <sendt <lever(e?t|erad) <betal <fullfort <afsendt <afsluttet skickad slutford <apen <aben <oppen "
+    "<venter toimitettu lahetetty maksettu <valmis <avoin"
 )
 _WAYS_TO_BUY = any_of("<card> <bank> <wire> paypal <che(ck|que)> ^(cash|debit|online|web|retail|wholesale|store|pos)$")
 
@@ -136,6 +136,7 @@ TYPE_HEADERS = re.compile(
     r"(?:sales |item ledger )?(?:document|doc|entry|transaction|trans|txn|billing|movement|move|voucher|posting) ?type|"
     r"(?:beleg|posten|faktura|bewegungs|buchungs|vorgangs)(?:art|typ)|(?:document|boekings|transactie|mutatie)(?:soort|type)|"
     r"(?:type|tipo) (?:de |d )?(?:documento?|ecriture|piece|movimi?ento|mouvement|transac\w+|comprobante)|"
+    r"(?:tp|tip|typ) docu?|vorgang|s h|d c|dr cr|soll haben|debit credit|"
     r"(?:post|bilags?|dokument|transak[st]j?i?ons|verifikations)type?|(?:tosite|tapahtuma)(?:laji|tyyppi)"
 )
 # These are searched for in them.

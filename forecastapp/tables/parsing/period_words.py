@@ -9,6 +9,7 @@ WEEK_ENDING = re.compile(
     r"weeke?inde\b|einde (?:van de )?week|week (?:eindigend|t m)|wochenend|woche (?:bis|endend|endet)|"
     r"ende (?:der )?woche|fi[nm] (?:de |da |du )?(?:la )?sema|"
     r"sema\w+ (?:se |que )?(?:termin|finiss|finaliz|encerr|hasta|ate\b)|"
+    r"(?:week|woche|semaine|semana|uke|uge|vecka)\w* (?:t o m|tom|to|til+|until|thru|through|tot|au|jusqu)\b|"
     r"(?:uke|uge|veck)\w* ?(?:som |der )?slut|viik\w+ (?:paatty|loppu)"
 )
 QUARTER_HEADERS = re.compile(r"quart|qtr|kwart|trim|kvart")

@@ -17,6 +17,10 @@ SAME_SALES = {
         more="\n".join(f"All,{each},{units}" for each, units in zip(MONTHS, ALL.split(","), strict=True)),
     ),
     "an average and a maximum": f"{PLAIN}\nTotal,{ALL}\nAverage,56,67,65,61\nMax,120,135,150,110",
+    "remarks under the total": f"{PLAIN}\nAlle varer,{ALL}\nSnitt,56,67,65,61\nI fjor,150,190,180,170",
+    "sums that are carried forward": long("Item,Month,Qty", LINE).replace(
+        "TR-7,2024-01", "Carried forward,,705\nBrought forward,,705\nTR-7,2024-01"
+    ),
     "an average under any name": f"{PLAIN}\nTypical,56,67,65,61",
     "a result in a column with no role": wide(
         "Item,Rep,MONTHS", "{sku},Result,{all}", "{sku},A,{times(1, -3)}", "{sku},B,3,3,3,3"
@@ -183,6 +187,11 @@ def test_periods_left_of_the_first_year_are_counted_back():
         "A 2024-01",
         "A 2024-02",
     ]
+    assert list(cells(",,FY25,\nItem,Mar,Apr,May\nA,1,2,3", fiscal_year_start=4)) == [
+        "A 2024-03",
+        "A 2024-04",
+        "A 2024-05",
+    ]
     assert list(cells(",,,2024\nItem,W51,W52,W01\nA,1,2,3")) == ["A 2023-12-18", "A 2023-12-25", "A 2024-01-01"]
 
 
@@ -203,6 +212,24 @@ def test_a_period_that_cannot_be_placed_is_refused_by_name(header, message):
 @pytest.mark.parametrize("header", ["Price", "Stock", "2023", "Total 2023", "Budget 2024", "Margin", "Avg 2023"])
 def test_other_numbers_beside_the_periods_are_left_out(header):
     assert cells(wide(f"Item,{header},Jan 2024,Feb 2024,Mar 2024,Apr 2024", "{sku},5,{all}")) == CLEAN
+
+
+def test_a_scale_in_the_title_is_warned_of():
+    assert "in thousands" in read(f"Volume (in '000 units)\n{PLAIN}")[1].cautions[0]
+
+
+def test_month_names_beside_fiscal_periods_show_when_the_year_starts():
+    content = "Fiscal Year,Fiscal Period,Month Name,Item,Units\n2025,7,January,A,1\n2025,8,February,A,2"
+    with pytest.raises(Ambiguous, match="--fiscal-year-start 7"):
+        cells(content)
+    assert cells(content, fiscal_year_start=7) == {"A 2025-01": 1, "A 2025-02": 2}
+
+
+def test_of_two_quantities_under_each_period_the_user_chooses():
+    content = ",2024-01,,2024-02,\nItem,Qty in,Qty out,Qty in,Qty out\nA,9,1,9,2"
+    with pytest.raises(Ambiguous, match="--map 'quantity=Qty out'"):
+        cells(content)
+    assert cells(content, mapping={"quantity": "Qty out"}) == {"A 2024-01": 1, "A 2024-02": 2}
 
 
 def test_a_slow_seller_among_skus_across_is_no_flag():

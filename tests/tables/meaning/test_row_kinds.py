@@ -1,7 +1,7 @@
 import pytest
 
 from forecastapp.errors import Ambiguous, UserError
-from tests.tables.files import CLEAN, cells, long, read, report, wide
+from tests.tables.files import CLEAN, SOLD, cells, long, read, report, wide
 
 SALE = "{sku},{day},{units},"
 ONLY_THE_SALES = {
@@ -26,6 +26,12 @@ ONLY_THE_SALES = {
     ),
     "actuals beside an unknown word": long("Item,Date,Qty,Ebene", SALE + "Ist", "{sku},{day},7,Hochrechnung"),
     "a status that is blank for the sales": long("Item,Date,Qty,Flag", SALE, "{sku},{day},7,Void"),
+    "test orders": long("Item,Date,Qty,is_test", SALE + "false", "{sku},{day},7,true"),
+    "credits that only their amount shows": long(
+        "Item,Date,Qty,Amount",
+        "{sku},{day},{units + 2 * (at == 1)},90",
+        more="\n".join(f"{sku},2024-02-14,2,-9" for sku in SOLD),
+    ),
     "a mark": long("Item,Date,Qty,Storniert", SALE + "Nein", "{sku},{day},7,Ja"),
     "a date of cancelling": long("Item,Date,Qty,Cancelled on", SALE, "{sku},{day},7,{day}"),
     "a cancellation that reverses its invoice": long(
@@ -151,9 +157,12 @@ def test_any_column_can_choose_rows():
         wide("Product,Key Figure,MONTHS", "{sku},Delivered Qty,{all}", "{sku},Invoiced Quantity,{all}"),
         long("Item,Date,Qty,Version", SALE + "V1", SALE + "V2"),
         long("Item,Date,Qty,Scenario", SALE + "Budget"),
+        long("Item,Date,Qty,Taken", SALE + "2024-05-02", SALE + "2024-05-09"),
+        long("Item,Date,Qty,Wat", SALE + "Factuur", "{sku},{day},2,Tegenboeking"),
+        long("Item,Date,Qty,S/H", SALE + "H", "{sku},{day},2,S"),
     ],
 )
-def test_where_no_one_figure_is_evidently_the_sales_it_is_asked(content):
+def test_where_it_is_not_evident_which_rows_are_sales_it_is_asked(content):
     with pytest.raises(Ambiguous, match="--keep"):
         cells(content)
 
@@ -174,6 +183,19 @@ def test_cases_are_not_added_to_eaches():
     with pytest.raises(Ambiguous, match=r"“Einheit” gives 1 SKU in more than one unit.*HB-10.*units per case"):
         cells(MIXED)
     assert cells(MIXED, drop={"Einheit": ["Karton"]}) == CLEAN
+
+
+def test_a_unit_can_say_what_it_holds():
+    assert cells("Item,Month,Qty,Einh.\nA,2024-01,5,Stk\nA,2024-01,2,Kart. à 12") == {"A 2024-01": 29}
+    assert cells("Item,Month,Qty,UoM\nA,2024-01,5,CS6\nA,2024-01,2,CS12") == {"A 2024-01": 54}
+
+
+def test_the_totals_of_words_that_are_added_up_are_shown():
+    content = long("Item,Date,Qty,Tag", SALE + "Red", "{sku},{day},2,Blue")
+    assert "Rows that differ in “Tag” are added up: Red 748; Blue 24." in report(content)
+    seen = {"keep": {"Tag": ["Red"]}, "returns": {"Tag": ["Blue"]}, "drop": {"Tag": []}}
+    with pytest.raises(Ambiguous, match="“Delivered”"):
+        cells(content + "\nTR-7,2024-02-14,1,Delivered", **seen)
 
 
 def test_a_file_can_give_the_units_per_case():

@@ -102,7 +102,7 @@ def fill_further_lines(body: Body) -> None:
         body.copy_down(place, sources)
     if named := [f"“{body.header.names[place]}”" for place in blank]:
         body.reading.note(
-            f"{counted(int(further.sum()), 'further line')} of a document took from its first: {first_few(named)}"
+            f"Where only an order's first line gives them, these hold for its other lines too: {first_few(named)}"
         )
 
 

@@ -1,13 +1,16 @@
 """Rows that name what stands under them: a product above its invoices, or “Budget” above a second set of rows."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from forecastapp.engine.core.arrays import Bools, Ints
 from forecastapp.tables.layout.body import Body
+from forecastapp.tables.meaning.header_words import HEADERS
 from forecastapp.tables.meaning.total_words import BESIDE_TOTAL, SURE_TOTAL
 from forecastapp.tables.parsing.numbers import is_number
 from forecastapp.tables.parsing.period_labels import is_label
-from forecastapp.tables.text import folded
+from forecastapp.tables.text import folded, header_key
 
 
 def read_headings(body: Body) -> None:
@@ -31,7 +34,8 @@ def read_headings(body: Body) -> None:
         return
     under = _under(body, first_text, is_heading)
     if names_products:
-        body.labels["sku"] = body.label_of(np.where(is_heading, first_text, under), "the headings")
+        skus = body.label_of(np.where(is_heading, first_text, under), "the headings")
+        body.labels["sku"] = replace(skus, texts=np.array(list(map(_without_label, skus.texts)), dtype=object))
         body.reading.note("Each product is taken from the heading above its rows.")
         for place in np.unique((others > 0).argmax(axis=1)).tolist():
             if not body.sheet.cells[body.rows[is_data], place].any():
@@ -41,6 +45,12 @@ def read_headings(body: Body) -> None:
     else:
         body.headings = np.zeros(len(body.sheet.cells), dtype=int)
         body.headings[body.rows] = under
+
+
+def _without_label(heading: str) -> str:
+    """“Item: HB-10” is HB-10."""
+    label, _, rest = heading.partition(":")
+    return rest.strip() if rest.strip() and header_key(label) in ("sku", *HEADERS["sku"]) else heading
 
 
 def _read_dates(body: Body) -> None:

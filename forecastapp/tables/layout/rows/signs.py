@@ -15,6 +15,19 @@ FEWEST_ROWS = 3
 def settle_signs(body: Body, returns: dict[str, Bools], names_the_sales: bool) -> None:
     """`returns` holds rows of the sheet, by what they are called."""
     groups = {name: rows[body.rows] for name, rows in returns.items()}
+    if not body.choices.signs and (credited := _credited(body, groups)).any():
+        body.reading.offer("signs")
+        body.reading.warn(
+            f"{counted(int(credited.sum()), 'row')} with a positive quantity and a negative value "
+            f"{'is' if credited.sum() == 1 else 'are'} taken off, as a return is. "
+            "If that is wrong, keep the signs as they are (--signs keep)."
+        )
+        groups["with a negative value"] = credited
+    for name, rows in groups.items():
+        if (body.cells[rows] > 0).any() and (body.cells[rows] < 0).any():
+            body.reading.warn(
+                f"The returns {name} have both signs. Those with the rarer sign are taken to undo a return."
+            )
     is_sale = ~np.any([np.zeros(len(body.rows), dtype=bool), *groups.values()], axis=0)
     is_ledger = _is_ledger(body, body.cells[is_sale], names_the_sales)
     if is_ledger and body.cells[is_sale].sum() > 0:
@@ -45,6 +58,20 @@ def settle_signs(body: Body, returns: dict[str, Bools], names_the_sales: bool) -
         body.turned[role] = body.by_sheet_row(turned)
     for role in body.measures.keys() - body.turned.keys():
         body.turned[role] = body.turned["quantity"] & (not is_ledger)
+
+
+def _credited(body: Body, returns: dict[str, Bools]) -> Bools:
+    """Rows whose money is given back, of SKUs that are otherwise sold for money."""
+    if body.header.across or "value" not in body.header.roles:
+        return np.zeros(len(body.rows), dtype=bool)
+    texts, cells = body.sheet.texts, body.sheet.cells[body.rows, body.header.roles["value"]]
+    # Looking for a sign is far quicker than reading millions of amounts.
+    if not ((np.strings.find(texts, "-") >= 0) | (np.strings.find(texts, "(") >= 0))[cells].any():
+        return np.zeros(len(body.rows), dtype=bool)
+    value, is_plus = body.numbers_in(body.amount_places("value"))[:, 0], body.amounts() > 0
+    credited, paid = is_plus & (value < 0), is_plus & (value > 0)
+    is_known = np.any([np.zeros(len(value), dtype=bool), *returns.values()], axis=0)
+    return credited & ~is_known & np.isin(body.key.codes, body.key.codes[paid]) & (paid.sum() > credited.sum())
 
 
 def _is_ledger(body: Body, cells: Floats, names_the_sales: bool) -> bool:

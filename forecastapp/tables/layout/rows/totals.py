@@ -1,5 +1,7 @@
 """Telling totals from products: by their words where those are sure, and otherwise by arithmetic."""
 
+from itertools import takewhile
+
 import numpy as np
 
 from forecastapp.engine.core.arrays import Bools, Floats
@@ -12,6 +14,7 @@ from forecastapp.tables.parsing.period_labels import is_label
 from forecastapp.tables.text import folded
 
 ROUNDING = 0.002
+MOST_AFTERTHOUGHTS = 6
 
 
 def skip_totals(body: Body) -> None:
@@ -109,7 +112,22 @@ def _statistics(body: Body, totals: Bools) -> Bools:
             lambda text: any(each.fullmatch(folded(text)) for each in (AVERAGE, STATISTIC))
         )
         found[below] |= said.all()
+    if body.header.across:
+        found |= _afterthoughts(body, totals)
     return found & ~totals
+
+
+def _afterthoughts(body: Body, totals: Bools) -> Bools:
+    """A few rows of words, such as “Last year”, under the sum of a list of codes."""
+    names, found = body.key.texts[body.key.codes[-MOST_AFTERTHOUGHTS - 1 :]].tolist(), np.zeros(len(totals), dtype=bool)
+    in_words = len(list(takewhile(lambda name: not any(map(str.isdigit, name)) and len(name) > 2, reversed(names))))
+    for row in range(len(totals) - in_words, len(totals) - 1) if in_words < len(names) else ():
+        above = body.cells[:row][~totals[:row]]
+        if len(above) > 1 and body.cells[row].any() and np.allclose(above.sum(axis=0), body.cells[row], rtol=ROUNDING):
+            found[row + 1 :] = not totals[row + 1 :].any() and (
+                totals[row] or bool(WHOLE.fullmatch(folded(names[row - len(totals)])))
+            )
+    return found
 
 
 def _is_near(one: float, other: float) -> bool:
