@@ -5,6 +5,7 @@ import re
 from forecastapp.tables.layout.header import Header, measure_role, roles_of, unique_names
 from forecastapp.tables.layout.period_headings import BARE_NUMBER, Found, headings_in, without_amounts
 from forecastapp.tables.meaning.header_words import HEADERS, PRODUCTS
+from forecastapp.tables.meaning.total_words import is_total_word
 from forecastapp.tables.meaning.value_words import Sense, is_actual, measure_beside_period
 from forecastapp.tables.parsing.numbers import is_number
 from forecastapp.tables.parsing.period_labels import is_label
@@ -68,6 +69,7 @@ def _find_the_skus(header: Header, head: list[list[str]], layout: Layout, mappin
     if lacks_them():
         # With no header to tell, the SKUs are in the one column before the periods.
         before = [place for place in range(min(header.across)) if any(row[place] for row in head[header.row + 1 :])]
+        before = [place for place in before if not is_total_word(header.names[place])]
         if len(before) == 1 and before[0] not in (place for role, place in header.roles.items() if role != "name"):
             header.roles = {"sku": before[0]}
 

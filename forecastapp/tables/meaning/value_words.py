@@ -140,7 +140,7 @@ TYPE_HEADERS = re.compile(
     r"(?:post|bilags?|dokument|transak[st]j?i?ons|verifikations)type?|(?:tosite|tapahtuma)(?:laji|tyyppi)"
 )
 # These are searched for in them.
-MAYBE_STATUS = any_of("status statut estado estatus situac <state> <etat> <tila>")
+MAYBE_STATUS = any_of("status statut estado estatus situac <state> <stage> <etat> <tila>")
 MAYBE_TYPE = any_of("type> typ> <tipo> <art> soort> <kind> laji> tyyppi> <source>")
 NEVER_A_KIND = any_of(
     "<pay method <mode> channel customer client <kunde <klant categor segment reason "

@@ -19,6 +19,7 @@ from forecastapp.tables.table import Column, Table
 from forecastapp.tables.text import header_key, words
 
 MONTHS = Calendar(Grain.MONTH)
+PART_OF_A_DAY = re.compile(r"(?<![^\0])(\d{5})[.,]\d+(?![^\0])")  # after Excel's number for the day
 MOST_LABELS = 100_000
 
 
@@ -185,10 +186,9 @@ def _without_times(column: Column) -> Column:
     texts, is_quarter = column.texts.copy(), QUARTER_HEADERS.search(header_key(column.header))
     lost_zero = r"^\d\d?\.20\d$" if is_quarter else r"^\d{4}\.1$|^\d\d?\.20\d$"
     if column.exact.any():
-        texts[column.exact] = [
-            re.sub(lost_zero, r"\g<0>0", re.sub(r"^(\d{5})\.\d+$", r"\1", text)) for text in texts[column.exact]
-        ]
-    places, distinct = pd.factorize(np.array(TIME_OF_DAY.sub("", "\0".join(texts)).split("\0"), dtype=object))
+        texts[column.exact] = [re.sub(lost_zero, r"\g<0>0", text) for text in texts[column.exact]]
+    joined = PART_OF_A_DAY.sub(r"\1", TIME_OF_DAY.sub("", "\0".join(texts)))
+    places, distinct = pd.factorize(np.array(joined.split("\0"), dtype=object))
     return replace(column, texts=distinct, codes=places[column.codes])
 
 

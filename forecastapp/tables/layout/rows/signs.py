@@ -79,19 +79,18 @@ def _is_ledger(body: Body, cells: Floats, names_the_sales: bool) -> bool:
         body.reading.offer("signs")
         return body.choices.signs == "turn"
     negative = cells < 0
-    if (
-        not negative.any()
-        or -cells[negative].sum() < MOSTLY * np.abs(cells).sum()
-        or 3 * negative.sum() <= np.count_nonzero(cells)
-    ):
+    if 3 * negative.sum() <= np.count_nonzero(cells):
         return False
-    if names_the_sales and (negative.sum() >= FEWEST_ROWS or body.header.export.name):
+    outweighs = -cells[negative].sum() >= MOSTLY * np.abs(cells).sum()
+    if outweighs and names_the_sales and (negative.sum() >= FEWEST_ROWS or body.header.export.name):
         return True
+    if not outweighs and negative.sum() < MOSTLY * np.count_nonzero(cells):
+        return False
     is_one_period = len(body.labels["period"].texts) == 1 if "period" in body.labels else cells.shape[1] == 1
     if negative.sum() <= FEWEST_ROWS or is_one_period:  # corrections
         return False
     raise Ambiguous(
-        f"{body.source}: nearly all of its quantities are negative, {amount(cells.sum())} in all.",
+        f"{body.source}: most of its quantities are negative, {amount(cells[negative].sum())} in all.",
         "signs",
         SIGNS,
     )

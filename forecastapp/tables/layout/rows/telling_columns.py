@@ -101,9 +101,10 @@ def _kind(body: Body, place: int, column: Column) -> Kind:
 
 def _names_the_amount(body: Body, texts: list[str]) -> bool:
     """Beside periods across, one usual word for the main amount is enough."""
-    usual = [text for text in texts[:MOST_KINDS] if usual_role(body, text) == body.layout.amounts[0]]
-    is_telling = any(code_key(text) not in YES | NO and not is_unit(text) for text in usual)
-    return bool(body.header.across) and is_telling and len(texts) > 1
+    if not body.header.across or not 1 < len(texts) <= MOST_KINDS:
+        return False
+    usual = [text for text in texts if usual_role(body, text) == body.layout.amounts[0]]
+    return any(code_key(text) not in YES | NO and not is_unit(text) for text in usual)
 
 
 def splits_cells(body: Body, column: Column) -> bool:

@@ -124,9 +124,8 @@ def _afterthoughts(body: Body, totals: Bools) -> Bools:
     for row in range(len(totals) - in_words, len(totals) - 1) if in_words < len(names) else ():
         above = body.cells[:row][~totals[:row]]
         if len(above) > 1 and body.cells[row].any() and np.allclose(above.sum(axis=0), body.cells[row], rtol=ROUNDING):
-            found[row + 1 :] = not totals[row + 1 :].any() and (
-                totals[row] or bool(WHOLE.fullmatch(folded(names[row - len(totals)])))
-            )
+            is_total = totals[row] or len(np.unique(body.cells[row])) > 2  # or else it could be chance
+            found[row + 1 :] = is_total and not totals[row + 1 :].any()
     return found
 
 

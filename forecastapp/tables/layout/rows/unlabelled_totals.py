@@ -15,6 +15,7 @@ from forecastapp.tables.table import Column
 from forecastapp.tables.text import folded
 
 COLUMNS_COMPARED = 24
+FEWEST_UNITS = 5  # below this, any row is the rounded mean of the others
 MOST_VALUES = 200  # of a column with no role
 
 
@@ -124,6 +125,7 @@ def _skip_values(body: Body, column: Column, stated: list[float]) -> None:
         if (code in ends or folded(name) != "media")
         and (AVERAGE.fullmatch(folded(name)) or (code in ends and _stands_out(name, names, among)))
         and is_mean(cells, code, among)
+        and (folded(name) in ("average", "avg") or np.abs(cells[code]).max() >= FEWEST_UNITS)
     ]
     if verdict.doubtful and is_key:
         body.reading.offer("totals")
