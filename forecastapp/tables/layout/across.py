@@ -10,8 +10,9 @@ from forecastapp.tables.meaning.value_words import Sense, is_actual, measure_bes
 from forecastapp.tables.parsing.numbers import is_number
 from forecastapp.tables.parsing.period_labels import is_label
 from forecastapp.tables.parsing.period_words import WEEK_ENDING
+from forecastapp.tables.parsing.values import NO, YES
 from forecastapp.tables.table import Layout
-from forecastapp.tables.text import header_key, words
+from forecastapp.tables.text import code_key, header_key, words
 
 DEEPEST_HEADER = 3
 NAMES_ABOVE, NAMES_BELOW = 6, 3  # how many rows from the periods the other columns' names can stand
@@ -130,6 +131,7 @@ def _has_numbers(rows: list[list[str]], across: Found) -> bool:
     """Whether the columns hold amounts. Under a row of a long file they would hold dates."""
     columns = [[row[place] for row in rows[DEEPEST_HEADER - 1 :] or rows if row[place]] for place in list(across)[:3]]
     return all(
-        2 * sum(map(is_number, texts)) >= len(texts) or (len(texts) < 3 and not any(map(is_label, texts)))
+        2 * sum(is_number(text) or code_key(text) in YES | NO for text in texts) >= len(texts)
+        or (len(texts) < 3 and not any(map(is_label, texts)))
         for texts in columns
     )

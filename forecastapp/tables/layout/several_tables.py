@@ -7,6 +7,7 @@ from itertools import combinations, pairwise
 
 import numpy as np
 
+from forecastapp.engine.core.arrays import Bools
 from forecastapp.errors import Ambiguous
 from forecastapp.tables.account import Reading
 from forecastapp.tables.layout.across import DEEPEST_HEADER
@@ -78,7 +79,7 @@ def _starts(sheet: Sheet, header: Header) -> list[int]:
     own = sheet.texts[sheet.cells[header.row, key]]
     repeats = (sheet.texts == own)[sheet.cells[:, key]] & bool(own) & (filled > 1)
     amounts = list(header.across) or [header.roles.get("quantity", key)]
-    heads = {header.row}
+    heads, restarts = {header.row}, _restarts(sheet, header, after_a_gap)
     for row in np.flatnonzero(after_a_gap | repeats)[:MOST_STARTS_TRIED].tolist():
         texts = sheet.texts[sheet.cells[row]].tolist()
         is_words = not any(text and is_number(text) and not _names_period(text) for text in texts)
@@ -86,7 +87,11 @@ def _starts(sheet: Sheet, header: Header) -> list[int]:
         is_over_amounts = any(texts[place] for place in amounts) or (
             filled[row - 1] == 0 and not any(map(is_period, texts)) and filled[row] > 2
         )
-        if repeats[row] or (is_words and is_over_amounts and any(text and is_number(text) for text in below)):
+        if (
+            repeats[row]
+            or row in restarts
+            or (is_words and is_over_amounts and any(text and is_number(text) for text in below))
+        ):
             heads.add(row)
     starts: list[int] = []
     for before, row in pairwise([-DEEPEST_HEADER, *sorted(heads)]):
@@ -96,6 +101,16 @@ def _starts(sheet: Sheet, header: Header) -> list[int]:
                 row -= 1
             starts.append(row + int((filled[row:] > 0).argmax()))
     return starts
+
+
+def _restarts(sheet: Sheet, header: Header, after_a_gap: Bools) -> set[int]:
+    """Where the first series comes again after a gap, with no header and nothing in its row to tell it apart."""
+    first = header.row + 1
+    if not header.across or first >= len(sheet.cells) or np.count_nonzero(sheet.cells[first]) < 2:
+        return set()
+    rows = first + 1 + np.flatnonzero(after_a_gap[first + 1 :])[:MOST_STARTS_TRIED]
+    labels = sheet.texts[sheet.cells[:, : min(header.across)][[first, *rows]]]
+    return set(rows[(labels[1:] == labels[0]).all(axis=1)].tolist()) if any(labels[0].tolist()) else set()
 
 
 def _names_period(text: str) -> bool:

@@ -118,10 +118,11 @@ class WideBody(Body):
         ):
             return False
         if month := next((word for word in own if word.isalpha() and len(word) > 2), ""):
-            is_alike = len(own) == len(other) and any(word in MONTHS for word in other)
-            return is_alike and (
-                month in MONTHS or bool(get_close_matches(month, MONTHS, 1, 0.75 if len(own) > 1 else 0.85))
-            )
+            step = -1 if place + 1 in header.across else 1
+            expected = {(MONTHS[word] + step - 1) % 12 + 1 for word in other if word in MONTHS}
+            names = [name for name, number in MONTHS.items() if number in expected and abs(len(name) - len(month)) < 2]
+            is_near = any(sorted(name) == sorted(month) for name in names) or get_close_matches(month, names, 1, 0.75)
+            return len(own) == len(other) and bool(expected) and (month in MONTHS or bool(is_near))
         is_year = parts_of(header.names[place]).shape in ("Y", "Fn", "FY", "Qn", "QnY", "YQn")
         return (
             not is_year

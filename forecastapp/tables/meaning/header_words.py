@@ -185,7 +185,7 @@ DATES = any_of(
 # For a column of dates, from the one that best says when something was sold.
 SOLD_ON = any_of(
     "invoic factu fatur faktur rechnung billing posting posted buchung boeking comptab bogfor bokfor <sale transa[ck]t "
-    "document beleg"
+    "<doc beleg"
 )
 ORDERED_ON = any_of("order ordre auftrag bestel commande pedido encomenda tilaus created erstellt purchase")
 SHIPPED_ON = any_of("ship deliver dispatch fulfil lever liefer versand livraison expedi entrega envio toimitus")

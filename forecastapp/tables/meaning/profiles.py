@@ -20,6 +20,7 @@ from forecastapp.tables.text import code_key, header_key, words
 
 ROWS_COMPARED = 200_000
 ROWS_READ = 200
+TWO_DECIMALS = re.compile(r"[.,]\d\d\b")
 
 
 def spread(rows: Ints, most: int) -> Ints:
@@ -94,13 +95,23 @@ class Profile:
         """Many of its numbers have two decimals, and none has more."""
         hundredths = self.numbers[~np.isnan(self.numbers) & (self.numbers != 0)] * 100
         is_exact = np.abs(hundredths - np.round(hundredths)) < 1e-6
-        return len(hundredths) > 1 and bool(is_exact.all() and np.mean(np.round(hundredths) % 25 != 0) > 0.5)
+        if len(hundredths) < 2 or not is_exact.all() or not (np.round(hundredths) % 100).any():
+            return False
+        return bool(np.mean(np.round(hundredths) % 25 != 0) > 0.5) or self.share(TWO_DECIMALS.search) > 0.9
 
     def is_product_of(self, count: "Profile", price: "Profile") -> bool:
         known = np.abs(np.nan_to_num(self.numbers * count.numbers * price.numbers)) > 0
         ratios = np.abs(self.numbers[known] / (count.numbers[known] * price.numbers[known]))
         tells = (np.abs(count.numbers[known]) != 1).any() and (price.numbers[known] != 1).any()
         return bool(tells and np.mean(np.abs(ratios - 1) < 0.005) > 0.7)
+
+    def is_priced(self, count: "Profile", sku: "Profile") -> bool:
+        """Whether it is a varying count times a number that each SKU keeps to."""
+        known = np.abs(np.nan_to_num(self.numbers * count.numbers)) > 0
+        rows = pd.DataFrame({"count": count.numbers[known], "price": self.numbers[known] / count.numbers[known]})
+        usual = rows.groupby(spread(sku.codes, ROWS_READ)[known]).transform("median")
+        varies = rows["count"] != usual["count"]
+        return bool(varies.sum() > 2 and np.mean(np.abs(rows["price"] / usual["price"] - 1)[varies] < 0.005) > 0.7)
 
     def follows_from(self, other: "Profile", slack: float = 0.05) -> bool:
         """Whether rows that agree in the other column agree in this one too, as a SKU's name does."""

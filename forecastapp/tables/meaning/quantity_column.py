@@ -7,6 +7,7 @@ from forecastapp.tables.meaning.profiles import Pick, Profile
 
 SIZES = stems.any_of("volum volym cases <units$ pieces")  # these can be what one item holds
 INVOICED = stems.any_of("invoic billed <sold <sales? <net> factu faktur verkauf verkocht vendu vendid")
+SOLD = stems.any_of("<sold> verkocht verkauft vendu vendid <solgt <salda")
 NEVER_MONEY = {"y", "demand", "sold", "actual", "actuals", "shipped", "shipments"}
 MOST_FACTORS = 60
 
@@ -26,6 +27,13 @@ def pick_quantity(free: list[Profile], named: Profile | None, sku: Profile | Non
     counts = [each for each in counts if each in usual or not (_is_of_the_product(each, sku) or each.is_flag)]
     counts = [each for each in counts if each.says(INVOICED)] or counts
     if named and named.is_numbers and not named.says(stems.COUNTS):
+        if sku and (named.has_cents or named.has_currency):
+            whole = [each for each in others if not (np.nan_to_num(each.numbers) % 1).any()]
+            if priced := [each for each in counts or whole if each in whole and named.is_priced(each, sku)]:
+                return Pick.among(priced)
+            counts = counts or [
+                each for each in whole if each.says(SOLD) and not each.is_flag and named.key not in NEVER_MONEY
+            ]
         return _beside_sales(named, counts, free)
     sold = [each for each in others if each.says(stems.SALES) and not each.is_flag]
     best = counts or usual[:1] or [each for each in sold if not is_money(each, free)] or sold

@@ -27,8 +27,8 @@ class Casting:
     rivals: dict[str, tuple[Profile, ...]] = field(default_factory=dict)  # for the roles that must be asked about
 
     def free_for(self, role: str) -> list[Profile]:
-        """A name or a value can turn out to be the SKU or the quantity."""
-        yielding = {role, *({"sku": ("name",), "quantity": ("value",)}.get(role, ()))} - self.settled
+        """A name or a value can turn out to be the SKU or the quantity: “Nombre” is a count in French."""
+        yielding = {role, *({"sku": ("name",), "quantity": ("value", "ordered", "name")}.get(role, ()))} - self.settled
         taken = [column for each, column in self.roles.items() if each not in yielding]
         return [column for column in self.columns if column not in taken]
 

@@ -87,6 +87,9 @@ def _by_values(texts: list[str], is_hinted: bool) -> Kind:
     is_telling = sells and _mostly(senses) and found & {Sense.SOLD, Sense.ORDER, Sense.UNDONE} and not are_numbered
     if Sense.UNKNOWN in found and any(map(says.is_invoice, texts)) and not are_numbered:
         return Kind.TYPE  # beside invoices, any other word could be a credit note
+    is_sale = any(sense == Sense.SOLD and text.isalpha() for text, sense in zip(texts, senses, strict=True))
+    if is_hinted and Sense.UNKNOWN in found and (is_sale or any(map(says.is_direction, texts))):
+        return Kind.TYPE
     if not (is_hinted or is_telling):
         return Kind.PLAIN
     has_movements = sells and Sense.NO_SALE in found and Sense.UNDER_WAY not in found

@@ -19,7 +19,7 @@ FEWEST_ROWS_THAT_TELL = 6
 def pick_sku(free: list[Profile], named: Profile | None, dates: Profile | None, known: Collection[str]) -> Pick:
     """`named` is the column that the header alone would choose. `known` holds the `code_key` of the plan's SKUs."""
     if named and named.texts and named.key not in (*UNSPECIFIC, *stems.LOOSE_SKU):
-        return Pick(named)
+        return _unless_of_the_line(named, free, dates)
     usual = [each for key in ("sku", *stems.HEADERS["sku"]) for each in free if each.key == key and each.texts]
     likely = [each for each in free if each not in usual and _names_a_product(each, dates)]
     likely.sort(key=lambda each: (not each.says(stems.CODES), each.says(stems.NAMES)))
@@ -43,6 +43,15 @@ def pick_sku(free: list[Profile], named: Profile | None, dates: Profile | None, 
         is_known = [each.share(lambda text: code_key(text) in known) > 0.5 for each in (first, other)]
         return Pick(other) if is_known == [False, True] and not dates else _code_or_other(first, other)
     return Pick(first)
+
+
+def _unless_of_the_line(named: Profile, free: list[Profile], dates: Profile | None) -> Pick:
+    """“Item ID” can be that of an order's line."""
+    if not named.key.endswith("id") or dates is None or len(named.rows) < FEWEST_ROWS_THAT_TELL:
+        return Pick(named)
+    rivals = [each for each in free if each is not named and each.key in ("sku", *stems.HEADERS["sku"])]
+    is_unique = bool(rivals) and named.distinct == (named.cells > 0).sum()
+    return Pick.among([*(each for each in rivals if is_unique and each.repeats_across(dates) > 0.8), named])
 
 
 def _names_a_product(column: Profile, dates: Profile | None) -> bool:

@@ -24,10 +24,10 @@ class Sense(StrEnum):
 
 
 _UNDONE = any_of(
-    "cancel <void <deleted> reject declined <failed> expired <reversed> returned refunded storn annul <anulad <anulac "
-    "geannuleerd vervallen verwijderd afgewezen geretourneerd abgelehnt abgesagt geloscht retourniert erstattet "
-    "<refuse <retournee?s?> rembourse> rechazad rejeitad <devuelt <devolvid reembolsad kanseller makuler avbr[uy]t "
-    "slettet returne(re)?t returnerad peruut <peruttu mitatoi palautettu <haett"
+    "cancel <lost> <void <deleted> reject declined <failed> expired <reversed> returned refunded storn annul <anulad "
+    "<anulac geannuleerd vervallen verwijderd afgewezen geretourneerd abgelehnt abgesagt geloscht retourniert "
+    "erstattet <refuse <retournee?s?> rembourse> rechazad rejeitad <devuelt <devolvid reembolsad kanseller makuler "
+    "avbr[uy]t slettet returne(re)?t returnerad peruut <peruttu mitatoi palautettu <haett"
 )
 _STANDS = any_of(
     "<(not|non|no|nicht|niet|nao|ikke|inte|ej|ei)> partial <partly> teil(weise)?> gedeeltelijk partiel parcial delvis"
@@ -63,12 +63,12 @@ _UNDER_WAY = any_of(
     "shipped shipping deliver dispatch complet fulfil <paid> unpaid <closed> <done> <posted> confirm approved accepted "
     "<open> pending process progress <hold> awaiting back_?order released resolved disputed <sent> <new> <ordered> "
     "<picked> packed transit <locked> <authori[sz]ed> overdue retard impay uberfallig vencid forfal <applied> "
-    "<deposited> <success <ok> active <valid> <final> booked <received> <settled> verzonden geleverd betaald voltooid "
-    "afgerond afgehandeld gesloten bevestigd behandeling versand versendet geliefert bezahlt abgeschlossen erledigt "
-    "<offen> bestatigt gebucht bearbeitung freigegeben <expedie <livre <paye <termine <valide cloture <cours> attente "
-    "<ouvert <enviad entregad <entregue <pagad <pago> conclui <cerrad <abiert <abert pendiente pendente <fechad "
-    "aprobad aprovad <sendt <lever(e?t|erad) <betal <fullfort <afsendt <afsluttet skickad slutford <apen <aben <oppen "
-    "<venter toimitettu lahetetty maksettu <valmis <avoin"
+    "<deposited> <success <won> <ok> active <valid> <final> booked <received> <settled> verzonden geleverd betaald "
+    "voltooid afgerond afgehandeld gesloten bevestigd behandeling versand versendet geliefert bezahlt abgeschlossen "
+    "erledigt <offen> bestatigt gebucht bearbeitung freigegeben <expedie <livre <paye <termine <valide cloture <cours> "
+    "attente <ouvert <enviad entregad <entregue <pagad <pago> conclui <cerrad <abiert <abert pendiente pendente "
+    "<fechad aprobad aprovad <sendt <lever(e?t|erad) <betal <fullfort <afsendt <afsluttet skickad slutford <apen <aben "
+    "<oppen <venter toimitettu lahetetty maksettu <valmis <avoin"
 )
 _WAYS_TO_BUY = any_of("<card> <bank> <wire> paypal <che(ck|que)> ^(cash|debit|online|web|retail|wholesale|store|pos)$")
 
@@ -112,6 +112,11 @@ def is_actual(text: str) -> bool:
     return measure_of(text) != Sense.PLAN and bool(_ACTUAL.search(words(text)))
 
 
+def is_direction(text: str) -> bool:
+    """Of goods in a stock ledger. Which of them are sales, it does not say."""
+    return bool(re.fullmatch(r"out|uit|issue|ausgang|salida|saida|sortie|ut|ud", words(text)))
+
+
 def is_invoice(text: str) -> bool:
     return sense_of(text) == Sense.SOLD and bool(re.search(r"invoice|fa[ck]?tuu?r|rechnung|lasku", words(text)))
 
@@ -140,8 +145,8 @@ TYPE_HEADERS = re.compile(
     r"(?:post|bilags?|dokument|transak[st]j?i?ons|verifikations)type?|(?:tosite|tapahtuma)(?:laji|tyyppi)"
 )
 # These are searched for in them.
-MAYBE_STATUS = any_of("status statut estado estatus situac <state> <stage> <etat> <tila>")
-MAYBE_TYPE = any_of("type> typ> <tipo> <art> soort> <kind> laji> tyyppi> <source>")
+MAYBE_STATUS = any_of("status statut estado estatus situac <state> <stage> outcome <etat> <tila>")
+MAYBE_TYPE = any_of("type> typ> <tipo> <art> soort> <kind> laji> tyyppi> <source> ^transaction$")
 NEVER_A_KIND = any_of(
     "<pay method <mode> channel customer client <kunde <klant categor segment reason "
     "<name> descri comment <note <memo brand <tier> <range> <rep> person <ship(ping)?_(type|mode) <tax <account "

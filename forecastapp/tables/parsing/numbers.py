@@ -17,7 +17,7 @@ TEXTS_A_BATCH = 500_000
 MARKS = {"point": ".", "comma": ","}
 NOTHING = {"", "na", "n/a", "#n/a", "nan", "null", "none", "#n/b", "#nv"}
 # What Excel shows for a formula that failed, in any language: #DIV/0!, #WERT!, #NAAM?
-FORMULA_ERROR = re.compile(r"#[^\W\d][\w/.]*[!?]")
+FORMULA_ERROR = re.compile(r"#[^\W\d][\w/.]*[!?]|Err:\d+")
 CURRENCY = re.compile(r"[€$£¥₹]|\b(?:kr|eur|usd|gbp|chf|nok|sek|dkk|isk|brl|cad|aud|zł)\b", re.I)
 ZERO = {"-", "–", "—", "--"}
 _SPACES = " \u00a0\u202f\u2009'’"

@@ -28,6 +28,16 @@ SAME_SALES = {
     "a total for only some SKUs": long("Item,Month,Qty,Rep", LINE + ",A").replace(
         "TR-7,2024-01,8,A", "TR-7,2024-01,5,A\nTR-7,2024-01,3,B\nTR-7,2024-01,8,Total"
     ),
+    "a total among numbered plants": long(
+        "Item,Plant,Month,Qty", "{sku},1000,{month},3", "{sku},2000,{month},{units - 3}", "{sku},Total,{month},{units}"
+    ),
+    "the list again, with no header": f"{PLAIN}\n\nBidrag" + wide("", "{sku},{times(13)}"),
+    "flags under any name": "Month,"
+    + ",".join(SOLD)
+    + ",Easter,Leaflet"
+    + "".join(
+        f"\n{month},{','.join(str(SOLD[sku][at]) for sku in SOLD)},{at % 2},Y" for at, month in enumerate(MONTHS)
+    ),
     "a subtotal with a blank": long(
         "Item,Month,Rep,Qty", "{sku},{month},A,{units - 3 - at}", "{sku},{month},B,{3 + at}", "{sku},{month},,{units}"
     ),
@@ -200,6 +210,7 @@ def test_periods_left_of_the_first_year_are_counted_back():
     [
         ("Item,Jnauary 2024,February 2024,March 2024,April 2024", "Jnauary"),
         ("Item,Jan-24,Feb-24,Mar-24,Aprl-24", "Aprl"),
+        (",2024\nItem,Jna,Feb,Mar,Apr", "Jna"),
         ("Item,2024-001x,2024-02,2024-03,2024-04", "2024-001x"),
         (",2024,,,\nItem,Nov,Dec,Jan,Feb", "“Jan” follows December"),
     ],

@@ -12,6 +12,9 @@ SAME_SALES = {
     "money with cents": long("Item,Month,Sales,Quantity Invoiced", "{sku},{month},{units * 12.95:.2f},{units}"),
     "whole money": long("Artikel,Monat,Verkauf,Gelieferte Menge", "{sku},{month},{units * 13},{units}"),
     "units under any name, times a price": long("Item,Month,Sales,Nbr,Price", "{sku},{month},{units * 5},{units},5"),
+    "units under any name, at each SKU's own price": long(
+        "Item,Month,Sales,Nombre", "{sku},{month},{units * len(sku) * 1.15:.2f},{units}"
+    ),
     "a pack size": long("Item,Month,Sales,Pack Qty", "{sku},{month},{units},12"),
     "a bottle's volume": long("Item,Month,Volume,Bottles Sold", "{sku},{month},{len(sku) * 150},{units}"),
     "a stock level in units": long("Item,Month,Units in stock,Sales", "{sku},{month},{900 - n},{units}"),
@@ -53,6 +56,7 @@ def test_money_that_gives_way_to_units_is_the_value():
     [
         (long("Item,Date,Qty picked,Qty packed", "{sku},{day},{units},{units - 1}"), {"quantity": "Qty picked"}),
         (long("Item,Booked,Closed,Qty", "{sku},{day},2024-06-30,{units}"), {"period": "Booked"}),
+        (long("Item ID,Product,Month,Qty", "{n},{sku},{month},{units}"), {"sku": "Product"}),
         (long("id,Thing,Month,Qty", "{n},{sku},{month},{units}"), {"sku": "Thing"}),
     ],
 )

@@ -32,6 +32,9 @@ ONLY_THE_SALES = {
         "{sku},{day},{units + 2 * (at == 1)},90",
         more="\n".join(f"{sku},2024-02-14,2,-9" for sku in SOLD),
     ),
+    "credits that only their number shows": long(
+        "Doc No,Item,Date,Qty", "INV-{n},{sku},{day},{units + 2 * (n == 1)}", more="CN-1,HB-10,2024-02-14,2"
+    ),
     "a mark": long("Item,Date,Qty,Storniert", SALE + "Nein", "{sku},{day},7,Ja"),
     "a date of cancelling": long("Item,Date,Qty,Cancelled on", SALE, "{sku},{day},7,{day}"),
     "a cancellation that reverses its invoice": long(
@@ -159,6 +162,8 @@ def test_any_column_can_choose_rows():
         long("Item,Date,Qty,Scenario", SALE + "Budget"),
         long("Item,Date,Qty,Taken", SALE + "2024-05-02", SALE + "2024-05-09"),
         long("Item,Date,Qty,Wat", SALE + "Factuur", "{sku},{day},2,Tegenboeking"),
+        long("Item,Date,Qty,Type", SALE + "Out", "{sku},{day},90,In"),
+        long("Item,Date,Qty,Transaction", SALE + "Sale", "{sku},{day},90,Receipt"),
         long("Item,Date,Qty,S/H", SALE + "H", "{sku},{day},2,S"),
     ],
 )

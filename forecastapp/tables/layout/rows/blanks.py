@@ -145,6 +145,8 @@ def settle_the_rest(body: Body) -> None:
         described = [body.header.roles["name"]] if "name" in body.header.roles else []
         is_named = body.sheet.cells[np.ix_(body.rows, np.array(described, dtype=int))].any(axis=1)
         is_other = is_named | (amounts == 0)
+        if "value" in body.header.roles and 10 * blank.sum() <= len(blank):
+            is_other |= body.sheet.cells[body.rows, body.header.roles["value"]] > 0
         for place in body.text_places():
             column = body.column(body.rows, place)
             is_other |= column.where(_is_charge) | (~column.blank & (10 * blank.sum() <= len(blank)))

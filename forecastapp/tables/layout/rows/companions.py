@@ -4,13 +4,17 @@ from collections import Counter
 
 import numpy as np
 
+from forecastapp.engine.core.arrays import Bools
+from forecastapp.figures import first_few
 from forecastapp.tables.layout.body import Body
 from forecastapp.tables.meaning import header_words as says
+from forecastapp.tables.meaning.total_words import is_total_word
 from forecastapp.tables.meaning.value_words import Sense, measure_of
 from forecastapp.tables.parsing.numbers import is_number
 from forecastapp.tables.text import words
 
 MOST_SERIES = 20_000
+FAR_MORE = 5  # units a period
 
 
 def skip_companions(body: Body) -> None:
@@ -61,5 +65,19 @@ def skip_companions(body: Body) -> None:
         texts = body.sheet.texts[body.sheet.cells[np.ix_(body.rows, np.array(body.amount_places()[:50]))]].tolist()
         others |= np.array([any(own) and not any(text and is_number(text) for text in own) for own in texts])
         others |= key.blank & (np.diff(cells, axis=1) == 1).all(axis=1)  # the rows' numbers
+        flags |= _unnamed_flags(body, is_binary[key.codes] & ~flags & ~others, ~is_binary[key.codes] & ~others)
     body.skip(flags, "of yes-or-no flags")
     body.skip(others[~flags], "of something other than a SKU's sales")
+
+
+def _unnamed_flags(body: Body, binary: Bools, selling: Bools) -> Bools:
+    """A word such as Easter over 0 and 1, beside codes that all sell far more. Beside other words, it stays."""
+    names = body.key.texts[body.key.codes]
+    if not binary.any() or not selling.any() or body.cells[selling].mean(axis=1).min() < FAR_MORE:
+        return np.zeros(len(binary), dtype=bool)
+    is_code = np.array([any(map(str.isdigit, name)) or is_total_word(name) for name in names.tolist()])
+    doubtful = binary & ~is_code & body.cells.any(axis=1)
+    if doubtful.any() and not is_code[selling].all():
+        listed = first_few([f"“{name}”" for name in names[doubtful].tolist()])
+        body.reading.warn(f"These columns hold only 0 and 1, and are read as SKUs. Remove any that is a flag: {listed}")
+    return binary & ~is_code & is_code[selling].all()

@@ -1,13 +1,19 @@
 """Signs: a ledger gives sales as negative, and a credit note can give its returns as positive."""
 
+import re
+
 import numpy as np
 
 from forecastapp.engine.core.arrays import Bools, Floats
 from forecastapp.errors import Ambiguous
 from forecastapp.figures import amount, counted
 from forecastapp.tables.layout.body import Body
+from forecastapp.tables.meaning.header_words import any_of
 from forecastapp.tables.table import SIGNS
 
+DOCUMENTS = any_of("invoice <doc beleg rechnung factu fatur faktur lasku")
+CREDIT_PREFIXES = ("CN", "CM", "CRN", "NC", "RINV", "GS", "AV")
+CREDIT_NUMBER = re.compile(rf"({'|'.join(CREDIT_PREFIXES)})\W?\d")
 MOSTLY = 0.7
 FEWEST_ROWS = 3
 
@@ -15,14 +21,17 @@ FEWEST_ROWS = 3
 def settle_signs(body: Body, returns: dict[str, Bools], names_the_sales: bool) -> None:
     """`returns` holds rows of the sheet, by what they are called."""
     groups = {name: rows[body.rows] for name, rows in returns.items()}
-    if not body.choices.signs and (credited := _credited(body, groups)).any():
+    hints = {} if body.choices.signs else {"with a negative value": _credited(body), **_numbered_as_credits(body)}
+    for name, rows in hints.items():
+        credited = rows & (body.amounts() > 0) & ~np.any([np.zeros(len(rows), dtype=bool), *groups.values()], axis=0)
+        if not credited.any():
+            continue
         body.reading.offer("signs")
         body.reading.warn(
-            f"{counted(int(credited.sum()), 'row')} with a positive quantity and a negative value "
-            f"{'is' if credited.sum() == 1 else 'are'} taken off, as a return is. "
+            f"Taken off as returns, though the quantity is positive: {counted(int(credited.sum()), 'row')} {name}. "
             "If that is wrong, keep the signs as they are (--signs keep)."
         )
-        groups["with a negative value"] = credited
+        groups[name] = credited
     for name, rows in groups.items():
         if (body.cells[rows] > 0).any() and (body.cells[rows] < 0).any():
             body.reading.warn(
@@ -60,7 +69,7 @@ def settle_signs(body: Body, returns: dict[str, Bools], names_the_sales: bool) -
         body.turned[role] = body.turned["quantity"] & (not is_ledger)
 
 
-def _credited(body: Body, returns: dict[str, Bools]) -> Bools:
+def _credited(body: Body) -> Bools:
     """Rows whose money is given back, of SKUs that are otherwise sold for money."""
     if body.header.across or "value" not in body.header.roles:
         return np.zeros(len(body.rows), dtype=bool)
@@ -70,8 +79,21 @@ def _credited(body: Body, returns: dict[str, Bools]) -> Bools:
         return np.zeros(len(body.rows), dtype=bool)
     value, is_plus = body.numbers_in(body.amount_places("value"))[:, 0], body.amounts() > 0
     credited, paid = is_plus & (value < 0), is_plus & (value > 0)
-    is_known = np.any([np.zeros(len(value), dtype=bool), *returns.values()], axis=0)
-    return credited & ~is_known & np.isin(body.key.codes, body.key.codes[paid]) & (paid.sum() > credited.sum())
+    return credited & np.isin(body.key.codes, body.key.codes[paid]) & (paid.sum() > credited.sum())
+
+
+def _numbered_as_credits(body: Body) -> dict[str, Bools]:
+    """Such as CN-1041 among invoices' numbers."""
+    found = {}
+    for place in body.text_places():
+        profile = body.header.profiles[place]
+        if profile.says(DOCUMENTS) and profile.share(CREDIT_NUMBER.match) < 0.9:
+            # Millions of documents can each have their own number, so only their first letters are compared.
+            cells = body.sheet.cells[body.rows, place]
+            starts = np.any([np.strings.startswith(body.sheet.texts, each) for each in CREDIT_PREFIXES], axis=0)[cells]
+            starts[starts] = [bool(CREDIT_NUMBER.match(text)) for text in body.sheet.texts[cells[starts]].tolist()]
+            found[f"with a credit note's number in “{profile.header}”"] = starts
+    return found
 
 
 def _is_ledger(body: Body, cells: Floats, names_the_sales: bool) -> bool:

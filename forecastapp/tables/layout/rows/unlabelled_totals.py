@@ -9,8 +9,10 @@ from forecastapp.engine.core.arrays import Bools, Floats, Ints
 from forecastapp.errors import Ambiguous
 from forecastapp.figures import first_few
 from forecastapp.tables.layout.body import Body
+from forecastapp.tables.meaning.profiles import Profile
 from forecastapp.tables.meaning.sums import Sum, is_mean, sum_of_all, sums_beside, surprise
 from forecastapp.tables.meaning.total_words import AVERAGE, WHOLE, is_total_word
+from forecastapp.tables.parsing.numbers import is_number
 from forecastapp.tables.table import Column
 from forecastapp.tables.text import folded
 
@@ -34,7 +36,7 @@ def skip_sums(body: Body, stated: list[float]) -> None:
     ):
         _skip_rows(body, stated)
     profiles = body.header.profiles
-    others = [at for at in body.text_places() if 2 * len(set(profiles[at].texts)) <= MOST_VALUES]
+    others = [at for at in body.unused_places() if profiles and _could_name_parts(profiles[at])]
     if "sku" in body.header.roles:  # what is the same on all of a SKU's rows adds up only by chance
         others = [
             at
@@ -49,6 +51,11 @@ def skip_sums(body: Body, stated: list[float]) -> None:
         column = body.labels[each] if isinstance(each, str) else body.column(body.rows, each)
         if len(column.texts) > 1 and column.header not in body.reading.filters:
             _skip_values(body, column, stated)
+
+
+def _could_name_parts(column: Profile) -> bool:
+    """Numbers can too, such as plants, if some word stands among them."""
+    return not column.is_dates and column.share(is_number) < 1 and 2 * len(set(column.texts)) <= MOST_VALUES
 
 
 def _skip_rows(body: Body, stated: list[float]) -> None:
