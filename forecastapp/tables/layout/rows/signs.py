@@ -12,7 +12,7 @@ from forecastapp.tables.meaning.header_words import any_of
 from forecastapp.tables.table import SIGNS
 
 DOCUMENTS = any_of("invoice <doc beleg rechnung factu fatur faktur lasku")
-CREDIT_PREFIXES = ("CN", "CM", "CRN", "NC", "RINV", "GS", "AV")
+CREDIT_PREFIXES = ("CN", "CM", "CRN", "NC", "RINV")
 CREDIT_NUMBER = re.compile(rf"({'|'.join(CREDIT_PREFIXES)})\W?\d")
 MOSTLY = 0.7
 FEWEST_ROWS = 3
@@ -21,22 +21,7 @@ FEWEST_ROWS = 3
 def settle_signs(body: Body, returns: dict[str, Bools], names_the_sales: bool) -> None:
     """`returns` holds rows of the sheet, by what they are called."""
     groups = {name: rows[body.rows] for name, rows in returns.items()}
-    hints = {} if body.choices.signs else {"with a negative value": _credited(body), **_numbered_as_credits(body)}
-    for name, rows in hints.items():
-        credited = rows & (body.amounts() > 0) & ~np.any([np.zeros(len(rows), dtype=bool), *groups.values()], axis=0)
-        if not credited.any():
-            continue
-        body.reading.offer("signs")
-        body.reading.warn(
-            f"Taken off as returns, though the quantity is positive: {counted(int(credited.sum()), 'row')} {name}. "
-            "If that is wrong, keep the signs as they are (--signs keep)."
-        )
-        groups[name] = credited
-    for name, rows in groups.items():
-        if (body.cells[rows] > 0).any() and (body.cells[rows] < 0).any():
-            body.reading.warn(
-                f"The returns {name} have both signs. Those with the rarer sign are taken to undo a return."
-            )
+    _add_unmarked_returns(body, groups)
     is_sale = ~np.any([np.zeros(len(body.rows), dtype=bool), *groups.values()], axis=0)
     is_ledger = _is_ledger(body, body.cells[is_sale], names_the_sales)
     if is_ledger and body.cells[is_sale].sum() > 0:
@@ -67,6 +52,26 @@ def settle_signs(body: Body, returns: dict[str, Bools], names_the_sales: bool) -
         body.turned[role] = body.by_sheet_row(turned)
     for role in body.measures.keys() - body.turned.keys():
         body.turned[role] = body.turned["quantity"] & (not is_ledger)
+
+
+def _add_unmarked_returns(body: Body, groups: dict[str, Bools]) -> None:
+    """Those that no column of types gives away. Whatever is in doubt about any returns is warned of."""
+    hints = {} if body.choices.signs else {"with a negative value": _credited(body), **_numbered_as_credits(body)}
+    for name, rows in hints.items():
+        credited = rows & (body.amounts() > 0) & ~np.any([np.zeros(len(rows), dtype=bool), *groups.values()], axis=0)
+        if not credited.any():
+            continue
+        body.reading.offer("signs")
+        body.reading.warn(
+            f"Taken off as returns, though the quantity is positive: {counted(int(credited.sum()), 'row')} {name}. "
+            "If that is wrong, keep the signs as they are (--signs keep)."
+        )
+        groups[name] = credited
+    for name, rows in groups.items():
+        if (body.cells[rows] > 0).any() and (body.cells[rows] < 0).any():
+            body.reading.warn(
+                f"The returns {name} have both signs. Those with the rarer sign are taken to undo a return."
+            )
 
 
 def _credited(body: Body) -> Bools:
