@@ -29,7 +29,7 @@ ONLY_THE_SALES = {
     "test orders": long("Item,Date,Qty,is_test", SALE + "false", "{sku},{day},7,true"),
     "credits that only their amount shows": long(
         "Item,Date,Qty,Amount",
-        "{sku},{day},{units + 2 * (at == 1)},90",
+        "{sku},{day},{units + 2 * (at == 1)},{units * 4.5}",
         more="\n".join(f"{sku},2024-02-14,2,-9" for sku in SOLD),
     ),
     "credits that only their number shows": long(
@@ -132,6 +132,10 @@ def test_who_has_seen_a_columns_values_is_asked_about_a_new_one():
     seen = {"keep": {"Document Type": ["ZF2"]}, "returns": {"Document Type": ["ZRE"]}, "drop": {"Document Type": []}}
     with pytest.raises(Ambiguous, match=r"these are sales: “ZPF”\."):
         cells(CODED, **seen)
+
+
+def test_a_net_value_below_zero_does_not_make_net_units_a_return():
+    assert cells("Item,Month,Qty,Revenue\nA,2024-01,50,500\nA,2024-02,40,400\nA,2024-03,30,-12")["A 2024-03"] == 30
 
 
 def test_a_mark_for_returns_is_asked_about():

@@ -3,6 +3,7 @@
 import re
 
 import numpy as np
+import pandas as pd
 
 from forecastapp.engine.core.arrays import Bools, Floats
 from forecastapp.errors import Ambiguous
@@ -15,6 +16,7 @@ DOCUMENTS = any_of("invoice <doc beleg rechnung factu fatur faktur lasku")
 CREDIT_PREFIXES = ("CN", "CM", "CRN", "NC", "RINV")
 CREDIT_NUMBER = re.compile(rf"({'|'.join(CREDIT_PREFIXES)})\W?\d")
 MOSTLY = 0.7
+PRICE_WITHIN = 0.25
 FEWEST_ROWS = 3
 
 
@@ -75,7 +77,7 @@ def _add_unmarked_returns(body: Body, groups: dict[str, Bools]) -> None:
 
 
 def _credited(body: Body) -> Bools:
-    """Rows whose money is given back, of SKUs that are otherwise sold for money."""
+    """Rows whose money is given back, at about the price that their SKU sells for."""
     if body.header.across or "value" not in body.header.roles:
         return np.zeros(len(body.rows), dtype=bool)
     texts, cells = body.sheet.texts, body.sheet.cells[body.rows, body.header.roles["value"]]
@@ -84,7 +86,14 @@ def _credited(body: Body) -> Bools:
         return np.zeros(len(body.rows), dtype=bool)
     value, is_plus = body.numbers_in(body.amount_places("value"))[:, 0], body.amounts() > 0
     credited, paid = is_plus & (value < 0), is_plus & (value > 0)
-    return credited & np.isin(body.key.codes, body.key.codes[paid]) & (paid.sum() > credited.sum())
+    if not 0 < credited.sum() < paid.sum():
+        return np.zeros(len(body.rows), dtype=bool)
+    # A week's net units and net value can differ in sign too, but then they give no likely price.
+    prices = pd.Series(value[paid] / body.amounts()[paid]).groupby(body.key.codes[paid]).median()
+    ratios = -value[credited] / body.amounts()[credited] / prices.reindex(body.key.codes[credited]).to_numpy()
+    is_usual = np.abs(ratios - 1) < PRICE_WITHIN
+    credited[credited] = is_usual & (is_usual.sum() >= MOSTLY * np.isfinite(ratios).sum())
+    return credited
 
 
 def _numbered_as_credits(body: Body) -> dict[str, Bools]:
