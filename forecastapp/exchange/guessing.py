@@ -46,6 +46,8 @@ def remembered(plan: Plan, book: Book) -> tuple[str, Choices] | None:
     for record in plan.imports.filter(is_undone=False).order_by("-id")[:50]:
         old = Choices(**record.choices)
         kept = Choices(**{name: getattr(old, name) for name in REMEMBERED})
+        # A command's --keep leaves every other value out. Here the user is asked about them instead.
+        kept = replace(kept, drop={header: [] for header in old.keep} | old.drop)
         filtered = {*old.keep, *old.returns, *old.drop} - {HEADINGS_NAME}
         named = {
             code_key(header)

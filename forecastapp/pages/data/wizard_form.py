@@ -130,7 +130,9 @@ def with_filters(choices: Choices, upload: Upload, posted: QueryDict, added: str
     if added:
         lists[Treatment.DROP].setdefault(added, [])
     if preview.get("option") == "keep" and posted.get("answer") in preview["answers"]:
+        others = [each for each in preview["answers"] if each != posted.get("answer")]
         lists[Treatment.KEEP] |= Choices.parse_values([posted.get("answer", "")], "keep")
+        lists[Treatment.DROP] |= Choices.parse_values(others, "drop")
     return replace(choices, keep=lists[Treatment.KEEP], returns=lists[Treatment.RETURNS], drop=lists[Treatment.DROP])
 
 

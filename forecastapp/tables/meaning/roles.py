@@ -158,4 +158,4 @@ def why_unused(column: Profile, has_period: bool) -> str:
     if column.is_numbers:
         is_money = column.has_currency or column.says(stems.MONEY) or column.says(stems.PRICE)
         return "it holds money that is not needed" if is_money else "its numbers are not the units sold"
-    return "it only describes the rows, which are added up whatever it says"
+    return "it only describes the rows"

@@ -146,3 +146,13 @@ def test_an_export_with_prices_is_not_taken_for_a_list_of_products(abc, send):
     assert (
         send("SKU,Created at,Qty ordered,Price\nA,2025-01-14,2,5\nA,2025-01-15,1,5").context["upload"].kind == "sales"
     )
+
+
+def test_what_a_command_kept_is_remembered_and_its_other_values_are_asked_about(company, send):
+    company.load("Item,Month,Qty,Firm\nA,2024-10,9,X\nA,2024-10,2,Y", keep={"Firm": ["X"]})
+    assert "these are sales: “Z”" in send("Item,Month,Qty,Firm\nA,2024-11,9,Z").context["problem"]
+
+
+def test_keeping_one_unit_leaves_the_others_in_view(client, company, send):
+    page = answer(client, send("Item,Month,Qty,UoM\nA,2024-10,9,EA\nA,2024-10,2,CS"), answer="UoM=EA")
+    assert page.context["reading"]["went_in"] == 9 and "Which rows count" in page.text

@@ -110,7 +110,7 @@ def test_every_column_without_a_role_is_named_with_its_reason():
     for reason, header in {
         "when it was sold": "Due Date",
         "not needed": "Price",
-        "whatever it says": "Rep",
+        "describes the rows": "Rep",
         "yes or no": "Promo",
     }.items():
         assert f"{reason}: “{header}”." in said

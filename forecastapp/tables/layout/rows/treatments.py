@@ -70,7 +70,7 @@ def _as_chosen(body: Body, column: Column, kind: Kind, otherwise: list[Treatment
         _check_kept(body, column, lists[KEEP])
         return [RETURNS if said.get(key) == KEEP and own == RETURNS else said.get(key, DROP) for key, own in pairs]
     # Who has gone through a column's values is asked about a new one, unless it speaks for itself.
-    doubts = KEEP in lists and bool(lists.get(DROP) or lists.get(RETURNS))
+    doubts = KEEP in lists
     return [
         said.get(key, UNDECIDED if doubts and own == KEEP and not (kind and sense_of(key)) else own)
         for key, own in pairs
