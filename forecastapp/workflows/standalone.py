@@ -8,7 +8,8 @@ from datetime import date
 import numpy as np
 import pandas as pd
 
-from forecastapp.engine.core.demand import Demand, to_demand, without_first
+from forecastapp.engine.core.demand import Demand, timeline_of, to_demand, without_first
+from forecastapp.engine.history.reversals import netted
 from forecastapp.engine.statistical import forecast as engine
 from forecastapp.engine.statistical.assignment import Assignment, Choice
 from forecastapp.errors import UserError
@@ -23,7 +24,9 @@ def forecast_file(file: SalesFile, horizon: int, method: str, today: date) -> It
     if origin < file.first:
         raise UserError(f"The file has no complete {calendar.grain} to forecast from. Add earlier sales.")
     sales = file.quantity[:, : origin - file.first + 1]
-    demand = to_demand(without_first(sales) if file.starts_late else sales, calendar.season)
+    timeline = timeline_of(sales, calendar, file.first)
+    sales = netted(without_first(sales) if file.starts_late else sales, calendar.season)
+    demand = to_demand(sales, calendar.season, timeline)
     _, groups = np.unique(["/".join(sku.groups).casefold() for sku in file.skus], return_inverse=True)
     result = forecast_demand(demand.in_groups(groups[file.series_sku]), horizon, method)
     keys = {

@@ -1,24 +1,32 @@
 """From sales as recorded to the demand that methods are fitted to."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
+import pandas as pd
 
 from forecastapp.engine.core.arrays import Bools, Floats, Ints, group_totals, mean, ratio, window, zero_filled
+from forecastapp.engine.core.periods import Calendar
+from forecastapp.engine.core.timeline import Timeline
+
+LOUDEST_PEER = 2.0  # times the highest sale of the group's middle series
 
 
 @dataclass(frozen=True)
 class Demand:
     """`values` is (series, periods): NaN before each series' first sale, then never missing or negative.
 
-    `peers`, of the same shape, is what the rest of each series' product group sold.
+    `peers` and `kept` have the same shape. `peers` is what the rest of each series' product group sold, and `kept`
+    marks the cells that a planner wants counted as they are. Without a `timeline`, all years have the same periods.
     """
 
     values: Floats
     season: int
     peers: Floats | None = None
+    kept: Bools | None = None
+    timeline: Timeline | None = None
 
     def __len__(self) -> int:
         return len(self.values)
@@ -50,22 +58,34 @@ class Demand:
         """What was known that many periods ago."""
         return self.mapped(lambda cells: cells[:, : self.periods - periods_back])
 
-    def mapped(self, change: Callable[[Floats], Floats]) -> "Demand":
-        return Demand(change(self.values), self.season, None if self.peers is None else change(self.peers))
+    def mapped(self, change: Callable[[np.ndarray], np.ndarray]) -> "Demand":
+        peers, kept = None if self.peers is None else change(self.peers), self.kept
+        return replace(self, values=change(self.values), peers=peers, kept=None if kept is None else change(kept) > 0)
+
+    def like(self, values: Floats) -> "Demand":
+        """Other series, over the same periods."""
+        return Demand(values, self.season, timeline=self.timeline)
 
     def in_groups(self, groups: Ints) -> "Demand":
         _, place = np.unique(groups, return_inverse=True)
         own = zero_filled(self.values)
+        own *= _voices(own.max(axis=1, initial=0.0), place)[:, None]
         totals = group_totals(own, place, place.max(initial=0) + 1)
         peers = totals[place]
         peers -= own
         peers[peers <= (1e-9 * totals)[place]] = 0.0
         peers[~np.maximum.accumulate(peers > 0, axis=1)] = np.nan
-        return Demand(self.values, self.season, peers)
+        return replace(self, peers=peers)
 
     def summed(self, place: Ints, count: int) -> "Demand":
         """One series for each group."""
-        return Demand(from_first_sale(group_totals(self.values, place, count)), self.season)
+        return self.like(from_first_sale(group_totals(self.values, place, count)))
+
+
+def _voices(peak: Floats, place: Ints) -> Floats:
+    """What each series is scaled by, so that none can outweigh the rest of its group."""
+    typical = pd.Series(np.where(peak > 0, peak, np.nan)).groupby(place).transform("quantile", 0.5, "lower").to_numpy()
+    return np.fmin(ratio(LOUDEST_PEER * typical, peak), 1.0)
 
 
 def from_first_sale(values: Floats) -> Floats:
@@ -87,14 +107,20 @@ def actuals(sales: Floats) -> Floats:
     return np.where(missing_periods(sales), np.nan, zero_filled(sales))
 
 
-def to_demand(sales: Floats, season: int) -> Demand:
+def timeline_of(sales: Floats, calendar: Calendar, first: int) -> Timeline:
+    sold = (sales > 0).any(axis=0)
+    return Timeline(calendar, first).with_closures(~sold & np.maximum.accumulate(sold))
+
+
+def to_demand(sales: Floats, season: int, timeline: Timeline | None = None) -> Demand:
     """Net returns count as zero, a series starts at its first sale, and missing periods are estimated."""
-    values = np.maximum(actuals(sales), 0.0)
+    values, missing = np.fmax(sales, 0.0), missing_periods(sales)
+    missing[list(timeline.closed if timeline else ())] = False
     started = np.maximum.accumulate(values > 0, axis=1)
     values[~started] = np.nan
-    for column in np.flatnonzero(missing_periods(sales)).tolist():
+    for column in np.flatnonzero(missing).tolist():
         values[:, column] = np.where(started[:, column], _estimate(values, column, season), np.nan)
-    return Demand(values, season)
+    return Demand(values, season, timeline=timeline)
 
 
 def _estimate(values: Floats, column: int, season: int) -> Floats:

@@ -7,12 +7,12 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 from forecastapp.engine.core.arrays import Bools, Floats, mean, median, ratio, window, zero_filled
 from forecastapp.engine.core.demand import Demand
-from forecastapp.engine.history.seasonality import by_year, group_indices, repeated
+from forecastapp.engine.history.seasonality import by_year, repeated
 from forecastapp.engine.statistical.profile import SPARSE_SHARE_OF_ZEROS, Profile
 
 OUTLIER_TESTS = {"z": "Modified z-score", "band": "A band by year, and by period of the year"}
 BAND_DEVIATIONS = 1.96
-NEIGHBOURS_EACH_SIDE = {4: 3, 12: 6, 52: 8}
+NEIGHBOURS_EACH_SIDE = {4: 3, 12: 6, 13: 6, 52: 8}
 FEWEST_PERIODS = 8
 LATEST_PERIODS = 3
 MOST_ZEROS = 0.1  # of its periods. With more, an odd sale is just how the series sells.
@@ -32,7 +32,7 @@ class UsualSales:
     @cached_property
     def season(self) -> Floats:
         """Strictly shrunk: indices that fitted the noise would make the past look calmer than it was."""
-        indices = self.profile.measured.shrunk(group_indices(self.profile.given), strict=True)
+        indices = self.profile.measured.shrunk(self.profile.group.shrunk(), strict=True)
         indices[self.is_sparse] = 1.0  # a few sales over a tiny index would look like a flood
         return repeated(indices, 0, self.demand.periods)
 

@@ -54,13 +54,21 @@ YEARLY_DISCOUNT = 0.8
 # Neighbouring periods' errors are alike, so the measured noise understates what chance can do.
 NOISE_MARGIN = 1.6
 SMALLEST_INDEX = 0.02
+LEAST_YEARS = 1.75
+PRIOR_ODDS = 4.0  # that a new series has its group's season
+# A season is in doubt until its variance is the first of these times the noise in its indices, and certain from the second.
+CERTAINTY = (4.0, 12.0)
 
 
 class Indices(NamedTuple):
     """Indices as measured, and the variance that noise alone puts in each."""
 
     measured: Floats  # (series, season)
-    noise: Floats  # (series,), infinite with less than two seasons of history
+    noise: Floats  # (series,), infinite with well under two seasons of history
+
+    def certainty(self) -> Floats:
+        """(series,) from 0 to 1."""
+        return np.interp(ratio(self.measured.var(axis=1), self.noise + 1e-9, 0.0), CERTAINTY, (0.0, 1.0))
 
     def shrunk(self, toward: Floats | float = 1.0, strict: bool = False) -> Floats:
         """Keep as much of each harmonic as stands out from the noise.
@@ -91,16 +99,26 @@ def measure_indices(demand: Demand) -> Indices:
     concentration = (weights**2).sum(axis=1)
     scatter = (weights * (ratios - measured[:, None]) ** 2).sum(axis=(1, 2))
     noise = ratio(scatter, (1 - concentration).sum(axis=1) - 1e-9, np.inf) * concentration.mean(axis=1)
-    usable = (demand.length >= 2 * season) & (concentration > 0).all(axis=1)
+    usable = (demand.length >= LEAST_YEARS * season) & (concentration > 0).all(axis=1)
     measured = np.where(usable[:, None], ratio(measured, measured.mean(axis=1, keepdims=True), 1.0), 1.0)
     return Indices(np.roll(measured, demand.periods, axis=1), np.where(usable, noise, np.inf))
 
 
-def group_indices(demand: Demand) -> Floats:
+def group_season(demand: Demand) -> Indices:
     """The season of the rest of each series' group."""
     if demand.peers is None:
-        return np.ones((len(demand), demand.season))
-    return measure_indices(Demand(demand.peers, demand.season)).shrunk()
+        return Indices(np.ones((len(demand), demand.season)), np.full(len(demand), np.inf))
+    return measure_indices(Demand(demand.peers, demand.season))
+
+
+def agreement(demand: Demand, indices: Floats) -> Floats:
+    """(series,): the chance that a young series follows these indices rather than none, from its sales so far."""
+    sold = demand.last(2 * demand.season)
+    shape = np.where(np.isnan(sold), np.nan, repeated(indices, demand.periods, 2 * demand.season))
+    logs, shape = (np.log(ratio(each, mean(each)[:, None], 1.0) + 0.1 + 0 * sold) for each in (sold, shape))
+    plain, seasonal = (zero_filled(each - mean(each)[:, None]) ** 2 for each in (logs, logs - shape))
+    odds = ((plain.sum(axis=1) + 0.03) / (seasonal.sum(axis=1) + 0.03)) ** np.minimum(demand.length / 2, 6)
+    return 1 - 1 / (1 + PRIOR_ODDS * odds)
 
 
 def moving_year(demand: Demand) -> Floats:

@@ -9,7 +9,7 @@ from forecastapp.engine.history.cleaning import Rules
 from forecastapp.engine.history.outliers import FEWEST_PERIODS, LATEST_PERIODS, SMALLEST_NOISE, UsualSales
 
 ERRORS_KEPT = 12
-SHIFT_LENGTHS = {4: (2, 3, 4), 12: (2, 3, 4, 6, 9, 12), 52: (2, 3, 4, 6, 9, 13)}
+SHIFT_LENGTHS = {4: (2, 3, 4), 12: (2, 3, 4, 6, 9, 12), 13: (2, 3, 4, 6, 9, 13), 52: (2, 3, 4, 6, 9, 13)}
 PERIODS_BEFORE_A_SHIFT = 36
 
 

@@ -6,6 +6,7 @@ import numpy as np
 
 from forecastapp.engine.core.arrays import Arrays, Bools, Floats, Ints, ratio
 from forecastapp.engine.core.demand import Demand
+from forecastapp.engine.core.evening import evened, in_calendar
 from forecastapp.engine.statistical import auto, intervals
 from forecastapp.engine.statistical.assignment import AUTO, Assignment, Choice, run_named, seasonally_adjusted
 from forecastapp.engine.statistical.auto.members import member_forecasts
@@ -38,6 +39,7 @@ def learn(demand: Demand, horizon: int, assignment: Assignment, known: Arrays | 
 
     Given the lessons `known` from the whole plan, `auto`'s are taken from those.
     """
+    demand = evened(demand)
     lessons = {name: known[name] for name in ("weights", "quantiles")} if known else _learn_auto(demand, horizon)
     for number, choice in enumerate(assignment.choices):
         if choice.method != AUTO and (rows := assignment.chosen == number).any():
@@ -47,6 +49,11 @@ def learn(demand: Demand, horizon: int, assignment: Assignment, known: Arrays | 
 
 
 def forecast(demand: Demand, horizon: int, lessons: Arrays, assignment: Assignment) -> Forecast:
+    result = _forecast_evened(evened(demand), horizon, lessons, assignment)
+    return replace(result, **{name: in_calendar(demand, getattr(result, name)) for name in ("point", "lower", "upper")})
+
+
+def _forecast_evened(demand: Demand, horizon: int, lessons: Arrays, assignment: Assignment) -> Forecast:
     result = Forecast.empty(len(demand), horizon)
     automatic = np.ones(len(demand), dtype=bool)
     for number, choice in enumerate(assignment.choices):
@@ -55,7 +62,7 @@ def forecast(demand: Demand, horizon: int, lessons: Arrays, assignment: Assignme
             result.put(rows, _forecast_named(choice, demand.take(rows), horizon, lessons | own))
             automatic[rows] = result.fell_back[rows]
     if automatic.any():
-        series = Profile(demand.take(automatic), horizon)
+        series = Profile.for_auto(demand.take(automatic), horizon)
         point = auto.combine(series, member_forecasts(series), lessons["weights"])
         methods = np.full(len(point), AUTO, dtype=object)
         result.put(automatic, Forecast(point, *_bounds(series, point, lessons), methods, result.fell_back[automatic]))
@@ -64,7 +71,7 @@ def forecast(demand: Demand, horizon: int, lessons: Arrays, assignment: Assignme
 
 def _learn_auto(demand: Demand, horizon: int) -> Arrays:
     trials = learning_trials(demand, horizon)
-    series = Profile(trials.known, horizon)
+    series = Profile.for_auto(trials.known, horizon)
     forecasts = member_forecasts(series)
     weights = learn_weights(ratio(forecasts - trials.future, typical_error(trials.known)[:, None]), series.kind)
     return {"weights": weights, "quantiles": _quantiles(trials, series, auto.combine(series, forecasts, weights))}

@@ -59,7 +59,7 @@ def group_interval(totals: Demand, point: Floats) -> tuple[Floats, Floats]:
     """
     horizon = point.shape[1]
     trials = trials_at(totals, origins_back(totals, horizon, MOST_ORIGINS), horizon)
-    tried, now = Profile(trials.known.take(trials.usable), horizon), Profile(totals, horizon)
+    tried, now = Profile.for_auto(trials.known.take(trials.usable), horizon), Profile.for_auto(totals, horizon)
     then, direct = (auto.combine(series, member_forecasts(series), prior_weights()) for series in (tried, now))
     errors = np.full(trials.future.shape, np.nan)
     errors[trials.usable] = trials.future[trials.usable] - then

@@ -17,7 +17,7 @@ def combine(series: Profile, forecasts: Floats, weights: Floats) -> Floats:
     combined *= still_selling(series.given)[:, None]
     constant = ~(series.given.values < series.highest[:, None]).any(axis=1)
     combined[constant] = series.highest[constant, None]
-    return combined
+    return combined * series.in_season
 
 
 def still_selling(demand: Demand) -> Floats:

@@ -20,7 +20,7 @@ SLOW = {"alpha": 0.1}
 DAMPED = Smoothing(ADDITIVE, damped=True)
 DAMPED_GRID = grid_of((0.03, 0.1, 0.2, 0.3, 0.45, 0.6, 0.8, 1.0), (0.01, 0.05, 0.15, 0.4), phi=(0.8, 0.9, 0.98))
 SEASONAL_GRID = grid_of((0.05, 0.1, 0.2, 0.35, 0.6, 0.9), (0.01, 0.1), (0.02, 0.15, 0.35, 0.7), (0.95,))
-PERIODS_IN_A_BLOCK = {4: 2, 12: 3, 52: 4}
+PERIODS_IN_A_BLOCK = {4: 2, 12: 3, 13: 3, 52: 4}
 
 
 def _level(demand: Demand, horizon: int, **fixed: float) -> Floats:
@@ -93,6 +93,17 @@ def _straight_line(series: Profile) -> Floats:
     return series.own.seasonal(series.own.line.at(series.demand.periods + np.arange(series.horizon)))
 
 
+def _croston(series: Profile) -> Floats:
+    return series.certain.seasonal(flat(croston_rate(series.certain.demand, SLOW)[0], series.horizon))
+
+
+def _modelled(series: Profile) -> Floats:
+    """It knows nothing of the group, so it is left out where the season must come from there."""
+    assert series.prepared is not None
+    is_borrowed = np.isinf(series.measured.noise) & (np.ptp(series.certain.indices, axis=1) > 0.2)
+    return np.where(is_borrowed[:, None], np.nan, series.prepared.expected)
+
+
 class Member(NamedTuple):
     label: str
     forecast: Callable[[Profile], Floats]
@@ -123,9 +134,16 @@ MEMBERS = {
         lambda s: s.pooled.seasonal(_level(s.pooled.demand, s.horizon, **SLOW)),
         (1, 0, 0, 0),
     ),
-    "plain": Member("Smoothing, no season", lambda s: _level(s.demand, s.horizon), (1, 1, 0, 0)),
-    "plain_slow": Member("Slow smoothing, no season", lambda s: _level(s.demand, s.horizon, **SLOW), (1, 0, 0, 0)),
-    "croston": Member("Croston", lambda s: flat(croston_rate(s.demand, SLOW)[0], s.horizon), (1, 0, 0, 0)),
+    "plain": Member(
+        "Smoothing, no season", lambda s: s.certain.seasonal(_level(s.certain.demand, s.horizon)), (1, 1, 0, 0)
+    ),
+    "plain_slow": Member(
+        "Slow smoothing, no season",
+        lambda s: s.certain.seasonal(_level(s.certain.demand, s.horizon, **SLOW)),
+        (1, 0, 0, 0),
+    ),
+    "croston": Member("Croston", _croston, (1, 0, 0, 0)),
+    "model": Member("Level, trend and season in one model", _modelled, (0, 2, 2, 2)),
 }
 
 

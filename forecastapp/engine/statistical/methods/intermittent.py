@@ -1,5 +1,7 @@
 """Methods for series that sell nothing in many periods. They forecast a rate."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from forecastapp.engine.core.arrays import Floats, Ints, mean, ratio, zero_filled
@@ -17,7 +19,7 @@ def with_wait(demand: Demand) -> Demand:
     sales = (demand.values > 0).sum(axis=1)
     usual_gap = np.floor(ratio(demand.length - sales, sales, 0.0) + 0.5)
     waiting = np.arange(demand.periods) >= (demand.start - usual_gap)[:, None]
-    return Demand(np.where(waiting, zero_filled(demand.values), np.nan), demand.season, demand.peers)
+    return replace(demand, values=np.where(waiting, zero_filled(demand.values), np.nan))
 
 
 def croston(demand: Demand, horizon: int, fixed: Parameters) -> Floats:

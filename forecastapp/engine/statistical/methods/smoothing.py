@@ -1,7 +1,7 @@
 """Exponential smoothing: any trend with any season."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import product
 from typing import NamedTuple
 
@@ -21,6 +21,8 @@ CANDIDATES = {
     "phi": (0.8, 0.9, 0.98),
 }
 SWITCHED_OFF = {"beta": 0.0, "gamma": 0.0, "phi": 1.0}
+# A multiplicative method runs through zeros in up to this share of the periods.
+OCCASIONAL_ZEROS = 0.1
 
 
 class State(NamedTuple):
@@ -47,11 +49,14 @@ class Smoothing:
         return tuple(name for name in used if used[name])
 
     def __call__(self, demand: Demand, horizon: int, fixed: Parameters) -> Floats:
+        multiplies, zeros = MULTIPLICATIVE in (self.trend, self.season), demand.values <= 0
+        if multiplies:
+            demand = replace(demand, values=np.where(zeros, _small_sale(demand), demand.values))
         forecast = self.run(demand, horizon, self.grid(fixed), self.first_state(demand)).forecast
         if self.season != NONE:
             forecast[demand.length < 2 * demand.season] = np.nan
-        if MULTIPLICATIVE in (self.trend, self.season):
-            forecast[(demand.values <= 0).any(axis=1)] = np.nan
+        if multiplies:
+            forecast[zeros.sum(axis=1) > OCCASIONAL_ZEROS * demand.length] = np.nan
         return forecast
 
     def grid(self, fixed: Parameters) -> Floats:
@@ -109,6 +114,11 @@ class Smoothing:
         if self.trend == NONE:
             return State(first_mean, np.zeros(len(demand)), indices)
         return State(level, slope, indices)
+
+
+def _small_sale(demand: Demand) -> Floats:
+    """(series, 1): what stands in for a zero, which cannot be divided by. Half the smallest sale."""
+    return np.fmin.reduce(np.where(demand.values > 0, demand.values, np.nan), axis=1, keepdims=True, initial=np.nan) / 2
 
 
 def grid_of(
