@@ -18,12 +18,12 @@ from numpy.dtypes import StringDType
 from forecastapp.engine.core.arrays import Bools, Ints
 from forecastapp.errors import UserError
 from forecastapp.tables.limits import MOST_CELLS, MOST_COLUMNS, SPLIT_IT
+from forecastapp.tables.sources.chunks import Chunk, chunks_in_threads, chunks_in_turn
 from forecastapp.tables.sources.workbook import NUMBER_MARK, Written
 
 SEPARATORS = "\t;,|"
 HEAD_ROWS = 60
 SAMPLE_CHARACTERS = 2**20
-CELLS_A_CHUNK = 2_000_000
 PADDING = " \t\r\n\u00a0\u202f\u200b\ufeff\u3000\x1a"
 
 csv.field_size_limit(2**24)
@@ -85,26 +85,22 @@ def read_sheet(
         raise UserError(f"{source} has over {MOST_COLUMNS:,} columns. Put its rows under each other, or split it.")
     if width * lines > MOST_CELLS:
         raise UserError(f"{source} has over {MOST_CELLS:,} cells. Remove the columns that are not needed. {SPLIT_IT}")
-    texts, chunks = [np.array([""], dtype=StringDType())], [np.zeros((0, width + 1), dtype=np.int32)]
-    try:
+    chunks = None
+    # pandas drops a second byte-order mark, but only at the very start of what it reads.
+    if len(sample) > SAMPLE_CHARACTERS and width > 1 and not sample.startswith("\ufeff"):
         with open_text() as text:
-            # The spare column shows up a row that is too long, which pandas lets by at the start of a chunk.
-            for frame in pd.read_csv(
-                text, sep=separator, header=None, names=list(range(width + 1)), dtype=object, na_filter=False,
-                skip_blank_lines=False, skipinitialspace=True, chunksize=CELLS_A_CHUNK // (width + 1), low_memory=False,
-            ):  # fmt: skip
-                codes, distinct = pd.factorize(frame.to_numpy().ravel("F"))
-                trimmed = np.strings.strip(distinct.astype(StringDType()), PADDING)
-                places = np.where(trimmed == "", 0, sum(map(len, texts)) + np.cumsum(trimmed != "") - 1)
-                chunks.append(places.astype(np.int32)[codes].reshape(frame.shape, order="F"))
-                texts.append(trimmed[trimmed != ""])
+            chunks = chunks_in_threads(text, separator, width)
+    try:
+        if chunks is None:
+            with open_text() as text:
+                chunks = list(chunks_in_turn(text, separator, width))
     except pd.errors.ParserError as error:
         if match := re.search(r"fields in line (\d+)", str(error)):
             raise too_long(source, int(match[1])) from None
         match = re.search(r"starting at row (\d+)", str(error))
         place = f", row {int(match[1]) + 1}" if match else ""
         raise UserError(f"{source}{place}: a quote is never closed. Remove it or close it.") from None
-    cells, joined = np.concatenate(chunks), np.concatenate(texts)
+    joined, cells = _joined(chunks, width)
     if cells[:, -1].any():
         raise too_long(source, int((cells[:, -1] > 0).argmax()) + 1)
     exact = np.strings.startswith(joined, NUMBER_MARK) & (written is not None)
@@ -113,6 +109,22 @@ def read_sheet(
     is_kept = np.strings.startswith(joined, '="') & np.strings.endswith(joined, '"')
     joined[is_kept] = [text[2:-1] or text for text in joined[is_kept].tolist()]
     return Sheet(joined, exact, cells[:, :-1], separator, tuple(widths[:HEAD_ROWS]))
+
+
+def _joined(chunks: list[Chunk], width: int) -> tuple[np.ndarray, Ints]:
+    """A sheet's texts and cells, with a spare column. `chunks` is emptied on the way, to free its memory."""
+    texts, count, row = [np.array([""], dtype=StringDType())], 1, 0
+    # Column by column, since that is how they are read.
+    cells = np.zeros((width + 1, sum(each.codes.shape[1] for each in chunks)), dtype=np.int32)
+    while chunks:
+        distinct, codes = chunks.pop(0)
+        trimmed = np.strings.strip(distinct, PADDING)
+        is_filled = trimmed != ""
+        places = np.where(is_filled, count + np.cumsum(is_filled) - 1, 0).astype(np.int32)
+        cells[: len(codes), row : row + codes.shape[1]] = places.take(codes)
+        texts.append(trimmed[is_filled])
+        count, row = count + len(texts[-1]), row + codes.shape[1]
+    return np.concatenate(texts), cells.T
 
 
 def too_long(source: str, row: int) -> UserError:

@@ -17,6 +17,8 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import IO, Any, TypeAlias
 
+import numpy as np
+
 from forecastapp.errors import UserError
 from forecastapp.home import PACKAGE
 from forecastapp.tables.limits import (
@@ -181,7 +183,7 @@ def _count_cells(opener: Opener, source: str) -> int:
 def _count_lines(opener: Opener, source: str) -> int:
     lines = 0
     for block in _blocks(opener, source):
-        ends = block.count(b"\n") or block.count(b"\r")
+        ends = int(np.count_nonzero(np.frombuffer(block, np.uint8) == ord("\n"))) or block.count(b"\r")
         if not ends and len(block) == LONGEST_LINE_BYTES:
             raise UserError(f"{source}, row {lines + 1}: it is over 4 MB long. Check that this is the right file.")
         if (lines := lines + ends) > MOST_ROWS:
@@ -189,8 +191,18 @@ def _count_lines(opener: Opener, source: str) -> int:
     return lines
 
 
+def _is_sound(opener: Opener, source: str, encoding: str) -> bool:
+    """Counting rows takes longer than decoding them, so it is left until there is a fault to name."""
+    try:
+        return not any("\0" in text for text in codecs.iterdecode(_blocks(opener, source), encoding))
+    except UnicodeDecodeError:
+        return False
+
+
 def _first_bad_row(opener: Opener, source: str, encoding: str) -> int:
     """0 if all of it decodes."""
+    if _is_sound(opener, source, encoding):
+        return 0
     decoder, row = codecs.getincrementaldecoder(encoding)(), 1
     try:
         for block in _blocks(opener, source):

@@ -6,7 +6,7 @@ from datetime import date
 import pytest
 
 from forecastapp.errors import Ambiguous, UserError
-from forecastapp.tables.sources import delimited, files
+from forecastapp.tables.sources import chunks, delimited, files
 from tests.tables.files import cells, read, workbook
 
 EXPECTED = {"A 2024-12": 1, "A 2025-01": 2, "B 2024-12": 30, "B 2025-01": 50}
@@ -175,7 +175,7 @@ def test_too_many_columns_and_a_stray_cell_far_away_are_refused():
 
 
 def test_chunks_change_nothing_and_hide_no_long_row(monkeypatch):
-    monkeypatch.setattr(delimited, "CELLS_A_CHUNK", 8)
+    monkeypatch.setattr(chunks, "CELLS_A_CHUNK", 8)
     monkeypatch.setattr(delimited, "SAMPLE_CHARACTERS", 20)
     assert cells("sku,period,quantity\n" + LONG) == EXPECTED
     with pytest.raises(UserError, match="row 5: it has more columns"):
