@@ -6,11 +6,11 @@ from dataclasses import dataclass, field
 from typing import Any, NoReturn
 
 import numpy as np
-import pandas as pd
 
 from forecastapp.engine.core.arrays import Bools, Floats, Ints
 from forecastapp.errors import UserError
 from forecastapp.tables.account import Reading
+from forecastapp.tables.codes import distinct_codes, renumbered
 
 # The values that some of the `Choices` can have, and what each says.
 SIGNS = {"turn": "they are sales, as a stock ledger gives them", "keep": "they are right as they stand"}
@@ -116,20 +116,23 @@ class Column:
 
     @property
     def blank(self) -> Bools:
-        blank = np.asarray(self.texts == "")
-        return blank[self.codes] if blank.any() else np.zeros(len(self.codes), dtype=bool)
+        return self.by_row(np.asarray(self.texts == ""))
+
+    def by_row(self, marked: Bools) -> Bools:
+        """From a mark for each text. Usually none is marked, and then the rows need not be gone through."""
+        return marked[self.codes] if marked.any() else np.zeros(len(self.codes), dtype=bool)
 
     def where(self, test: Callable[[str], object]) -> Bools:
         """The rows whose text passes."""
-        passes = np.array([bool(test(text)) for text in self.texts.tolist()], dtype=bool)
-        return passes[self.codes] if passes.any() else np.zeros(len(self.codes), dtype=bool)
+        return self.by_row(np.array([bool(test(text)) for text in self.texts.tolist()], dtype=bool))
 
     def taken(self, rows: Ints) -> "Column":
-        codes, used = pd.factorize(self.codes[rows])
+        codes = self.codes[rows]
+        used = distinct_codes(codes)
         return Column(
             self.header,
             self.texts[used],
-            codes.astype(np.int32),
+            renumbered(codes, used),
             self.exact[used],
             lambda row: self.place(int(rows[row])),
             None if self.signs is None else self.signs[rows],

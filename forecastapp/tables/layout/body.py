@@ -1,6 +1,7 @@
 """The rows under a header, as they are narrowed down to the data."""
 
 from dataclasses import dataclass, field, replace
+from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -9,6 +10,7 @@ from forecastapp.engine.core.arrays import Bools, Floats, Ints
 from forecastapp.errors import Ambiguous, UserError
 from forecastapp.figures import counted, first_few
 from forecastapp.tables.account import Reading
+from forecastapp.tables.codes import distinct_codes, renumbered
 from forecastapp.tables.layout.header import Header
 from forecastapp.tables.meaning.roles import why_unused
 from forecastapp.tables.parsing.numbers import loose_numbers
@@ -17,6 +19,7 @@ from forecastapp.tables.parsing.period_words import FISCAL_HEADERS, QUARTER_HEAD
 from forecastapp.tables.sources.delimited import Sheet, too_long
 from forecastapp.tables.table import Choices, Column, Layout, Table
 from forecastapp.tables.text import header_key
+from forecastapp.tables.threads import map_in_threads
 
 
 @dataclass
@@ -41,12 +44,13 @@ class Body:
 
     def __post_init__(self) -> None:
         cells, below = self.sheet.cells, self.header.row + 1
-        self.rows = below + np.flatnonzero(cells[below:].any(axis=1))
-        overhanging = cells[self.rows, max(self.sheet.widths[:below], default=cells.shape[1]) :].any(axis=1)
+        self.rows = np.flatnonzero(cells[below:].any(axis=1))
+        self.rows += below
+        overhanging = self.cells_in(slice(max(self.sheet.widths[:below], default=cells.shape[1]), None)).any(axis=1)
         if overhanging.any():
             raise too_long(self.source, int(self.rows[overhanging.argmax()]) + 1)
         places = {role: place for role, place in self.header.roles.items() if role not in self.layout.amounts}
-        self.labels = {role: self.column(self.rows, place) for role, place in places.items()}
+        self.labels = dict(zip(places, map_in_threads(partial(self.column, self.rows), places.values()), strict=True))
         self.settle_columns()
         main = self.amount_places(self.layout.amounts[0]) or self.amount_places()[:1] if self.layout.amounts else []
         self.cells = self.numbers_in(main)
@@ -88,36 +92,50 @@ class Body:
         return [place for role, place in self.header.roles.items() if role in roles]
 
     def amounts(self) -> Floats:
-        """Each row's sum of the main amount."""
-        return self.cells.sum(axis=1)
+        """Each row's sum of the main amount. It can be a view of `cells`, so it is only to be read."""
+        return self.cells[:, 0] if self.cells.shape[1] == 1 else self.cells.sum(axis=1)
+
+    def cells_in(self, places: int | slice | list[int]) -> Ints:
+        """The sheet's cells in the rows that are still in. It can be a view, so it is only to be read."""
+        rows = self.rows
+        if len(rows) and rows[-1] - rows[0] == len(rows) - 1:
+            return self.sheet.cells[rows[0] : rows[-1] + 1, places]
+        return self.sheet.cells[:, places][rows]
 
     def numbers_in(self, places: list[int]) -> Floats:
         """(rows, places). What is no number is 0 here, and is refused later if its row stays in."""
         if not places or not len(self.rows):
             return np.zeros((len(self.rows), len(places)))
-        columns = {"amount": self.column(self.rows.repeat(len(places)), np.tile(places, len(self.rows)), True)}
+        if len(places) == 1:
+            columns = {"amount": self.column(self.rows, places[0], True)}
+        else:
+            columns = {"amount": self.column(self.rows.repeat(len(places)), np.tile(places, len(self.rows)), True)}
         try:
             found = loose_numbers(replace(self._table(columns), separator=""), "amount", may_guess=False)
         except Ambiguous:
             if "value" in self.header.roles:  # it can tell which mark is the decimal one
                 columns["value"] = self.column(self.rows, self.header.roles["value"], True)
             found = loose_numbers(self._table(columns), "amount")
-        return np.nan_to_num(found, copy=False).reshape(-1, len(places))
+        found[np.isnan(found)] = 0.0
+        return found.reshape(-1, len(places))
 
     def column(self, rows: Ints, places: int | Ints, is_amount: bool = False, blank: Bools | None = None) -> Column:
         """Amounts stay packed, as there can be millions of distinct ones."""
+        cells = (
+            self.cells_in(places) if rows is self.rows and isinstance(places, int) else self.sheet.cells[rows, places]
+        )
         sheet, names, places = self.sheet, self.header.names, np.broadcast_to(places, rows.shape)
-        cells = sheet.cells[rows, places]
-        codes, used = pd.factorize(cells if blank is None else cells * ~blank)
+        cells = cells if blank is None else cells * ~blank
+        used, distinct = distinct_codes(cells), None
         texts, exact = sheet.texts[used], sheet.exact[used]
         if not is_amount:
             distinct, texts = pd.factorize(texts.astype(object))
-            codes, exact = distinct[codes], np.bincount(distinct, exact, len(texts)) > 0
+            exact = np.bincount(distinct, exact, len(texts)) > 0
 
         def place(row: int) -> str:
             return sheet.place(int(rows[row]), int(places[row]), names[places[row]])
 
-        return Column(names[places[0]] if len(rows) else "", texts, codes.astype(np.int32), exact, place)
+        return Column(names[places[0]] if len(rows) else "", texts, renumbered(cells, used, distinct), exact, place)
 
     def label_of(self, texts: Ints, header: str) -> Column:
         """A column that the sheet does not have, from a place in the sheet's texts for each row."""

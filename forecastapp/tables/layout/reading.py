@@ -46,7 +46,8 @@ def table_of(book: Book, layout: Layout, choices: Choices, reading: Reading, kno
     describe(book, view)
     check_header(view, source, layout, choices.mapping)
     body = (WideBody if header.across else Body)(sheet, header, source, layout, choices, reading, skipped=view.skipped)
-    body.skip(np.isin(body.rows, repeated), "repeating the header")
+    if repeated:
+        body.skip(np.isin(body.rows, repeated), "repeating the header")
     tidy(body)
     table = body.table()
     if layout.is_sales:

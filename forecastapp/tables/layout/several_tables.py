@@ -74,7 +74,7 @@ def _part(sheet: Sheet, place: str, header_of: Callable[[Sheet], Header | None])
 
 def _starts(sheet: Sheet, header: Header) -> list[int]:
     """The first row of each table, with its title: where a row of words follows a gap, or repeats the header."""
-    filled, key = np.count_nonzero(sheet.cells, axis=1), header.roles.get("sku", 0)
+    filled, key = (sheet.cells > 0).sum(axis=1, dtype=np.int32), header.roles.get("sku", 0)
     after_a_gap = (filled > 1) & np.append(True, filled[:-1] <= 1)
     own = sheet.texts[sheet.cells[header.row, key]]
     repeats = (sheet.texts == own)[sheet.cells[:, key]] & bool(own) & (filled > 1)

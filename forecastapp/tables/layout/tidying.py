@@ -18,7 +18,7 @@ def tidy(body: Body) -> None:
     # Where a row can name a group, a blank means all.
     may_fill = not body.choices.as_given and "product" not in body.layout.optional
     is_report = body.layout.is_sales and not body.choices.as_given
-    body.skip(body.key.where(lambda text: text == body.key.header), "repeating the header")
+    body.skip(body.key.by_row(body.key.texts == body.key.header), "repeating the header")
     if is_report or body.header.headings:
         headings.read_headings(body)
         skip_companions(body)
@@ -51,7 +51,7 @@ def tidy(body: Body) -> None:
 
 def _without_amounts(body: Body) -> Bools:
     """A row with a period, or with a SKU and text for an amount, stays in so that its fault is named."""
-    cells = body.sheet.cells[np.ix_(body.rows, np.array(body.amount_places()))]
+    cells = body.cells_in(body.amount_places())
     period = body.labels.get("period")
     suspects = np.flatnonzero((period or body.key).blank | ~cells.any(axis=1))
     if period:

@@ -24,8 +24,12 @@ TWO_DECIMALS = re.compile(r"[.,]\d\d\b")
 
 
 def spread(rows: Ints, most: int) -> Ints:
+    return rows if len(rows) <= most else rows[_sample(len(rows), most)]
+
+
+def _sample(count: int, most: int) -> Ints:
     """At random, since a fixed step could meet the same period every time."""
-    return rows if len(rows) <= most else rows[np.sort(np.random.default_rng(0).choice(len(rows), most, replace=False))]
+    return np.arange(count) if count <= most else np.sort(np.random.default_rng(0).choice(count, most, replace=False))
 
 
 @dataclass(frozen=True, eq=False)
@@ -153,5 +157,5 @@ def is_amount(text: str) -> bool:
 
 
 def profiles_of(sheet: Sheet, header_row: int, names: list[str]) -> list[Profile]:
-    rows = spread(np.arange(header_row + 1, len(sheet.cells)), min(ROWS_COMPARED, 20_000_000 // len(names)))
+    rows = header_row + 1 + _sample(len(sheet.cells) - header_row - 1, min(ROWS_COMPARED, 20_000_000 // len(names)))
     return [Profile(sheet, rows, place, name) for place, name in enumerate(names)]

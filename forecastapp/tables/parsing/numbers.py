@@ -87,7 +87,7 @@ def numbers(table: Table, role: str, percent: bool = False) -> Floats:
         places = _without_errors(table, patterns, places)
 
     def check(bad: list[bool], problem: str) -> None:
-        table.check(role, (np.array(bad)[places] & ~column.exact)[column.codes], problem)
+        table.check(role, column.by_row(np.array(bad)[places] & ~column.exact), problem)
 
     check(
         [not each.marks or (each.unit == "%" and not percent) for each in patterns],
@@ -105,7 +105,7 @@ def numbers(table: Table, role: str, percent: bool = False) -> Floats:
         "Write them all alike.",
     )
     parsed = _floats(column, patterns, places, mark)
-    table.check(role, (np.abs(parsed) > LARGEST_NUMBER)[column.codes], "{} is too large. Check that it is not a code.")
+    table.check(role, column.by_row(np.abs(parsed) > LARGEST_NUMBER), "{} is too large. Check that it is not a code.")
     table.parsed[role] = parsed[column.codes] if column.signs is None else parsed[column.codes] * column.signs + 0.0
     return table.parsed[role]
 
@@ -167,9 +167,9 @@ def _decimal_mark(table: Table, role: str, patterns: list[Pattern], places: Ints
     column, votes = table.columns[role], _votes(table, role, patterns, places)
     if any(votes.values()):
         return max(votes, key=votes.__getitem__)
-    open_to_doubt = (np.array([each.has_mark and bool(each.marks) for each in patterns])[places] & ~column.exact)[
-        column.codes
-    ]
+    open_to_doubt = column.by_row(
+        np.array([each.has_mark and bool(each.marks) for each in patterns])[places] & ~column.exact
+    )
     if not open_to_doubt.any():
         return "."
     others = [

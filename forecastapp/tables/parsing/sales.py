@@ -5,11 +5,11 @@ from dataclasses import dataclass
 from datetime import date
 
 import numpy as np
-import pandas as pd
 
-from forecastapp.engine.core.arrays import Arrays, Floats, Ints, ratio
+from forecastapp.engine.core.arrays import Arrays, Bools, Floats, Ints, ratio
 from forecastapp.engine.core.periods import Calendar, Grain
 from forecastapp.errors import UserError
+from forecastapp.tables.codes import ranked
 from forecastapp.tables.limits import MOST_SERIES_PERIODS
 from forecastapp.tables.parsing import values
 from forecastapp.tables.parsing.dates import Dates
@@ -70,9 +70,7 @@ def infer_calendar(table: Table) -> Calendar:
 def read_sales(table: Table, calendar: Calendar, packings: Mapping[str, Packing] | None = None) -> SalesFile:
     """`packings` are by each SKU's `code_key`."""
     dates = read_dates(table, "period")
-    sku_places, skus = values.leaves(table, "product", dates.order)
-    market_places, markets = values.leaves(table, "market", dates.order)
-    series, pairs = pd.factorize(sku_places.astype(np.int64) * len(markets) + market_places, sort=True)
+    skus, markets, series, pairs = _series(table, dates.order)
     weeks = weeks_of(dates, calendar, series)
     periods = weeks.periods if weeks else dates.periods(calendar)
     amounts = {role: numbers(table, role) for role in ("quantity", "value", "ordered") if role in table}
@@ -80,21 +78,21 @@ def read_sales(table: Table, calendar: Calendar, packings: Mapping[str, Packing]
         raise UserError(f"{table.source}, column “{table.columns['quantity'].header}”: it is empty. Fill it in.")
     units = [""] * len(skus)
     if "unit" in table:
-        factors, units = in_one_unit(table, sku_places, skus, packings or {})
+        factors, units = in_one_unit(table, (pairs // len(markets))[series], skus, packings or {})
         amounts |= {role: amounts[role] * factors for role in amounts.keys() - {"value"}}
     parts = [(periods, weeks.shares), (periods + 1, 1 - weeks.shares)] if weeks else [(periods, None)]
-    reached = np.concatenate([own[given if share is None else given & (share > 0)] for own, share in parts])
-    first, count = int(reached.min()), int(np.ptp(reached)) + 1
+    first, count = _extent([_only(own, given if share is None else given & (share > 0)) for own, share in parts])
     check_extent(len(pairs), count, table.source)
 
     def summed(column: Floats) -> Floats:
-        sums, rows = np.zeros(len(pairs) * count), np.zeros(len(pairs) * count, dtype=bool)
+        sums, is_empty = np.zeros(len(pairs) * count), np.ones(len(pairs) * count, dtype=bool)
         for own, share in parts:
             known = ~np.isnan(column) & (own >= first) & (own < first + count) & (share is None or share > 0)
-            cells = (series * count + own - first)[known]
-            sums += np.bincount(cells, (column if share is None else column * share)[known], len(sums))
-            rows[cells] = True
-        return np.where(rows, sums, np.nan).reshape(len(pairs), -1)
+            cells = _only(own - first + series * count, known)
+            sums += np.bincount(cells, _only(column if share is None else column * share, known), len(sums))
+            is_empty[cells] = False
+        sums[is_empty] = np.nan
+        return sums.reshape(len(pairs), -1)
 
     extras = {role: summed(column) for role, column in amounts.items()}
     cells = extras.pop("quantity")
@@ -124,6 +122,26 @@ def read_sales(table: Table, calendar: Calendar, packings: Mapping[str, Packing]
         starts_late=(days[0] - calendar.first_day(first)).days > slack,
         stops_early=(calendar.last_day(first + count - 1) - days[1]).days > slack,
     )
+
+
+def _series(table: Table, order: Ints) -> tuple[list[Leaf], list[Leaf], Ints, Ints]:
+    """The SKUs, the markets, each row's series, and for each series its SKU × the number of markets + its market."""
+    pairs, skus = values.leaves(table, "product", order)
+    market_places, markets = values.leaves(table, "market", order)
+    pairs *= len(markets)
+    pairs += market_places
+    return skus, markets, *ranked(pairs)
+
+
+def _only(column: np.ndarray, rows: Bools) -> np.ndarray:
+    """Usually that is every row, and millions of them are not worth copying."""
+    return column if rows.all() else column[rows]
+
+
+def _extent(periods: list[Ints]) -> tuple[int, int]:
+    """The first of them all, and how many there are from there to the last."""
+    ends = [int(end) for own in periods if len(own) for end in (own.min(), own.max())]
+    return min(ends), max(ends) - min(ends) + 1
 
 
 def _note_week_ends(dates: Dates, calendar: Calendar) -> None:

@@ -5,7 +5,7 @@ import re
 import numpy as np
 import pandas as pd
 
-from forecastapp.engine.core.arrays import Ints
+from forecastapp.engine.core.arrays import Bools, Ints
 from forecastapp.tables.table import Table
 from forecastapp.tables.text import LONGEST_TEXT, Leaf, code_key, unguarded
 
@@ -26,11 +26,17 @@ def texts(table: Table, role: str, required: bool = False, longest: int = LONGES
     """For each row, its place among the distinct texts. Case makes no difference; the first spelling is kept."""
     if role not in table:
         return np.zeros(len(table), dtype=int), [""]
+    places, distinct = _spellings(table, role, required, longest)
+    return places[table.columns[role].codes], distinct
+
+
+def _spellings(table: Table, role: str, required: bool = False, longest: int = LONGEST_TEXT) -> tuple[Ints, list[str]]:
+    """As `texts`, but with a place for each of the column's texts rather than for each row."""
     column = table.columns[role]
     if required:
         table.check(role, column.blank, "it is empty. Fill it in, or remove the row.")
     too_long = np.array([len(text) > longest for text in column.texts])
-    table.check(role, too_long[column.codes], f"{{}}… is too long. Keep it to {longest} characters.")
+    table.check(role, column.by_row(too_long), f"{{}}… is too long. Keep it to {longest} characters.")
     if role == "sku" and SHORTENED.search("\n".join(column.texts.tolist())):
         table.check(
             role,
@@ -40,7 +46,7 @@ def texts(table: Table, role: str, required: bool = False, longest: int = LONGES
         )
     plain = [unguarded(text) for text in column.texts]
     places, _ = pd.factorize(pd.Series([code_key(text) for text in plain]))
-    return places[column.codes], [plain[first] for first in np.unique(places, return_index=True)[1]]
+    return places, [plain[first] for first in np.unique(places, return_index=True)[1]]
 
 
 def leaves(table: Table, dimension: str, order: Ints | None = None) -> tuple[Ints, list[Leaf]]:
@@ -51,18 +57,30 @@ def leaves(table: Table, dimension: str, order: Ints | None = None) -> tuple[Int
         role = levels.pop()
     places, codes = texts(table, role, required=True)
     names = ["name"] if "name" in table and (dimension == "product" or "sku" not in table) else []
-    order = np.arange(len(table)) if order is None or not (names or levels) else np.argsort(order, kind="stable")
 
     def last_given(roles: list[str]) -> list[tuple[str, ...]]:
         if not roles:
             return [()] * len(codes)
-        given = order[~table.columns[roles[0]].blank[order]]
-        row = np.full(len(codes), -1)
-        row[places[given]] = given
-        columns = [texts(table, each) for each in roles]
-        return [tuple(text for at, known in columns if r >= 0 and (text := known[at[r]])) for r in row]
+        rows = _last_rows(places, len(codes), order, ~table.columns[roles[0]].blank)
+        columns = []
+        for each in roles:
+            at, known = _spellings(table, each)
+            columns.append(np.where(rows < 0, "", np.array(known, dtype=object)[at[table.columns[each].codes[rows]]]))
+        return [tuple(filter(None, own)) for own in zip(*columns, strict=True)]
 
     return places, [
         Leaf(code, "".join(name), groups)
         for code, name, groups in zip(codes, last_given(names), last_given(levels), strict=True)
     ]
+
+
+def _last_rows(places: Ints, count: int, order: Ints | None, among: Bools) -> Ints:
+    """For each place, the last of its rows `among` these: by `order`, and then as in the file. -1 if it has none."""
+    if order is not None:
+        earliest = order.min()
+        latest = np.full(count, earliest)
+        np.maximum.at(latest, places, order if among.all() else np.where(among, order, earliest))
+        among = among & (order == latest[places])
+    rows, last = np.flatnonzero(among), np.full(count, -1)
+    np.maximum.at(last, places[rows], rows)
+    return last

@@ -140,8 +140,9 @@ def _further_lines(body: Body) -> Bools | None:
 
 def settle_the_rest(body: Body) -> None:
     """Lines such as freight have no SKU. A blank SKU with nothing to explain it stays in, and is refused."""
-    blank, amounts = body.key.blank, body.amounts()
+    blank = body.key.blank
     if blank.any() and not blank.all():
+        amounts = body.amounts()
         described = [body.header.roles["name"]] if "name" in body.header.roles else []
         is_named = body.sheet.cells[np.ix_(body.rows, np.array(described, dtype=int))].any(axis=1)
         is_other = is_named | (amounts == 0)
@@ -171,7 +172,7 @@ def settle_the_rest(body: Body) -> None:
             f"{counted(int(market.blank.sum()), 'row')} with no “{market.header}” went to the market {NO_MARKET}."
         )
     if not body.header.across and not body.measures:
-        empty = body.sheet.cells[body.rows, body.header.roles["quantity"]] == 0
+        empty = body.cells_in(body.header.roles["quantity"]) == 0
         if empty.any():
             first = body.sheet.row_name(int(body.rows[empty.argmax()]))
             body.reading.note(f"The quantity is blank in {counted(int(empty.sum()), 'row')}, from row {first} on.")

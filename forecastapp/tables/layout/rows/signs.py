@@ -25,7 +25,7 @@ def settle_signs(body: Body, returns: dict[str, Bools], names_the_sales: bool) -
     groups = {name: rows[body.rows] for name, rows in returns.items()}
     _add_unmarked_returns(body, groups)
     is_sale = ~np.any([np.zeros(len(body.rows), dtype=bool), *groups.values()], axis=0)
-    is_ledger = _is_ledger(body, body.cells[is_sale], names_the_sales)
+    is_ledger = _is_ledger(body, body.cells[is_sale] if groups else body.cells, names_the_sales)
     if is_ledger and body.cells[is_sale].sum() > 0:
         body.reading.warn("With its signs turned, this file's sales are negative. Check that choice (--signs).")
     if is_ledger:
@@ -60,6 +60,8 @@ def _add_unmarked_returns(body: Body, groups: dict[str, Bools]) -> None:
     """Those that no column of types gives away. Whatever is in doubt about any returns is warned of."""
     hints = {} if body.choices.signs else {"with a negative value": _credited(body), **_numbered_as_credits(body)}
     for name, rows in hints.items():
+        if not rows.any():
+            continue
         credited = rows & (body.amounts() > 0) & ~np.any([np.zeros(len(rows), dtype=bool), *groups.values()], axis=0)
         if not credited.any():
             continue

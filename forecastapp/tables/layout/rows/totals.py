@@ -25,10 +25,10 @@ def skip_totals(body: Body) -> None:
     if is_report:
         found |= _incomplete(body, amounts, found)
     statistics = _statistics(body, found) if is_report else np.zeros(len(found), dtype=bool)
-    rest = np.flatnonzero(~statistics)
+    ends = [] if statistics.all() else [statistics.argmin(), len(found) - 1 - statistics[::-1].argmin()]
     # What the file itself says that it adds up to.
-    stated = [amounts[row] for row in (*rest[:1], *rest[-1:]) if found[row] and amounts[row]]
-    is_only_total = found.sum() == 1 and found[rest[-1]] and len(found) >= 5
+    stated = [amounts[row] for row in ends if found[row] and amounts[row]]
+    is_only_total = found.sum() == 1 and found[ends[-1]] and len(found) >= 5
     body.skip(found, "of totals")
     body.skip(statistics[~found], "of averages and the like")
     if is_report and len(body.rows) and not any(_is_near(body.cells.sum(), each) for each in stated):

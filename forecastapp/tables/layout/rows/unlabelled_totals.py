@@ -142,6 +142,8 @@ def _skip_values(body: Body, column: Column, stated: list[float]) -> None:
         )
     if rows:
         _report(body, column.header, [names[row] for row in rows], verdict)
+    if not rows and not averages:
+        return
     is_sum = np.isin(column.codes, rows)
     body.skip(is_sum, "of totals, found by adding up")
     body.skip(np.isin(column.codes, averages)[~is_sum], "of averages and the like")
@@ -169,7 +171,9 @@ def _by_period(body: Body, column: Column) -> Floats:
     places, width = period.codes % COLUMNS_COMPARED, min(len(period.texts), COLUMNS_COMPARED)
     if width < 3 and column is not body.key:  # too few to tell by, so the SKUs help
         places, width = (body.key.codes * 2 + period.codes) % COLUMNS_COMPARED, COLUMNS_COMPARED
-    sums = np.bincount(column.codes.astype(np.int64) * width + places, body.cells[:, 0], count * width)
+    cells = np.multiply(column.codes, width, dtype=np.int64)
+    cells += places
+    sums = np.bincount(cells, body.cells[:, 0], count * width)
     return sums.reshape(count, -1).astype(float)
 
 
