@@ -1,11 +1,13 @@
 """The `forecastapp` console script."""
 
+import gc
 import io
 import os
 import sys
 from importlib.metadata import version
 
 from django.core.management import execute_from_command_line, load_command_class
+from django.utils import timezone
 
 from forecastapp.home import data_directory
 
@@ -26,10 +28,24 @@ def main() -> None:
         print(version("forecastapp"))
     elif arguments in ([], ["-h"], ["--help"], ["help"]):
         _print_commands()
+    elif arguments[0] == "forecast":
+        _forecast(arguments)
     else:
         if arguments[0] == "demo":
             _keep_the_demo_apart()
         execute_from_command_line(["forecastapp", *arguments])
+
+
+def _forecast(arguments: list[str]) -> None:
+    """It uses no model, so Django's apps are not loaded."""
+    # Imports make many objects and no garbage. Searching them for cycles, now and at exit, is time lost.
+    gc.disable()
+    timezone.get_default_timezone()  # so that a wrong setting fails before the file is read
+    command = load_command_class("forecastapp.workflows", "forecast")
+    gc.freeze()
+    gc.enable()
+    command.run_from_argv(["forecastapp", *arguments])
+    gc.freeze()
 
 
 def _keep_the_demo_apart() -> None:

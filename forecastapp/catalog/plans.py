@@ -15,8 +15,8 @@ from forecastapp.engine.core.periods import DEFAULT_HORIZON, PERIODS_A_YEAR
 from forecastapp.engine.history.classes import LIFE_CYCLES, VARIATIONS
 from forecastapp.engine.judgment.combining import POLICIES
 from forecastapp.errors import NotAllowed, UserError
+from forecastapp.tables.limits import MOST_YEARS_AHEAD
 
-MOST_YEARS_AHEAD = 5
 FIXED_FIELDS = {"id", "slug", "grain", "week_start", "quarter_shift", "catalog_stamp"}
 
 

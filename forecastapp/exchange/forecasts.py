@@ -5,7 +5,6 @@ import pandas as pd
 
 from forecastapp.accounts.models import Actor
 from forecastapp.catalog.models import Plan
-from forecastapp.catalog.plans import MOST_YEARS_AHEAD
 from forecastapp.catalog.snapshot import catalog_of
 from forecastapp.engine.core.arrays import Arrays, Ints, padded, window
 from forecastapp.errors import UserError
@@ -16,6 +15,7 @@ from forecastapp.forecasting.models import Cycle
 from forecastapp.forecasting.run_inputs import Basis, Inputs
 from forecastapp.forecasting.runs import describe_series
 from forecastapp.history.sales import required_sales
+from forecastapp.tables.limits import MOST_YEARS_AHEAD
 from forecastapp.tables.parsing import values
 from forecastapp.tables.parsing.dates import dates
 from forecastapp.tables.parsing.numbers import numbers

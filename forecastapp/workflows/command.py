@@ -1,4 +1,9 @@
-"""What all the commands share."""
+"""What all the commands share.
+
+`forecast` runs without Django's apps, so models are imported here only where they are used. So are slow libraries.
+"""
+
+from __future__ import annotations
 
 import json
 import logging
@@ -10,27 +15,24 @@ from contextlib import contextmanager
 from functools import partial
 from getpass import getpass
 from pathlib import Path
-from typing import IO, Any
+from typing import IO, TYPE_CHECKING, Any
 
 import pandas as pd
 from django.conf import settings
 from django.core.management import call_command
 from django.core.management.base import BaseCommand, CommandError
 from django.db import OperationalError, connection
-from django.db.migrations.executor import MigrationExecutor
-from filelock import FileLock
-from rich.console import Console
-from rich.progress import Progress, TaskID
 
-from forecastapp.accounts.models import SYSTEM, Actor
-from forecastapp.accounts.users import find_user
-from forecastapp.catalog.models import Plan
-from forecastapp.catalog.plans import find_plan
 from forecastapp.errors import UserError
 from forecastapp.figures import json_ready
-from forecastapp.jobs.models import Job
-from forecastapp.tables.writers.csv import csv_text
-from forecastapp.tables.writers.xlsx import write_xlsx
+from forecastapp.tables.writers.csv import csv_bytes, csv_text
+
+if TYPE_CHECKING:
+    from rich.progress import Progress, TaskID
+
+    from forecastapp.accounts.models import Actor
+    from forecastapp.catalog.models import Plan
+    from forecastapp.jobs.models import Job
 
 DJANGO_OPTIONS = {"version", "verbosity", "settings", "pythonpath", "traceback", "no_color", "force_color"}
 
@@ -81,9 +83,11 @@ class Command(BaseCommand):
             return
         with whole_file(path) as file:
             if path.suffix.lower() == ".xlsx":
+                from forecastapp.tables.writers.xlsx import write_xlsx
+
                 write_xlsx(frames, file)
             else:
-                file.writelines(piece.encode() for piece in csv_text(frames))
+                file.writelines(csv_bytes(frames))
 
     def write_table(self, headers: list[str], rows: list[list[str]]) -> None:
         widths = [max(map(len, column)) for column in zip(headers, *rows, strict=True)]
@@ -108,6 +112,10 @@ class PlanCommand(Command):
         raise NotImplementedError
 
     def run(self, **options: Any) -> None:
+        from forecastapp.accounts.models import SYSTEM
+        from forecastapp.accounts.users import find_user
+        from forecastapp.catalog.plans import find_plan
+
         actor = find_user(options["user"]) if options["user"] else SYSTEM
         self.run_on(actor, find_plan(options["plan"]), options)
 
@@ -133,6 +141,9 @@ def whole_file(path: Path, mode: int = 0o666) -> Iterator[IO[bytes]]:
 
 @contextmanager
 def progress_bar(label: str, total: int) -> Iterator[tuple[Progress, TaskID]]:
+    from rich.console import Console
+    from rich.progress import Progress
+
     console = Console(stderr=True)
     with Progress(console=console, transient=True, disable=not console.is_terminal) as progress:
         yield progress, progress.add_task(label, total=total)
@@ -141,6 +152,8 @@ def progress_bar(label: str, total: int) -> Iterator[tuple[Progress, TaskID]]:
 @contextmanager
 def migration_lock() -> Iterator[None]:
     """Processes that start together may share nothing but the database."""
+    from filelock import FileLock
+
     if connection.vendor != "postgresql":
         with FileLock(settings.HOME / "migrating.lock"):
             yield
@@ -154,6 +167,8 @@ def migration_lock() -> Iterator[None]:
 
 
 def prepare_database() -> None:
+    from django.db.migrations.executor import MigrationExecutor
+
     def is_behind() -> bool:
         executor = MigrationExecutor(connection)
         return bool(executor.migration_plan(executor.loader.graph.leaf_nodes()))

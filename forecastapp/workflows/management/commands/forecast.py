@@ -1,18 +1,20 @@
 from argparse import ArgumentParser
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 from django.utils import timezone
 
-from forecastapp.catalog.plans import MOST_YEARS_AHEAD
 from forecastapp.engine.core.periods import Grain
 from forecastapp.engine.statistical.assignment import AUTO, METHOD_LABELS
 from forecastapp.errors import UserError
 from forecastapp.tables.layout.reading import read_table
+from forecastapp.tables.limits import MOST_YEARS_AHEAD
 from forecastapp.tables.parsing.sales import SALES, infer_calendar, read_sales
 from forecastapp.workflows import command
 from forecastapp.workflows.file_options import add_file_options, choices_of, content_of
 from forecastapp.workflows.standalone import forecast_file
+from forecastapp.workflows.warming import numba_loading
 
 
 class Command(command.Command):
@@ -28,15 +30,19 @@ class Command(command.Command):
 
     def run(self, **options: Any) -> None:
         path, horizon = options["file"], options["horizon"]
-        table = read_table(content_of(path), path.name, SALES, choices_of(options))
+        with numba_loading():
+            table = read_table(content_of(path), path.name, SALES, choices_of(options))
         calendar = infer_calendar(table)
         longest = MOST_YEARS_AHEAD * calendar.season
         if not 1 <= horizon <= longest:
             raise UserError(f"--horizon must be from 1 to {longest} {calendar.grain}s.")
         file = read_sales(table, calendar)
+        # The file's cells take more memory than the forecast does, so they go first.
+        reading = replace(table.reading, draw=None)
+        del table
         frames = forecast_file(file, horizon, options["method"], timezone.localdate())
         if file.starts_late:
-            table.reading.note(f"{calendar.title(file.first)} is covered only in part, so it is not fitted.")
-        for sentence in (*(f"Check: {each}" for each in table.reading.cautions), *table.reading.sentences()):
+            reading.note(f"{calendar.title(file.first)} is covered only in part, so it is not fitted.")
+        for sentence in (*(f"Check: {each}" for each in reading.cautions), *reading.sentences()):
             self.say(sentence)
         self.write_frames(frames, options["out"])
