@@ -28,7 +28,7 @@ def main() -> None:
         print(version("forecastapp"))
     elif arguments in ([], ["-h"], ["--help"], ["help"]):
         _print_commands()
-    elif arguments[0] == "forecast":
+    elif arguments[0] == "forecast" and not any(each.startswith(("--settings", "--pythonpath")) for each in arguments):
         _forecast(arguments)
     else:
         if arguments[0] == "demo":
@@ -40,7 +40,7 @@ def _forecast(arguments: list[str]) -> None:
     """It uses no model, so Django's apps are not loaded."""
     # Imports make many objects and no garbage. Searching them for cycles, now and at exit, is time lost.
     gc.disable()
-    timezone.get_default_timezone()  # so that a wrong setting fails before the file is read
+    timezone.get_default_timezone()  # loads the settings, which make the data directory before numba does
     command = load_command_class("forecastapp.workflows", "forecast")
     gc.freeze()
     gc.enable()

@@ -52,6 +52,8 @@ def chunks_in_threads(text: TextIO, separator: str, width: int) -> list[Chunk] |
         return [each for own in map_in_threads(partial(_of_block, separator, width), lines) for each in own]
     except pd.errors.ParserError:
         return None
+    finally:
+        pa.default_memory_pool().release_unused()
 
 
 def _of_block(separator: str, width: int, block: bytes) -> list[Chunk]:

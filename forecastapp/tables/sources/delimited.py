@@ -103,10 +103,11 @@ def read_sheet(
     joined, cells = _joined(chunks, width)
     if cells[:, -1].any():
         raise too_long(source, int((cells[:, -1] > 0).argmax()) + 1)
-    exact = np.strings.startswith(joined, NUMBER_MARK) & (written is not None)
+    exact = np.strings.startswith(joined, NUMBER_MARK) if written else np.zeros(len(joined), dtype=bool)
     joined[exact] = np.strings.lstrip(joined[exact], NUMBER_MARK)
     # Systems write ="0123" to keep Excel from dropping the zero.
-    is_kept = np.strings.startswith(joined, '="') & np.strings.endswith(joined, '"')
+    is_kept = np.strings.startswith(joined, '="')
+    is_kept[is_kept] = np.strings.endswith(joined[is_kept], '"')
     joined[is_kept] = [text[2:-1] or text for text in joined[is_kept].tolist()]
     return Sheet(joined, exact, cells[:, :-1], separator, tuple(widths[:HEAD_ROWS]))
 

@@ -1,5 +1,4 @@
 from argparse import ArgumentParser
-from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -38,7 +37,8 @@ class Command(command.Command):
             raise UserError(f"--horizon must be from 1 to {longest} {calendar.grain}s.")
         file = read_sales(table, calendar)
         # The file's cells take more memory than the forecast does, so they go first.
-        reading = replace(table.reading, draw=None)
+        reading = table.reading
+        reading.draw = None
         del table
         frames = forecast_file(file, horizon, options["method"], timezone.localdate())
         if file.starts_late:
