@@ -69,7 +69,7 @@ api = NinjaAPI(
     title="forecastapp",
     version="1",
     description="Make a token under your name in the application. It has your role in each plan. "
-    "Periods are written `2026-03`, `2026-Q1`, or for a week the date of its first day.",
+    "Periods are written `2026-03`, `2026-Q1`, or for a week or a fiscal period the date of its first day.",
     auth=TokenAuth(),
     docs=OfflineDocs(),
     urls_namespace="api",

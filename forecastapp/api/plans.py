@@ -2,7 +2,7 @@
 
 import csv
 import io
-from datetime import datetime
+from datetime import date, datetime
 from typing import Any, Literal
 
 from django.shortcuts import get_object_or_404
@@ -12,6 +12,8 @@ from pydantic import FiniteFloat
 from forecastapp.api.base import Number, Page, Paging, Request, Text, answers, plan_of
 from forecastapp.catalog.access import role_of
 from forecastapp.catalog.models import Plan
+from forecastapp.catalog.plans import create_plan
+from forecastapp.engine.judgment.combining import Policy
 from forecastapp.exchange.imports import import_file
 from forecastapp.forecasting.cycles import current_cycle
 from forecastapp.forecasting.models import Cycle
@@ -36,10 +38,22 @@ class CycleOut(Schema):
     taken_back_at: datetime | None = Field(description="A release that was taken back is kept, but does not count")
 
 
+class PlanIn(Schema):
+    name: Text
+    grain: Literal["", "week", "month", "quarter"] = Field("", description="Needed, unless there is a `calendar`")
+    calendar: Literal["", "445", "454", "544", "13"] = ""
+    year_start: Text = Field("", description="With a `calendar`: the first day of one fiscal year")
+    horizon: int | None = None
+    lag: int = 1
+    policy: Text = Policy.MATRIX
+
+
 class PlanOut(Schema):
     slug: str
     name: str
-    grain: str
+    grain: str = Field(description="week, month, quarter, or period where the plan has a `calendar`")
+    calendar: str | None = Field(description="445, 454, 544 or 13")
+    year_start: date | None
     horizon: int
     lag: int
     role: str
@@ -88,6 +102,9 @@ class FileIn(Schema):
     signs: Literal["", "turn", "keep"] = ""
     totals: Literal["", "skip", "keep", "only"] = ""
     weeks: Literal["", "start", "end", "day"] = ""
+    period_dates: Literal["", "start", "end", "day"] = ""
+    calendar: Literal["", "445", "454", "544", "13"] = Field("", description="For a plan's first sales file")
+    year_start: Text = ""
     encoding: Text = ""
     decimal: Literal["", "point", "comma"] = ""
     dates: Literal["", "dmy", "mdy", "ymd"] = ""
@@ -113,6 +130,7 @@ def _plan_out(request: Request, plan: Plan) -> dict[str, Any]:
     sales, cycle = current_sales(plan), current_cycle(plan)
     through = plan.calendar.label(sales.through) if sales else None
     return vars(plan) | {
+        "calendar": plan.pattern or None,
         "role": role_of(request.auth, plan),
         "sales_through": through,
         "cycle": cycle and cycle_out(cycle),
@@ -123,6 +141,12 @@ def _plan_out(request: Request, plan: Plan) -> dict[str, Any]:
 def list_plans(request: Request, paging: Query[Paging]) -> dict[str, Any]:
     plans = Plan.objects.filter(members__user=request.auth).order_by("id")
     return {"count": plans.count(), "items": [_plan_out(request, plan) for plan in plans[paging.part]]}
+
+
+@router.post("/plans", response=answers(PlanOut, 201))
+def make_a_plan(request: Request, given: PlanIn) -> Status[dict[str, Any]]:
+    """For an administrator of any plan, who becomes this plan's administrator too."""
+    return Status(201, _plan_out(request, create_plan(request.auth, **given.dict())))
 
 
 @router.get("/plans/{plan}", response=answers(PlanOut))

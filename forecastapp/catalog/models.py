@@ -2,10 +2,12 @@ import uuid
 from typing import Any
 
 from django.conf import settings
+from django.core.serializers.json import DjangoJSONEncoder
 from django.db import models
 
 from forecastapp.catalog.actions import Action
 from forecastapp.catalog.fields import ArrayField
+from forecastapp.engine.core.fiscal_periods import FiscalPeriods
 from forecastapp.engine.core.periods import Calendar
 from forecastapp.engine.history.classes import Thresholds
 from forecastapp.engine.judgment.combining import DEFAULT_MATRIX
@@ -48,6 +50,10 @@ class Plan(models.Model):
     week_start = models.PositiveSmallIntegerField(default=0)  # taken from the first file
     quarter_shift = models.PositiveSmallIntegerField(default=0)  # likewise
     fiscal_year_start = models.PositiveSmallIntegerField(default=1)
+    # Where the grain is the period: how a fiscal year is divided, such as 445, and the first day of any one.
+    pattern = models.CharField(max_length=3, blank=True)
+    year_start = models.DateField(null=True, blank=True)
+    named_for_start = models.BooleanField(default=False)
     horizon = models.PositiveSmallIntegerField()
     lag = models.PositiveSmallIntegerField(default=1)
     currency = models.CharField(max_length=8, blank=True)
@@ -73,6 +79,8 @@ class Plan(models.Model):
 
     @property
     def calendar(self) -> Calendar:
+        if self.year_start:
+            return Calendar.of(FiscalPeriods(self.pattern, self.year_start, self.named_for_start))
         return Calendar(self.grain, self.week_start, self.fiscal_year_start, self.quarter_shift)
 
     @property
@@ -108,7 +116,7 @@ class LogEntry(AppendOnly):
     actor = models.CharField(max_length=150)
     action = models.CharField(max_length=30)
     summary = models.TextField()
-    details = models.JSONField(default=dict)
+    details = models.JSONField(default=dict, encoder=DjangoJSONEncoder)
 
     class Meta:
         indexes = [models.Index(fields=["plan", "action", "id"])]

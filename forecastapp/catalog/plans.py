@@ -11,7 +11,7 @@ from forecastapp.accounts.models import Actor, System, User
 from forecastapp.catalog.access import changing, log, require
 from forecastapp.catalog.actions import Action
 from forecastapp.catalog.models import Member, Node, Plan, Role
-from forecastapp.engine.core.periods import DEFAULT_HORIZON, PERIODS_A_YEAR
+from forecastapp.engine.core.periods import DEFAULT_HORIZON, PLAIN_GRAINS, Grain, chosen_fiscal_periods
 from forecastapp.engine.history.classes import LIFE_CYCLES, VARIATIONS
 from forecastapp.engine.judgment.combining import POLICIES
 from forecastapp.errors import NotAllowed, UserError
@@ -34,11 +34,24 @@ def may_create_plans(actor: Actor) -> bool:
 
 
 @transaction.atomic
-def create_plan(actor: Actor, name: str, grain: str, horizon: int | None = None, **settings: Any) -> Plan:
-    """A user who makes a plan becomes its administrator."""
+def create_plan(
+    actor: Actor,
+    name: str,
+    grain: str,
+    horizon: int | None = None,
+    *,
+    calendar: str = "",
+    year_start: str = "",
+    **settings: Any,
+) -> Plan:
+    """A user who makes a plan becomes its administrator. With a `calendar`, such as 445, it goes by those periods."""
     if not may_create_plans(actor):
         raise NotAllowed("Only an administrator of some plan can make a new one.")
-    if grain not in PERIODS_A_YEAR:
+    if fiscal := chosen_fiscal_periods(grain, calendar, year_start):
+        grain, settings = Grain.PERIOD, settings | {"pattern": fiscal.pattern, "year_start": fiscal.year_start}
+    elif not grain:
+        raise UserError("Choose week, month or quarter (--grain), or a fiscal calendar (--calendar).")
+    elif grain not in PLAIN_GRAINS:
         raise UserError(f"“{grain}” is not a grain. Choose week, month or quarter.")
     slug = slugify(name, allow_unicode=True)
     if not slug:

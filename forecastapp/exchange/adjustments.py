@@ -25,6 +25,7 @@ from forecastapp.tables.account import Reading
 from forecastapp.tables.layout.reading import table_of
 from forecastapp.tables.parsing import values
 from forecastapp.tables.parsing.dates import dates
+from forecastapp.tables.parsing.fiscal_dates import check_calendar
 from forecastapp.tables.parsing.numbers import numbers
 from forecastapp.tables.sources.book import Book
 from forecastapp.tables.table import Choices, Layout, Table
@@ -94,6 +95,7 @@ def _cells(plan: Plan, table: Table) -> pd.DataFrame:
         places, known = values.texts(table, role, longest=LONGEST_NOTE)
         return np.array([text or otherwise for text in known], dtype=object)[places]
 
+    check_calendar(dates(table, "period"), plan.calendar)
     products, markets = scopes(catalog_of(plan), table)
     units, reasons = texts("unit", "units"), {reason.casefold(): reason for reason in plan.reasons}
     table.check("unit", ~np.isin(units, ["units", "value"]), "{} cannot be adjusted. Write units or value.")

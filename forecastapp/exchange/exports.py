@@ -185,7 +185,8 @@ def _at_level(
 def by_span(plan: Plan, periods: range, columns: Arrays, by: str) -> tuple[list[str], Arrays, Arrays]:
     """The labels and the columns, summed as asked, and columns that show where a span is not whole."""
     calendar = plan.calendar
-    if by in ("", plan.grain):
+    # The twelve periods of a 4-4-5 year are its months.
+    if by in ("", plan.grain) or (by == By.MONTH and calendar.season == 12):
         return [calendar.label(period) for period in periods], columns, {}
     if by not in coarser_than(calendar):
         raise UserError(f"A plan in {plan.grain}s cannot be given by {by}. Choose a longer span.")

@@ -18,6 +18,7 @@ from forecastapp.forecasting.runs import describe_series
 from forecastapp.history.sales import required_sales
 from forecastapp.tables.parsing import values
 from forecastapp.tables.parsing.dates import dates
+from forecastapp.tables.parsing.fiscal_dates import check_calendar
 from forecastapp.tables.parsing.numbers import numbers
 from forecastapp.tables.table import Layout, Table
 
@@ -65,6 +66,7 @@ def _read(plan: Plan, table: Table) -> pd.DataFrame:
         raise UserError(f"{table.source}: it has no forecasts. Add a “system”, “judgment” or “final” column.")
     rows = series_rows(catalog_of(plan), table)
     table.check("sku", rows >= len(required_sales(plan).quantity), "{} has no sales. Import them first.")
+    check_calendar(dates(table, "period"), plan.calendar)
     periods = dates(table, "period").periods(plan.calendar)
     lags = _lags(plan, table, periods)
     cells = pd.DataFrame({"row": rows, "origin": periods - lags, "lag": lags})

@@ -21,7 +21,9 @@ TELLING: dict[str, set[str]] = {
     "products": {"price", "cost", "lead_time", "litres", "kilos", "units_per_case", "made_to_order", "replaces"},
     "markets": set(),
 }
-REMEMBERED = ("mapping", "decimal", "dates", "table", "keep", "returns", "drop", "signs", "totals", "weeks")
+REMEMBERED = (
+    "mapping", "decimal", "dates", "table", "keep", "returns", "drop", "signs", "totals", "weeks", "period_dates",
+)  # fmt: skip
 
 
 def guess_kind(book: Book) -> str:

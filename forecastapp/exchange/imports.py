@@ -13,6 +13,7 @@ from forecastapp.errors import Caution, UserError
 from forecastapp.exchange import adjustments, events, forecasts, markets, orders, products, sales
 from forecastapp.exchange.changes import Before
 from forecastapp.exchange.models import Import
+from forecastapp.forecasting.cycles import is_empty
 from forecastapp.review.consequences import Standing
 from forecastapp.tables.account import Reading
 from forecastapp.tables.layout.reading import table_of
@@ -59,8 +60,11 @@ def read(plan: Plan, book: Book, kind: str, choices: Choices, reading: Reading) 
     settled = replace(
         choices,
         grain=choices.grain or plan.grain,
+        named_for_start=plan.named_for_start,
         fiscal_year_start=choices.fiscal_year_start or plan.fiscal_year_start,
     )
+    if plan.year_start and settled.grain == plan.grain and not (choices.calendar or choices.year_start):
+        settled = replace(settled, calendar=plan.pattern, year_start=plan.year_start.isoformat())
     if kind == "adjustments":
         return adjustments.read(book, settled, reading)
     table = table_of(book, KINDS[kind].layout, settled, reading, catalog_of(plan).leaf_ids("product"))
@@ -72,6 +76,7 @@ def read(plan: Plan, book: Book, kind: str, choices: Choices, reading: Reading) 
 def load(actor: Actor, plan: Plan, table: Table, kind: str, choices: Choices) -> list[str]:
     require(actor, plan, Role.PLANNER, "import")
     with changing(plan):
+        _check_calendar(plan, table, kind)
         before, standing = Before.of(plan), Standing.of(plan)
         sentences = KINDS[kind].load(actor, plan, table)
         changes = before.changes()
@@ -91,6 +96,15 @@ def load(actor: Actor, plan: Plan, table: Table, kind: str, choices: Choices) ->
                 entry=entry,
             )
     return sentences if changes.any() else [*sentences, "Nothing in it differs from what is stored."]
+
+
+def _check_calendar(plan: Plan, table: Table, kind: str) -> None:
+    """The file's labels were read in the calendar of its choices, so that must be the plan's."""
+    if table.choices.fiscal != plan.calendar.fiscal and not (kind == "sales" and is_empty(plan)):
+        raise UserError(
+            f"Only its first sales file can give {plan.name} another calendar. "
+            "Leave out --calendar and --year-start, or import the file into a new plan."
+        )
 
 
 def report(sentences: list[str], reading: Reading) -> str:

@@ -10,6 +10,7 @@ from forecastapp.catalog.models import Plan
 from forecastapp.catalog.placement import Source, ensure_series
 from forecastapp.catalog.snapshot import catalog_of
 from forecastapp.engine.core.arrays import Bools, Ints, window, zero_filled
+from forecastapp.engine.core.fiscal_periods import PATTERNS
 from forecastapp.engine.core.periods import DEFAULT_HORIZON, Calendar, Grain
 from forecastapp.errors import Ambiguous, Caution, UserError
 from forecastapp.exchange.placing import packings_of, place, record_units
@@ -22,6 +23,7 @@ from forecastapp.tables.parsing.sales import SalesFile, check_extent, infer_cale
 from forecastapp.tables.table import Table
 
 PARTIAL = {"skip": "keep what is stored", "add": "these are further days, so add them", "replace": "replace it"}
+CALENDAR_FIELDS = ("grain", "week_start", "quarter_shift", "fiscal_year_start", "pattern", "year_start")
 
 
 def load(actor: Actor, plan: Plan, table: Table) -> list[str]:
@@ -122,13 +124,18 @@ def warnings(plan: Plan, sales: Sales) -> list[str]:
 
 
 def _settle_calendar(plan: Plan, table: Table) -> Calendar:
-    """An empty plan takes its weekday from its first file, and its grain and fiscal year from the import's choices."""
-    if table.choices.grain != plan.grain:
-        plan.grain, plan.horizon, plan.lag, plan.fence = table.choices.grain, DEFAULT_HORIZON[table.choices.grain], 1, 0
+    """An empty plan takes what the import's choices say of its calendar, and the rest from its first file."""
     found = infer_calendar(table)
-    plan.week_start, plan.quarter_shift = found.week_start if plan.grain == Grain.WEEK else 0, found.quarter_shift
+    if found.grain != plan.grain and {found.grain, plan.grain} != {Grain.MONTH, Grain.PERIOD}:
+        plan.horizon, plan.lag, plan.fence = DEFAULT_HORIZON[found.grain], 1, 0
+    if found.fiscal and not plan.pattern:
+        table.reading.note(f"{plan.name} goes by {PATTERNS[found.fiscal.pattern]} periods from now on.")
+    plan.grain, plan.quarter_shift = found.grain, found.quarter_shift
+    plan.week_start = found.week_start if found.is_weekly else 0
     plan.fiscal_year_start = table.choices.fiscal_year_start
-    plan.save(update_fields=["grain", "horizon", "lag", "fence", "week_start", "quarter_shift", "fiscal_year_start"])
+    plan.pattern, plan.year_start = (found.fiscal.pattern, found.fiscal.year_start) if found.fiscal else ("", None)
+    plan.named_for_start = bool(found.fiscal and found.fiscal.named_for_start)
+    plan.save(update_fields=["horizon", "lag", "fence", "named_for_start", *CALENDAR_FIELDS])
     return plan.calendar
 
 

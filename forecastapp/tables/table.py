@@ -9,6 +9,8 @@ import numpy as np
 import pandas as pd
 
 from forecastapp.engine.core.arrays import Bools, Floats, Ints
+from forecastapp.engine.core.fiscal_periods import FiscalPeriods
+from forecastapp.engine.core.periods import chosen_fiscal_periods
 from forecastapp.errors import UserError
 from forecastapp.tables.account import Reading
 
@@ -20,6 +22,7 @@ TOTALS = {
     "only": "they are the products, and the rest their parts",
 }
 WEEKS = {"start": "the first days of weeks", "end": "the last days of weeks", "day": "single days"}
+PERIOD_DATES = {"start": "the first days of periods", "end": "the last days of periods", "day": "single days"}
 
 
 @dataclass(frozen=True)
@@ -63,6 +66,10 @@ class Choices:
     dates: str = ""  # dmy, mdy or ymd
     grain: str = ""
     fiscal_year_start: int = 0
+    calendar: str = ""  # 445, 454, 544 or 13
+    year_start: str = ""  # with a calendar: the first day of one fiscal year
+    named_for_start: bool = False  # whether its FY23 starts in 2023, or ends in it
+    period_dates: str = ""  # what dates four or five weeks apart stand for: start, end or day
     header_row: int = 0  # counted from 1
     table: str = ""  # which of several on the sheet: its title or number, or all
     # By a column's header, the values whose rows count, are returns, or are left out. Where `keep` names a column and
@@ -81,6 +88,10 @@ class Choices:
     reason: str = ""
     note: str = ""
     as_given: bool = False  # it is data from a program, so no blank is filled from above
+
+    @property
+    def fiscal(self) -> FiscalPeriods | None:
+        return chosen_fiscal_periods(self.grain, self.calendar, self.year_start, self.named_for_start)
 
     @staticmethod
     def parse_mapping(pairs: list[str]) -> dict[str, str]:

@@ -5,11 +5,12 @@ from dataclasses import fields
 from pathlib import Path
 from typing import Any
 
+from forecastapp.engine.core.fiscal_periods import PATTERNS
 from forecastapp.errors import UserError
 from forecastapp.tables.parsing.numbers import MARKS
 from forecastapp.tables.parsing.period_labels import ORDERS
 from forecastapp.tables.sources.files import Content
-from forecastapp.tables.table import SIGNS, TOTALS, WEEKS, Choices
+from forecastapp.tables.table import PERIOD_DATES, SIGNS, TOTALS, WEEKS, Choices
 
 VALUE_OPTIONS = {
     "keep": "read only the rows with this value; repeat it for several",
@@ -39,6 +40,23 @@ def add_file_options(parser: ArgumentParser) -> None:
     group.add_argument("--dates", choices=ORDERS)
     group.add_argument(
         "--fiscal-year-start", type=int, choices=range(1, 13), metavar="MONTH", help="for labels such as Q1 FY25"
+    )
+    group.add_argument(
+        "--period-dates",
+        choices=PERIOD_DATES,
+        help="whether dates 4 or 5 weeks apart start fiscal periods, end them, or are days",
+    )
+    add_calendar_options(parser)
+
+
+def add_calendar_options(parser: ArgumentParser) -> None:
+    group = parser.add_argument_group("a fiscal year of whole weeks")
+    group.add_argument("--calendar", default="", choices=PATTERNS, help="the weeks in a quarter's periods, or 13 of 4")
+    group.add_argument(
+        "--year-start",
+        default="",
+        metavar="DATE",
+        help="the first day of one fiscal year; each starts on that weekday, nearest to that month and day",
     )
 
 

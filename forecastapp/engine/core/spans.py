@@ -1,6 +1,7 @@
 """Months, quarters and fiscal years made up of a plan's periods. A week that lies in two is shared by its days."""
 
 from enum import StrEnum
+from itertools import groupby
 from typing import NamedTuple
 
 import numpy as np
@@ -28,11 +29,15 @@ class Span(NamedTuple):
 
 
 def coarser_than(calendar: Calendar) -> list[By]:
+    if calendar.fiscal:
+        return [By.QUARTER, By.YEAR]
     return [by for by, months in MONTHS_IN.items() if months * calendar.season > 12]
 
 
 def spans_over(calendar: Calendar, periods: range, by: By) -> list[Span]:
     """Those that hold any day of the periods."""
+    if calendar.fiscal:
+        return _of_whole_periods(calendar, periods, by)
     length, offset = MONTHS_IN[by], calendar.fiscal_year_start - 1
     first, last = (MONTHS.period_of(day) for day in (calendar.first_day(periods[0]), calendar.last_day(periods[-1])))
     fiscal, prefix = Calendar(Grain.MONTH, 0, calendar.fiscal_year_start), "FY" if offset else ""
@@ -46,6 +51,21 @@ def spans_over(calendar: Calendar, periods: range, by: By) -> list[Span]:
         }[by]
         start, stop = (MONTHS.first_day(each).toordinal() for each in (month, month + length))
         spans.append(Span(label, title, start, stop - 1))
+    return spans
+
+
+def _of_whole_periods(calendar: Calendar, periods: range, by: By) -> list[Span]:
+    def names(period: int) -> tuple[str, str]:
+        year, quarter = calendar.fiscal_quarter(period)
+        short = f"FY{year % 100:02}"
+        return (f"FY{year}", short) if by == By.YEAR else (f"FY{year}-Q{quarter}", f"Q{quarter} {short}")
+
+    spans = []
+    for (label, title), group in groupby(range(periods.start - calendar.season, periods.stop + calendar.season), names):
+        own = list(group)
+        if own[-1] >= periods.start and own[0] < periods.stop:
+            start, end = calendar.first_day(own[0]), calendar.last_day(own[-1])
+            spans.append(Span(label, title, start.toordinal(), end.toordinal()))
     return spans
 
 

@@ -2,6 +2,7 @@
 
 import re
 from itertools import count
+from typing import Any
 
 from django import forms
 from django.core.exceptions import PermissionDenied
@@ -14,10 +15,11 @@ from django.views.decorators.http import require_POST, require_safe
 from forecastapp.accounts.models import User
 from forecastapp.catalog.models import Member, Plan, Role
 from forecastapp.catalog.plans import create_plan, may_create_plans
-from forecastapp.engine.core.periods import PERIODS_A_YEAR, Grain
+from forecastapp.engine.core.periods import PLAIN_GRAINS, Grain
 from forecastapp.errors import UserError
 from forecastapp.figures import NUMBER_FORMATS
 from forecastapp.pages.common.context import to_referrer
+from forecastapp.pages.common.forms import CALENDARS, YearStartField
 from forecastapp.pages.data.wizard import begin, posted_file
 from forecastapp.tables.sources.files import check_size
 
@@ -36,8 +38,19 @@ class NumberFormatForm(forms.Form):
 class NewPlanForm(forms.Form):
     name = forms.CharField(max_length=80)
     grain = forms.ChoiceField(
-        choices=[(grain, grain) for grain in PERIODS_A_YEAR], initial=Grain.MONTH, label="Forecast by"
+        choices=[(grain, grain) for grain in PLAIN_GRAINS], initial=Grain.MONTH, label="Forecast by"
     )
+    calendar = forms.ChoiceField(choices=[("", "Calendar months"), *CALENDARS.items()], required=False)
+    year_start = YearStartField(required=False)
+
+    def clean(self) -> dict[str, Any]:
+        data = self.cleaned_data
+        if bool(data.get("calendar")) != bool(data.get("year_start")) and not self.errors:
+            missing = "year_start" if data["calendar"] else "calendar"
+            self.add_error(missing, "Give both the calendar and the first day of a fiscal year, or neither.")
+        elif data.get("calendar") and data.get("grain") != Grain.MONTH:
+            self.add_error("grain", "Choose month: this calendar's periods take the place of months.")
+        return data
 
 
 @require_safe

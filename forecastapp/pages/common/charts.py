@@ -13,6 +13,12 @@ from forecastapp.engine.statistical.explaining import Parts
 Figure: TypeAlias = dict[str, Any]
 
 MOST_PERIODS_ALL_MARKED = 6
+DAY_FORMATS: dict[str, str] = {
+    Grain.WEEK: "%-d %b %Y",
+    Grain.MONTH: "%b %Y",
+    Grain.QUARTER: "Q%q %Y",
+    Grain.PERIOD: "%Y-%m-%d",
+}
 # No stage is told apart by colour alone.
 DASHES = {"constrained": "dashdot", "naive": "dot", "system": "dash", "judgment": "dot", "last-year": "dot"}
 
@@ -97,16 +103,18 @@ def bars(labels: Sequence[str], values: Iterable[float], colour: str, suffix: st
 
 
 def over_time(calendar: Calendar, traces: list[Figure]) -> Figure:
-    hover = {Grain.WEEK: "%-d %b %Y", Grain.MONTH: "%b %Y", Grain.QUARTER: "Q%q %Y"}[Grain(calendar.grain)]
+    days = sorted({day for trace in traces for day in trace["x"]})
+    hover, names = DAY_FORMATS[calendar.grain], {}
     if calendar.quarter_shift:  # the chart knows only the calendar's quarters
         hover = "Quarter from %b %Y"
-    days = sorted({day for trace in traces for day in trace["x"]})
+    if calendar.fiscal:  # nor can it work out fiscal periods, so each date is given its name
+        names = {"labelalias": {day: _fiscal_title(calendar, date.fromisoformat(day)) for day in days}}
     # Left to itself, Plotly marks a short axis in days, or even seconds.
     ticks = {"tickvals": days, "tickformat": hover} if len(days) <= MOST_PERIODS_ALL_MARKED else {}
     return {
         "data": traces,
         "layout": {
-            "xaxis": {"type": "date", "hoverformat": hover, "showgrid": False} | ticks,
+            "xaxis": {"type": "date", "hoverformat": hover, "showgrid": False} | ticks | names,
             "yaxis": {"type": "linear", "rangemode": "tozero", "hoverformat": ",.4~r"},
             "hovermode": "x unified",
             "showlegend": True,
@@ -135,6 +143,10 @@ def _band(calendar: Calendar, periods: Sequence[int], lower: Floats, upper: Floa
         line(calendar, periods, lower, "band", "90% interval, from") | edge | {"showlegend": False},
         line(calendar, periods, upper, "band", "90% interval") | edge | {"fill": "tonexty", "fillcolor": "--band"},
     ]
+
+
+def _fiscal_title(calendar: Calendar, day: date) -> str:
+    return f"{calendar.title(calendar.period_of(day))}, from {day.day} {day:%b}"
 
 
 def _day(calendar: Calendar, period: int) -> str:

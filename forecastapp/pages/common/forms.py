@@ -6,10 +6,12 @@ import numpy as np
 from django import forms
 from django.http import HttpRequest
 
+from forecastapp.engine.core.fiscal_periods import PATTERNS
 from forecastapp.errors import UserError
 from forecastapp.figures import marks, read_number
 
 GARBLED = "That request cannot be read. Reload the page."
+CALENDARS = {pattern: f"{name} weeks" for pattern, name in PATTERNS.items()} | {"13": "13 periods of 4 weeks"}
 
 
 class ActionForm(forms.Form):
@@ -39,6 +41,21 @@ class NumberField(forms.CharField):
 
     def run_validators(self, value: Any) -> None:
         """Those of text do not apply."""
+
+
+class YearStartField(forms.CharField):
+    """It gives the date as text, as a command does."""
+
+    widget = forms.DateInput({"type": "date", "min": "1900-01-01", "max": "2199-12-31"}, "%Y-%m-%d")
+
+    def __init__(self, required: bool) -> None:
+        super().__init__(
+            required=required,
+            max_length=10,
+            label="First day of a fiscal year",
+            help_text="Every year starts on that weekday, nearest to that date. For the Sunday nearest to 1 February, "
+            "give 1 February 2026.",
+        )
 
 
 def as_typed(number: float) -> str:

@@ -7,15 +7,16 @@ from typing import Any
 from django import forms
 from django.http import QueryDict
 
-from forecastapp.engine.core.periods import PERIODS_A_YEAR
+from forecastapp.engine.core.periods import PLAIN_GRAINS
 from forecastapp.exchange.adjustments import CONFLICTS
 from forecastapp.exchange.imports import KINDS
 from forecastapp.exchange.models import Upload
 from forecastapp.exchange.sales import PARTIAL
 from forecastapp.forecasting.cycles import is_empty
+from forecastapp.pages.common.forms import CALENDARS, YearStartField
 from forecastapp.tables.account import Treatment
 from forecastapp.tables.limits import MOST_ROWS
-from forecastapp.tables.table import TOTALS, WEEKS, Choices
+from forecastapp.tables.table import PERIOD_DATES, TOTALS, WEEKS, Choices
 from forecastapp.tables.text import code_key
 
 TREATMENTS = {Treatment.KEEP: "Count", Treatment.RETURNS: "Take off, as returns", Treatment.DROP: "Leave out"}
@@ -33,7 +34,10 @@ def table_label(name: str, place: str) -> str:
 class ChoicesForm(forms.Form):
     kind = forms.ChoiceField(choices=[(name, kind.label) for name, kind in KINDS.items()], label="It holds")
     sheet = _options("Sheet", {})
-    grain = _options("Forecast by", {grain: grain.capitalize() for grain in PERIODS_A_YEAR})
+    grain = _options("Forecast by", {grain: grain.capitalize() for grain in PLAIN_GRAINS})
+    calendar = _options("Calendar", CALENDARS)
+    year_start = YearStartField(required=False)
+    period_dates = _options("The dates are", PERIOD_DATES)
     reason = _options("Reason", {})
     note = forms.CharField(required=False, max_length=2000)
     through = forms.CharField(
@@ -58,7 +62,10 @@ class ChoicesForm(forms.Form):
         required=False, label="The group was renamed, so the SKUs that this file leaves out go along"
     )
 
-    MAIN = ("kind", "sheet", "table", "grain", "reason", "note", "signs", "totals", "weeks", "filter_by")
+    MAIN = (
+        "kind", "sheet", "table", "grain", "calendar", "year_start", "period_dates",
+        "reason", "note", "signs", "totals", "weeks", "filter_by",
+    )  # fmt: skip
     OFFERS = ("replace", "rename")
 
     def __init__(self, upload: Upload, data: Any = None) -> None:
@@ -87,8 +94,11 @@ class ChoicesForm(forms.Form):
             "filter_by": bool(free) and not is_judgment and reading["shape"] != "SKUs across",
         }
         offered = [*reading.get("offers", ()), (upload.preview or {}).get("option")]
-        for name in (*self.OFFERS, "signs", "totals", "weeks"):
+        for name in (*self.OFFERS, "signs", "totals", "weeks", "period_dates"):
             wanted[name] = name in offered or bool(upload.choices.get(name))
+        is_fiscal = "calendar" in offered or any(map(upload.choices.get, ("calendar", "year_start")))
+        wanted |= dict.fromkeys(("calendar", "year_start"), wanted["grain"] and is_fiscal)
+        wanted["fiscal_year_start"] = not upload.plan.pattern
         self.fields["replace"].label = (
             "This is a full extract: clear the stored sales that it has no row for"
             if is_sales
@@ -98,7 +108,7 @@ class ChoicesForm(forms.Form):
 
     def choices(self) -> Choices:
         data: dict[str, Any] = self.cleaned_data | {
-            "fiscal_year_start": int(self.cleaned_data["fiscal_year_start"] or 0)
+            "fiscal_year_start": int(self.cleaned_data.get("fiscal_year_start") or 0)
         }
         return Choices(**{field.name: data[field.name] for field in fields(Choices) if data.get(field.name)})
 

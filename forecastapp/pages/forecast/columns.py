@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from forecastapp.engine.core.arrays import Floats
-from forecastapp.engine.core.periods import Calendar, Grain
+from forecastapp.engine.core.periods import Calendar
 from forecastapp.engine.core.spans import By, coarser_than, shares_in, spans_over
 
 PERIOD = "period"
@@ -57,18 +57,24 @@ def spans_of(calendar: Calendar) -> list[str]:
     return [PERIOD, *coarser_than(calendar)]
 
 
+def _one_period(calendar: Calendar, period: int) -> Column:
+    """A fiscal period's length explains why its figure is a quarter above its neighbour's."""
+    weeks = (calendar.first_day(period + 1) - calendar.first_day(period)).days // 7
+    return Column(calendar.title(period), period, period, f"{weeks} weeks" if calendar.fiscal else "")
+
+
 def columns_of(calendar: Calendar, ahead: range, span: str) -> Columns:
     year = ahead[: calendar.season]
     total = Column(f"{len(year)} {calendar.grain}s", year[0], year[-1])
     if span == PERIOD:
-        return Columns([*(Column(calendar.title(period), period, period) for period in ahead), total], ahead, calendar)
+        return Columns([*(_one_period(calendar, period) for period in ahead), total], ahead, calendar)
     around, columns = range(ahead.start - calendar.season - 1, ahead.stop), []
     begins, ends = calendar.first_day(ahead[0]).toordinal(), calendar.last_day(ahead[-1]).toordinal()
-    last = f"{date.fromordinal(ends):%d %b}".lstrip("0") if calendar.grain == Grain.WEEK else calendar.title(ahead[-1])
+    last = f"{date.fromordinal(ends):%d %b}".lstrip("0") if calendar.is_weekly else calendar.title(ahead[-1])
     for each in spans_over(calendar, ahead, By(span)):
         shares = shares_in(calendar, around, each.start, each.end)
         own = around.start + np.flatnonzero(shares >= min(0.5, shares.max()))
         remark = f"to {last}" if each.end > ends else "with sales" if each.start < begins else ""
-        days = (each.start, each.end) if calendar.grain == Grain.WEEK else None
+        days = (each.start, each.end) if calendar.is_weekly else None
         columns.append(Column(each.title, int(own[0]), int(own[-1]), remark, days))
     return Columns([*columns, total], ahead, calendar)

@@ -7,11 +7,14 @@ from typing import Any
 from django import forms
 
 from forecastapp.catalog.models import Plan
+from forecastapp.engine.core.periods import chosen_fiscal_periods
 from forecastapp.engine.history.classes import LIFE_CYCLES, VARIATIONS
 from forecastapp.engine.history.cleaning import Rules
 from forecastapp.engine.history.outliers import OUTLIER_TESTS
 from forecastapp.engine.judgment.combining import POLICIES
+from forecastapp.pages.common.forms import CALENDARS, YearStartField
 from forecastapp.review.evidence import Limits
+from forecastapp.workflows.fiscal_year import check_correction
 from forecastapp.workflows.schedule import SCHEDULES
 
 MONTHS = list(enumerate(month_name))[1:]
@@ -22,6 +25,7 @@ class Section(forms.Form):
 
     def __init__(self, plan: Plan, data: Any = None) -> None:
         self.plan = plan
+        self.remarks: list[str] = []  # on what `settings` gave
         super().__init__(data, initial=self.current(), label_suffix="")
 
     def current(self) -> dict[str, Any]:
@@ -36,8 +40,28 @@ class PlanSection(Section):
     horizon = forms.IntegerField(min_value=1, label="Periods ahead")
     lag = forms.IntegerField(min_value=1, label="Report accuracy at lag")
     fiscal_year_start = forms.TypedChoiceField(choices=MONTHS, coerce=int, label="Fiscal year starts in")
+    pattern = forms.ChoiceField(label="Calendar")
+    year_start = YearStartField(required=True)
+    named_for_start = forms.BooleanField(required=False, label="Name a fiscal year for the year that it starts in")
     currency = forms.CharField(max_length=8, required=False, help_text="A label, such as EUR")
     reasons = forms.CharField(label="Reasons for adjustments", help_text="Separated by commas")
+
+    def __init__(self, plan: Plan, data: Any = None) -> None:
+        super().__init__(plan, data)
+        # Twelve periods cannot become thirteen.
+        patterns: Any = self.fields["pattern"]
+        patterns.choices = [each for each in CALENDARS.items() if (each[0] == "13") == (plan.pattern == "13")]
+        for name in ["fiscal_year_start"] if plan.pattern else ["pattern", "year_start", "named_for_start"]:
+            del self.fields[name]
+
+    def settings(self) -> dict[str, Any]:
+        data = self.cleaned_data
+        if self.plan.pattern and (
+            fiscal := chosen_fiscal_periods("", data["pattern"], data["year_start"], data["named_for_start"])
+        ):
+            self.remarks = check_correction(self.plan, fiscal)
+            return data | {"year_start": fiscal.year_start}
+        return data
 
     def current(self) -> dict[str, Any]:
         return super().current() | {"reasons": ", ".join(self.plan.reasons)}

@@ -103,5 +103,5 @@ def _page(visit: Visit, template: str, kinds: Mapping[str, type[cards.Section]],
         except UserError as error:
             sections[posted].add_error(None, str(error))
         else:
-            return visit.tell(["Settings saved.", *moved])
+            return visit.tell(["Settings saved.", *sections[posted].remarks, *moved])
     return visit.page(template, **sections, **context)

@@ -13,7 +13,7 @@ from forecastapp.tables.layout.header import Header
 from forecastapp.tables.meaning.roles import why_unused
 from forecastapp.tables.parsing.numbers import loose_numbers
 from forecastapp.tables.parsing.period_labels import is_label, parts_of
-from forecastapp.tables.parsing.period_words import FISCAL_HEADERS, QUARTER_HEADERS, WEEK_HEADERS
+from forecastapp.tables.parsing.period_words import FISCAL_HEADERS, PERIOD_HEADERS, QUARTER_HEADERS, WEEK_HEADERS
 from forecastapp.tables.sources.delimited import Sheet, too_long
 from forecastapp.tables.table import Choices, Column, Layout, Table
 from forecastapp.tables.text import header_key
@@ -164,7 +164,7 @@ class Body:
             remedy = "Check which rows are left out." if self.reading.filters else "Export it again with its data."
             raise UserError(f"{self.source} has a header and no rows that count. {remedy}")
         if "year" in columns:
-            columns["period"] = _with_year(columns["period"], columns.pop("year"))
+            columns["period"] = _with_year(columns["period"], columns.pop("year"), bool(self.choices.calendar))
         return self._table(columns)
 
     def columns(self) -> dict[str, Column]:
@@ -183,10 +183,12 @@ class Body:
         return Table(self.source, columns, self.sheet.separator, self.choices, self.reading)
 
 
-def _with_year(period: Column, year: Column) -> Column:
+def _with_year(period: Column, year: Column, has_fiscal_periods: bool) -> Column:
     """Labels that have a year of their own keep it."""
     key = header_key(period.header)
     marker = "W" if WEEK_HEADERS.search(key) else "Q" if QUARTER_HEADERS.search(key) else ""
+    if has_fiscal_periods and not marker and (PERIOD_HEADERS.search(key) or FISCAL_HEADERS.search(key)):
+        marker = "P"
     fiscal = "FY" if FISCAL_HEADERS.search(header_key(year.header)) else ""
 
     def joined(text: str, number: str) -> str:

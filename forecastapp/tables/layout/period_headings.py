@@ -8,7 +8,7 @@ from itertools import accumulate
 import numpy as np
 
 from forecastapp.tables.meaning.total_words import SURE_TOTAL, is_total_word
-from forecastapp.tables.parsing.period_labels import Style, is_label, read_period_label
+from forecastapp.tables.parsing.period_labels import THIRTEEN_PERIODS, Style, is_label, read_period_label
 from forecastapp.tables.text import folded
 
 BARE_NUMBER = re.compile(r"\d{5,8}|\d{4}[.,]\d\d?")
@@ -66,7 +66,9 @@ def _with_earlier_years(upper: list[str], lower: list[str]) -> list[str]:
 
 def _day_in_year(text: str) -> int:
     """Of a month, week or quarter that is named without its year; else 0."""
-    label = None if is_label(text) and not text.isdigit() else read_period_label(f"2020 {text}", Style())
+    if is_label(text) and not text.isdigit():
+        return 0
+    label = read_period_label(f"2020 {text}", Style()) or read_period_label(f"2020 {text}", THIRTEEN_PERIODS)
     return label.day.toordinal() if label else 0
 
 

@@ -10,11 +10,20 @@ import numpy as np
 import pandas as pd
 
 from forecastapp.engine.core.arrays import Bools, Ints
+from forecastapp.engine.core.fiscal_periods import PATTERNS, FiscalPeriods
 from forecastapp.engine.core.periods import Calendar, Grain
 from forecastapp.errors import Ambiguous
 from forecastapp.tables.limits import MOST_YEARS
-from forecastapp.tables.parsing.period_labels import ORDERS, TIME_OF_DAY, Label, Style, parts_of, read_period_label
-from forecastapp.tables.parsing.period_words import QUARTER_HEADERS, WEEK_ENDING, WEEK_HEADERS
+from forecastapp.tables.parsing.period_labels import (
+    ORDERS,
+    THIRTEEN_PERIODS,
+    TIME_OF_DAY,
+    Label,
+    Style,
+    parts_of,
+    read_period_label,
+)
+from forecastapp.tables.parsing.period_words import FISCAL_HEADERS, QUARTER_HEADERS, WEEK_ENDING, WEEK_HEADERS
 from forecastapp.tables.table import Column, Table
 from forecastapp.tables.text import header_key, words
 
@@ -73,20 +82,39 @@ class Dates:
         return np.array([*(label.day for label in self.labels), None])[self.codes]
 
     def last_days(self) -> np.ndarray:
-        return np.array([*map(_last_day, self.labels), None])[self.codes]
+        fiscal = self.table.choices.fiscal
+        return np.array([*(_last_day(label, fiscal) for label in self.labels), None])[self.codes]
+
+    def are_edges_of(self, calendar: Calendar) -> bool:
+        """Whether the dates are all first days of its periods, or all last days."""
+        days = {label.day for label in self.labels if label.span == "day"}
+        edges = {"start": calendar.first_day, "end": calendar.last_day}
+        return any(
+            all(edge(calendar.period_of(day)) == day for day in days)
+            for name, edge in edges.items()
+            if self.table.choices.period_dates in ("", name)
+        )
 
     def are_daily(self, calendar: Calendar) -> bool:
         """Whether the dates are those of the sales themselves, rather than one label for each period."""
         days = {label.day for label in self.labels if label.span == "day"}
         if len({calendar.period_of(day) for day in days}) < len(days):
             return True
-        if calendar.grain == Grain.WEEK:
+        if calendar.fiscal:
+            return bool(days) and not self.are_edges_of(calendar)
+        if calendar.is_weekly:
             is_lone_day = len(days) == 1 and min(days).weekday() != calendar.week_start and not self.end_weeks
             return len({day.weekday() for day in days}) > 1 or is_lone_day
         is_label = len(days) > 1 and len({day.day for day in days}) == 1
         return not is_label and any(day.day != 1 and (day + timedelta(4)).month == day.month for day in days)
 
     def periods(self, calendar: Calendar) -> Ints:
+        if calendar.fiscal:
+            self._check(
+                [label.span == "month" for label in self.labels],
+                f"{{}} is a calendar month, and this plan goes by {PATTERNS[calendar.fiscal.pattern]} periods. "
+                f"Export the file by day, week or period. Write a period like {calendar.example}.",
+            )
         allowed = {"day", calendar.grain} | ({Grain.MONTH} if calendar.grain == Grain.QUARTER else set())
         self._check(
             [label.span not in allowed for label in self.labels],
@@ -118,16 +146,21 @@ class Dates:
         self.table.check(self.role, np.array([*bad, False])[self.codes], problem)
 
 
-def _last_day(label: Label) -> date:
+def _last_day(label: Label, fiscal: FiscalPeriods | None) -> date:
     if label.span in ("day", "week"):
         return label.day + timedelta(6 * (label.span == "week"))
+    if fiscal and label.span != "month" and fiscal.first_day(last := fiscal.period_of(label.day)) == label.day:
+        while label.span == "quarter" and fiscal.quarter(last + 1) == fiscal.quarter(last):
+            last += 1
+        return fiscal.first_day(last + 1) - timedelta(1)
     return MONTHS.last_day(MONTHS.period_of(label.day) + 2 * (label.span == "quarter"))
 
 
 def dates(table: Table, role: str, may_be_blank: bool = False) -> Dates:
     """A column is parsed once, however often it is asked for."""
     # The grain decides only whether 202507 is a week.
-    key = "dates", role, may_be_blank, table.choices.grain == Grain.WEEK, table.choices.fiscal_year_start
+    choices = table.choices
+    key = "dates", role, may_be_blank, choices.grain == Grain.WEEK, choices.fiscal_year_start, choices.fiscal
     if key not in table.parsed:
         table.parsed[key] = _parse(table, role, may_be_blank)
     return Dates(table, role, *table.parsed[key])
@@ -143,10 +176,13 @@ def _parse(table: Table, role: str, may_be_blank: bool) -> tuple[list[Label], In
     def rows(wanted: list[bool]) -> Bools:
         return np.array([*wanted, False])[codes]
 
+    calendar, are_weeks = table.choices.fiscal, _are_weeks(table, column, texts[:MOST_LABELS])
     style = Style(
-        weeks=_are_weeks(table, column, texts[:MOST_LABELS]),
-        fiscal_year_start=table.choices.fiscal_year_start or 1,
+        weeks=are_weeks,
+        fiscal_year_start=calendar.first_month if calendar else table.choices.fiscal_year_start or 1,
         quarters=_are_quarters(column, texts[:MOST_LABELS]),
+        fiscal=calendar,
+        periods=bool(calendar and not are_weeks and FISCAL_HEADERS.search(header_key(column.header))),
     )
     orders = [table.choices.dates] if table.choices.dates else _orders(texts[:MOST_LABELS])
     readings = {
@@ -156,11 +192,7 @@ def _parse(table: Table, role: str, may_be_blank: bool) -> tuple[list[Label], In
     unread = min(([label is None for label in labels] for labels in readings.values()), key=sum)
     if any(unread) or len(texts) > MOST_LABELS:
         bad = rows(unread + [not any(unread)] * (len(texts) - len(unread)))
-        table.refuse(
-            role,
-            bad,
-            "{} is not a period. Write a month as 2026-03, a quarter as 2026-Q1, or a week or day as 2026-03-02.",
-        )
+        table.refuse(role, bad, _why_unread(table, texts[codes[bad.argmax()]]))
     likely = _likeliest(
         {order: [each for each in labels if each] for order, labels in readings.items() if all(labels)}, texts
     )
@@ -172,13 +204,30 @@ def _parse(table: Table, role: str, may_be_blank: bool) -> tuple[list[Label], In
     [labels] = likely.values()
     table.check(role, rows(_yearless(texts, labels)), "{} has no year. Export the dates with their year.")
     if fiscal := [
-        (text, label) for text, label in zip(texts, labels, strict=True) if set("FP3") & set(parts_of(text).shape)
+        (text, label)
+        for text, label in zip(texts, labels, strict=True)
+        if label.span == "period" or set("FP3") & set(parts_of(text).shape)
     ]:
-        table.reading.note(
-            f"Fiscal years are taken to start in {month_name[style.fiscal_year_start]}: “{fiscal[0][0]}” starts "
-            f"on {fiscal[0][1].day}."
-        )
+        table.reading.note(f"{_fiscal_rule(style)}: “{fiscal[0][0]}” starts on {fiscal[0][1].day}.")
     return labels, codes
+
+
+def _fiscal_rule(style: Style) -> str:
+    if style.fiscal is None:
+        return f"Fiscal years are taken to start in {month_name[style.fiscal_year_start]}"
+    if style.fiscal_year_start == 1:
+        return "Fiscal years start around New Year"
+    return f"Fiscal years are named for the year that they {'start' if style.fiscal.named_for_start else 'end'} in"
+
+
+def _why_unread(table: Table, text: str) -> str:
+    if fiscal := table.choices.fiscal:
+        return f"{{}} is not a period of a {PATTERNS[fiscal.pattern]} year. Write it like {fiscal.example}."
+    advice = "Write a month as 2026-03, a quarter as 2026-Q1, or a week or day as 2026-03-02."
+    if read_period_label(text, THIRTEEN_PERIODS):
+        table.reading.offer("calendar")
+        advice += " If your year has 13 periods, a new plan can go by them (--calendar 13 --year-start DATE)."
+    return "{} is not a period. " + advice
 
 
 def _without_times(column: Column) -> Column:

@@ -5,6 +5,7 @@ from datetime import date, timedelta
 from functools import lru_cache
 from typing import NamedTuple
 
+from forecastapp.engine.core.fiscal_periods import FiscalPeriods, full_year
 from forecastapp.engine.core.periods import YEARS
 from forecastapp.tables.parsing.period_words import MARKERS, MONTHS
 from forecastapp.tables.text import folded
@@ -16,7 +17,7 @@ LONGEST_LABEL = 48
 
 
 class Label(NamedTuple):
-    span: str  # day, week, month or quarter
+    span: str  # day, week, month, quarter, or period of a fiscal calendar
     day: date  # its first
 
 
@@ -25,6 +26,12 @@ class Style(NamedTuple):
     weeks: bool = False  # whether 2025-07 is a week
     fiscal_year_start: int = 1
     quarters: bool = False  # whether 2025-3 is a quarter
+    fiscal: FiscalPeriods | None = None  # what FY25 P03 is a period of; without it, that is a month
+    periods: bool = False  # whether 2025-03 is such a period too
+
+
+# For telling that FY25 P13 is a label, before the calendar is known.
+THIRTEEN_PERIODS = Style(fiscal=FiscalPeriods("13", date(2024, 1, 1)))
 
 
 class Parts(NamedTuple):
@@ -72,9 +79,10 @@ def read_period_label(text: str, style: Style) -> Label | None:
 @lru_cache(maxsize=2**16)
 def is_label(text: str) -> bool:
     """In any style."""
-    return "?" not in parts_of(text).shape and any(
-        read_period_label(text, Style(order, weeks)) for order in ORDERS for weeks in (False, True)
-    )
+    if "?" in parts_of(text).shape:
+        return False
+    styles = (Style(order, weeks) for order in ORDERS for weeks in (False, True))
+    return any(read_period_label(text, style) for style in styles) or bool(read_period_label(text, THIRTEEN_PERIODS))
 
 
 def _read(shape: str, numbers: tuple[int, ...], style: Style) -> Label | None:
@@ -97,6 +105,8 @@ def _read(shape: str, numbers: tuple[int, ...], style: Style) -> Label | None:
             return _day(*numbers)
         case "nnY" | "nnn", _ if style.order != "ymd" or shape == "nnn":
             return _day(*(numbers[style.order.index(part)] for part in "ymd"))
+        case ("Yn", (year, index)) | ("nY", (index, year)) if style.periods:
+            return _fiscal("month", year, index, style)
         case ("Yn", (year, index)) | ("nY", (index, year)):
             return _week(year, index) if style.weeks else _month(year, index)
         case ("Y3", (year, index)) | ("3Y", (index, year)):
@@ -129,7 +139,8 @@ def _marked(shape: str, numbers: tuple[int, ...], style: Style) -> Label | None:
         year_first = shape[0] == "n" and not (markers == "Q" and numbers[0] <= 4)
     year, index = numbers if year_first else numbers[::-1]
     if "A" in plain:
-        return None if markers else _fiscal("month", year, (index - style.fiscal_year_start) % 12 + 1, style)
+        is_unclear = markers or (style.fiscal and style.fiscal.season != 12)
+        return None if is_unclear else _fiscal("month", year, (index - style.fiscal_year_start) % 12 + 1, style)
     span = {"Q": "quarter", "W": "week"}.get(markers, "month")
     if "F" in shape or markers == "P":
         return _fiscal(span, year, index, style)
@@ -138,8 +149,10 @@ def _marked(shape: str, numbers: tuple[int, ...], style: Style) -> Label | None:
 
 def _fiscal(span: str, year: int, index: int, style: Style) -> Label | None:
     """A fiscal year is named for the year that it ends in, and its first week is the one that holds its fourth day."""
+    if style.fiscal:
+        return _in_fiscal_periods(span, full_year(year), index, style.fiscal)
     start = style.fiscal_year_start
-    year = _year(year) - (start > 1)
+    year = full_year(year) - (start > 1)
     if span == "week":
         first, following = (
             date(each, start, 4) - timedelta(date(each, start, 4).weekday()) for each in (year, year + 1)
@@ -151,17 +164,23 @@ def _fiscal(span: str, year: int, index: int, style: Style) -> Label | None:
     return Label(span, date(year + years, month + 1, 1)) if 0 <= months < 12 else None
 
 
-def _year(year: int) -> int:
-    return year if year >= 100 else year + (2000 if year < 69 else 1900)
+def _in_fiscal_periods(span: str, year: int, index: int, fiscal: FiscalPeriods) -> Label | None:
+    if span == "week":
+        first, following = (fiscal.first_day(fiscal.period_at(each, 1)) for each in (year, year + 1))
+        day = first + timedelta(weeks=index - 1)
+        return Label(span, day) if first <= day < following else None
+    if span == "quarter":
+        return Label(span, fiscal.first_day(fiscal.period_at(year, 3 * index - 2))) if 1 <= index <= 4 else None
+    return Label("period", fiscal.first_day(fiscal.period_at(year, index))) if 1 <= index <= fiscal.season else None
 
 
 def _day(year: int, month: int, day: int) -> Label:
-    return Label("day", date(_year(year), month, day))
+    return Label("day", date(full_year(year), month, day))
 
 
 def _month(year: int, month: int) -> Label:
-    return Label("month", date(_year(year), month, 1))
+    return Label("month", date(full_year(year), month, 1))
 
 
 def _week(year: int, week: int) -> Label:
-    return Label("week", date.fromisocalendar(_year(year), week, 1))
+    return Label("week", date.fromisocalendar(full_year(year), week, 1))

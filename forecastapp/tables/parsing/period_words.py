@@ -13,6 +13,10 @@ WEEK_ENDING = re.compile(
     r"(?:uke|uge|veck)\w* ?(?:som |der )?slut|viik\w+ (?:paatty|loppu)"
 )
 QUARTER_HEADERS = re.compile(r"quart|qtr|kwart|trim|kvart")
+PERIOD_HEADERS = re.compile(r"period|^per$|^pd$")
+# Of the header above the dates of fiscal periods, as `text.words` gives it.
+PERIOD_END = re.compile(r"\b(?:period\w?)?(?:end|ends|ending|ended|ende|einde?|fin|slutt?|last day)(?:\b|dat)")
+PERIOD_START = re.compile(r"\b(?:period\w?)?(?:start|begin|debut|inicio|first day)")
 FISCAL_HEADERS = re.compile(r"fiscal|^fy|boek|geschaft")
 
 _MONTHS = (

@@ -14,6 +14,7 @@ from forecastapp.tables.limits import MOST_SERIES_PERIODS
 from forecastapp.tables.parsing import values
 from forecastapp.tables.parsing.dates import Dates
 from forecastapp.tables.parsing.dates import dates as read_dates
+from forecastapp.tables.parsing.fiscal_dates import check_calendar, recognise_calendar
 from forecastapp.tables.parsing.numbers import numbers, shares
 from forecastapp.tables.parsing.units import Packing, in_one_unit
 from forecastapp.tables.parsing.weeks import weeks_of
@@ -64,12 +65,15 @@ def check_extent(series: int, periods: int, source: str) -> None:
 def infer_calendar(table: Table) -> Calendar:
     dates = read_dates(table, "period")
     grain = table.choices.grain or dates.likely_grain
+    if fiscal := table.choices.fiscal or (grain in (Grain.MONTH, Grain.PERIOD) and recognise_calendar(dates)):
+        return Calendar.of(fiscal)
     return Calendar(grain, dates.likely_week_start, 1, dates.likely_quarter_shift if grain == Grain.QUARTER else 0)
 
 
 def read_sales(table: Table, calendar: Calendar, packings: Mapping[str, Packing] | None = None) -> SalesFile:
     """`packings` are by each SKU's `code_key`."""
     dates = read_dates(table, "period")
+    check_calendar(dates, calendar)
     sku_places, skus = values.leaves(table, "product", dates.order)
     market_places, markets = values.leaves(table, "market", dates.order)
     series, pairs = pd.factorize(sku_places.astype(np.int64) * len(markets) + market_places, sort=True)
@@ -109,7 +113,7 @@ def read_sales(table: Table, calendar: Calendar, packings: Mapping[str, Packing]
     _note_week_ends(dates, calendar)
     days = (weeks.first_day, weeks.last_day) if weeks else (min(dates.days), max(dates.days))
     # Daily rows can skip a weekend or a holiday. Weeks cover every day.
-    slack = 0 if weeks else np.inf if not dates.are_daily(calendar) else 2 if calendar.grain == Grain.WEEK else 3
+    slack = 0 if weeks else np.inf if not dates.are_daily(calendar) else 2 if calendar.is_weekly else 3
     return SalesFile(
         calendar=calendar,
         rows=len(table),
@@ -128,7 +132,7 @@ def read_sales(table: Table, calendar: Calendar, packings: Mapping[str, Packing]
 
 def _note_week_ends(dates: Dates, calendar: Calendar) -> None:
     """Such a date goes to the plan's week that holds it, so a plan whose weeks start on that day reads it as ever."""
-    if calendar.grain == Grain.WEEK and dates.end_weeks:
+    if calendar.is_weekly and dates.end_weeks:
         day = dates.days[0]
         dates.table.reading.offer("weeks")
         dates.table.reading.note(

@@ -1,4 +1,4 @@
-"""Weekly rows in a plan that goes by months or quarters. A week that lies in two of them is shared by its days."""
+"""Weekly rows in a plan with longer periods. A week that lies in two of them is shared by its days."""
 
 import re
 from datetime import date, timedelta
@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from forecastapp.engine.core.arrays import Floats, Ints
-from forecastapp.engine.core.periods import Calendar, Grain
+from forecastapp.engine.core.periods import Calendar
 from forecastapp.tables.parsing.dates import Dates
 from forecastapp.tables.parsing.period_words import WEEK_HEADERS
 from forecastapp.tables.text import header_key
@@ -25,9 +25,10 @@ class Weeks(NamedTuple):
 
 def weeks_of(dates: Dates, calendar: Calendar, series: Ints) -> Weeks | None:
     """None unless the rows are weeks, and the calendar's periods are longer."""
-    if calendar.grain == Grain.WEEK or not _are_weeks(dates, series):
+    if calendar.is_weekly or not _are_weeks(dates, series):
         return None
-    starts = [label.day - timedelta(6 * dates.end_weeks) for label in dates.labels]
+    end_weeks = dates.end_weeks or _end_fiscal_weeks(dates, calendar)
+    starts = [label.day - timedelta(6 * end_weeks) for label in dates.labels]
     periods = [calendar.period_of(day) for day in starts]
     inside = np.array(
         [min((calendar.last_day(each) - day).days + 1, 7) for each, day in zip(periods, starts, strict=True)]
@@ -44,11 +45,19 @@ def weeks_of(dates: Dates, calendar: Calendar, series: Ints) -> Weeks | None:
         ):
             last = min(last, calendar.last_day(max(periods)))
         shares = np.where(halves, np.where(second & (shares < 1), 0.0, 1.0), shares)
-    reading.note(f"The rows are weeks. A week that lies in two {calendar.grain}s is shared between them by its days.")
+    sharing = f" A week that lies in two {calendar.grain}s is shared between them by its days."
+    reading.note("The rows are weeks." + ("" if calendar.fiscal and (inside == 7).all() else sharing))
     if dates.labels[0].span == "day":
         reading.offer("weeks")
-        reading.note(f"Each date is taken as the {'last' if dates.end_weeks else 'first'} day of its week.")
+        reading.note(f"Each date is taken as the {'last' if end_weeks else 'first'} day of its week.")
     return Weeks(rows, shares, first, last)
+
+
+def _end_fiscal_weeks(dates: Dates, calendar: Calendar) -> bool:
+    """Where periods start on Sundays, weeks dated by Saturdays are dated by their last day."""
+    if not calendar.fiscal or dates.table.choices.weeks:
+        return False
+    return all(span == "day" and (day.weekday() + 1) % 7 == calendar.week_start for span, day in dates.labels)
 
 
 def _are_weeks(dates: Dates, series: Ints) -> bool:

@@ -5,7 +5,7 @@ from typing import Any
 from django.utils import timezone
 
 from forecastapp.catalog.plans import MOST_YEARS_AHEAD
-from forecastapp.engine.core.periods import Grain
+from forecastapp.engine.core.periods import PLAIN_GRAINS
 from forecastapp.engine.statistical.assignment import AUTO, METHOD_LABELS
 from forecastapp.errors import UserError
 from forecastapp.tables.layout.reading import read_table
@@ -22,7 +22,7 @@ class Command(command.Command):
     def add_arguments(self, parser: ArgumentParser) -> None:
         add_file_options(parser)
         parser.add_argument("--horizon", type=int, required=True, metavar="N", help="periods ahead")
-        parser.add_argument("--grain", choices=list(map(str, Grain)), help="default: inferred from the file")
+        parser.add_argument("--grain", choices=list(map(str, PLAIN_GRAINS)), help="default: inferred from the file")
         parser.add_argument("--method", choices=METHOD_LABELS, default=AUTO, metavar="M", help="%(choices)s")
         parser.add_argument("--out", type=Path, metavar="FILE", help="CSV or xlsx; default: standard output")
 
