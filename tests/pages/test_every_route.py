@@ -26,7 +26,7 @@ RULES = {
         SIGNED_IN: ". account/ api/v1/plans",
         ANY_ADMIN: "new-plan/",
     }),
-    **under("/", "POST", {SIGNED_IN: "sign-out/ number-format/ account/", ANY_ADMIN: "new-plan/"}),
+    **under("/", "POST", {SIGNED_IN: "sign-out/ number-format/ account/", ANY_ADMIN: "new-plan/ api/v1/plans"}),
     **under(PAGE, "GET", {
         "viewer": ". forecast/ forecast/search/ forecast/workbook/ forecast/cell/ forecast/method/ forecast/history/ "
         "forecast/method/levels/ review/ review/portfolio/ cycle/ accuracy/ accuracy/lags/ accuracy/measures/ audit/ "

@@ -32,7 +32,7 @@ def recognise_calendar(dates: Dates) -> FiscalPeriods | None:
         f"days of the periods of a {PATTERNS[fiscal.pattern]} calendar. "
         + ("They do not show in which period the year starts. " * is_open)
         + f"It is assumed that {fiscal.describe_year(last)}. If that is wrong, give your own calendar and the first "
-        f"day of a fiscal year (this one is {_options(fiscal)})."
+        f"day of a fiscal year in place of these ({_options(fiscal)})."
     )
     return fiscal
 
@@ -74,11 +74,12 @@ def _check_in_fiscal_periods(dates: Dates, calendar: Calendar, name: str) -> Non
     if not _may_be_periods(dates) or dates.are_edges_of(calendar):
         return
     if len(days) == 1:
-        table.reading.offer("period_dates")
-        table.reading.warn(
-            f"{_misfit(dates, calendar)} It is taken as a single day. If the rows stand for a whole period, check the "
-            "date and the plan's calendar."
-        )
+        if _could_date_a_period(days[0], calendar):
+            table.reading.offer("period_dates")
+            table.reading.warn(
+                f"{_misfit(dates, calendar)} It is taken as a single day. If the rows stand for a whole period or "
+                "month, check the date and the plan's calendar."
+            )
     elif _are_months_apart(days):
         table.reading.offer("period_dates")
         raise UserError(
@@ -88,11 +89,20 @@ def _check_in_fiscal_periods(dates: Dates, calendar: Calendar, name: str) -> Non
     elif _are_periods_apart(dates, 2):
         table.reading.offer("period_dates")
         fitting = sorted(_fitting(dates), key=lambda each: _distance(each, calendar))
-        own = f" The dates fit {_options(fitting[0])}." if fitting else ""
+        own = f" The dates fit {_in_words(fitting[0])}." if fitting else ""
         raise UserError(
             f"{table.source}: its periods are not those of this {name} calendar. {_misfit(dates, calendar)}{own} "
             f"Correct the first day of the fiscal year (a plan has it in Settings), or use a new plan. {IF_DAYS}"
         )
+
+
+def _could_date_a_period(day: date, calendar: Calendar) -> bool:
+    """It starts or ends a month, or a period of a calendar that had its 53rd week in another year."""
+    as_first_days = day, day + timedelta(1)
+    a_week_off = (each + timedelta(days) for each in as_first_days for days in (-7, 7))
+    return any(each.day == 1 for each in as_first_days) or any(
+        calendar.first_day(calendar.period_of(each)) == each for each in a_week_off
+    )
 
 
 def _misfit(dates: Dates, calendar: Calendar) -> str:
@@ -109,6 +119,10 @@ def _distance(fiscal: FiscalPeriods, calendar: Calendar) -> tuple[bool, bool]:
     """So that the calendar which is suggested differs as little as it can from the plan's."""
     is_other_pattern = calendar.fiscal is None or fiscal.pattern != calendar.fiscal.pattern
     return is_other_pattern, fiscal.first_month != calendar.fiscal_year_start
+
+
+def _in_words(fiscal: FiscalPeriods) -> str:
+    return f"{PATTERNS[fiscal.pattern]} years of which one starts on {fiscal.year_start} ({_options(fiscal)})"
 
 
 def _options(fiscal: FiscalPeriods) -> str:
