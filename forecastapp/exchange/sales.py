@@ -129,7 +129,7 @@ def _settle_calendar(plan: Plan, table: Table) -> Calendar:
     if found.grain != plan.grain and {found.grain, plan.grain} != {Grain.MONTH, Grain.PERIOD}:
         plan.horizon, plan.lag, plan.fence = DEFAULT_HORIZON[found.grain], 1, 0
     if found.fiscal and not plan.pattern:
-        table.reading.note(f"{plan.name} goes by {PATTERNS[found.fiscal.pattern]} periods from now on.")
+        table.reading.note(f"{plan.name} goes by this {PATTERNS[found.fiscal.pattern]} calendar from now on.")
     plan.grain, plan.quarter_shift = found.grain, found.quarter_shift
     plan.week_start = found.week_start if found.is_weekly else 0
     plan.fiscal_year_start = table.choices.fiscal_year_start

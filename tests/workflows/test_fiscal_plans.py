@@ -75,7 +75,7 @@ def test_half_a_calendar_makes_no_plan(db, flags):
 
 def test_an_empty_monthly_plan_takes_the_calendar_of_its_first_file_and_keeps_its_horizon(db):
     company = Company(horizon=7)
-    assert "Acme goes by 5-4-4 periods from now on" in company.load(dated(periods("544", MONDAY, 2022, 3)))
+    assert "Acme goes by this 5-4-4 calendar from now on" in company.load(dated(periods("544", MONDAY, 2022, 3)))
     company.plan.refresh_from_db()
     assert (company.plan.grain, company.plan.pattern, company.plan.horizon) == ("period", "544", 7)
 
@@ -83,7 +83,7 @@ def test_an_empty_monthly_plan_takes_the_calendar_of_its_first_file_and_keeps_it
 @pytest.mark.parametrize("kind", ["sales", "forecasts"])
 def test_a_monthly_plan_refuses_fiscal_periods(abc, kind):
     rows = [f"A,{first},1,5" for first, _ in periods("445", MONDAY, 2024, 1)]
-    with pytest.raises(UserError, match="use a new plan with that calendar .--calendar 445"):
+    with pytest.raises(UserError, match=r"use a new plan with that calendar \(--calendar 445"):
         abc.load("\n".join([f"sku,period,lag,{'final' if kind == 'forecasts' else 'quantity'}", *rows]), kind)
 
 

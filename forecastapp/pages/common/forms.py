@@ -48,13 +48,13 @@ class YearStartField(forms.CharField):
 
     widget = forms.DateInput({"type": "date", "min": "1900-01-01", "max": "2199-12-31"}, "%Y-%m-%d")
 
-    def __init__(self, required: bool) -> None:
+    def __init__(self, **options: Any) -> None:
         super().__init__(
-            required=required,
             max_length=10,
             label="First day of a fiscal year",
             help_text="Every year starts on that weekday, nearest to that date. For the Sunday nearest to 1 February, "
             "give 1 February 2026.",
+            **options,
         )
 
 

@@ -36,7 +36,8 @@ class ChoicesForm(forms.Form):
     sheet = _options("Sheet", {})
     grain = _options("Forecast by", {grain: grain.capitalize() for grain in PLAIN_GRAINS})
     calendar = _options("Calendar", CALENDARS)
-    year_start = YearStartField(required=False)
+    # As text: this form is sent on each change, and a date box changes with each digit of its year.
+    year_start = YearStartField(required=False, widget=forms.TextInput({"placeholder": "2026-02-01"}))
     period_dates = _options("The dates are", PERIOD_DATES)
     reason = _options("Reason", {})
     note = forms.CharField(required=False, max_length=2000)

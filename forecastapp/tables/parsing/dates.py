@@ -112,7 +112,7 @@ class Dates:
         if calendar.fiscal:
             self._check(
                 [label.span == "month" for label in self.labels],
-                f"{{}} is a calendar month, and this plan goes by {PATTERNS[calendar.fiscal.pattern]} periods. "
+                f"{{}} is a calendar month, and this plan has a {PATTERNS[calendar.fiscal.pattern]} calendar. "
                 f"Export the file by day, week or period. Write a period like {calendar.example}.",
             )
         allowed = {"day", calendar.grain} | ({Grain.MONTH} if calendar.grain == Grain.QUARTER else set())
@@ -149,8 +149,9 @@ class Dates:
 def _last_day(label: Label, fiscal: FiscalPeriods | None) -> date:
     if label.span in ("day", "week"):
         return label.day + timedelta(6 * (label.span == "week"))
-    if fiscal and label.span != "month" and fiscal.first_day(last := fiscal.period_of(label.day)) == label.day:
-        while label.span == "quarter" and fiscal.quarter(last + 1) == fiscal.quarter(last):
+    if fiscal and label.span in ("period", "fiscal quarter"):
+        last = fiscal.period_of(label.day)
+        while label.span != "period" and fiscal.quarter(last + 1) == fiscal.quarter(last):
             last += 1
         return fiscal.first_day(last + 1) - timedelta(1)
     return MONTHS.last_day(MONTHS.period_of(label.day) + 2 * (label.span == "quarter"))

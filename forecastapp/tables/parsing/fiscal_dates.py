@@ -31,8 +31,8 @@ def recognise_calendar(dates: Dates) -> FiscalPeriods | None:
         f"The dates are four or five weeks apart, and are read as the {'last' if _end_periods(dates) else 'first'} "
         f"days of the periods of a {PATTERNS[fiscal.pattern]} calendar. "
         + ("They do not show in which period the year starts. " * is_open)
-        + f"It is assumed that {fiscal.describe_year(last)}. If that is wrong, give your own calendar and the first "
-        f"day of a fiscal year in place of these ({_options(fiscal)})."
+        + f"It is assumed that {fiscal.describe_year(last)}. If that is wrong, give the calendar and the first "
+        f"day of a fiscal year yourself ({_options(fiscal)})."
     )
     return fiscal
 
@@ -41,7 +41,7 @@ def check_calendar(dates: Dates, calendar: Calendar) -> None:
     """Refuse rows that each stand for a whole period of another calendar: two could fall in one period here."""
     if calendar.fiscal:
         _check_in_fiscal_periods(dates, calendar, PATTERNS[calendar.fiscal.pattern])
-    elif _are_periods_apart(dates, FEWEST_DATES):
+    elif _are_periods_apart(dates, FEWEST_DATES if calendar.is_weekly else 2):
         _check_in_plain_periods(dates, calendar)
 
 
@@ -50,7 +50,8 @@ def _check_in_plain_periods(dates: Dates, calendar: Calendar) -> None:
     table.reading.offer("period_dates")
     months = [MONTHS.period_of(day) for day in dates.days]
     # Deliveries can come every four weeks, and months can be dated by their first Monday.
-    if calendar.is_weekly or (not fitting and months == list(range(months[0], months[-1] + 1))):
+    could_be_months = not fitting and months == list(range(months[0], months[-1] + 1))
+    if calendar.is_weekly or could_be_months or len(months) < FEWEST_DATES:
         table.reading.warn(
             f"The dates are four or five weeks apart, and each row goes whole into the {calendar.grain} that holds its "
             "date. If the rows are fiscal periods, import them into a new plan with that calendar."

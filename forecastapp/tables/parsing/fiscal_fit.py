@@ -13,7 +13,7 @@ def calendars_starting_on(days: list[date], first: date, last: date) -> list[Fis
     """All that fit, the likeliest first. `first` and `last` are days in the file's first and last period."""
     fitting = [
         fiscal
-        for year_start in _year_starts(days[0])
+        for year_start in _year_starts(days[-1])
         for fiscal in (FiscalPeriods(pattern, year_start) for pattern in PATTERNS)
         if all(fiscal.first_day(fiscal.period_of(day)) == day for day in days)
     ]
@@ -21,9 +21,9 @@ def calendars_starting_on(days: list[date], first: date, last: date) -> list[Fis
 
 
 def _year_starts(near: date) -> Iterator[date]:
-    """Each month and day, in the first year from then on in which it falls on the same weekday."""
+    """Each month and day, in the latest year up to then in which it falls on the same weekday."""
     for aim in (date(2023, 1, 1) + timedelta(days) for days in range(365)):
-        years = (aim.replace(year=year) for year in count(near.year))
+        years = (aim.replace(year=year) for year in count(near.year, -1))
         yield next(day for day in years if day.weekday() == near.weekday())
 
 

@@ -17,7 +17,7 @@ LONGEST_LABEL = 48
 
 
 class Label(NamedTuple):
-    span: str  # day, week, month, quarter, or period of a fiscal calendar
+    span: str  # day, week, month or quarter; with a fiscal calendar, also period or fiscal quarter
     day: date  # its first
 
 
@@ -170,7 +170,8 @@ def _in_fiscal_periods(span: str, year: int, index: int, fiscal: FiscalPeriods) 
         day = first + timedelta(weeks=index - 1)
         return Label(span, day) if first <= day < following else None
     if span == "quarter":
-        return Label(span, fiscal.first_day(fiscal.period_at(year, 3 * index - 2))) if 1 <= index <= 4 else None
+        first = fiscal.first_day(fiscal.period_at(year, 3 * index - 2))
+        return Label("fiscal quarter", first) if 1 <= index <= 4 else None
     return Label("period", fiscal.first_day(fiscal.period_at(year, index))) if 1 <= index <= fiscal.season else None
 
 

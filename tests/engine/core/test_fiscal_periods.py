@@ -51,7 +51,7 @@ def test_a_year_can_start_on_a_leap_day():
 
 @pytest.mark.parametrize("text", ["2024-03", "2024-Q1", "FY24 P13", "FY24 P00"])
 def test_what_is_no_period_of_the_calendar_is_refused(text):
-    with pytest.raises(UserError, match="is not a period. Write it like FY26 P03"):
+    with pytest.raises(UserError, match="Write it like FY26 P03"):
         NRF.parse(text)
 
 

@@ -31,7 +31,7 @@ def test_any_stretch_of_any_calendar_is_recognised(pattern, side):
 
 def test_a_53rd_week_shows_where_the_year_starts():
     content = dated(periods("454", RETAIL, 2022, 3)[4:-2])
-    assert "--calendar 454 --year-start 2026-02-01" in report(content) and "do not show" not in report(content)
+    assert "--calendar 454 --year-start 2015-02-01" in report(content) and "do not show" not in report(content)
 
 
 def test_the_note_says_what_was_assumed():
@@ -66,6 +66,10 @@ def test_dates_that_fit_no_calendar_are_refused():
     days = [date(2010, 1, 4) + timedelta(weeks=4 * each) for each in range(130)]
     with pytest.raises(UserError, match="Nor do they fit a 4-4-5 or 13-period fiscal calendar"):
         read(dated([(day, day) for day in days]))
+
+
+def test_two_dates_are_too_few_to_tell_so_they_are_warned_of():
+    assert "If the rows are fiscal periods" in report(dated(periods("445", MONDAY, 2024, 1)[:2]))
 
 
 def test_months_dated_by_their_first_monday_stay_months():
