@@ -32,10 +32,11 @@ def _doubts(fiscal: FiscalPeriods, first: date, last: date) -> tuple[int, ...]:
     start = fiscal.year_start
     (_, opening), (_, closing) = (fiscal.year_and_place(fiscal.period_of(day)) for day in (first, last))
     long_period = fiscal.period_at(fiscal.next_long_year(last), fiscal.season)
+    has_whole_years = (opening, closing) == (1, fiscal.season)
     return (
-        (opening, closing) != (1, fiscal.season),  # files often hold whole years
+        not has_whole_years,  # as files often have
         (fiscal.pattern, start.weekday(), start.month, start.day) != RETAIL,
-        fiscal.first_month != 1,
+        fiscal.first_month != 1 and not has_whole_years,
         opening != 1,
         long_period <= fiscal.period_of(last) + fiscal.season,  # forecast no extra week on a guess
         list(PATTERNS).index(fiscal.pattern),
