@@ -12,6 +12,7 @@ from forecastapp.catalog.snapshot import catalog_of
 from forecastapp.engine.core.arrays import Bools, Ints, window, zero_filled
 from forecastapp.engine.core.fiscal_periods import PATTERNS
 from forecastapp.engine.core.periods import DEFAULT_HORIZON, Calendar, Grain
+from forecastapp.engine.history import notes
 from forecastapp.errors import Ambiguous, Caution, UserError
 from forecastapp.exchange.placing import packings_of, place, record_units
 from forecastapp.exchange.sales_check import check_sales
@@ -102,22 +103,13 @@ def load(actor: Actor, plan: Plan, table: Table) -> list[str]:
             if standing_releases(plan).filter(origin=cycle.origin).exists()
             else f"The {cycle.title} cycle is not released. With these sales it moves on, unscored; adjustments stay."
         )
-    if returns := int((file.quantity < 0).sum()):
-        sentences.append(
-            f"Returns exceed sales in {counted(returns, 'cell')}: kept as given, and fitted as zero demand."
-        )
+    sentences += notes.of_returns(file.quantity, plan.calendar.season)
     return sentences + warnings(plan, sales)
 
 
 def warnings(plan: Plan, sales: Sales) -> list[str]:
-    calendar, found = plan.calendar, []
-    missing = sales.first + np.flatnonzero(sales.missing[: sales.through - sales.first + 1])
-    if len(missing):
-        named = ", ".join(calendar.title(period) for period in missing[:4]) + ("…" if len(missing) > 4 else "")
-        found.append(
-            f"No series has a row for {named}. That is taken as missing data, not as zero sales; "
-            "if nothing was sold, import a row with quantity 0."
-        )
+    calendar, missing = plan.calendar, sales.missing[: sales.through - sales.first + 1]
+    found = notes.of_empty_periods(sales.timeline(sales.through, calendar), missing)
     if sales.last > sales.through:
         found.append(f"Unfinished, so neither fitted nor scored: {calendar.span_title(sales.through + 1, sales.last)}.")
     return found

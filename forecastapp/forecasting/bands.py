@@ -6,35 +6,68 @@ import numpy as np
 
 from forecastapp.catalog import bundles, cache
 from forecastapp.engine.core.arrays import Floats, Ints, zero_filled
-from forecastapp.engine.core.demand import Demand, from_first_sale
+from forecastapp.engine.core.demand import from_first_sale
 from forecastapp.engine.judgment.combining import Stage
-from forecastapp.engine.statistical.top_down import group_interval
+from forecastapp.engine.statistical import group_intervals, intervals
 from forecastapp.forecasting.models import Run
 from forecastapp.forecasting.run_inputs import inputs_of_run
+from forecastapp.forecasting.runs import lessons_of
+
+TOGETHER_IN_A_LAUNCH = 0.9  # if its plan is wrong for one period, it is wrong for all
 
 
 def bands(run: Run, scopes: Sequence[Ints], in_value: bool = False) -> list[Floats]:
     """For each scope's rows, (2, horizon): the lower and upper bounds."""
 
-    def total(cells: Floats, rows: Ints) -> Floats:
-        unit = zero_filled(bundles.read(run.bundle_id, "price")[rows]) if in_value else np.ones(len(rows))
-        return unit @ zero_filled(cells[rows])
-
     def stage(name: str, rows: Ints) -> Floats:
-        return total(bundles.read(run.bundle_id, name), rows)
+        return _total(run, bundles.read(run.bundle_id, name), rows, in_value)
 
     keys = [("band", run.bundle_id, hash(rows.tobytes()), in_value) for rows in scopes]
     found = {key: cache.recall(key) for key in keys}
     groups = {key: rows for key, rows in zip(keys, scopes, strict=True) if found[key] is None and len(rows) > 1}
     if groups:
-        demand = inputs_of_run(run.plan, run).demand
-        totals = from_first_sale(np.array([total(demand.values, rows) for rows in groups.values()]))
-        baseline, system = (
-            np.array([stage(name, rows) for rows in groups.values()]) for name in (Stage.BASELINE, Stage.SYSTEM)
-        )
-        bounds = np.maximum(np.array(group_interval(Demand(totals, demand.season), baseline)) + system - baseline, 0.0)
+        bounds = _of_groups(run, list(groups.values()), in_value)
         found |= {key: cache.keep(key, bounds[:, place]) for place, key in enumerate(groups)}
     return [
         found[key] if len(rows) > 1 else np.array([stage("lower", rows), stage("upper", rows)])
         for key, rows in zip(keys, scopes, strict=True)
     ]
+
+
+def band_of_total(run: Run, rows: Ints, lags: slice, in_value: bool = False) -> tuple[float, float]:
+    """The bounds of the system forecast's sum over several periods."""
+    lower, upper = bands(run, [rows], in_value)[0][:, None, lags]
+    system = _total(run, bundles.read(run.bundle_id, Stage.SYSTEM), rows, in_value)[None, lags]
+    together, stored = np.full((1, 2), group_intervals.TOGETHER), bundles.names(run.bundle_id)
+    if "launches" in stored and (bundles.read(run.bundle_id, "launches")[rows] > 0).any(axis=1).all():
+        together[:] = TOGETHER_IN_A_LAUNCH
+    elif len(rows) == 1 and "together" in stored:
+        together = bundles.read(run.bundle_id, "together")[rows]
+    least, most = intervals.of_total(lower, system, upper, together)
+    return float(least[0]), float(most[0])
+
+
+def _total(run: Run, cells: Floats, rows: Ints, in_value: bool) -> Floats:
+    unit = zero_filled(bundles.read(run.bundle_id, "price")[rows]) if in_value else np.ones(len(rows))
+    return unit @ zero_filled(cells[rows])
+
+
+def _of_groups(run: Run, groups: list[Ints], in_value: bool) -> Floats:
+    """(2, groups, horizon)."""
+
+    def totals(cells: Floats) -> Floats:
+        return np.array([_total(run, cells, rows, in_value) for rows in groups])
+
+    def stage(name: str) -> Floats:
+        return totals(bundles.read(run.bundle_id, name))
+
+    demand, baseline, system = inputs_of_run(run.plan, run).demand, stage(Stage.BASELINE), stage(Stage.SYSTEM)
+    history = demand.like(from_first_sale(totals(demand.values)))
+    lower, upper = group_intervals.group_interval(history, baseline, float(lessons_of(run)["working_days"][0]))
+    margins = np.array([baseline - lower, upper - baseline])
+    if "baseline_upper" in bundles.names(run.bundle_id):
+        # What the layers have added to the series' own margins, as for a launch, is not in the group's history.
+        for margin, bound in zip(margins, ("lower", "upper"), strict=True):
+            now, before = np.abs(stage(bound) - system), np.abs(stage(f"baseline_{bound}") - baseline)
+            margin[:] = np.hypot(margin, np.maximum(now - before, 0.0))
+    return np.array([np.maximum(system - margins[0], 0.0), system + margins[1]])

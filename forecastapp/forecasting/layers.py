@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from forecastapp.engine.core.arrays import Arrays, Floats, zero_filled
-from forecastapp.engine.core.demand import Demand, from_first_sale
+from forecastapp.engine.core.arrays import Arrays, Floats, group_totals, ratio, zero_filled
+from forecastapp.engine.core.demand import from_first_sale
 from forecastapp.engine.judgment.combining import LAYERS, Stage
 from forecastapp.engine.statistical import forecast as engine
 from forecastapp.engine.statistical.assignment import Assignment, Choice
@@ -11,6 +11,10 @@ from forecastapp.forecasting.run_inputs import Inputs
 
 BOUNDS = ("lower", "upper")
 ADDED = (*LAYERS, "on_order", "ended", "launch_planned", "planned_ahead", *(f"baseline_{bound}" for bound in BOUNDS))
+
+# A launch plan is a guess: nine in ten are taken to sell from half of it to twice as much.
+LAUNCH_MARGINS = (0.5, 1.0)
+HOLIDAY_MARGIN = 0.3  # of its effect
 
 
 def without_layers(arrays: Arrays) -> Arrays:
@@ -29,7 +33,7 @@ def with_layers(inputs: Inputs, arrays: Arrays, lessons: Arrays) -> Arrays:
             added[name], system = forecast - system, forecast
 
     def refit(histories: Floats) -> Floats:
-        demand = Demand(from_first_sale(histories), season)
+        demand = inputs.demand.like(from_first_sale(histories))
         return engine.forecast(demand, inputs.horizon, lessons, Assignment.of(Choice(), len(demand))).point
 
     forecast = system.copy()
@@ -58,9 +62,34 @@ def with_layers(inputs: Inputs, arrays: Arrays, lessons: Arrays) -> Arrays:
         add("orders", np.where(ended, added["on_order"], forecast))
     if added:
         added |= {f"baseline_{bound}": arrays[bound] for bound in BOUNDS}
-        added |= {"lower": np.clip(arrays["lower"] + system - baseline, 0, system)}
-        added |= {"upper": np.maximum(arrays["upper"] + system - baseline, system)}
+        below, above = _margins(inputs, arrays, added, system)
+        added |= {"lower": np.clip(system - below, 0, system), "upper": system + np.maximum(above, 0.0)}
     if ended.any():
         added |= {"ended": ended, "upper": np.where(ended, system, (arrays | added)["upper"])}
         added |= {f"baseline_{bound}": arrays[bound] for bound in BOUNDS}
     return arrays | added | {Stage.SYSTEM: system, "launch_planned": planned, "planned_ahead": planned_ahead}
+
+
+def _margins(inputs: Inputs, arrays: Arrays, added: Arrays, system: Floats) -> Floats:
+    """(2, series, horizon): how far the interval reaches below and above the system forecast.
+
+    What a series gets from a launch plan, an older SKU or a holiday is not in its own history's noise.
+    """
+    baseline, links = arrays[Stage.BASELINE], inputs.history.successions
+    margins = np.array([baseline - arrays["lower"], arrays["upper"] - baseline])
+    if "succession" in added:
+        share = links.share[:, None]
+        passed, theirs = (
+            group_totals(share * baseline[links.old], links.new, len(baseline)),
+            [group_totals(share * each[links.old], links.new, len(baseline)) for each in margins],
+        )
+        relative = np.minimum(
+            [ratio(each, passed, guess) for each, guess in zip(theirs, LAUNCH_MARGINS, strict=True)], 2.0
+        )
+        margins = np.hypot(margins, relative * np.maximum(added["succession"], 0.0))
+    if "holidays" in added:
+        margins = np.hypot(margins, HOLIDAY_MARGIN * added["holidays"])
+    for launch in inputs.history.launches:
+        planned = launch.weight(inputs.demand.periods, inputs.demand.season) * system[launch.rows]
+        margins[:, launch.rows] = np.hypot(margins[:, launch.rows], np.multiply.outer(LAUNCH_MARGINS, planned))
+    return margins

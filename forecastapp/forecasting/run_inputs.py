@@ -21,7 +21,7 @@ from forecastapp.engine.statistical.assignment import Assignment, Choice
 from forecastapp.forecasting.class_overrides import marked
 from forecastapp.forecasting.method_settings import Setting, assign, settings_of
 from forecastapp.forecasting.models import Run
-from forecastapp.history.cleaned import History, history_of
+from forecastapp.history.cleaned import EDITION, FIRST_EDITION, History, history_of
 from forecastapp.history.sales import Sales
 
 Value = TypeVar("Value")
@@ -35,6 +35,7 @@ class Basis(NamedTuple):
     as_of: int  # the log entry of the latest correction, event or the like
     cleaning: dict[str, Any]
     strategies: bool
+    edition: int = FIRST_EDITION
 
     @classmethod
     def of(cls, plan: Plan) -> "Basis":
@@ -44,6 +45,7 @@ class Basis(NamedTuple):
             latest_input(plan),
             plan.cleaning,
             plan.apply_strategies,
+            EDITION,
         )
 
 
@@ -80,7 +82,9 @@ class Inputs:
     @cached_property
     def sold(self) -> Demand:
         def prepare() -> Demand:
-            demand = to_demand(padded(self.sales.to_fit(self.origin), self.series), self.plan.calendar.season)
+            calendar = self.plan.calendar
+            timeline = self.sales.timeline(self.origin, calendar) if self.basis.edition > FIRST_EDITION else None
+            demand = to_demand(padded(self.sales.to_fit(self.origin), self.series), calendar.season, timeline)
             demand.values[self.removed] = np.nan
             return self._in_groups(demand)
 
@@ -89,7 +93,8 @@ class Inputs:
     @cached_property
     def history(self) -> History:
         def prepare() -> History:
-            return history_of(self.plan, self.sales, self.sold, self.horizon, self.basis.as_of, self.rules)
+            basis = self.basis
+            return history_of(self.plan, self.sales, self.sold, self.horizon, basis.as_of, self.rules, basis.edition)
 
         return self._shared("history", prepare, self.horizon, self.basis.as_of, self.rules)
 
@@ -103,7 +108,7 @@ class Inputs:
 
         def prepare() -> Demand:
             is_same = np.array_equal(self.cleaning.values, self.sold.values, equal_nan=True)
-            return self.sold if is_same else self._in_groups(self.cleaning.demand())
+            return self.sold if is_same and not self.cleaning.kept.any() else self._in_groups(self.cleaning.demand())
 
         return self._shared("demand", prepare, self.basis.as_of, self.rules)
 
@@ -142,9 +147,8 @@ class Inputs:
         return demand.in_groups(self.catalog.hierarchy.products.leaf_parents[: len(demand)])
 
     def _shared(self, name: str, compute: Callable[[], Value], *more: object) -> Value:
-        return cache.remember(
-            (name, self.sales.version.bundle_id, self.origin, self.series, self.plan.catalog_stamp, *more), compute
-        )
+        known = self.sales.version.bundle_id, self.origin, self.series, self.plan.catalog_stamp
+        return cache.remember((name, *known, self.plan.calendar, self.basis.edition, *more), compute)
 
 
 def inputs_of_run(plan: Plan, run: Run) -> Inputs:
@@ -154,6 +158,7 @@ def inputs_of_run(plan: Plan, run: Run) -> Inputs:
 def inputs_digest(plan: Plan, sales: Sales) -> str:
     """Changes whenever a new run would give other numbers."""
     inputs = [sales.version.id, str(plan.catalog_stamp), plan.horizon, plan.class_thresholds, Basis.of(plan)]
+    inputs += [plan.pattern, str(plan.year_start)] if plan.pattern else []
     return hashlib.sha256(json.dumps(inputs, sort_keys=True).encode()).hexdigest()
 
 

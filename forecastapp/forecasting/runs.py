@@ -26,7 +26,7 @@ def chunks_of(inputs: Inputs) -> list[slice]:
 
 def lessons_of(run: Run) -> Arrays:
     names = [name for name in bundles.names(run.bundle_id) if name.startswith(LESSON)]
-    return {name.removeprefix(LESSON): bundles.read(run.bundle_id, name) for name in names}
+    return engine.brought_up_to_date({name.removeprefix(LESSON): bundles.read(run.bundle_id, name) for name in names})
 
 
 def learn(inputs: Inputs) -> Arrays:
@@ -51,7 +51,8 @@ def joined(inputs: Inputs, lessons: Arrays, chunks: list[Arrays]) -> Arrays:
     arrays = {name: np.concatenate([chunk[name] for chunk in chunks]) for name in chunks[0]}
     if (inputs.assignment.pools >= 0).any():
         methods = arrays["method"].astype(str).astype(object)
-        own = engine.Forecast(arrays[Stage.BASELINE], arrays["lower"], arrays["upper"], methods, arrays["fell_back"])
+        bounds = arrays["lower"], arrays["upper"]
+        own = engine.Forecast(arrays[Stage.BASELINE], *bounds, methods, arrays["fell_back"], arrays["together"])
         arrays |= _stored(from_above(inputs.demand, own, inputs.assignment))
     return _completed(inputs, arrays, lessons) | {LESSON + name: values for name, values in lessons.items()}
 
@@ -105,6 +106,7 @@ def _stored(result: engine.Forecast) -> Arrays:
         "upper": result.upper,
         "method": result.method.astype("S"),
         "fell_back": result.fell_back,
+        "together": result.together,
     }
 
 

@@ -23,6 +23,10 @@ from forecastapp.history.models import Correction, Event, Holiday, Launch, Succe
 from forecastapp.history.orders import order_book
 from forecastapp.history.sales import Sales
 
+# A run stores the edition of the engine that made it, so that its history is drawn again as it saw it.
+# The first knew nothing of the calendar or of reversals, and took orders as demand only in a shortage.
+FIRST_EDITION, EDITION = 1, 2
+
 
 @dataclass(frozen=True)
 class History:
@@ -38,7 +42,9 @@ class History:
         return self.cleaning.nbytes
 
 
-def history_of(plan: Plan, sales: Sales, sold: Demand, horizon: int, as_of: int, rules: cleaning.Rules) -> History:
+def history_of(
+    plan: Plan, sales: Sales, sold: Demand, horizon: int, as_of: int, rules: cleaning.Rules, edition: int
+) -> History:
     catalog, series, origin = catalog_of(plan), len(sold), sales.first + sold.periods - 1
     edges = plan.calendar.edges(sales.first, sold.periods + horizon)
 
@@ -47,6 +53,11 @@ def history_of(plan: Plan, sales: Sales, sold: Demand, horizon: int, as_of: int,
 
     corrections = list(_corrections(plan, sales, sold, as_of))
     result = cleaning.Cleaning.start(sold, corrections)
+    ordered, fill_rate = (_extra(sales, name, sold) for name in ("ordered", "fill_rate"))
+    if edition > FIRST_EDITION:
+        result.net_reversals(padded(sales.to_fit(origin), series))
+        if sales.extra("ordered") is not None:
+            result.take_orders(ordered)
     # A backtest sees no later snapshot. A live run sees all, as today's was taken after its origin.
     if orders := order_book(plan, as_of, sales.first, origin if origin < sales.through else np.inf):
         orders.take_out_tagged(result)
@@ -60,7 +71,13 @@ def history_of(plan: Plan, sales: Sales, sold: Demand, horizon: int, as_of: int,
         result.take_out(launch.rows, fill, cleaning.Cause.PIPELINE_FILL)
     promotions = Promotions([as_promotion(catalog, each, series) for each in known(Event)], edges, sold)
     promotions.clean(result)
-    _fill_shortages(result, sales, corrections, rules)
+    short = cleaning.marked(corrections, "shortage", sold.values.shape)
+    if sales.extra("ordered") is not None or sales.extra("fill_rate") is not None:
+        filled = np.where(np.isnan(fill_rate), ratio(sold.values, ordered), fill_rate)
+        short |= filled < rules.shortage_below_percent / 100
+        if edition > FIRST_EDITION:
+            short &= ~(ordered > 0)
+    result.fill_shortages(short, ordered, fill_rate)
     effects = {}
     for each in known(Holiday):
         rows, days = catalog.hierarchy.rows(*each.scope), [date.fromisoformat(day).toordinal() for day in each.dates]
@@ -75,20 +92,9 @@ def history_of(plan: Plan, sales: Sales, sold: Demand, horizon: int, as_of: int,
     )
 
 
-def _fill_shortages(
-    result: cleaning.Cleaning, sales: Sales, corrections: list[cleaning.Correction], rules: cleaning.Rules
-) -> None:
-    sold = result.given.values
-
-    def given(name: str) -> Floats:
-        cells = sales.extra(name)
-        return np.broadcast_to(np.nan, sold.shape) if cells is None else padded(cells[:, : sold.shape[1]], len(sold))
-
-    ordered, fill_rate = given("ordered"), given("fill_rate")
-    short = cleaning.marked(corrections, "shortage", sold.shape)
-    if sales.extra("ordered") is not None or sales.extra("fill_rate") is not None:
-        short |= np.where(np.isnan(fill_rate), ratio(sold, ordered), fill_rate) < rules.shortage_below_percent / 100
-    result.fill_shortages(short, ordered, fill_rate)
+def _extra(sales: Sales, name: str, sold: Demand) -> Floats:
+    cells = sales.extra(name)
+    return np.broadcast_to(np.nan, sold.values.shape) if cells is None else padded(cells[:, : sold.periods], len(sold))
 
 
 def _corrections(plan: Plan, sales: Sales, sold: Demand, as_of: int) -> Iterator[cleaning.Correction]:

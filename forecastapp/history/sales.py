@@ -11,6 +11,8 @@ from forecastapp.catalog.models import Plan
 from forecastapp.catalog.snapshot import Catalog
 from forecastapp.engine.core import demand
 from forecastapp.engine.core.arrays import Arrays, Bools, Floats, Ints, padded, ratio, window, zero_filled
+from forecastapp.engine.core.periods import Calendar
+from forecastapp.engine.core.timeline import Timeline
 from forecastapp.errors import UserError
 from forecastapp.history.models import CurrentSales, SalesVersion
 
@@ -51,7 +53,12 @@ class Sales:
 
     @property
     def missing(self) -> Bools:
-        return cache.remember(("missing", self.version.bundle_id), lambda: demand.missing_periods(self.quantity))
+        key = "missing", self.version.bundle_id, self.through
+        return cache.remember(key, lambda: demand.missing_periods(self.quantity, self.timeline(self.through)))
+
+    def timeline(self, origin: int, calendar: Calendar | None = None) -> Timeline:
+        """With the closures that were known at that origin."""
+        return demand.timeline_of(self.until(origin), calendar or self.version.plan.calendar, self.first)
 
     @property
     def first_sale(self) -> Ints:
@@ -91,7 +98,8 @@ class Sales:
         closed = self.through - self.first + 1
 
         def read() -> Floats:
-            return demand.actuals(padded(window(self.quantity[:, :closed], first - self.first, count), series))
+            cells = zero_filled(padded(window(self.quantity, first - self.first, count), series))
+            return cells + window(np.where(self.missing[None, :closed], np.nan, 0.0), first - self.first, count)
 
         return cache.remember(("actuals", self.version.bundle_id, closed, first, count, series), read)
 

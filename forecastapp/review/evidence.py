@@ -6,12 +6,16 @@ from functools import cached_property
 import numpy as np
 
 from forecastapp.catalog import bundles
-from forecastapp.engine.core.arrays import Floats, padded, window, zero_filled
+from forecastapp.engine.core.arrays import Floats, padded, ratio, window, zero_filled
+from forecastapp.engine.history.cleaning import batches
+from forecastapp.engine.history.outliers import UsualSales
 from forecastapp.engine.history.signals import ERRORS_KEPT
 from forecastapp.engine.judgment.combining import Stage
 from forecastapp.forecasting import cycles
 from forecastapp.forecasting.run_inputs import Inputs, inputs_of_run
 from forecastapp.judgment.stages import Stages
+
+DOUBT_LEFT = 0.7
 
 
 @dataclass(frozen=True)
@@ -86,6 +90,24 @@ class Evidence:
         """Half the width of the interval, over the quarter ahead; the forecast itself where that is less."""
         half = (self.ahead("upper") - self.ahead("lower")) / 2
         return np.where(half > 0, np.minimum(half, self.ahead(Stage.SYSTEM)), self.ahead(Stage.SYSTEM))
+
+    @cached_property
+    def shift_missed(self) -> Floats:
+        """The share of a level shift that the quarter's baseline does not hold; 1 where there is no shift."""
+        missed, demand = np.ones(len(self["active"])), self.inputs.demand
+        for rows in batches(np.flatnonzero(self["shift_score"] >= self.limits.shift_deviations)):
+            usual = UsualSales(demand.take(rows))
+            past, ahead = np.hsplit(usual.season_of(demand.periods + self.quarter), [demand.periods])
+            is_since = np.arange(demand.periods) >= demand.periods - self["shift_periods"][rows, None]
+            level = ratio(zero_filled(usual.demand.values * is_since).sum(axis=1), (past * is_since).sum(axis=1))
+            said = ratio(self.ahead(Stage.BASELINE)[rows], ahead.sum(axis=1))
+            missed[rows] = np.fmin(ratio(np.abs(said - level), np.abs(self["shift"][rows])), 1.0)
+        return missed
+
+    @property
+    def shift_at_stake(self) -> Floats:
+        """What the baseline misses, or the doubt that the shift will last, which fades with each period."""
+        return np.fmax(self.shift_missed, np.minimum(DOUBT_LEFT ** (self["shift_periods"] - 2), 1.0))
 
     @cached_property
     def previous_baseline(self) -> Floats:

@@ -80,10 +80,14 @@ def _of_series(seen: Evidence, kind: str, found: Found, wanted: Bools) -> Iterat
     if found.statistical:
         is_worth_it &= size >= seen["noise"] * limits.least_deviations
     rows = np.flatnonzero(found.where & wanted & is_worth_it & (size > 0))
-    marks, *facts = (np.broadcast_to(each, size.shape)[rows].tolist() for each in (found.mark, *found.facts))
-    for row, mark, *own in zip(rows.tolist(), marks, *facts, strict=True):
+    columns = (
+        np.broadcast_to(each, size.shape)[rows].tolist() for each in (found.part_at_stake, found.mark, *found.facts)
+    )
+    for row, part, mark, *own in zip(rows.tolist(), *columns, strict=True):
         scope = seen.inputs.catalog.series_nodes(row)
-        yield _flag(seen, kind, FoundInScope(scope, found.units[row], own, mark), price[row], row)
+        flag = _flag(seen, kind, FoundInScope(scope, found.units[row], own, mark), price[row], row)
+        flag.at_stake *= part
+        yield flag
 
 
 def _of_scope(seen: Evidence, kind: str, found: FoundInScope) -> Flag:

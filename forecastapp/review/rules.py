@@ -12,6 +12,7 @@ from forecastapp.engine.core.arrays import Bools, Floats, mean, padded, ratio, w
 from forecastapp.engine.history.classes import END_OF_LIFE, INTRODUCTION
 from forecastapp.engine.history.outliers import LATEST_PERIODS
 from forecastapp.engine.history.portfolio import LOW_AND_ERRATIC
+from forecastapp.engine.history.rhythm import rhythm_of
 from forecastapp.engine.judgment.combining import Stage
 from forecastapp.engine.scoring.measures import tracking_signal
 from forecastapp.figures import counted, percent, quantity
@@ -22,6 +23,7 @@ from forecastapp.review.entered import Entered, stranded
 from forecastapp.review.evidence import Evidence
 
 SILENCE_BY_CHANCE = 0.012
+FOLLOWED = 0.2  # of a shift: the most that the forecast may miss
 LAUNCH_MISS, STRANDED = "launch_miss", "reaches_nothing"
 FELL_BACK, NEW_PRODUCT, COUNTED_TWICE, OVERRULED = "fell_back", "new_product", "counted_twice", "overruled"
 
@@ -34,6 +36,7 @@ class Found(NamedTuple):
     facts: Sequence[ArrayLike] = ()
     mark: ArrayLike = 0
     statistical: bool = True  # so it must stand out from the series' own noise
+    part_at_stake: ArrayLike = 1.0  # of `units`: less where the forecast has already dealt with it
 
 
 class FoundInScope(NamedTuple):
@@ -52,7 +55,18 @@ def _outlier(seen: Evidence) -> Found:
 def _level_shift(seen: Evidence) -> Found:
     where = (seen["shift_score"] >= seen.limits.shift_deviations) & ~_stopped(seen).where
     since = seen.cycle.origin + 1 - seen["shift_periods"]
-    return Found(where, seen["shift"] * seen.quarter, (since, seen["shift_from"] + seen["shift"], seen["shift_from"]))
+    facts = since, seen["shift_from"] + seen["shift"], seen["shift_from"], seen.shift_missed < FOLLOWED
+    return Found(where, seen["shift"] * seen.quarter, facts, part_at_stake=seen.shift_at_stake)
+
+
+def _order_due(seen: Evidence) -> Found:
+    demand = seen.inputs.demand
+    found = rhythm_of(demand)
+    lag = found.latest + found.gap - demand.periods
+    is_ahead = (found.gap > 0) & (lag >= 0) & (lag < min(seen.cycle.horizon, demand.season))
+    said = seen[Stage.JUDGMENT][np.arange(len(lag)), np.where(is_ahead, lag, 0)]
+    short, due = found.usual + found.excess - said, seen.cycle.origin + 1 + lag
+    return Found(is_ahead & (short > found.excess / 2), short, (found.excess, found.gap, due, said), due, False)
 
 
 def _large_error(seen: Evidence) -> Found:
@@ -82,14 +96,14 @@ def _tracking(seen: Evidence) -> Found:
     count = (lately * signal[:, None] > 0).sum(axis=1)
     # Over a week's long quarter any bias would pass the floor, so it must also be large in one period.
     where &= (count >= 4) & (seen["outlier"] == 0) & (np.abs(mean(lately)) >= seen["noise"])
-    return Found(
-        where, mean(lately) * seen.quarter, (signal, count, (~np.isnan(lately)).sum(axis=1), np.abs(mean(lately)))
-    )
+    facts = signal, count, (~np.isnan(lately)).sum(axis=1), np.abs(mean(lately))
+    return Found(where, mean(lately) * seen.quarter, facts, part_at_stake=seen.shift_at_stake)
 
 
 def _changed(seen: Evidence) -> Found:
     now, then = seen.ahead(Stage.BASELINE), seen.previous_baseline
-    return Found(_differs(seen, now, then, seen.limits.change_percent), now - then, (now, then), seen.cycle.origin)
+    where = _differs(seen, now, then, seen.limits.change_percent)
+    return Found(where, now - then, (now, then), seen.cycle.origin, part_at_stake=seen.shift_at_stake)
 
 
 def _out_of_line(seen: Evidence) -> Found:
@@ -97,9 +111,8 @@ def _out_of_line(seen: Evidence) -> Found:
     count = min(demand.season, seen.cycle.horizon)
     now, then = seen[Stage.BASELINE][:, :count].sum(axis=1), demand.last(demand.season)[:, :count].sum(axis=1)
     where = _differs(seen, now, then, seen.limits.last_year_percent) & (seen["silent"] < LATEST_PERIODS)
-    return Found(
-        where & (demand.length >= 1.5 * demand.season), (now - then) * seen.quarter / count, (now, then, count)
-    )
+    where &= demand.length >= 1.5 * demand.season
+    return Found(where, (now - then) * seen.quarter / count, (now, then, count), part_at_stake=seen.shift_at_stake)
 
 
 def _differs(seen: Evidence, now: Floats, then: Floats, limit_percent: float) -> Bools:
@@ -197,9 +210,9 @@ RULES = {
     "level_shift": Rule(
         "Level shift",
         _level_shift,
-        lambda plan, since, now, then: (
+        lambda plan, since, now, then, is_followed=False: (
             f"Since {_in(plan, since)} it sells about {quantity(now)} a {plan.grain}, season aside, where "
-            f"{quantity(then)} was to be expected."
+            f"{quantity(then)} was to be expected.{' The forecast has followed.' if is_followed else ''}"
         ),
     ),
     "outlier": Rule(
@@ -229,6 +242,14 @@ RULES = {
         _stopped,
         lambda plan, last, rate: (
             f"Nothing has sold since {_in(plan, last)}. Until then it sold about {quantity(rate)} a {plan.grain}."
+        ),
+    ),
+    "order_due": Rule(
+        "Large order due",
+        _order_due,
+        lambda plan, excess, gap, due, said: (
+            f"About {quantity(excess)} extra has come every {counted(gap, plan.grain)}. The next is due in "
+            f"{_in(plan, due)}, where the forecast is {quantity(said)}."
         ),
     ),
     "changed": Rule(

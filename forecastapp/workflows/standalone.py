@@ -1,14 +1,16 @@
 """Forecasting a sales file with no plan and no database."""
 
 import os
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from datetime import date
 
 import numpy as np
 import pandas as pd
 
-from forecastapp.engine.core.demand import Demand, timeline_of, to_demand, without_first
+from forecastapp.engine.core.demand import Demand, missing_periods, timeline_of, to_demand, without_first
+from forecastapp.engine.history import notes
+from forecastapp.engine.history.cleaning import known_orders
 from forecastapp.engine.history.reversals import netted
 from forecastapp.engine.statistical import forecast as engine
 from forecastapp.engine.statistical.assignment import Assignment, Choice
@@ -19,14 +21,13 @@ from forecastapp.tables.writers.frames import long_frames
 SERIES_A_CHUNK = 1000
 
 
-def forecast_file(file: SalesFile, horizon: int, method: str, today: date) -> Iterator[pd.DataFrame]:
+def forecast_file(
+    file: SalesFile, horizon: int, method: str, today: date, note: Callable[[str], None] = lambda sentence: None
+) -> Iterator[pd.DataFrame]:
     calendar, origin = file.calendar, file.last_complete(today)
     if origin < file.first:
         raise UserError(f"The file has no complete {calendar.grain} to forecast from. Add earlier sales.")
-    sales = file.quantity[:, : origin - file.first + 1]
-    timeline = timeline_of(sales, calendar, file.first)
-    sales = netted(without_first(sales) if file.starts_late else sales, calendar.season)
-    demand = to_demand(sales, calendar.season, timeline)
+    demand = _demand(file, origin - file.first + 1, note)
     _, groups = np.unique(["/".join(sku.groups).casefold() for sku in file.skus], return_inverse=True)
     result = forecast_demand(demand.in_groups(groups[file.series_sku]), horizon, method)
     keys = {
@@ -41,6 +42,20 @@ def forecast_file(file: SalesFile, horizon: int, method: str, today: date) -> It
         "method": result.method,
     }
     return long_frames(keys, periods, columns)
+
+
+def _demand(file: SalesFile, periods: int, note: Callable[[str], None]) -> Demand:
+    sales, season = file.quantity[:, :periods], file.calendar.season
+    timeline = timeline_of(sales, file.calendar, file.first)
+    for sentence in notes.of_returns(sales, season) + notes.of_empty_periods(
+        timeline, missing_periods(sales, timeline)
+    ):
+        note(sentence)
+    if "ordered" in file.extras:
+        ordered = known_orders(file.extras["ordered"][:, :periods])
+        sales = np.where(np.isnan(ordered), sales, ordered)
+        note("Where the file says what was ordered, that is taken as the demand.")
+    return to_demand(netted(without_first(sales) if file.starts_late else sales, season), season, timeline)
 
 
 def forecast_demand(demand: Demand, horizon: int, method: str) -> engine.Forecast:

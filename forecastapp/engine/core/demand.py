@@ -69,7 +69,7 @@ class Demand:
     def in_groups(self, groups: Ints) -> "Demand":
         _, place = np.unique(groups, return_inverse=True)
         own = zero_filled(self.values)
-        own *= _voices(own.max(axis=1, initial=0.0), place)[:, None]
+        own *= _voices(own, place)[:, None]
         totals = group_totals(own, place, place.max(initial=0) + 1)
         peers = totals[place]
         peers -= own
@@ -82,8 +82,9 @@ class Demand:
         return self.like(from_first_sale(group_totals(self.values, place, count)))
 
 
-def _voices(peak: Floats, place: Ints) -> Floats:
+def _voices(values: Floats, place: Ints) -> Floats:
     """What each series is scaled by, so that none can outweigh the rest of its group."""
+    peak = np.fmax.reduce(values, axis=1, initial=0.0)
     typical = pd.Series(np.where(peak > 0, peak, np.nan)).groupby(place).transform("quantile", 0.5, "lower").to_numpy()
     return np.fmin(ratio(LOUDEST_PEER * typical, peak), 1.0)
 
@@ -97,14 +98,10 @@ def without_first(sales: Floats) -> Floats:
     return np.where(np.arange(sales.shape[1]) == 0, np.nan, sales) if (sales[:, 1:] > 0).any() else sales
 
 
-def missing_periods(sales: Floats) -> Bools:
-    """Periods that are absent for every series are missing data, not a time without sales."""
-    return np.asarray(np.isnan(sales).all(axis=0))
-
-
-def actuals(sales: Floats) -> Floats:
-    """Sales as they are scored: an absent cell is zero, unless its whole period is missing."""
-    return np.where(missing_periods(sales), np.nan, zero_filled(sales))
+def missing_periods(sales: Floats, timeline: Timeline | None = None) -> Bools:
+    """Periods that are absent for every series are missing data, not a time without sales, unless they are closures."""
+    is_absent = np.asarray(np.isnan(sales).all(axis=0))
+    return is_absent & ~timeline.is_closed(len(is_absent)) if timeline else is_absent
 
 
 def timeline_of(sales: Floats, calendar: Calendar, first: int) -> Timeline:
@@ -114,8 +111,7 @@ def timeline_of(sales: Floats, calendar: Calendar, first: int) -> Timeline:
 
 def to_demand(sales: Floats, season: int, timeline: Timeline | None = None) -> Demand:
     """Net returns count as zero, a series starts at its first sale, and missing periods are estimated."""
-    values, missing = np.fmax(sales, 0.0), missing_periods(sales)
-    missing[list(timeline.closed if timeline else ())] = False
+    values, missing = np.fmax(sales, 0.0), missing_periods(sales, timeline)
     started = np.maximum.accumulate(values > 0, axis=1)
     values[~started] = np.nan
     for column in np.flatnonzero(missing).tolist():

@@ -1,5 +1,7 @@
 """Taking the calendar out of demand, and putting it back into a forecast."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from forecastapp.engine.core.arrays import Bools, Floats, Ints
@@ -8,22 +10,38 @@ from forecastapp.engine.core.demand import Demand
 
 def evened(demand: Demand) -> Demand:
     """As if all periods were equally long, the business never closed, and no year had a week 53."""
-    timeline, periods = demand.timeline, demand.periods
-    if timeline is None:
+    if demand.timeline is None:
         return demand
-    lengths, is_extra = timeline.lengths(periods), timeline.is_extra(periods)
-    closed = np.isin(np.arange(periods), timeline.closed)
+    lengths, counted = demand.timeline.lengths(demand.periods), even_columns(demand)
+    extra = np.setdiff1d(np.arange(1, demand.periods), counted)
 
     def even(cells: Floats) -> Floats:
-        cells = filled(cells / lengths, closed[None], demand.season) if closed.any() else cells / lengths
-        for column in np.flatnonzero(is_extra[1:]).tolist():
-            # A series that first sold in week 53 must not lose that sale.
-            cells[:, column] = np.where(np.isnan(cells[:, column]), cells[:, column + 1], cells[:, column])
-        return cells[:, counted] if is_extra.any() else cells
+        cells = _without_closures(demand, cells / lengths)
+        # A series that first sold in week 53 must not lose that sale.
+        cells[:, extra - 1] = np.where(np.isnan(cells[:, extra - 1]), cells[:, extra], cells[:, extra - 1])
+        return cells if len(counted) == demand.periods else cells[:, counted]
 
-    counted = even_columns(demand)
     peers = None if demand.peers is None else even(demand.peers)
     return Demand(even(demand.values), demand.season, peers, None if demand.kept is None else demand.kept[:, counted])
+
+
+def opened(demand: Demand) -> Demand:
+    """As if the business never closed, but otherwise in its own calendar."""
+    return replace(demand, values=_without_closures(demand, demand.values))
+
+
+def stays_open(demand: Demand) -> Bools:
+    """(series,): a planner has overruled the closures of the last year."""
+    if demand.kept is None or demand.timeline is None:
+        return np.zeros(len(demand), dtype=bool)
+    latest = np.arange(demand.periods) >= demand.periods - demand.season
+    return np.asarray((demand.kept & demand.timeline.is_closed(demand.periods) & latest).any(axis=1))
+
+
+def _without_closures(demand: Demand, cells: Floats) -> Floats:
+    if demand.timeline is None or not demand.timeline.closed:
+        return cells
+    return filled(cells, demand.timeline.is_closed(demand.periods)[None], demand.season)
 
 
 def even_columns(demand: Demand) -> Ints:
@@ -40,11 +58,12 @@ def in_calendar(demand: Demand, forecast: Floats) -> Floats:
         return forecast
     count = demand.periods + forecast.shape[1]
     places = timeline.places(count)[ahead]
-    return forecast[:, places - places[0]] * (timeline.lengths(count) * timeline.open_share(count))[ahead]
+    is_open = np.where(stays_open(demand)[:, None], 1.0, timeline.open_share(count)[ahead])
+    return forecast[:, places - places[0]] * timeline.lengths(count)[ahead] * is_open
 
 
 def filled(values: Floats, closed: Bools, season: int) -> Floats:
-    """Each closed period takes the mean of the last few open ones: as many as are closed in a year, and at least two."""
+    """Each closed period takes the mean of the last few open ones: as many as a year has closed, and at least two."""
     closed = closed & ~np.isnan(values)
     is_open = ~closed & ~np.isnan(values)
     a_year = closed[:, -season:].sum(axis=1, keepdims=True)

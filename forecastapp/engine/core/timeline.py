@@ -1,6 +1,7 @@
 """Where a history lies in the calendar. Methods want years of equal periods, so the calendar is taken out for them."""
 
 from dataclasses import dataclass
+from datetime import date
 
 import numpy as np
 
@@ -22,7 +23,7 @@ class Timeline:
 
     def is_extra(self, count: int) -> Bools:
         """Week 53: one whose middle day comes after the year's first 52 × 7 days."""
-        if self.calendar.season != WEEKS:
+        if not self.calendar.is_weekly:
             return np.zeros(count, dtype=bool)
         middles = (self.calendar.middle_day(self.first + column) for column in range(count))
         return np.array([day.timetuple().tm_yday > 7 * WEEKS for day in middles], dtype=bool)
@@ -34,9 +35,18 @@ class Timeline:
 
     def lengths(self, count: int) -> Floats:
         """Against the mean period, where periods are four or five whole weeks. Other calendars' are all 1."""
-        season = self.calendar.season
-        days = np.diff(self.calendar.edges(self.first, max(count, season)))
-        return np.ones(count) if (days % 7).any() else days[:count] / (7 * WEEKS / season)
+        if not self.calendar.fiscal:
+            return np.ones(count)
+        return np.diff(self.calendar.edges(self.first, count)) / (7 * WEEKS / self.calendar.season)
+
+    def working_share(self, count: int) -> Floats:
+        """The share of each period's days that fall on Monday to Friday, against a whole week's."""
+        edges = self.calendar.edges(self.first, count)
+        days = (edges - date(1970, 1, 1).toordinal()).astype("datetime64[D]")
+        return np.busday_count(days[:-1], days[1:]) * 7 / (5 * np.diff(edges))
+
+    def is_closed(self, count: int) -> Bools:
+        return np.isin(np.arange(count), self.closed)
 
     def open_share(self, count: int) -> Floats:
         """How much of each period the business can be expected to be open."""
@@ -50,7 +60,7 @@ class Timeline:
         A closure is empty at the same time in each of the latest years, give or take a week.
         """
         season, places = self.calendar.season, self.places(len(is_empty))
-        slack = int(season == WEEKS)
+        slack = int(self.calendar.is_weekly)
         age = (places[-1:] - places) // season if len(places) else places
         seen = (age < YEARS_THAT_MAKE_A_CLOSURE) & ~self.is_extra(len(is_empty))
         empty = np.zeros((YEARS_THAT_MAKE_A_CLOSURE, season), dtype=bool)
@@ -60,7 +70,7 @@ class Timeline:
         closed = is_empty & yearly[places % season]
         # A business that often sells nothing repeats an empty period by chance.
         by_chance = (2 * slack + 1) * season * ratio((is_empty & ~closed).sum(), (~closed).sum(), 1.0) ** 2
-        if not closed.any() or by_chance > 0.25:
+        if not closed.any() or yearly.all() or by_chance > 0.25:
             return self
         share = (empty & yearly).mean(axis=0)
         return Timeline(self.calendar, self.first, tuple(np.flatnonzero(closed).tolist()), tuple(share.tolist()))

@@ -7,6 +7,7 @@ from numpy.typing import ArrayLike
 
 from forecastapp.engine.core.arrays import Floats, Ints, mean, ratio, zero_filled
 from forecastapp.engine.core.demand import Demand
+from forecastapp.engine.core.evening import evened, opened
 from forecastapp.engine.core.periods import Calendar, Grain
 from forecastapp.engine.history.seasonality import classical_indices, repeated, seasonal_line
 from forecastapp.engine.scoring.confidence import student
@@ -49,7 +50,7 @@ def matrix_cell(life_cycle: ArrayLike, variation: ArrayLike) -> Ints:
 def classify(demand: Demand, calendar: Calendar, origin: int, thresholds: Thresholds) -> Classes:
     """`demand` ends at the period `origin`."""
     trend, significant, noise = _trend_and_noise(
-        _as_months(demand, calendar, origin) if calendar.grain == Grain.WEEK else demand
+        _as_months(opened(demand), calendar, origin) if calendar.is_weekly else evened(demand)
     )
     trending = significant if thresholds.significant_trend_only else np.full(len(demand), True)
     months_a_period = 12 / demand.season

@@ -1,7 +1,7 @@
 """Cleaning history: a layer over demand that says what it changed and why. Sales are never overwritten."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from enum import IntEnum
 from typing import NamedTuple
 
@@ -10,6 +10,7 @@ import numpy as np
 from forecastapp.engine.core.arrays import Bools, Floats, Ints
 from forecastapp.engine.core.demand import Demand, from_first_sale
 from forecastapp.engine.history.outliers import UsualSales
+from forecastapp.engine.history.reversals import netted
 
 SERIES_A_BATCH = 2000
 
@@ -24,6 +25,8 @@ class Cause(IntEnum):
     HOLIDAY = 6
     TAGGED_ORDER = 7
     PIPELINE_FILL = 8
+    REVERSAL = 9
+    ORDERED = 10
 
 
 @dataclass(frozen=True)
@@ -72,7 +75,21 @@ class Cleaning:
 
     def usual(self, rows: Ints, ignored: Bools | None = None) -> UsualSales:
         peers = None if self.given.peers is None else self.given.peers[rows]
-        return UsualSales(Demand(self.values[rows], self.given.season, peers), ignored)
+        return UsualSales(Demand(self.values[rows], self.given.season, peers, timeline=self.given.timeline), ignored)
+
+    def net_reversals(self, sales: Floats) -> None:
+        """`sales` are as recorded. A pair is netted whole or not at all, so keeping either period keeps both."""
+        rows = np.flatnonzero((sales < 0).any(axis=1))
+        net = netted(sales[rows], self.given.season)
+        moved = ~np.isnan(net) & (net != sales[rows])
+        moved &= ~(moved & self.kept[rows]).any(axis=1, keepdims=True)
+        self.replace(rows, moved, np.maximum(net, 0.0), Cause.REVERSAL)
+
+    def take_orders(self, ordered: Floats) -> None:
+        """What was ordered is the demand, whenever it was shipped. Otherwise a late delivery would count twice."""
+        for rows in batches(np.flatnonzero((ordered > 0).any(axis=1))):
+            known = np.maximum(known_orders(ordered[rows]), 0.0)
+            self.replace(rows, ~np.isnan(known), known, Cause.ORDERED)
 
     def fill_shortages(self, short: Bools, ordered: Floats, fill_rate: Floats) -> None:
         """With what was ordered; else with sales over the fill rate; else with the usual, if that is more."""
@@ -98,7 +115,13 @@ class Cleaning:
 
     def demand(self) -> Demand:
         started = np.maximum.accumulate(self.values > 0, axis=1)
-        return Demand(from_first_sale(np.where(started, np.nan_to_num(self.values), np.nan)), self.given.season)
+        demand = self.given.like(from_first_sale(np.where(started, np.nan_to_num(self.values), np.nan)))
+        return replace(demand, kept=self.kept) if self.kept.any() else demand
+
+
+def known_orders(ordered: Floats) -> Floats:
+    """Zeros before a series' first order only mean that orders were not yet recorded."""
+    return from_first_sale(ordered)
 
 
 def marked(corrections: Sequence[Correction], kind: str, shape: tuple[int, ...]) -> Bools:

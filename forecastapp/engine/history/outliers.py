@@ -7,6 +7,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 from forecastapp.engine.core.arrays import Bools, Floats, mean, median, ratio, window, zero_filled
 from forecastapp.engine.core.demand import Demand
+from forecastapp.engine.core.evening import evened, opened
 from forecastapp.engine.history.seasonality import by_year, repeated
 from forecastapp.engine.statistical.profile import SPARSE_SHARE_OF_ZEROS, Profile
 
@@ -24,17 +25,28 @@ class UsualSales:
 
     def __init__(self, demand: Demand, ignored: Bools | None = None) -> None:
         """Cells that are `ignored` say nothing of the level around them."""
-        self.demand, self.ignored = demand, ignored
+        self.demand, self.ignored = opened(demand), ignored
         # The latest periods are the ones under suspicion, so the season is measured without them where it can be.
         spare = max(demand.periods - 2 * demand.season, 0)
-        self.profile = Profile(demand.before(min(LATEST_PERIODS, spare)), 1)
+        self.profile = Profile(evened(demand.before(min(LATEST_PERIODS, spare))), 1)
 
     @cached_property
     def season(self) -> Floats:
+        return self.season_of(self.demand.periods)
+
+    def season_of(self, count: int) -> Floats:
+        """For that many columns, which may go past the history. It includes the periods' lengths."""
+        timeline = self.demand.timeline
+        if timeline is None:
+            return repeated(self._indices, 0, count)
+        return self._indices[:, timeline.places(count) % self.demand.season] * timeline.lengths(count)
+
+    @cached_property
+    def _indices(self) -> Floats:
         """Strictly shrunk: indices that fitted the noise would make the past look calmer than it was."""
-        indices = self.profile.measured.shrunk(self.profile.group.shrunk(), strict=True)
+        indices = self.profile.measured.shrunk(self.profile.group.indices, strict=True)
         indices[self.is_sparse] = 1.0  # a few sales over a tiny index would look like a flood
-        return repeated(indices, 0, self.demand.periods)
+        return indices
 
     @cached_property
     def level(self) -> Floats:

@@ -4,9 +4,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from forecastapp.engine.core.arrays import Floats, Ints, mean, ratio, zero_filled
+from forecastapp.engine.core.arrays import Bools, Floats, Ints, mean, ratio, zero_filled
 from forecastapp.engine.core.demand import Demand
+from forecastapp.engine.core.evening import evened
 from forecastapp.engine.history.classes import Thresholds
+from forecastapp.engine.history.cleaning import batches
+from forecastapp.engine.history.seasonality import repeated
+from forecastapp.engine.statistical.profile import PreparedProfile
 
 
 class Strategy(NamedTuple):
@@ -40,7 +44,17 @@ def abc_classes(volume: Floats, thresholds: Thresholds) -> Ints:
 
 
 def strategies(demand: Demand, abc: Ints, thresholds: Thresholds) -> Ints:
-    recent = demand.last(2 * demand.season)
-    level = mean(recent)
-    is_stable = np.sqrt(mean((recent - level[:, None]) ** 2)) < thresholds.erratic_from * zero_filled(level)
-    return (2 * (abc > 0) + ~is_stable).astype(np.int8)
+    """Erratic is judged once a season that is beyond doubt has been taken out."""
+    demand = evened(demand)
+    is_erratic = _is_erratic(demand, np.ones((len(demand), 1)), thresholds)
+    for rows in batches(np.flatnonzero(is_erratic & (demand.length > 0))):
+        series = PreparedProfile(demand.take(rows), 1)
+        is_erratic[rows] = _is_erratic(demand.take(rows), series.certain.indices * ~series.prepared.is_off, thresholds)
+    return (2 * (abc > 0) + is_erratic).astype(np.int8)
+
+
+def _is_erratic(demand: Demand, indices: Floats, thresholds: Thresholds) -> Bools:
+    count = 2 * demand.season
+    recent, shape = demand.last(count), repeated(indices, demand.periods - count, count)
+    expected = shape * ratio(mean(recent), mean(shape + 0 * recent), 0.0)[:, None]
+    return ~(np.sqrt(mean((recent - expected) ** 2)) < thresholds.erratic_from * zero_filled(mean(recent)))

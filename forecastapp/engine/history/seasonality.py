@@ -55,8 +55,9 @@ YEARLY_DISCOUNT = 0.8
 NOISE_MARGIN = 1.6
 SMALLEST_INDEX = 0.02
 LEAST_YEARS = 1.75
-PRIOR_ODDS = 4.0  # that a new series has its group's season
-# A season is in doubt until its variance is the first of these times the noise in its indices, and certain from the second.
+ONCE_OVER_AGAIN = 1.5
+PRIOR_ODDS = 9.0  # that a new series has its group's season
+# A season's variance over the noise in its indices: it is in doubt up to the first, and certain from the second.
 CERTAINTY = (4.0, 12.0)
 
 
@@ -97,6 +98,9 @@ def measure_indices(demand: Demand) -> Indices:
     weights, ratios = ratio(weights, weights.sum(axis=1, keepdims=True), 0.0), zero_filled(ratios)
     measured = (weights * ratios).sum(axis=1)
     concentration = (weights**2).sum(axis=1)
+    # A period that has been seen only once may not stand far above all those that have come again.
+    again = np.where((concentration > 0) & (concentration < 1 - 1e-9), measured, np.nan)
+    measured = np.fmin(measured, ONCE_OVER_AGAIN * np.fmax.reduce(again, axis=1, keepdims=True))
     scatter = (weights * (ratios - measured[:, None]) ** 2).sum(axis=(1, 2))
     noise = ratio(scatter, (1 - concentration).sum(axis=1) - 1e-9, np.inf) * concentration.mean(axis=1)
     usable = (demand.length >= LEAST_YEARS * season) & (concentration > 0).all(axis=1)
@@ -104,21 +108,32 @@ def measure_indices(demand: Demand) -> Indices:
     return Indices(np.roll(measured, demand.periods, axis=1), np.where(usable, noise, np.inf))
 
 
-def group_season(demand: Demand) -> Indices:
+class GroupSeason(NamedTuple):
     """The season of the rest of each series' group."""
+
+    indices: Floats
+    certainty: Floats
+
+
+def group_season(demand: Demand) -> GroupSeason:
     if demand.peers is None:
-        return Indices(np.ones((len(demand), demand.season)), np.full(len(demand), np.inf))
-    return measure_indices(Demand(demand.peers, demand.season))
+        return GroupSeason(np.ones((len(demand), demand.season)), np.zeros(len(demand)))
+    measured = measure_indices(Demand(demand.peers, demand.season))
+    return GroupSeason(measured.shrunk(), measured.certainty())
 
 
-def agreement(demand: Demand, indices: Floats) -> Floats:
-    """(series,): the chance that a young series follows these indices rather than none, from its sales so far."""
-    sold = demand.last(2 * demand.season)
-    shape = np.where(np.isnan(sold), np.nan, repeated(indices, demand.periods, 2 * demand.season))
-    logs, shape = (np.log(ratio(each, mean(each)[:, None], 1.0) + 0.1 + 0 * sold) for each in (sold, shape))
+def following(demand: Demand, group: GroupSeason) -> Floats:
+    """(series,): how sure it is that a young series has its group's season, from its sales so far. 0 for the others."""
+    season, sureness = demand.season, np.zeros(len(demand))
+    rows = np.flatnonzero((demand.length < LEAST_YEARS * season) & (group.certainty > 0))
+    sold = demand.take(rows).last(2 * season)
+    shape = repeated(group.indices[rows], demand.periods, 2 * season) + 0 * sold
+    logs, shape = (np.log(ratio(each, mean(each)[:, None]) + 0.1) for each in (sold, shape))
     plain, seasonal = (zero_filled(each - mean(each)[:, None]) ** 2 for each in (logs, logs - shape))
-    odds = ((plain.sum(axis=1) + 0.03) / (seasonal.sum(axis=1) + 0.03)) ** np.minimum(demand.length / 2, 6)
-    return 1 - 1 / (1 + PRIOR_ODDS * odds)
+    least = (demand.length[rows] + 3) * 0.1**2  # so that a few calm periods prove nothing
+    odds = ((plain.sum(axis=1) + least) / (seasonal.sum(axis=1) + least)) ** np.minimum(demand.length[rows] / 2, 6)
+    sureness[rows] = group.certainty[rows] * (1 - 1 / (1 + PRIOR_ODDS * odds))
+    return sureness
 
 
 def moving_year(demand: Demand) -> Floats:

@@ -16,6 +16,7 @@ PERIODS_BEFORE_A_SHIFT = 36
 def signals(demand: Demand, settled: Bools, rules: Rules) -> Arrays:
     """`settled` cells were cleaned or kept on purpose. Amounts are in units; `_ago` counts back from the origin."""
     usual = UsualSales(demand)
+    demand = usual.demand
     recent = demand.last(2 * demand.season)
     scatter = np.sqrt(mean((recent - mean(recent)[:, None]) ** 2, otherwise=0.0))
     noise = np.where(usual.is_sparse, scatter, zero_filled(usual.spread * usual.size[:, -1]))

@@ -19,9 +19,11 @@ class Effect(NamedTuple):
     rows: Ints
     share: Floats  # of the holiday's days, in each period of history and ahead
     size: Floats  # for each row: what it adds, as a share of an average period
+    taken_out: Floats  # for each row: what came out of history for each of the latest holidays
 
     def ahead(self, forecast: Floats, season: int) -> Floats:
-        level = forecast[self.rows, :season].mean(axis=1)
+        """An average period includes the holiday's own sales, which `forecast` lacks. They may be all there is."""
+        level = forecast[self.rows, :season].mean(axis=1) + self.taken_out / season
         return (self.size * level)[:, None] * self.share[-forecast.shape[1] :]
 
 
@@ -45,7 +47,9 @@ def take_out(cleaning: Cleaning, rows: Ints, share: Floats) -> Effect:
         between = max(float(((size[known] - pooled) ** 2).mean() - noise), 0.0)
     size = common + (size - common) * ratio(between, between + variance, 0.0)
     cleaning.take_out(rows, zero_filled(size[:, None] * level * past), Cause.HOLIDAY)
-    return Effect(rows, share, size)
+    latest = slice(-5 * demand.season // 4, None)  # long enough to hold one, however it moves
+    taken_out = zero_filled(demand.values - cleaning.values[rows])[:, latest].sum(axis=1)
+    return Effect(rows, share, size, ratio(taken_out, past[latest].sum(), 0.0))
 
 
 def _estimate(relative: Floats, share: Floats, season: int) -> tuple[Floats, Floats]:

@@ -216,4 +216,5 @@ def _without(
         return np.where(values == sold / indices, sold, values * indices)
 
     peers = None if cleaning.given.peers is None else cleaning.given.peers[rows]
-    return replaced(UsualSales(Demand(replaced(np.ones(sold.shape)), season, peers)).season)
+    without_season = Demand(replaced(np.ones(sold.shape)), season, peers, timeline=cleaning.given.timeline)
+    return replaced(UsualSales(without_season).season)

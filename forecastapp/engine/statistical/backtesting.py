@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from forecastapp.engine.core.arrays import Bools, Floats, mean, window
+from forecastapp.engine.core.arrays import Bools, Floats, Ints, mean, window
 from forecastapp.engine.core.demand import Demand
 
 MOST_SERIES_TO_LEARN_FROM = 800
@@ -20,6 +20,7 @@ class Trials:
     known: Demand
     future: Floats
     origins: int
+    series: Ints  # which series each row is a trial of
 
     @property
     def usable(self) -> Bools:
@@ -31,10 +32,11 @@ class Trials:
 
 
 def trials_at(demand: Demand, periods_back: Sequence[int], horizon: int) -> Trials:
+    """`demand` is evened, as each origin's columns lie elsewhere in the calendar."""
     periods = demand.periods
     known = demand.mapped(lambda cells: np.concatenate([window(cells, -back, periods) for back in periods_back]))
     future = np.concatenate([window(demand.values, periods - back, horizon) for back in periods_back])
-    return Trials(known, future, len(periods_back))
+    return Trials(known, future, len(periods_back), np.tile(np.arange(len(demand)), len(periods_back)))
 
 
 def rolling_trials(demand: Demand, lag: int, most: int = 6) -> Trials:
@@ -42,13 +44,17 @@ def rolling_trials(demand: Demand, lag: int, most: int = 6) -> Trials:
     return trials_at(demand, _spread(lag, lag + max(demand.season, most) - 1, most), lag)
 
 
-def learning_trials(demand: Demand, horizon: int) -> Trials:
-    """An even sample of a large plan at a few origins, or all of a small one at many."""
+def learning_sample(demand: Demand) -> Demand:
+    """An even sample of a large plan, or all of a small one."""
     selling = np.flatnonzero(demand.length >= 3)
-    sample = selling[_spread(0, len(selling) - 1, min(len(selling), MOST_SERIES_TO_LEARN_FROM))]
+    return demand.take(selling[_spread(0, len(selling) - 1, min(len(selling), MOST_SERIES_TO_LEARN_FROM))])
+
+
+def learning_trials(sample: Demand, horizon: int) -> Trials:
+    """A large sample at a few origins, or a small one at many."""
     origins = int(np.clip(TRIALS_WANTED // max(len(sample), 1), 4, MOST_ORIGINS))
-    trials = trials_at(demand.take(sample), origins_back(demand, horizon, origins), horizon)
-    return Trials(trials.known.take(trials.usable), trials.future[trials.usable], 1)
+    trials = trials_at(sample, origins_back(sample, horizon, origins), horizon)
+    return Trials(trials.known.take(trials.usable), trials.future[trials.usable], 1, trials.series[trials.usable])
 
 
 def origins_back(demand: Demand, horizon: int, origins: int) -> list[int]:

@@ -9,23 +9,26 @@ from forecastapp.engine.core.arrays import Bools, Floats, Ints, mean, ratio, win
 from forecastapp.engine.core.demand import Demand
 from forecastapp.engine.core.least_squares import Line, fit_line
 from forecastapp.engine.history.seasonality import (
+    GroupSeason,
     Indices,
-    agreement,
+    following,
     group_season,
     measure_indices,
     repeated,
 )
 from forecastapp.engine.statistical.methods.intermittent import with_wait
 from forecastapp.engine.statistical.methods.smoothing import CANDIDATES, Smoothed, with_drift
-from forecastapp.engine.statistical.preparation import Prepared, prepare
+from forecastapp.engine.statistical.preparation import prepare
 
-# Weights and intervals are learned for each kind. Regular series are noisy around a level, or smooth and drifting.
-KINDS = ("sparse", "short", "noisy", "smooth")
-SPARSE, SHORT, NOISY, SMOOTH = range(4)
+# Weights and intervals are learned for each kind. Stored runs keep them in this order.
+KINDS = ("sparse", "short", "noisy", "smooth", "trending")
+SPARSE, SHORT, NOISY, SMOOTH, TRENDING = range(5)
 SPARSE_SHARE_OF_ZEROS = 0.25
 # A smooth series moves this much more in a year than in a period.
 SMOOTH_RATIO = 1.5
-TROUGH = 0.25  # an index
+# A trending series' changes on a year before go one way: their sum is this share of the sum of their sizes.
+ONE_WAY = 0.8
+TROUGH = 0.15  # an index
 
 
 def _year_sums(values: Floats, season: int) -> Floats:
@@ -63,18 +66,13 @@ class Adjusted:
 class Profile:
     """`demand` is evened."""
 
-    def __init__(self, demand: Demand, horizon: int, prepared: Prepared | None = None) -> None:
-        self.given, self.horizon, self.prepared = demand, horizon, prepared
+    def __init__(self, demand: Demand, horizon: int) -> None:
+        self.given, self.horizon = demand, horizon
         self.demand = with_wait(demand)
-
-    @classmethod
-    def for_auto(cls, demand: Demand, horizon: int) -> "Profile":
-        prepared = prepare(demand, horizon)
-        return cls(prepared.demand, horizon, prepared)
 
     @property
     def in_season(self) -> Floats | float:
-        return self.prepared.in_season if self.prepared else 1.0
+        return 1.0
 
     @cached_property
     def measured(self) -> Indices:
@@ -93,21 +91,23 @@ class Profile:
         return Adjusted.of(self.demand, self._certain_indices)
 
     @cached_property
-    def group(self) -> Indices:
+    def group(self) -> GroupSeason:
         return group_season(self.given)
 
     @cached_property
+    def following(self) -> Floats:
+        return following(self.given, self.group)
+
+    @cached_property
     def _certain_indices(self) -> Floats:
-        certainty = self.measured.certainty()
-        if len(young := np.flatnonzero(np.isinf(self.measured.noise))):
-            group = Indices(self.group.measured[young], self.group.noise[young])
-            certainty[young] = group.certainty() * agreement(self.given.take(young), group.shrunk())
+        is_young = np.isinf(self.measured.noise)
+        certainty = np.where(is_young, self.following, self.measured.certainty())
         return 1 + certainty[:, None] * (self.pooled.indices - 1)
 
     @cached_property
     def pooled(self) -> Adjusted:
         """The group's season, and as much of the series' own departure from it as the evidence supports."""
-        return Adjusted.of(self.demand, self.measured.shrunk(toward=self.group.shrunk()))
+        return Adjusted.of(self.demand, self.measured.shrunk(toward=self.group.indices))
 
     @cached_property
     def theta(self) -> Smoothed:
@@ -129,10 +129,13 @@ class Profile:
         recent, adjusted, year = self.demand.last(2 * season), self.own.demand.values, min(season, 12)
         in_season = repeated(self._certain_indices, self.demand.periods, 2 * season) >= TROUGH
         zeros = ratio(((recent == 0) & in_season).sum(axis=1), (~np.isnan(recent) & in_season).sum(axis=1), 1.0)
-        in_a_year, in_a_period = (mean(np.abs(adjusted[:, lag:] - adjusted[:, :-lag])) for lag in (year, 1))
+        yearly = adjusted[:, year:] - adjusted[:, :-year]
+        is_smooth = mean(np.abs(yearly)) > SMOOTH_RATIO * mean(np.abs(np.diff(adjusted)))
+        is_trending = np.abs(mean(yearly[:, -4 * season :])) > ONE_WAY * mean(np.abs(yearly[:, -4 * season :]))
+        is_trending &= self.given.length >= 3 * season
         return np.select(
-            [zeros > SPARSE_SHARE_OF_ZEROS, self.given.length < 2 * season, in_a_year > SMOOTH_RATIO * in_a_period],
-            [SPARSE, SHORT, SMOOTH],
+            [zeros > SPARSE_SHARE_OF_ZEROS, self.given.length < 2 * season, is_trending, is_smooth],
+            [SPARSE, SHORT, TRENDING, SMOOTH],
             NOISY,
         )
 
@@ -140,3 +143,17 @@ class Profile:
         """Not finite, or far above anything sold so far. One such series would ruin a total."""
         ceiling = self.highest[:, None] * (times + np.arange(forecast.shape[1]) / self.demand.season)
         return np.asarray(~(np.isfinite(forecast) & (forecast <= ceiling)).all(axis=1))
+
+
+class PreparedProfile(Profile):
+    """Of the history as `auto` is fitted to it."""
+
+    def __init__(self, demand: Demand, horizon: int) -> None:
+        self.group = group_season(demand)
+        self.following = following(demand, self.group)
+        self.prepared = prepare(demand, horizon, 1 + self.following[:, None] * (self.group.indices - 1))
+        super().__init__(self.prepared.demand, horizon)
+
+    @property
+    def in_season(self) -> Floats:
+        return 1.0 - repeated(self.prepared.is_off, self.demand.periods, self.horizon)

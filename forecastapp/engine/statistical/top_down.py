@@ -1,18 +1,13 @@
-"""Forecasting totals: top-down and middle-out, and the interval of a group."""
+"""Forecasting totals, and sharing them out: top-down and middle-out."""
 
 import numpy as np
 
 from forecastapp.engine.core.arrays import Arrays, Floats, Ints, group_totals, mean, ratio, zero_filled
 from forecastapp.engine.core.demand import Demand
-from forecastapp.engine.statistical import auto, intervals
 from forecastapp.engine.statistical.assignment import Assignment
-from forecastapp.engine.statistical.auto.members import member_forecasts
-from forecastapp.engine.statistical.auto.weights import prior_weights
-from forecastapp.engine.statistical.backtesting import MOST_ORIGINS, origins_back, trials_at
 from forecastapp.engine.statistical.forecast import Forecast, forecast, learn
 from forecastapp.engine.statistical.methods import simple
 from forecastapp.engine.statistical.methods.base import flat
-from forecastapp.engine.statistical.profile import Profile
 
 SPLITS = {
     "forecast": "Their own forecasts",
@@ -42,35 +37,14 @@ def from_above(demand: Demand, own: Forecast, assignment: Assignment) -> Forecas
     shift = point - own.point[rows]
     result = Forecast(*(np.copy(part) for part in vars(own).values()))
     lower, upper = np.clip(own.lower[rows] + shift, 0, point), np.maximum(own.upper[rows] + shift, point)
-    result.put(rows, Forecast(point, lower, upper, totals.method[place] + FROM_ABOVE, totals.fell_back[place]))
+    methods = totals.method[place] + FROM_ABOVE
+    result.put(rows, Forecast(point, lower, upper, methods, totals.fell_back[place], own.together[rows]))
     return result
 
 
 def forecast_all(demand: Demand, horizon: int, assignment: Assignment, lessons: Arrays | None = None) -> Forecast:
     lessons = learn(demand, horizon, assignment) if lessons is None else lessons
     return from_above(demand, forecast(demand, horizon, lessons, assignment), assignment)
-
-
-def group_interval(totals: Demand, point: Floats) -> tuple[Floats, Floats]:
-    """For groups whose series' forecasts sum to `point` (groups, horizon), from backtests of each one's own history.
-
-    Its series' noise cancels, so the sum of their bounds would be far too wide. What they get wrong together does
-    not cancel, so the interval lies around the total's own forecast, and is stretched to hold `point` well inside.
-    """
-    horizon = point.shape[1]
-    trials = trials_at(totals, origins_back(totals, horizon, MOST_ORIGINS), horizon)
-    tried, now = Profile.for_auto(trials.known.take(trials.usable), horizon), Profile.for_auto(totals, horizon)
-    then, direct = (auto.combine(series, member_forecasts(series), prior_weights()) for series in (tried, now))
-    errors = np.full(trials.future.shape, np.nan)
-    errors[trials.usable] = trials.future[trials.usable] - then
-    # In units of today's noise: in those of the time, a history that has grown noisier would count that twice.
-    level = trials.by_series(np.nan_to_num(trials.future - errors))
-    errors = ratio(trials.by_series(errors), np.array([intervals.noise(now, each) for each in level]))
-    # One history's errors all lean the way that it happened to go, so both signs count.
-    quantiles = [intervals.quantiles_of(np.concatenate([own, -own])) for own in errors.swapaxes(0, 1)]
-    lower, upper = intervals.bounds(direct, intervals.noise(now, direct), np.array(quantiles))
-    margin = (upper - lower) / 4
-    return np.clip(point - margin, 0.0, lower), np.maximum(upper, point + margin)
 
 
 def _sizes(demand: Demand, horizon: int, split: str) -> Floats:

@@ -1,6 +1,6 @@
 """The numbers of one product node in one market node, in the chosen unit."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -76,7 +76,7 @@ class Scope:
     def demand(self) -> Demand:
         """What the run saw, as one series."""
         cells = self.inputs.demand.take(self.rows)
-        in_unit = Demand(cells.values * self.unit, cells.season, cells.peers)
+        in_unit = replace(cells, values=cells.values * self.unit)
         return in_unit if len(cells) == 1 else in_unit.summed(np.zeros(len(cells), dtype=int), 1)
 
     def band(self) -> tuple[Floats, Floats] | None:

@@ -5,13 +5,15 @@ from collections import Counter
 import numpy as np
 
 from forecastapp.engine.core.arrays import Arrays, ratio, window
+from forecastapp.engine.history.cleaning import Cause
+from forecastapp.engine.judgment.combining import Stage
 from forecastapp.engine.statistical.assignment import AUTO, MADE_TO_ORDER, METHOD_LABELS
-from forecastapp.engine.statistical.auto import still_selling
 from forecastapp.engine.statistical.auto.members import MEMBERS
-from forecastapp.engine.statistical.explaining import Parts
+from forecastapp.engine.statistical.explaining import Parts, fading
 from forecastapp.engine.statistical.profile import KINDS
 from forecastapp.engine.statistical.top_down import FROM_ABOVE
 from forecastapp.figures import counted, percent, quantity
+from forecastapp.forecasting.bands import band_of_total
 from forecastapp.pages.common.scope import Scope
 
 KIND_WORDS = {
@@ -19,19 +21,23 @@ KIND_WORDS = {
     "short": "series with under two years of history",
     "noisy": "series that scatter around their level",
     "smooth": "series that move smoothly",
+    "trending": "series that rise or fall year after year",
 }
 NOTICEABLE_PERCENT = 3
+WORKING_DAYS_A_YEAR = 261
 
 
-def sentences(scope: Scope, parts: Parts | None) -> list[str]:
+def sentences(scope: Scope, parts: Parts | None, working_days: float) -> list[str]:
     if parts is None:
         sold = scope.demand.length[0] > 0
         return [
             "It has only just begun to sell, so the forecast stays near its first sales."
             if sold
-            else "It has no sales yet, so there is nothing to forecast from."
+            else "It has no sales yet, so there is nothing to forecast from.",
+            *filter(None, [_year_ahead(scope)]),
         ]
-    found = [_level_and_trend(scope, parts), _season(scope, parts), _method(scope, parts), _left_over(scope, parts)]
+    found = [_level_and_trend(scope, parts), _season(scope, parts), _calendar(scope, working_days)]
+    found += [_method(scope, parts), _left_over(scope, parts), _year_ahead(scope)]
     return [sentence for sentence in found + _cautions(scope) if sentence]
 
 
@@ -72,6 +78,33 @@ def _season(scope: Scope, parts: Parts) -> str:
     return f"{whose} peaks in {high} and is lowest in {low}."
 
 
+def _calendar(scope: Scope, working_days: float) -> str:
+    demand, grain = scope.demand, scope.calendar.grain
+    if demand.timeline is None:
+        return "An earlier version of this program made this forecast. The parts below are as today's sees them."
+    if scope.calendar.fiscal:
+        return "Sales are compared by the week, so a longer period gets a larger forecast."
+    if demand.timeline.is_extra(demand.periods + len(scope.periods)).any():
+        return "Years are compared by week number. A week 53 is left out of the history, and is forecast like week 1."
+    if working_days and AUTO in _methods(scope):
+        more = percent(100 * working_days / (WORKING_DAYS_A_YEAR / demand.season), 1)
+        return (
+            f"In this plan, a {grain} with one more working day sells about {more} more. The forecast allows for that."
+        )
+    return ""
+
+
+def _year_ahead(scope: Scope) -> str:
+    year = slice(min(scope.calendar.season, len(scope.periods)))
+    if scope.stages.blind or year.stop < 2 or not (total := scope.total(Stage.SYSTEM)[year].sum()):
+        return ""
+    least, most = band_of_total(scope.run, scope.rows, year, scope.in_value)
+    words = f"The system forecast for the next {counted(year.stop, scope.calendar.grain)} comes to {quantity(total)}."
+    return (
+        f"{words} Nine times in ten, sales will total {quantity(least)} to {quantity(most)}." if least < most else words
+    )
+
+
 def _method(scope: Scope, parts: Parts) -> str:
     def label(name: str) -> str:
         if name == MADE_TO_ORDER:
@@ -106,8 +139,14 @@ def _cautions(scope: Scope) -> list[str]:
         found.append(
             f"The chosen method failed on {counted(fell_back, 'series', 'series')}, so the automatic combination ran."
         )
-    if scope.is_series and AUTO in _methods(scope) and still_selling(scope.demand)[0] < 0.9:
+    if scope.is_series and AUTO in _methods(scope) and fading(scope.demand):
         found.append("It has been silent for unusually long, so the forecast fades toward zero.")
     if scope.is_series and (returns := int((scope.sold_cells(scope.sales.first, scope.demand.periods) < 0).sum())):
-        found.append(f"Returns exceeded sales in {counted(returns, scope.calendar.grain)}, fitted as zero demand.")
+        is_netted = (scope.inputs.cleaning.cause[scope.rows] == Cause.REVERSAL).any()
+        treated = (
+            ". A credit that matches an earlier excess is netted against it; History lists the pair."
+            if is_netted
+            else ", fitted as zero demand."
+        )
+        found.append(f"Returns exceeded sales in {counted(returns, scope.calendar.grain)}{treated}")
     return found

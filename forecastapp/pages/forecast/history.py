@@ -33,6 +33,8 @@ RULE_WORDS = {
     Cause.HOLIDAY: "A moving holiday's effect, taken out",
     Cause.TAGGED_ORDER: "A pre-season or one-off order, taken out",
     Cause.PIPELINE_FILL: "A launch's pipeline fill, taken out",
+    Cause.REVERSAL: "A sale and the credit that reverses it, netted",
+    Cause.ORDERED: "What was ordered, whenever it was shipped",
 }
 
 
@@ -140,11 +142,12 @@ def _outliers(scope: Scope) -> list[Changed]:
 
 def _changed(scope: Scope, row: int, column: int, cleaned: float, why: str) -> Changed:
     catalog, known = scope.catalog, scope.inputs
+    is_credit = known.cleaning.cause[row, column] == Cause.REVERSAL
     return Changed(
         catalog.series_nodes(row),
         catalog.series_label(row),
         int(known.sales.first + column),
-        known.sold.values[row, column],
+        known.sales.quantity[row, column] if is_credit else known.sold.values[row, column],
         cleaned,
         why,
     )

@@ -27,7 +27,7 @@ from forecastapp.pages.common import charts
 from forecastapp.pages.common.context import Visit, action, plan_view
 from forecastapp.pages.common.jobs import effect_of
 from forecastapp.pages.common.scope import Scope, required_scope, scope_of
-from forecastapp.pages.forecast import explanation
+from forecastapp.pages.forecast import explanation, noticed
 from forecastapp.pages.forecast.method_form import MethodForm, level_names
 from forecastapp.pages.forecast.views import frame
 from forecastapp.workflows.refit import refitting
@@ -117,16 +117,18 @@ def _earlier_lessons(visit: Visit, scope: Scope) -> Arrays:
 def _explanation(visit: Visit, scope: Scope) -> dict[str, Any]:
     """Of the series, or of the group's total."""
     demand, lessons = scope.demand, runs.lessons_of(scope.run)
+    working_days = float(lessons["working_days"][0])
+    found: dict[str, Any] = dict(zip(("noticed", "more_noticed"), noticed.lines(scope, working_days), strict=True))
     if demand.length[0] < 3:
-        return {"sentences": explanation.sentences(scope, None)}
-    parts = decompose(demand)
+        return found | {"sentences": explanation.sentences(scope, None, working_days)}
+    parts = decompose(demand, working_days)
     scores = compare_methods(
         demand, {name: Choice(name) for name in (AUTO, *RIVALS)}, visit.plan.lag, _earlier_lessons(visit, scope)
     )
     ranked = sorted(scores, key=lambda name: np.nan_to_num(scores[name][0], nan=np.inf))
     history = range(scope.periods.start - demand.periods, scope.periods.start)
-    return {
-        "sentences": explanation.sentences(scope, parts),
+    return found | {
+        "sentences": explanation.sentences(scope, parts, working_days),
         "members": explanation.members(scope, parts, lessons),
         "scores": [(name, METHOD_LABELS[name], *scores[name]) for name in ranked],
         "part_charts": charts.parts_charts(scope.calendar, history, demand.values[0], parts),

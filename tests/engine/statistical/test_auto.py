@@ -7,7 +7,8 @@ from forecastapp.engine.statistical.assignment import Assignment, Choice
 from forecastapp.engine.statistical.auto.members import MEMBERS
 from forecastapp.engine.statistical.auto.weights import learn_weights, prior_weights
 from forecastapp.engine.statistical.explaining import autocorrelation, compare_levels
-from forecastapp.engine.statistical.top_down import forecast_all, group_interval
+from forecastapp.engine.statistical.group_intervals import group_interval
+from forecastapp.engine.statistical.top_down import forecast_all
 from tests.support import demand, run_engine
 
 

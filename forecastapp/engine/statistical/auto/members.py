@@ -14,9 +14,10 @@ from forecastapp.engine.statistical.methods import simple
 from forecastapp.engine.statistical.methods.base import flat
 from forecastapp.engine.statistical.methods.intermittent import croston_rate
 from forecastapp.engine.statistical.methods.smoothing import Smoothing, State, first_periods, grid_of, with_drift
-from forecastapp.engine.statistical.profile import Adjusted, Profile
+from forecastapp.engine.statistical.profile import SPARSE, Adjusted, PreparedProfile, Profile
 
 SLOW = {"alpha": 0.1}
+LEFT_A_YEAR = 0.4  # of a fading series
 DAMPED = Smoothing(ADDITIVE, damped=True)
 DAMPED_GRID = grid_of((0.03, 0.1, 0.2, 0.3, 0.45, 0.6, 0.8, 1.0), (0.01, 0.05, 0.15, 0.4), phi=(0.8, 0.9, 0.98))
 SEASONAL_GRID = grid_of((0.05, 0.1, 0.2, 0.35, 0.6, 0.9), (0.01, 0.1), (0.02, 0.15, 0.35, 0.7), (0.95,))
@@ -97,57 +98,57 @@ def _croston(series: Profile) -> Floats:
     return series.certain.seasonal(flat(croston_rate(series.certain.demand, SLOW)[0], series.horizon))
 
 
-def _modelled(series: Profile) -> Floats:
-    """It knows nothing of the group, so it is left out where the season must come from there."""
-    assert series.prepared is not None
-    is_borrowed = np.isinf(series.measured.noise) & (np.ptp(series.certain.indices, axis=1) > 0.2)
-    return np.where(is_borrowed[:, None], np.nan, series.prepared.expected)
+def _slow_with_group_season(series: Profile) -> Floats:
+    return series.pooled.seasonal(_level(series.pooled.demand, series.horizon, **SLOW))
+
+
+def _fading(series: Profile) -> Floats:
+    """Slow movers often die out. How much of that to expect is learned from the plan's other slow movers."""
+    years = 0.25 + np.arange(1, series.horizon + 1) / series.demand.season
+    return np.where((series.kind == SPARSE)[:, None], _slow_with_group_season(series) * LEFT_A_YEAR**years, np.nan)
+
+
+def _plain(series: Profile, **fixed: float) -> Floats:
+    return series.certain.seasonal(_level(series.certain.demand, series.horizon, **fixed))
 
 
 class Member(NamedTuple):
     label: str
-    forecast: Callable[[Profile], Floats]
-    # Its share before anything is learned, for each kind of series: sparse, short, noisy, smooth.
-    prior: tuple[int, int, int, int]
+    forecast: Callable[[PreparedProfile], Floats]
+    # Its share before anything is learned, for each kind of series: sparse, short, noisy, smooth, trending.
+    prior: tuple[int, int, int, int, int]
 
 
 MEMBERS = {
-    "theta": Member("Smoothing with half the trend", lambda s: s.own.seasonal(s.theta.forecast), (1, 1, 1, 1)),
-    "drift": Member("Smoothing with the full trend", lambda s: _drifting(s.own, s.horizon, 1), (0, 0, 0, 1)),
-    "damped": Member("Damped trend", lambda s: s.own.seasonal(_damped(s.own.demand, s.horizon)), (0, 1, 1, 1)),
-    "growth": Member("Steady percentage growth", _steady_growth, (0, 0, 1, 1)),
+    "theta": Member("Smoothing with half the trend", lambda s: s.own.seasonal(s.theta.forecast), (1, 1, 1, 1, 1)),
+    "drift": Member("Smoothing with the full trend", lambda s: _drifting(s.own, s.horizon, 1), (0, 0, 0, 1, 6)),
+    "damped": Member("Damped trend", lambda s: s.own.seasonal(_damped(s.own.demand, s.horizon)), (0, 1, 1, 1, 2)),
+    "growth": Member("Steady percentage growth", _steady_growth, (0, 0, 1, 1, 2)),
     "damped_growth": Member(
-        "Damped percentage growth", lambda s: _in_percent(s, lambda logs: _damped(logs, s.horizon)), (0, 0, 1, 1)
+        "Damped percentage growth", lambda s: _in_percent(s, lambda logs: _damped(logs, s.horizon)), (0, 0, 1, 1, 2)
     ),
-    "blocks": Member("Damped trend on longer periods", _on_blocks, (0, 0, 1, 1)),
-    "multiplicative": Member("Holt-Winters, multiplicative", lambda s: _holt_winters(s, MULTIPLICATIVE), (0, 0, 1, 1)),
-    "additive": Member("Holt-Winters, additive", lambda s: _holt_winters(s, ADDITIVE), (0, 0, 1, 1)),
-    "line": Member("Straight line with season", _straight_line, (0, 0, 1, 0)),
+    "blocks": Member("Damped trend on longer periods", _on_blocks, (0, 0, 1, 1, 2)),
+    "multiplicative": Member(
+        "Holt-Winters, multiplicative", lambda s: _holt_winters(s, MULTIPLICATIVE), (0, 0, 1, 1, 1)
+    ),
+    "additive": Member("Holt-Winters, additive", lambda s: _holt_winters(s, ADDITIVE), (0, 0, 1, 1, 1)),
+    "line": Member("Straight line with season", _straight_line, (0, 0, 1, 0, 0)),
     "latest": Member(
-        "The latest period", lambda s: s.own.seasonal(simple.naive(s.own.demand, s.horizon, {})), (0, 0, 0, 0)
+        "The latest period", lambda s: s.own.seasonal(simple.naive(s.own.demand, s.horizon, {})), (0, 0, 0, 0, 0)
     ),
-    "last_year": Member("Last year, grown", _last_year_grown, (0, 0, 1, 1)),
-    "year_average": Member("Last year's average, group season", _year_average, (1, 1, 1, 0)),
-    "pooled": Member("Smoothing, group season", lambda s: _drifting(s.pooled, s.horizon, 0), (1, 1, 1, 0)),
-    "pooled_slow": Member(
-        "Slow smoothing, group season",
-        lambda s: s.pooled.seasonal(_level(s.pooled.demand, s.horizon, **SLOW)),
-        (1, 0, 0, 0),
-    ),
-    "plain": Member(
-        "Smoothing, no season", lambda s: s.certain.seasonal(_level(s.certain.demand, s.horizon)), (1, 1, 0, 0)
-    ),
-    "plain_slow": Member(
-        "Slow smoothing, no season",
-        lambda s: s.certain.seasonal(_level(s.certain.demand, s.horizon, **SLOW)),
-        (1, 0, 0, 0),
-    ),
-    "croston": Member("Croston", _croston, (1, 0, 0, 0)),
-    "model": Member("Level, trend and season in one model", _modelled, (0, 2, 2, 2)),
+    "last_year": Member("Last year, grown", _last_year_grown, (0, 0, 1, 1, 0)),
+    "year_average": Member("Last year's average, group season", _year_average, (1, 1, 1, 0, 0)),
+    "pooled": Member("Smoothing, group season", lambda s: _drifting(s.pooled, s.horizon, 0), (1, 1, 1, 0, 0)),
+    "pooled_slow": Member("Slow smoothing, group season", _slow_with_group_season, (1, 0, 0, 0, 0)),
+    "plain": Member("Smoothing, only a sure season", _plain, (1, 1, 0, 0, 0)),
+    "plain_slow": Member("Slow smoothing, only a sure season", lambda s: _plain(s, **SLOW), (1, 0, 0, 0, 0)),
+    "croston": Member("Croston", _croston, (1, 0, 0, 0, 0)),
+    "model": Member("Level, trend and season in one model", lambda s: s.prepared.expected, (0, 2, 4, 3, 5)),
+    "fading": Member("Slow smoothing that fades", _fading, (0, 0, 0, 0, 0)),
 }
 
 
-def member_forecasts(series: Profile) -> Floats:
+def member_forecasts(series: PreparedProfile) -> Floats:
     """(members, series, horizon). Level smoothing stands in where a member is unsuited or implausible."""
     stand_in = zero_filled(series.own.seasonal(_level(series.own.demand, series.horizon)))
     forecasts = np.stack([member.forecast(series) for member in MEMBERS.values()])

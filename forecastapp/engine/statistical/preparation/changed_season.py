@@ -22,16 +22,17 @@ def since_change(demand: Demand) -> tuple[Demand, Found]:
     years = by_year(demand.last(min(max(LATEST_YEARS) + EARLIER_YEARS, periods // season + 1) * season), season)
     shapes = ratio(years, years.mean(axis=2, keepdims=True))
     best, start = np.full(len(demand), LEAST_VARIANCE_RATIO[season]), np.zeros(len(demand), dtype=int)
-    for count in (each for each in LATEST_YEARS if each < periods // season):
+    for count in (each for each in LATEST_YEARS if each + 2 <= periods // season):
         latest, earlier = shapes[:, -count:], shapes[:, -count - EARLIER_YEARS : -count]
         now = latest.mean(axis=1)
         scatter = ((latest - now[:, None]) ** 2).mean(axis=(1, 2)) * count / (count - 1)
         # Each of the earlier years must differ, or it was only an odd year.
         changes = ((earlier - now[:, None]) ** 2).mean(axis=2)
+        is_known = (~np.isnan(changes)).sum(axis=1) >= 2
         change = np.fmin.reduce(changes, axis=1)
         is_pattern = mean(((earlier - mean(earlier, axis=1)[:, None]) ** 2).mean(axis=2)) < change / 4
         score = ratio(change, (scatter + 1e-6) * (1 + 1 / count))
-        better = (score > best) & (change > LEAST_CHANGE**2) & is_pattern & ((~np.isnan(changes)).sum(axis=1) >= 1)
+        better = (score > best) & (change > LEAST_CHANGE**2) & is_pattern & is_known
         best[better], start[better] = score[better], periods - count * season
     if demand.kept is not None:
         # The place of the change moves on a period with each cycle, so a year of kept periods around it overrules.

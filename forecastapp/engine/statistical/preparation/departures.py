@@ -1,6 +1,7 @@
 """Bounding one-offs and taking out steps, the clearest first, until the model finds no more."""
 
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -12,8 +13,8 @@ from forecastapp.engine.statistical.preparation.findings import Found, Kind
 MOST_PERIODS = {4: 40, 12: 96, 13: 104, 52: 208}
 MOST_FINDINGS = 4
 # Sales are lifted by this share of their middle size before the logarithm is taken, so that a zero has one.
-LIFT = 0.1
-SMALLEST_DEPARTURE = 0.2  # in logarithms, so about a fifth
+LIFT = 0.05
+SMALLEST_DEPARTURE = 0.1  # in logarithms, so about a tenth
 # A one-off still counts for this much of its departure, and for no more than this in logarithms.
 SHARE_COUNTED, MOST_COUNTED = 0.25, 0.15
 MOST_ALIKE = 2  # with more such periods, they are just how the series sells
@@ -24,13 +25,20 @@ MOST_ZEROS = 0.25
 TIMES_ANY_OTHER_SALE = 4.0
 
 
-def without_departures(demand: Demand, horizon: int) -> tuple[Demand, Floats, list[Found]]:
-    """Also gives the model's forecast, which is NaN where it does not suit."""
+class Tamed(NamedTuple):
+    demand: Demand
+    expected: Floats  # (series, horizon): the model's forecast, without `shape`; NaN where the model does not suit
+    steps: Floats  # (series, periods): what puts each period back on the level of its time
+    found: list[Found]
+
+
+def without_departures(demand: Demand, horizon: int, shape: Floats) -> Tamed:
+    """`shape` is a season that is known already."""
     periods, season = demand.periods, demand.season
     count = min(periods, MOST_PERIODS[season])
-    # Steps are taken out of the later periods of `searched`. `fitted` differs from it only where a planner has overruled.
-    searched, fitted = demand.values.copy(), demand.values.copy()
-    scale, steps = np.ones(len(demand)), np.ones(searched.shape)
+    # A step is taken out of the periods after it. `fitted` differs from `searched` only where a planner has overruled.
+    searched = demand.values / shape
+    fitted, scale, steps = searched.copy(), np.ones(len(demand)), shape.copy()
     expected, found = np.full((len(demand), horizon), np.nan), []
     rows, overruled = np.flatnonzero(demand.length >= 2), np.zeros(len(demand), dtype=bool)
     for attempt in range(MOST_FINDINGS + 1):
@@ -55,9 +63,10 @@ def without_departures(demand: Demand, horizon: int) -> tuple[Demand, Floats, li
         scale[rows[applies]] *= run.believed[applies]
         steps[rows[applies]] *= np.where(run.cells, run.step[:, None], 1.0)[applies]
         rows = rows[holds]
-    fitted *= scale[:, None]
+    fitted *= scale[:, None] * shape
     unsuited = overruled | ((fitted[:, -count:] == 0).sum(axis=1) > MOST_ZEROS * np.minimum(demand.length, count))
-    return replace(demand, values=fitted), np.where(unsuited[:, None], np.nan, expected * scale[:, None]), found
+    expected = np.where(unsuited[:, None], np.nan, expected * scale[:, None])
+    return Tamed(replace(demand, values=fitted), expected, ratio(steps, shape * scale[:, None], 0.0), found)
 
 
 class _Run:

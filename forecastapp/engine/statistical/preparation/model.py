@@ -1,7 +1,7 @@
 """One model of the logarithm of sales: a wandering level, a slow trend, a drifting season and noise.
 
-It is a Gaussian process, tried with a grid of sizes for its parts, so a season counts as far as the history bears it out.
-Its likelihood also says how much better the history is explained if one run of periods is moved up or down.
+It is a Gaussian process, tried with a grid of sizes for its parts, so a season counts as far as the history bears it
+out. Its likelihood also says how much better the history is explained if one run of periods is moved up or down.
 Here periods count backward: 0 is the latest.
 """
 
@@ -59,7 +59,7 @@ def scan(logs: Floats, length: Ints, season: int, horizon: int) -> Scan:
 
 @lru_cache(maxsize=8)
 def _matrices(season: int, periods: int, horizon: int) -> tuple[Floats, Floats, Floats]:
-    """For each set, on the last axis: what turns a history into independent errors, and those errors into a forecast.
+    """For each set, on the last axis: what turns a history into independent errors, and those into a forecast.
 
     A shorter history uses the leading rows. The third makes the sets' sums of squares comparable, at each length.
     """

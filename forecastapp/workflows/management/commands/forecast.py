@@ -40,7 +40,7 @@ class Command(command.Command):
         reading = table.reading
         reading.draw = None
         del table
-        frames = forecast_file(file, horizon, options["method"], timezone.localdate())
+        frames = forecast_file(file, horizon, options["method"], timezone.localdate(), reading.note)
         if file.starts_late:
             reading.note(f"{calendar.title(file.first)} is covered only in part, so it is not fitted.")
         for sentence in (*(f"Check: {each}" for each in reading.cautions), *reading.sentences()):

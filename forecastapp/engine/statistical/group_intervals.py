@@ -1,0 +1,44 @@
+"""The 90% interval of a group. Its series' noise cancels, so the sum of their bounds would be far too wide."""
+
+import numpy as np
+
+from forecastapp.engine.core.arrays import Floats, mean, ratio
+from forecastapp.engine.core.demand import Demand
+from forecastapp.engine.statistical import auto, intervals
+from forecastapp.engine.statistical.auto.members import member_forecasts
+from forecastapp.engine.statistical.auto.weights import prior_weights
+from forecastapp.engine.statistical.backtesting import MOST_ORIGINS, origins_back, trials_at
+from forecastapp.engine.statistical.forecast import as_auto_sees
+from forecastapp.engine.statistical.profile import PreparedProfile
+
+# One history gives few errors, so its own size of error counts for this share, and that of its noise for the rest.
+OWN_SHARE = 0.7
+DEVIATIONS = 1.645
+GROWTH = 0.05
+TOGETHER = 0.4  # see `intervals.of_total`
+
+
+def group_interval(totals: Demand, point: Floats, working_days: float = 0.0) -> tuple[Floats, Floats]:
+    """For groups whose series' forecasts sum to `point` (groups, horizon), from backtests of each one's own history.
+
+    What the series get wrong together does not cancel. It shows as a gap between `point` and the total's own forecast,
+    which widens the interval.
+    """
+    horizon = point.shape[1]
+    even, restore = as_auto_sees(totals, horizon, working_days)
+    trials = trials_at(even, origins_back(even, horizon, MOST_ORIGINS), horizon)
+    tried, now = PreparedProfile(trials.known.take(trials.usable), horizon), PreparedProfile(even, horizon)
+    direct, then = _forecast(now), np.full(trials.future.shape, np.nan)
+    then[trials.usable] = _forecast(tried)
+    growth = np.arange(1, horizon + 1) ** GROWTH
+    # In units of today's noise: in those of the time, a history that has grown noisier would count that twice.
+    noise = np.array([intervals.noise(now, np.nan_to_num(each)) for each in trials.by_series(then)]) * growth
+    errors = ratio(trials.by_series(trials.future - then), noise).swapaxes(0, 1).reshape(len(totals), -1)
+    size = mean(np.minimum(np.abs(errors), intervals.LARGEST_ERROR), otherwise=1.0) * np.sqrt(np.pi / 2)
+    spread = restore(intervals.noise(now, direct) * growth * (1 + OWN_SHARE * (size[:, None] - 1)))
+    spread = DEVIATIONS * np.hypot(spread, point - restore(direct))
+    return np.maximum(point - spread, 0.0), point + spread
+
+
+def _forecast(series: PreparedProfile) -> Floats:
+    return auto.combine(series, member_forecasts(series), prior_weights())
