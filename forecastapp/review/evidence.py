@@ -15,7 +15,7 @@ from forecastapp.forecasting import cycles
 from forecastapp.forecasting.run_inputs import Inputs, inputs_of_run
 from forecastapp.judgment.stages import Stages
 
-DOUBT_LEFT = 0.7
+DOUBT_LEFT, RECENT_PERIODS, LOOK_DEVIATIONS = 0.5, 6, 3.0
 
 
 @dataclass(frozen=True)
@@ -106,8 +106,13 @@ class Evidence:
 
     @property
     def shift_at_stake(self) -> Floats:
-        """What the baseline misses, or the doubt that the shift will last, which fades with each period."""
-        return np.fmax(self.shift_missed, np.minimum(DOUBT_LEFT ** (self["shift_periods"] - 2), 1.0))
+        """As a share: what the baseline misses, or the doubt that the shift will last, which fades with each period.
+
+        While it is recent, it is worth as much of a look as the least of outliers.
+        """
+        periods, units = self["shift_periods"], np.abs(self["shift"]) * self.quarter
+        look = np.where(periods <= RECENT_PERIODS, ratio(LOOK_DEVIATIONS * self["noise"], units, 1.0), 0.0)
+        return np.minimum(np.fmax(self.shift_missed, DOUBT_LEFT ** (periods - 2)) + look, 1.0)
 
     @cached_property
     def previous_baseline(self) -> Floats:

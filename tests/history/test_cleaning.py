@@ -57,8 +57,9 @@ def test_what_is_an_outlier(test, sales, outliers):
 
 def test_a_correction_changes_the_forecast_at_once_and_not_the_sales_and_can_be_undone(abc):
     abc.close("2025-01", A=500, B=30, C=20)
+    abc.close("2025-02", A=500, B=30, C=20)
     before = abc.stage("system")
-    made = corrected(abc, "A", "set", "2025-01", amount=50)
+    made = corrected(abc, "A", "set", "2025-01", "2025-02", amount=50)
     assert before[0] > 55 and abc.stage("system") == approx([50, 30, 20])
     assert abc.export("sales")["quantity"].max() == 500 and accuracy(SYSTEM, abc.plan).stages["final"].wape > 80
     undo(SYSTEM, abc.plan, Correction, made.id)
@@ -78,7 +79,7 @@ def test_shortages_are_filled_from_orders_from_the_fill_rate_or_from_the_usual(a
     )
     abc.run()
     corrected(abc, "C", "shortage", "2024-12")
-    assert cleaned(abc)[:, -2:] == approx(np.array([[55, 49], [30, 32], [20, 20]]))
+    assert cleaned(abc)[:, -2:] == approx(np.array([[55, 50], [30, 32], [20, 20]]))
     corrected(abc, "A", "keep", "2024-11")
     assert cleaned(abc)[0, -2] == 10
 

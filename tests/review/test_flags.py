@@ -1,5 +1,4 @@
 import numpy as np
-import pandas as pd
 import pytest
 from pytest import approx
 
@@ -146,7 +145,7 @@ def test_flags_about_adjustments(abc):
 
 def test_strategies_send_attention_to_high_volume_and_priorities(company):
     spike = 1 + 3.0 * (np.arange(36) == 34)
-    lumpy = pd.Series([0, 0, 0, 30.0] * 9)
+    lumpy = 30.0 * np.isin(np.arange(36), (0, 4, 9, 13, 15, 22, 26, 30, 35))
     company.load(sales_of({"big": 1000 * spike, "small": 60 * spike, "lumpy": lumpy, "ordered": 50 * spike}))
     company.load("sku,made_to_order\nordered,yes", "products")
     company.configure(apply_strategies=True)

@@ -12,7 +12,6 @@ from forecastapp.engine.core.evening import even_columns, evened, stays_open
 from forecastapp.engine.history.seasonality import repeated
 from forecastapp.engine.scoring import measures
 from forecastapp.engine.statistical.assignment import Assignment, Choice
-from forecastapp.engine.statistical.auto import still_selling
 from forecastapp.engine.statistical.auto.members import DAMPED, DAMPED_GRID
 from forecastapp.engine.statistical.backtesting import rolling_trials
 from forecastapp.engine.statistical.forecast import AUTOS_LESSONS, as_auto_sees, forecast, learn
@@ -87,11 +86,6 @@ def noticed(demand: Demand, working_days: float) -> list[Noticed]:
             usual, counted = np.array(amounts[1:]) * ratio(sold, amounts[0], 1.0)
             listed.append(Noticed(row, Kind(kind), span, sold, usual, counted, np.flatnonzero(is_off[row]).tolist()))
     return listed
-
-
-def fading(demand: Demand) -> bool:
-    """Whether `auto` lets this one series fade because it has been silent for so long."""
-    return bool(still_selling(PreparedProfile(evened(demand), 1).given)[0] < 0.9)
 
 
 def autocorrelation(values: Floats, lags: int) -> Floats:

@@ -13,6 +13,7 @@ from forecastapp.engine.statistical import auto, intervals
 from forecastapp.engine.statistical.assignment import AUTO, Assignment, Choice, run_named, seasonally_adjusted
 from forecastapp.engine.statistical.auto import working_days as working
 from forecastapp.engine.statistical.auto.members import member_forecasts
+from forecastapp.engine.statistical.auto.slow_movers import at_share, learn_share
 from forecastapp.engine.statistical.auto.weights import learn_weights, prior_weights
 from forecastapp.engine.statistical.backtesting import (
     MOST_SERIES_TO_LEARN_FROM,
@@ -23,7 +24,7 @@ from forecastapp.engine.statistical.backtesting import (
 from forecastapp.engine.statistical.methods import METHODS
 from forecastapp.engine.statistical.profile import KINDS, PreparedProfile, Profile
 
-AUTOS_LESSONS = ("weights", "quantiles", "working_days")
+AUTOS_LESSONS = ("weights", "quantiles", "working_days", "slow_share")
 
 
 @dataclass(frozen=True)
@@ -82,7 +83,9 @@ def brought_up_to_date(lessons: Arrays) -> Arrays:
     kinds, _, members = lessons["weights"].shape
     weights[:kinds] = np.pad(lessons["weights"], ((0, 0), (0, 0), (0, weights.shape[2] - members)))
     quantiles[:kinds, : lessons["quantiles"].shape[1]] = lessons["quantiles"]
-    return {"working_days": np.zeros(1)} | lessons | {"weights": weights, "quantiles": quantiles}
+    return (
+        {"working_days": np.zeros(1), "slow_share": np.ones(1)} | lessons | {"weights": weights, "quantiles": quantiles}
+    )
 
 
 def as_auto_sees(demand: Demand, horizon: int, working_days: float) -> tuple[Demand, Callable[[Floats], Floats]]:
@@ -100,14 +103,23 @@ def _learn_auto(sample: Demand, horizon: int) -> Arrays:
     forecasts = member_forecasts(series)
     errors = ratio(forecasts * series.in_season - trials.future, typical_error(trials.known)[:, None])
     weights = learn_weights(errors, series.kind)
-    quantiles = intervals.learn_quantiles(trials, series, auto.combine(series, forecasts, weights))
-    return {"weights": weights, "quantiles": quantiles, "working_days": np.array([working_days])}
+    point = auto.combine(series, forecasts, weights)
+    share = learn_share(trials, series, point)
+    quantiles = intervals.learn_quantiles(trials, series, at_share(series, point, share))
+    return {
+        "weights": weights,
+        "quantiles": quantiles,
+        "working_days": np.array([working_days]),
+        "slow_share": np.array([share]),
+    }
 
 
 def _forecast_auto(demand: Demand, horizon: int, lessons: Arrays) -> Forecast:
     even, restore = as_auto_sees(demand, horizon, float(lessons["working_days"][0]))
     series = PreparedProfile(even, horizon)
-    point = auto.combine(series, member_forecasts(series), lessons["weights"])
+    point = at_share(
+        series, auto.combine(series, member_forecasts(series), lessons["weights"]), lessons["slow_share"][0]
+    )
     return _with_bounds(series, point, np.full(len(point), AUTO, dtype=object), lessons).mapped(restore)
 
 

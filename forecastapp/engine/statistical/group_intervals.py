@@ -13,7 +13,7 @@ from forecastapp.engine.statistical.profile import PreparedProfile
 
 # One history gives few errors, so its own size of error counts for this share, and that of its noise for the rest.
 OWN_SHARE = 0.7
-DEVIATIONS = 1.645
+DEVIATIONS = 1.73  # of Student's t with 20 degrees of freedom, as the spread is itself an estimate
 GROWTH = 0.05
 TOGETHER = 0.4  # see `intervals.of_total`
 

@@ -81,9 +81,9 @@ class Profile:
 
     @cached_property
     def own(self) -> Adjusted:
-        """A series with too little history for a season of its own has its group's, as far as that is beyond doubt."""
-        is_young = np.isinf(self.measured.noise)[:, None]
-        return Adjusted.of(self.demand, np.where(is_young, self._certain_indices, self.measured.shrunk()))
+        """Its own season, and its group's only as far as that is beyond doubt."""
+        sure = np.where(np.isinf(self.measured.noise), self.following, self.group.certainty)[:, None]
+        return Adjusted.of(self.demand, self.measured.shrunk(toward=1 + sure * (self.group.indices - 1)))
 
     @cached_property
     def certain(self) -> Adjusted:
@@ -127,11 +127,11 @@ class Profile:
     def kind(self) -> Ints:
         season = self.demand.season
         recent, adjusted, year = self.demand.last(2 * season), self.own.demand.values, min(season, 12)
-        in_season = repeated(self._certain_indices, self.demand.periods, 2 * season) >= TROUGH
+        in_season = repeated(self._certain_indices, self.demand.periods, 2 * season) >= TROUGH + 1e-9
         zeros = ratio(((recent == 0) & in_season).sum(axis=1), (~np.isnan(recent) & in_season).sum(axis=1), 1.0)
         yearly = adjusted[:, year:] - adjusted[:, :-year]
-        is_smooth = mean(np.abs(yearly)) > SMOOTH_RATIO * mean(np.abs(np.diff(adjusted)))
-        is_trending = np.abs(mean(yearly[:, -4 * season :])) > ONE_WAY * mean(np.abs(yearly[:, -4 * season :]))
+        is_smooth = mean(np.abs(yearly)) > (SMOOTH_RATIO + 1e-9) * mean(np.abs(np.diff(adjusted)))
+        is_trending = np.abs(mean(yearly[:, -4 * season :])) > (ONE_WAY + 1e-9) * mean(np.abs(yearly[:, -4 * season :]))
         is_trending &= self.given.length >= 3 * season
         return np.select(
             [zeros > SPARSE_SHARE_OF_ZEROS, self.given.length < 2 * season, is_trending, is_smooth],
@@ -149,7 +149,7 @@ class PreparedProfile(Profile):
     """Of the history as `auto` is fitted to it."""
 
     def __init__(self, demand: Demand, horizon: int) -> None:
-        self.group = group_season(demand)
+        self.unprepared, self.group = demand, group_season(demand)
         self.following = following(demand, self.group)
         self.prepared = prepare(demand, horizon, 1 + self.following[:, None] * (self.group.indices - 1))
         super().__init__(self.prepared.demand, horizon)

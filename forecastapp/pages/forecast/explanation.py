@@ -8,8 +8,9 @@ from forecastapp.engine.core.arrays import Arrays, ratio, window
 from forecastapp.engine.history.cleaning import Cause
 from forecastapp.engine.judgment.combining import Stage
 from forecastapp.engine.statistical.assignment import AUTO, MADE_TO_ORDER, METHOD_LABELS
+from forecastapp.engine.statistical.auto import still_selling
 from forecastapp.engine.statistical.auto.members import MEMBERS
-from forecastapp.engine.statistical.explaining import Parts, fading
+from forecastapp.engine.statistical.explaining import Parts
 from forecastapp.engine.statistical.profile import KINDS
 from forecastapp.engine.statistical.top_down import FROM_ABOVE
 from forecastapp.figures import counted, percent, quantity
@@ -139,7 +140,7 @@ def _cautions(scope: Scope) -> list[str]:
         found.append(
             f"The chosen method failed on {counted(fell_back, 'series', 'series')}, so the automatic combination ran."
         )
-    if scope.is_series and AUTO in _methods(scope) and fading(scope.demand):
+    if scope.is_series and AUTO in _methods(scope) and still_selling(scope.demand)[0] < 0.9:
         found.append("It has been silent for unusually long, so the forecast fades toward zero.")
     if scope.is_series and (returns := int((scope.sold_cells(scope.sales.first, scope.demand.periods) < 0).sum())):
         is_netted = (scope.inputs.cleaning.cause[scope.rows] == Cause.REVERSAL).any()

@@ -87,12 +87,14 @@ def _words(scope: Scope, found: Noticed) -> str:
     if found.kind == Kind.NEW_SEASON:
         return f"Since about {start} its years have had a new pattern, so the years before are left out."
     if found.kind == Kind.RESTART:
-        return f"It has sold about {sold}{rate} since {start}, and next to nothing before. It is forecast as new from then."
+        return f"It has sold about {sold}{rate} since {start}, and next to nothing before. It is forecast as new."
     if found.kind == Kind.ODD_START:
         cause = "a part period" if found.sold < found.usual else "filling the shelves"
-        return f"It began with {sold} in {start}, where about {usual} followed. That looks like {cause}, so it counts as {counted}."
+        words = f"It began with {sold} in {start}, where about {usual} followed."
+        return f"{words} That looks like {cause}, so it counts as {counted}."
     if found.kind == Kind.ONE_OFF:
-        words = f"It sold {sold}{rate} in {span}, where about {usual} is usual. That looks like a one-off, so it counts as {counted}."
+        words = f"It sold {sold}{rate} in {span}, where about {usual} is usual."
+        words += f" That looks like a one-off, so it counts as {counted}."
         is_latest = first + found.columns[-1] == scope.inputs.origin
         return words + (f" If the next {calendar.grain} is like it, the forecast will follow." if is_latest else "")
     doubt = (

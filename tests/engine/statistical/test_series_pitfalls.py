@@ -32,17 +32,25 @@ def test_one_sale_gives_a_small_rate(when):
     assert 0 < beside_another(12 * (when == TIME)).point[0].mean() < 1.2
 
 
-@pytest.mark.parametrize("sales", [np.where(TIME == 20, 0, ORDINARY), np.where(TIME == 20, -5, ORDINARY)])
-def test_a_multiplicative_method_is_left_out_where_there_are_zeros(sales):
+@pytest.mark.parametrize("amount", [0, -5])
+def test_a_multiplicative_method_runs_through_an_occasional_zero(amount):
+    result = beside_another(np.where(TIME == 20, amount, ORDINARY), method="winters")
+    assert result.method.tolist() == ["winters", "winters"]
+    assert result.point[0] == approx(result.point[1], rel=0.25)
+
+
+@pytest.mark.parametrize("amount", [0, -5])
+def test_a_multiplicative_method_is_left_out_where_there_are_many_zeros(amount):
+    sales = np.where(np.isin(TIME, (3, 7, 10, 14, 20)), amount, ORDINARY)
     result = beside_another(sales, method="winters")
     assert (result.method.tolist(), result.fell_back.tolist()) == (["auto", "winters"], [True, False])
     assert result.point[0] == approx(result.point[1], rel=0.25)
     assert np.isnan(MEMBERS["multiplicative"].forecast(Profile(demand(sales), 3))).all()
 
 
-def test_under_two_seasons_earn_no_indices_of_their_own():
-    assert (measure_indices(demand(ORDINARY[:23])).shrunk() == 1).all()
-    assert np.ptp(measure_indices(demand(ORDINARY[:24])).shrunk()) > 0.6
+def test_well_under_two_seasons_earn_no_indices_of_their_own():
+    assert (measure_indices(demand(ORDINARY[:20])).shrunk() == 1).all()
+    assert np.ptp(measure_indices(demand(ORDINARY[:22])).shrunk()) > 0.6
 
 
 def test_a_late_launch_is_the_same_with_zeros_or_no_rows():

@@ -5,19 +5,18 @@ import numpy as np
 from forecastapp.engine.core.arrays import Floats, ratio
 from forecastapp.engine.core.demand import Demand
 from forecastapp.engine.statistical.auto.weights import by_lag
-from forecastapp.engine.statistical.profile import Profile
+from forecastapp.engine.statistical.profile import PreparedProfile
 
 
-def combine(series: Profile, forecasts: Floats, weights: Floats) -> Floats:
+def combine(series: PreparedProfile, forecasts: Floats, weights: Floats) -> Floats:
     """`forecasts` is (members, series, horizon) and `weights` is as `learn_weights` gives it."""
     lagged = by_lag(weights, series.horizon, series.demand.season)
     combined = np.zeros(forecasts.shape[1:])
     for member, forecast in enumerate(forecasts):
         combined += forecast * lagged[series.kind, member]
-    combined *= still_selling(series.given)[:, None]
     constant = ~(series.given.values < series.highest[:, None]).any(axis=1)
     combined[constant] = series.highest[constant, None]
-    return combined * series.in_season
+    return combined * series.in_season * still_selling(series.unprepared)[:, None]
 
 
 def still_selling(demand: Demand) -> Floats:

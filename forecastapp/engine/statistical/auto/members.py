@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from forecastapp.engine.core.arrays import Floats, mean, ratio, window, zero_filled
+from forecastapp.engine.core.arrays import Floats, mean, median, ratio, window, zero_filled
 from forecastapp.engine.core.demand import Demand
 from forecastapp.engine.core.least_squares import fit_line
 from forecastapp.engine.history.seasonality import by_year, repeated
@@ -17,7 +17,6 @@ from forecastapp.engine.statistical.methods.smoothing import Smoothing, State, f
 from forecastapp.engine.statistical.profile import SPARSE, Adjusted, PreparedProfile, Profile
 
 SLOW = {"alpha": 0.1}
-LEFT_A_YEAR = 0.4  # of a fading series
 DAMPED = Smoothing(ADDITIVE, damped=True)
 DAMPED_GRID = grid_of((0.03, 0.1, 0.2, 0.3, 0.45, 0.6, 0.8, 1.0), (0.01, 0.05, 0.15, 0.4), phi=(0.8, 0.9, 0.98))
 SEASONAL_GRID = grid_of((0.05, 0.1, 0.2, 0.35, 0.6, 0.9), (0.01, 0.1), (0.02, 0.15, 0.35, 0.7), (0.95,))
@@ -102,10 +101,17 @@ def _slow_with_group_season(series: Profile) -> Floats:
     return series.pooled.seasonal(_level(series.pooled.demand, series.horizon, **SLOW))
 
 
-def _fading(series: Profile) -> Floats:
-    """Slow movers often die out. How much of that to expect is learned from the plan's other slow movers."""
-    years = 0.25 + np.arange(1, series.horizon + 1) / series.demand.season
-    return np.where((series.kind == SPARSE)[:, None], _slow_with_group_season(series) * LEFT_A_YEAR**years, np.nan)
+def _middle_of_last_year(series: Profile) -> Floats:
+    """A slow mover's median is often zero, which says little about its rate."""
+    level = np.where(series.kind == SPARSE, np.nan, median(series.pooled.demand.last(series.demand.season)))
+    return series.pooled.seasonal(flat(level, series.horizon))
+
+
+def _middle_trend(series: Profile) -> Floats:
+    """The median change on the year before, which one bad year cannot tilt."""
+    demand, season = series.own.demand, series.demand.season
+    yearly = median(demand.values - window(demand.values, -season, demand.periods))
+    return series.own.seasonal(with_drift(demand, series.horizon, zero_filled(yearly) / season, {}).forecast)
 
 
 def _plain(series: Profile, **fixed: float) -> Floats:
@@ -144,7 +150,8 @@ MEMBERS = {
     "plain_slow": Member("Slow smoothing, only a sure season", lambda s: _plain(s, **SLOW), (1, 0, 0, 0, 0)),
     "croston": Member("Croston", _croston, (1, 0, 0, 0, 0)),
     "model": Member("Level, trend and season in one model", lambda s: s.prepared.expected, (0, 2, 4, 3, 5)),
-    "fading": Member("Slow smoothing that fades", _fading, (0, 0, 0, 0, 0)),
+    "median": Member("Last year's median, group season", _middle_of_last_year, (0, 1, 1, 0, 0)),
+    "median_trend": Member("Smoothing with the median trend", _middle_trend, (0, 0, 1, 1, 3)),
 }
 
 

@@ -8,6 +8,8 @@ from forecastapp.engine.statistical.auto.members import MEMBERS
 # The pull toward the prior: a floor, as members err alike, and more where trials are few.
 LEAST_PULL = 0.02
 TRIALS_TO_DOUBLE_IT = 300
+# All the trials come from the same year or two, so however many there are, this share stays with the prior.
+FIXED_SHARE = 0.2
 
 
 # The first lag has weights of its own, which give way to the whole horizon's over about this many years.
@@ -42,7 +44,8 @@ def _learn(errors: Floats, kind: Ints, caution: float) -> Floats:
             flat = balanced[:, trials].reshape(len(errors), -1)
             products = np.einsum("an,bn->ab", flat, flat)
             pull = caution * LEAST_PULL * (1 + TRIALS_TO_DOUBLE_IT / trials.sum())
-            weights[each] = _on_simplex(products / np.median(products.diagonal()), prior, pull)
+            typical = max(np.median(products.diagonal()), 1e-6 * products.diagonal().max())
+            weights[each] = FIXED_SHARE * prior + (1 - FIXED_SHARE) * _on_simplex(products / typical, prior, pull)
     return weights
 
 

@@ -21,6 +21,7 @@ MOST_ALIKE = 2  # with more such periods, they are just how the series sells
 # Each further period at a new level leaves this much of the doubt that it will last.
 DOUBT_LEFT = {4: 0.25, 12: 0.35, 13: 0.35, 52: 0.55}
 RESTART_TIMES, RESTART_PERIODS = 10.0, 3
+SALES_BEFORE_A_STEP = {4: 4, 12: 6, 13: 6, 52: 8}
 MOST_ZEROS = 0.25
 TIMES_ANY_OTHER_SALE = 4.0
 
@@ -110,11 +111,12 @@ class _Run:
         # Among zeros every sale departs, so it must be far above the other sales.
         towers = (self.sold > TIMES_ANY_OTHER_SALE * np.fmax.reduce(others, axis=1)) & ((others > 0).sum(axis=1) >= 3)
         is_steady = ~(self.cells & (self.values == 0)).any(axis=1)
+        is_settled = (others > 0).sum(axis=1) >= SALES_BEFORE_A_STEP[self.season]
         is_lone = (self.alike <= MOST_ALIKE * self.length) & ~self._recurs()
         return np.select(
             [self.kind == Kind.RESTART, self.kind == Kind.STEP],
-            [(self.length >= RESTART_PERIODS + 2 * is_sparse) & is_steady, ~is_sparse],
-            is_lone & (towers | ~is_sparse),
+            [(self.length >= RESTART_PERIODS + 2 * is_sparse) & is_steady, ~is_sparse & is_settled],
+            is_lone & (towers | ~is_sparse) & (is_steady | is_settled),
         )
 
     def _recurs(self) -> Bools:

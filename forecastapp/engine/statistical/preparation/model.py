@@ -19,7 +19,7 @@ LEVEL_MOVES = (0.003, 0.05, 0.5, 5.0)
 SEASON_SIZES = (0.0, 0.5, 5.0, 50.0)
 SETS = len(LEVEL_MOVES) * len(SEASON_SIZES)
 TREND_YEARS = 6.0  # how long a slope lasts
-SEASON_KEPT_A_YEAR = 0.9
+SEASON_KEPT_A_YEAR = 0.93
 SMOOTH_SHARE_OF_SEASON = 0.6
 # A few periods say little about noise, so it is as if this many more had shown this much.
 PRIOR_PERIODS, PRIOR_NOISE = 3.0, 0.05
