@@ -1,8 +1,6 @@
 """Forecasting a sales file with no plan and no database."""
 
-import os
 from collections.abc import Callable, Iterator
-from concurrent.futures import ThreadPoolExecutor
 from datetime import date
 
 import numpy as np
@@ -17,6 +15,7 @@ from forecastapp.engine.statistical.assignment import Assignment, Choice
 from forecastapp.errors import UserError
 from forecastapp.tables.parsing.sales import SalesFile
 from forecastapp.tables.writers.frames import long_frames
+from forecastapp.workflows.cores import on_every_core
 
 SERIES_A_CHUNK = 1000
 
@@ -59,15 +58,14 @@ def _demand(file: SalesFile, periods: int, note: Callable[[str], None]) -> Deman
 
 
 def forecast_demand(demand: Demand, horizon: int, method: str) -> engine.Forecast:
-    """In chunks on every core: the kernels and NumPy let go of the interpreter's lock."""
     assignment = Assignment.of(Choice(method), len(demand))
     lessons = engine.learn(demand, horizon, assignment)
     result = engine.Forecast.empty(len(demand), horizon)
+    chunks = [slice(start, start + SERIES_A_CHUNK) for start in range(0, len(demand), SERIES_A_CHUNK)]
 
-    def do_chunk(start: int) -> None:
-        rows = slice(start, start + SERIES_A_CHUNK)
-        result.put(rows, engine.forecast(demand.take(rows), horizon, lessons, assignment.take(rows)))
+    def do_chunk(number: int) -> engine.Forecast:
+        return engine.forecast(demand.take(chunks[number]), horizon, lessons, assignment.take(chunks[number]))
 
-    with ThreadPoolExecutor(min(os.cpu_count() or 1, 8)) as pool:
-        list(pool.map(do_chunk, range(0, len(demand), SERIES_A_CHUNK)))
+    for rows, made in zip(chunks, on_every_core(do_chunk, len(chunks)), strict=True):
+        result.put(rows, made)
     return result

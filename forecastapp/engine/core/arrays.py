@@ -13,8 +13,10 @@ Arrays: TypeAlias = dict[str, NDArray[Any]]
 
 def ratio(top: ArrayLike, bottom: ArrayLike, otherwise: float = np.nan) -> Floats:
     """top / bottom, or `otherwise` where the bottom is not positive."""
-    top, bottom = np.broadcast_arrays(np.asarray(top, dtype=float), np.asarray(bottom, dtype=float))
-    return np.divide(top, bottom, out=np.full(top.shape, otherwise, dtype=float), where=bottom > 0)
+    top, bottom = np.asarray(top, dtype=float), np.asarray(bottom, dtype=float)
+    if (is_positive := bottom > 0).all():
+        return np.asarray(top / bottom)
+    return np.where(is_positive, top / np.where(is_positive, bottom, 1.0), otherwise)
 
 
 def zero_filled(values: Floats) -> Floats:
@@ -23,8 +25,9 @@ def zero_filled(values: Floats) -> Floats:
 
 def mean(values: Floats, axis: int = -1, otherwise: float = np.nan) -> Floats:
     """The mean of what is not missing."""
-    known = ~np.isnan(values)
-    return ratio(np.where(known, values, 0.0).sum(axis), known.sum(axis), otherwise)
+    is_missing = np.isnan(values)
+    count = values.shape[axis] - (is_missing.sum(axis) if is_missing.any() else 0)
+    return ratio(np.where(is_missing, 0.0, values).sum(axis), count, otherwise)
 
 
 def median(values: Floats) -> Floats:

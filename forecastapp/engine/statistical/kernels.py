@@ -20,6 +20,8 @@ FITTED, LEVEL, TREND = range(3)
 NEGLIGIBLE_WEIGHT = 1e-3  # beside the likeliest set's
 
 compiled = njit(cache=True, nogil=True, error_model="numpy")
+# For long sums, which vector code adds up in another order.
+compiled_in_any_order = njit(cache=True, nogil=True, error_model="numpy", fastmath={"reassoc"})
 
 
 @compiled
@@ -48,6 +50,9 @@ def smooth(
     level, trend, squares = np.empty(sets), np.empty(sets), np.empty(sets)
     weight, seasons = np.empty(sets), np.empty((positions, sets))
     grows, multiplies = trend_kind == MULTIPLICATIVE, season_kind == MULTIPLICATIVE
+    steps = np.empty((sets, forecast.shape[1]))  # how many periods' trend each lag gets
+    for g in range(sets):
+        steps[g] = np.cumsum(phi[g] ** np.arange(1.0, forecast.shape[1] + 1))
 
     for row in range(len(values)):
         for g in range(sets):
@@ -107,7 +112,10 @@ def smooth(
         for lag in range(forecast.shape[1]):
             forecast[row, lag] = 0.0 if weight[best[row]] > 0 else np.nan
         for g in range(sets):
-            if weight[g] > 0:
+            if weight[g] > 0 and not grows and season_kind == NONE:
+                for lag in range(forecast.shape[1]):
+                    forecast[row, lag] += weight[g] * (level[g] + trend[g] * steps[g, lag])
+            elif weight[g] > 0:
                 ahead, step, position = level[g], trend[g], periods % positions
                 for lag in range(forecast.shape[1]):
                     step = _damped(step, phi[g], grows)

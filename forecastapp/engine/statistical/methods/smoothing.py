@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from forecastapp.engine.core.arrays import Floats, Ints, mean, ratio
+from forecastapp.engine.core.arrays import Floats, Ints, mean, ratio, window
 from forecastapp.engine.core.demand import Demand
 from forecastapp.engine.core.least_squares import fit_line
 from forecastapp.engine.statistical import kernels
@@ -151,6 +151,8 @@ def theta(demand: Demand, horizon: int, fixed: Parameters) -> Floats:
 
 def first_periods(demand: Demand, count: int) -> Floats:
     """(series, count) from each series' first sale, with NaN past the end of its history."""
-    columns = demand.start[:, None] + np.arange(count)
-    values = np.take_along_axis(demand.values, np.minimum(columns, demand.periods - 1), axis=1)
-    return np.where(columns < demand.periods, values, np.nan)
+    opening, late = window(demand.values, 0, count), np.flatnonzero(demand.start)
+    columns = demand.start[late, None] + np.arange(count)
+    values = demand.values[late[:, None], np.minimum(columns, demand.periods - 1)]
+    opening[late] = np.where(columns < demand.periods, values, np.nan)
+    return opening

@@ -12,26 +12,27 @@ from typing import NamedTuple
 import numpy as np
 
 from forecastapp.engine.core.arrays import Floats, Ints
-from forecastapp.engine.statistical.kernels import compiled
+from forecastapp.engine.statistical.kernels import compiled, compiled_in_any_order
 
 # Variances, against the noise: of a month's move in the level, and of the season.
 LEVEL_MOVES = (0.003, 0.05, 0.5, 5.0)
 SEASON_SIZES = (0.0, 0.5, 5.0, 50.0)
-SETS = len(LEVEL_MOVES) * len(SEASON_SIZES)
 TREND_YEARS = 6.0  # how long a slope lasts
 SEASON_KEPT_A_YEAR = 0.93
 SMOOTH_SHARE_OF_SEASON = 0.6
 # A few periods say little about noise, so it is as if this many more had shown this much.
 PRIOR_PERIODS, PRIOR_NOISE = 3.0, 0.05
-# The log likelihood that each kind of run must gain. A start is often odd, and can be so in only one place.
-SINGLE_COST, RUN_COST, STEP_COST, START_COST = 10.0, 13.0, 9.0, 3.5
+# The log likelihood that each class of run must gain. A start is often odd, and can be so in only one place.
+SINGLE, SEVERAL, STEP, START = range(4)
+COSTS = (10.0, 13.0, 9.0, 3.5)
+ALIKE = 0.6  # of a departure
 LONGEST_RUN = {4: 2, 12: 6, 13: 6, 52: 22}
 
 
 class Scan(NamedTuple):
     """The run of periods, from `newest` to before `oldest`, that departs most. A step has `newest` 0."""
 
-    gain: Floats  # (series,) in log likelihood, less the run's cost
+    gain: Floats  # (series,) in log likelihood, less the run's cost; 0 if no run is worth that
     newest: Ints
     oldest: Ints
     size: Floats
@@ -59,9 +60,10 @@ def scan(logs: Floats, length: Ints, season: int, horizon: int) -> Scan:
 
 @lru_cache(maxsize=8)
 def _matrices(season: int, periods: int, horizon: int) -> tuple[Floats, Floats, Floats]:
-    """For each set, on the last axis: what turns a history into independent errors, and those into a forecast.
+    """With the sets side by side: what turns a history into independent errors, and those into a forecast.
 
-    A shorter history uses the leading rows. The third makes the sets' sums of squares comparable, at each length.
+    The first is a triangle, stored by its diagonals so that the kernels' loops are long. A shorter history uses the
+    start of each row. The third makes the sets' sums of squares comparable, at each length.
     """
     time = np.arange(-horizon, periods)
     apart = np.abs(time[:, None] - time)
@@ -80,108 +82,142 @@ def _matrices(season: int, periods: int, horizon: int) -> tuple[Floats, Floats, 
         scales = np.exp(2 * (np.cumsum(spreads) - spreads[0]) / np.maximum(np.arange(periods), 1))
         parts.append((whitening, (covariance[:horizon, horizon:] @ whitening.T)[::-1], scales))
     whitening, ahead, scales = (np.ascontiguousarray(np.stack(each, axis=-1)) for each in zip(*parts, strict=True))
-    return whitening, ahead, scales
+    diagonals = np.zeros(whitening.shape)
+    for back in range(periods):
+        diagonals[back, : periods - back] = whitening.diagonal(-back).T
+    return diagonals.reshape(periods, -1), ahead.reshape(horizon, -1), scales
 
 
 @compiled
 def _scan(
-    logs: Floats, length: Ints, order: Ints, whitening: Floats, ahead: Floats, scales: Floats, newest: Ints, oldest: Ints,
-    gain: Floats, best_newest: Ints, best_oldest: Ints, size: Floats, alike: Ints, forecast: Floats,
+    logs: Floats, length: Ints, order: Ints, whitening: Floats, ahead: Floats, scales: Floats, newest: Ints,
+    oldest: Ints, gain: Floats, best_newest: Ints, best_oldest: Ints, size: Floats, alike: Ints, forecast: Floats,
 ) -> None:  # fmt: skip
     """Series are taken from the shortest to the longest, so that what depends on the length is only added to."""
-    periods, prior = logs.shape[1], PRIOR_PERIODS * PRIOR_NOISE**2
-    errors, pulls = np.empty((periods, SETS)), np.empty((periods + 1, SETS))
-    precision, variance = np.zeros((len(newest), SETS)), np.zeros((len(newest), SETS))
-    squares, sums, weights, handicap = np.empty(SETS), np.empty(SETS), np.empty(SETS), np.empty(len(newest))
-    known, runs = 0, 0
+    sets, periods, prior = scales.shape[1], logs.shape[1], PRIOR_PERIODS * PRIOR_NOISE**2
+    errors, pulls, repeats = np.empty((periods, sets)), np.empty((periods + 1, sets)), np.empty((periods, sets))
+    precision, variance = np.zeros((len(newest), sets)), np.zeros((len(newest), sets))
+    squares, weights, explained = np.empty(sets), np.empty(sets), np.empty((len(COSTS), sets))
+    classes, known, runs = np.zeros(len(newest), dtype=np.uint64), 0, 0
     for row in order:
         count = length[row]
         if count < 2:
             continue
         power = (count - 1 + PRIOR_PERIODS) / 2
         if count > known:
-            _add_precision(whitening[known:count], newest, oldest, precision)
+            _add_precision(whitening, known, count, newest, oldest, precision)
             known, runs = count, np.searchsorted(oldest, count)
             for run in range(runs):
-                handicap[run] = np.exp(_cost(newest[run], oldest[run], count) / power)
-                for g in range(SETS):
+                classes[run] = _class_of(newest[run], oldest[run], count)
+                for g in range(sets):
                     variance[run, g] = scales[count - 1, g] / precision[run, g]
 
-        _whiten(logs[row, :count], whitening, errors, squares, pulls)
-        for g in range(SETS):
+        for t in range(count):
+            for g in range(sets):
+                repeats[t, g] = logs[row, t]
+        _whiten(repeats[:count].ravel(), whitening, errors[:count].ravel(), pulls[: count + 1].ravel(), squares)
+        for g in range(sets):
             squares[g] = squares[g] * scales[count - 1, g] + prior
-        least, left, best, likeliest = squares.min(), np.inf, 0, 0
+        least = squares.min()
+
+        # For each class of run and each set, the most that one run takes off the sum of squares.
+        explained[:] = 0.0
         for run in range(runs):
-            is_better, bar = False, left / handicap[run]
-            for g in range(SETS):
-                pull = pulls[oldest[run], g] - pulls[newest[run], g]
-                sums[g] = squares[g] - pull * pull * variance[run, g]
-                is_better |= sums[g] < bar
-            if is_better:
-                best, likeliest = run, sums.argmin()
-                left = sums[likeliest] * handicap[run]
-        gain[row], best_newest[row], best_oldest[row] = power * np.log(least / left), newest[best], oldest[best]
-        size[row] = (pulls[oldest[best], likeliest] - pulls[newest[best], likeliest]) / precision[best, likeliest]
+            first, last, kind = np.uint64(newest[run]), np.uint64(oldest[run]), classes[run]
+            for g in range(sets):
+                part = (pulls[last, g] - pulls[first, g]) ** 2 * variance[run, g]
+                explained[kind, g] = part if part > explained[kind, g] else explained[kind, g]
+        best, likeliest = 0, 0
+        for each in range(len(COSTS)):
+            left, which = np.inf, 0
+            for g in range(sets):
+                if squares[g] - explained[each, g] < left:
+                    left, which = squares[g] - explained[each, g], g
+            gained = power * np.log(least / left) - COSTS[each]
+            if gained > gain[row]:
+                gain[row], best, likeliest = gained, each, which
         if gain[row] > 0:
-            for run in range(runs):
-                if oldest[run] - newest[run] == 1 and not newest[best] <= newest[run] < oldest[best]:
-                    departure = (pulls[oldest[run], likeliest] - pulls[newest[run], likeliest]) / precision[
-                        run, likeliest
-                    ]
-                    alike[row] += departure / size[row] > 0.6
+            found = _run_of(best, classes[:runs], newest, oldest, pulls[:, likeliest], precision[:, likeliest])
+            best_newest[row], best_oldest[row], size[row], alike[row] = found
 
-        for g in range(SETS):
+        for g in range(sets):
             weights[g] = (least / squares[g]) ** power
+        weights /= weights.sum()
+        for t in range(count):
+            for g in range(sets):
+                errors[t, g] *= weights[g]
         for lag in range(forecast.shape[1]):
-            sums[:] = 0.0
-            for t in range(count):
-                for g in range(SETS):
-                    sums[g] += ahead[lag, t, g] * errors[t, g]
-            total = 0.0
-            for g in range(SETS):
-                total += weights[g] * sums[g]
-            forecast[row, lag] = total / weights.sum()
+            forecast[row, lag] = _dot(ahead[lag], errors[:count].ravel())
 
 
 @compiled
-def _whiten(logs: Floats, whitening: Floats, errors: Floats, squares: Floats, pulls: Floats) -> None:
-    """Fills in the errors, their sum of squares, and running sums of how hard each period pulls at the model."""
-    squares[:] = 0.0
-    pulls[: len(logs) + 1] = 0.0
-    error = np.empty(SETS)
-    for t in range(len(logs)):
-        error[:] = 0.0
-        for earlier in range(t + 1):
-            for g in range(SETS):
-                error[g] += whitening[t, earlier, g] * logs[earlier]
-        for earlier in range(t + 1):
-            for g in range(SETS):
-                pulls[earlier + 1, g] += whitening[t, earlier, g] * error[g]
-        for g in range(SETS):
-            errors[t, g] = error[g]
-            squares[g] += error[g] * error[g]
-    for t in range(len(logs)):
-        for g in range(SETS):
-            pulls[t + 1, g] += pulls[t, g]
+def _run_of(
+    wanted: int, classes: Ints, newest: Ints, oldest: Ints, pulls: Floats, precision: Floats
+) -> tuple[int, int, float, int]:
+    """The ends and size of the run of that class which explains most, and how many other periods are like it."""
+    most, best, alike = 0.0, 0, 0
+    for run in range(len(classes)):
+        part = (pulls[oldest[run]] - pulls[newest[run]]) ** 2 / precision[run]
+        if classes[run] == wanted and part > most:
+            most, best = part, run
+    size = (pulls[oldest[best]] - pulls[newest[best]]) / precision[best]
+    for run in range(len(classes)):
+        if oldest[run] - newest[run] == 1 and not newest[best] <= newest[run] < oldest[best]:
+            alike += (pulls[oldest[run]] - pulls[newest[run]]) / precision[run] / size > ALIKE
+    return newest[best], oldest[best], size, alike
 
 
 @compiled
-def _add_precision(whitening: Floats, newest: Ints, oldest: Ints, precision: Floats) -> None:
+def _whiten(logs: Floats, whitening: Floats, errors: Floats, pulls: Floats, squares: Floats) -> None:
+    """Fills in the errors, running sums of how hard each period pulls at the model, and the sum of squared errors.
+
+    The first four hold each period's sets side by side.
+    """
+    sets = len(squares)
+    errors[:], pulls[:], squares[:] = 0.0, 0.0, 0.0
+    for back in range(len(logs) // sets):
+        _add_products(errors[back * sets :], whitening[back], logs)
+    for back in range(len(logs) // sets):
+        _add_products(pulls[sets : len(pulls) - back * sets], whitening[back], errors[back * sets :])
+    for place in range(len(errors)):
+        pulls[place + sets] += pulls[place]
+    for start in range(0, len(errors), sets):
+        _add_products(squares, errors[start:], errors[start:])
+
+
+@compiled
+def _add_products(sums: Floats, first: Floats, second: Floats) -> None:
+    for place in range(len(sums)):
+        sums[place] += first[place] * second[place]
+
+
+@compiled_in_any_order
+def _dot(first: Floats, second: Floats) -> float:
+    total = 0.0
+    for place in range(len(second)):
+        total += first[place] * second[place]
+    return total
+
+
+@compiled
+def _add_precision(whitening: Floats, known: int, count: int, newest: Ints, oldest: Ints, precision: Floats) -> None:
     """How sharply each run's size can be measured grows with each period of history."""
-    running = np.zeros((whitening.shape[1] + 1, SETS))
-    for t in range(len(whitening)):
-        for column in range(whitening.shape[1]):
-            for g in range(SETS):
-                running[column + 1, g] = running[column, g] + whitening[t, column, g]
+    sets = precision.shape[1]
+    running = np.zeros((len(whitening) + 1, sets))
+    for t in range(known, count):
+        for column in range(len(whitening)):
+            for g in range(sets):
+                entry = whitening[t - column, column * sets + g] if column <= t else 0.0
+                running[column + 1, g] = running[column, g] + entry
         for run in range(len(newest)):
-            for g in range(SETS):
+            for g in range(sets):
                 precision[run, g] += (running[oldest[run], g] - running[newest[run], g]) ** 2
 
 
 @compiled
-def _cost(newest: int, oldest: int, count: int) -> float:
+def _class_of(newest: int, oldest: int, count: int) -> int:
     if newest == 0 and oldest == count - 1:
-        return START_COST
+        return START
     if oldest - newest == 1:
-        return SINGLE_COST
-    return STEP_COST if newest == 0 else RUN_COST
+        return SINGLE
+    return STEP if newest == 0 else SEVERAL
