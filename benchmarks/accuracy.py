@@ -13,7 +13,6 @@ from benchmarks import sets
 from forecastapp.engine.core.demand import Demand
 from forecastapp.engine.statistical.assignment import AUTO
 from forecastapp.engine.statistical.methods.simple import last_year
-from forecastapp.engine.statistical.top_down import group_interval
 from forecastapp.workflows.standalone import forecast_demand
 
 PEERS = ("AutoETS", "DynamicOptimizedTheta", "AutoCES")
@@ -34,6 +33,7 @@ def score(split: sets.Split, made: np.ndarray, series_a_second: float) -> dict[s
     return {
         "MASE": (np.abs(errors).mean(axis=1) / sets.scales(split, 1)[split.scored]).mean(),
         "RMSSE": np.sqrt((errors**2).mean(axis=1) / sets.scales(split, 2)[split.scored]).mean(),
+        "WAPE of the total": 100 * np.abs(errors.sum(axis=0)).sum() / future.sum(),
         "bias %": 100 * errors.sum() / future.sum(),
         "coverage %": np.nan if np.isnan(upper).all() else 100 * ((lower <= future) & (future <= upper)).mean(),
         "series/s": series_a_second,
@@ -42,9 +42,9 @@ def score(split: sets.Split, made: np.ndarray, series_a_second: float) -> dict[s
 
 def measure(split: sets.Split, peers: tuple[str, ...]) -> pd.DataFrame:
     horizon, rows = split.future.shape[1], split.scored
-    demand = Demand(split.history, split.season)
+    demand = split.demand
     started = time.perf_counter()
-    ours = forecast_demand(demand.in_groups(split.groups), horizon, AUTO)
+    ours = forecast_demand(demand, horizon, AUTO)
     speed = len(demand) / (time.perf_counter() - started)
     scores = {"auto": score(split, np.array([ours.point, ours.lower, ours.upper])[:, rows], speed)}
 
@@ -58,20 +58,7 @@ def measure(split: sets.Split, peers: tuple[str, ...]) -> pd.DataFrame:
     naive = last_year(demand.take(rows), horizon, {})
     scores["seasonal naive"] = score(split, np.array([naive, naive * np.nan, naive * np.nan]), np.nan)
     table = pd.DataFrame(scores).T
-    if len(set(split.groups)) > 1:
-        print(f"The intervals of its {len(set(split.groups))} groups cover {group_coverage(split, ours.point):.1f}%.")
     return table.assign(**{"RMSSE / AutoETS": table["RMSSE"] / table["RMSSE"]["AutoETS"]})
-
-
-def group_coverage(split: sets.Split, point: np.ndarray) -> float:
-    totals = Demand(split.history, split.season).summed(split.groups, split.groups.max() + 1)
-    covered = []
-    for group in range(len(totals)):
-        rows = split.groups == group
-        lower, upper = group_interval(totals.take(np.array([group])), point[rows].sum(axis=0, keepdims=True))
-        actual = split.future[rows].sum(axis=0)
-        covered.append((lower <= actual) & (actual <= upper))
-    return 100 * float(np.mean(covered))
 
 
 def main() -> None:

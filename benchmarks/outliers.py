@@ -5,7 +5,6 @@ import pandas as pd
 
 from benchmarks import sets
 from benchmarks.accuracy import score
-from forecastapp.engine.core.demand import Demand
 from forecastapp.engine.history.cleaning import Cleaning, Rules
 from forecastapp.engine.history.outliers import OUTLIER_TESTS
 from forecastapp.engine.statistical.assignment import AUTO
@@ -13,7 +12,7 @@ from forecastapp.workflows.standalone import forecast_demand
 
 
 def measure(split: sets.Split, test: str | None) -> dict[str, float]:
-    cleaning = Cleaning.start(Demand(split.history, split.season).in_groups(split.groups), [])
+    cleaning = Cleaning.start(split.demand, [])
     if test:
         cleaning.replace_outliers(Rules(outlier_test=test))
     made = forecast_demand(cleaning.demand().in_groups(split.groups), split.future.shape[1], AUTO)

@@ -11,6 +11,10 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
+from forecastapp.engine.core.demand import Demand
+from forecastapp.engine.core.periods import Calendar
+from forecastapp.engine.core.timeline import Timeline
+
 ROOT = Path(__file__).parent.parent
 REAL_DATA = Path(os.environ.get("REAL_DATA", ROOT.parent / "shared" / "data"))
 PEER_PYTHON = os.environ.get("PEER_PYTHON", str(ROOT / ".venv-peer" / "bin" / "python"))
@@ -25,6 +29,12 @@ class Split:
     season: int
     groups: np.ndarray  # (series,) each series' product group
     scored: np.ndarray  # the rows that every forecaster is scored on
+    first_month: int | None = None  # as a period of the monthly calendar, where the dates are known
+
+    @property
+    def demand(self) -> Demand:
+        timeline = Timeline(Calendar("month"), self.first_month) if self.first_month else None
+        return Demand(self.history, self.season, timeline=timeline).in_groups(self.groups)
 
 
 def ask_peer(*arguments: object) -> dict[str, np.ndarray]:
@@ -48,6 +58,8 @@ def from_sales(sales: pd.DataFrame, horizon: int, season: int) -> Split:
     history, future = np.hsplit(table.to_numpy(float), [-horizon])
     history = np.where(np.maximum.accumulate(history > 0, axis=1), history, np.nan)
     split = Split(history, future, season, pd.factorize(table.index.get_level_values(0))[0], np.arange(len(table)))
+    if season == 12:
+        split = replace(split, first_month=Calendar("month").parse(table.columns[0]))
     scorable = np.flatnonzero(scales(split, 2) > 0)
     return replace(split, scored=np.sort(np.random.default_rng(0).permutation(scorable)[:SAMPLE]))
 
@@ -66,9 +78,10 @@ def car_parts() -> Split:
     return from_sales(sales.assign(group=0, series=sales["sku"]), 12, 12)
 
 
-def iowa() -> Split:
+def iowa_sales() -> pd.DataFrame:
+    """Until the pandemic."""
     sales = pd.read_csv(REAL_DATA / "iowa_sales.csv.gz").query("period <= '2020-02'")
-    return from_sales(sales.assign(group=sales["product_1"], series=sales["sku"] + "/" + sales["market"]), 6, 12)
+    return sales.assign(group=sales["product_1"], series=sales["sku"] + "/" + sales["market"])
 
 
 def fmcg() -> Split:
@@ -84,13 +97,12 @@ def online_retail() -> Split:
     return from_sales(sales.assign(group=0, series=sales["StockCode"].str.upper()), 8, 52)
 
 
-def brazil_fuel() -> Split:
+def brazil_sales() -> pd.DataFrame:
     sales = pd.read_csv(REAL_DATA / "brazil_fuel_sales.csv.gz", sep=";", decimal=",")
     year, month, state, product, segment, quantity = (sales[column] for column in sales)
-    period = 12 * year + month.map(PORTUGUESE_MONTHS.index)
-    return from_sales(
-        pd.DataFrame({"group": product, "series": state + segment, "period": period, "quantity": quantity}), 12, 12
-    )
+    period = year.astype(str) + month.map(lambda name: f"-{PORTUGUESE_MONTHS.index(name) + 1:02}")
+    keys = {"group": product, "sku": product + segment, "market": state, "series": state + segment}
+    return pd.DataFrame(keys | {"period": period, "quantity": quantity})
 
 
 # The engine's design was chosen while looking at these.
@@ -99,7 +111,7 @@ MAIN: dict[str, Callable[[], Split]] = {
     "M3 shipments": partial(competition, "M3", "monthly", "SHIPMENTS"),
     "M3 quarterly": partial(competition, "M3", "quarterly"),
     "car parts": car_parts,
-    "Iowa": iowa,
+    "Iowa": lambda: from_sales(iowa_sales(), 6, 12),
     "fmcg": fmcg,
 }
 FURTHER: dict[str, Callable[[], Split]] = {
@@ -108,5 +120,5 @@ FURTHER: dict[str, Callable[[], Split]] = {
     "tourism monthly": partial(competition, "Tourism", "monthly"),
     "tourism quarterly": partial(competition, "Tourism", "quarterly"),
     "online retail": online_retail,
-    "Brazil fuel": brazil_fuel,
+    "Brazil fuel": lambda: from_sales(brazil_sales(), 12, 12),
 }

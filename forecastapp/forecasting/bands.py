@@ -22,15 +22,9 @@ def bands(run: Run, scopes: Sequence[Ints], in_value: bool = False) -> list[Floa
     def stage(name: str, rows: Ints) -> Floats:
         return _total(run, bundles.read(run.bundle_id, name), rows, in_value)
 
-    keys = [("band", run.bundle_id, hash(rows.tobytes()), in_value) for rows in scopes]
-    found = {key: cache.recall(key) for key in keys}
-    groups = {key: rows for key, rows in zip(keys, scopes, strict=True) if found[key] is None and len(rows) > 1}
-    if groups:
-        bounds = _of_groups(run, list(groups.values()), in_value)
-        found |= {key: cache.keep(key, bounds[:, place]) for place, key in enumerate(groups)}
+    groups = iter(_of_groups(run, [rows for rows in scopes if len(rows) > 1], in_value))
     return [
-        found[key] if len(rows) > 1 else np.array([stage("lower", rows), stage("upper", rows)])
-        for key, rows in zip(keys, scopes, strict=True)
+        next(groups)[:2] if len(rows) > 1 else np.array([stage("lower", rows), stage("upper", rows)]) for rows in scopes
     ]
 
 
@@ -38,10 +32,12 @@ def band_of_total(run: Run, rows: Ints, lags: slice, in_value: bool = False) -> 
     """The bounds of the system forecast's sum over several periods."""
     lower, upper = bands(run, [rows], in_value)[0][:, None, lags]
     system = _total(run, bundles.read(run.bundle_id, Stage.SYSTEM), rows, in_value)[None, lags]
-    together, stored = np.full((1, 2), group_intervals.TOGETHER), bundles.names(run.bundle_id)
+    together, stored = np.full((1, 2), group_intervals.PRIOR_TOGETHER), bundles.names(run.bundle_id)
     if "launches" in stored and (bundles.read(run.bundle_id, "launches")[rows] > 0).any(axis=1).all():
         together[:] = TOGETHER_IN_A_LAUNCH
-    elif len(rows) == 1 and "together" in stored:
+    elif len(rows) > 1:
+        together[:] = _of_groups(run, [rows], in_value)[0][2, 0]
+    elif "together" in stored:
         together = bundles.read(run.bundle_id, "together")[rows]
     least, most = intervals.of_total(lower, system, upper, together)
     return float(least[0]), float(most[0])
@@ -52,9 +48,17 @@ def _total(run: Run, cells: Floats, rows: Ints, in_value: bool) -> Floats:
     return unit @ zero_filled(cells[rows])
 
 
-def _of_groups(run: Run, groups: list[Ints], in_value: bool) -> Floats:
-    """(2, groups, horizon)."""
+def _of_groups(run: Run, groups: list[Ints], in_value: bool) -> list[Floats]:
+    """For each, (3, horizon): the bounds, and how far its periods miss together."""
+    keys = [("band", run.bundle_id, hash(rows.tobytes()), in_value) for rows in groups]
+    found = {key: cache.recall(key) for key in keys}
+    if wanted := {key: rows for key, rows in zip(keys, groups, strict=True) if found[key] is None}:
+        bounds = _worked_out(run, list(wanted.values()), in_value)
+        found |= {key: cache.keep(key, bounds[:, place]) for place, key in enumerate(wanted)}
+    return [found[key] for key in keys]
 
+
+def _worked_out(run: Run, groups: list[Ints], in_value: bool) -> Floats:
     def totals(cells: Floats) -> Floats:
         return np.array([_total(run, cells, rows, in_value) for rows in groups])
 
@@ -63,11 +67,13 @@ def _of_groups(run: Run, groups: list[Ints], in_value: bool) -> Floats:
 
     demand, baseline, system = inputs_of_run(run.plan, run).demand, stage(Stage.BASELINE), stage(Stage.SYSTEM)
     history = demand.like(from_first_sale(totals(demand.values)))
-    lower, upper = group_intervals.group_interval(history, baseline, float(lessons_of(run)["working_days"][0]))
+    lower, upper, together = group_intervals.group_interval(history, baseline, lessons_of(run)["working_days"][0])
     margins = np.array([baseline - lower, upper - baseline])
     if "baseline_upper" in bundles.names(run.bundle_id):
         # What the layers have added to the series' own margins, as for a launch, is not in the group's history.
         for margin, bound in zip(margins, ("lower", "upper"), strict=True):
             now, before = np.abs(stage(bound) - system), np.abs(stage(f"baseline_{bound}") - baseline)
             margin[:] = np.hypot(margin, np.maximum(now - before, 0.0))
-    return np.array([np.maximum(system - margins[0], 0.0), system + margins[1]])
+    return np.array(
+        [np.maximum(system - margins[0], 0.0), system + margins[1], np.broadcast_to(together[:, :1], system.shape)]
+    )

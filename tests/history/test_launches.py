@@ -7,6 +7,7 @@ from pytest import approx
 from forecastapp.accounts.models import SYSTEM
 from forecastapp.engine.known_ahead import launches as engine
 from forecastapp.errors import UserError
+from forecastapp.forecasting.bands import bands
 from forecastapp.history.launches import add_launch, sku_for
 from forecastapp.history.models import Launch
 from tests.support import steady_sales
@@ -102,3 +103,9 @@ def test_a_pack_size_split_conserves_the_total(share, units, start, ramp):
     pack = engine.Launch("pack", np.array([2, 3]), np.array([0, 1]), np.array([0, 1]), share, start, ramp, 0, units)
     pack.apply(history, forecast, 12, mean_ahead)
     assert in_old_units @ forecast == approx(in_old_units @ mean_ahead(history)) and forecast.min() > -1e-9
+
+
+def test_a_launch_has_an_interval_from_half_its_plan_to_twice_and_widens_its_groups(abc):
+    launch(abc, "estimate", "Group", 90)
+    assert abc.export().query("sku == 'N'")[["lower", "system", "upper"]].values[0] == approx([45, 90, 180])
+    assert bands(abc.cycle.run, [np.arange(4)])[0][:, 0] == approx([145, 280])

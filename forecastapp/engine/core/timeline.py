@@ -8,7 +8,7 @@ import numpy as np
 from forecastapp.engine.core.arrays import Bools, Floats, Ints, ratio
 from forecastapp.engine.core.periods import Calendar
 
-WEEKS = 52
+WEEKS, WORKING_DAYS_A_YEAR = 52, 261
 YEARS_THAT_MAKE_A_CLOSURE = 2
 
 
@@ -40,10 +40,11 @@ class Timeline:
         return np.diff(self.calendar.edges(self.first, count)) / (7 * WEEKS / self.calendar.season)
 
     def working_share(self, count: int) -> Floats:
-        """The share of each period's days that fall on Monday to Friday, against a whole week's."""
-        edges = self.calendar.edges(self.first, count)
-        days = (edges - date(1970, 1, 1).toordinal()).astype("datetime64[D]")
-        return np.busday_count(days[:-1], days[1:]) * 7 / (5 * np.diff(edges))
+        """Each month's or quarter's days from Monday to Friday, against the mean period's. Whole weeks have 1."""
+        if self.calendar.is_weekly or self.calendar.fiscal:
+            return np.ones(count)
+        days = (self.calendar.edges(self.first, count) - date(1970, 1, 1).toordinal()).astype("datetime64[D]")
+        return np.busday_count(days[:-1], days[1:]) * self.calendar.season / WORKING_DAYS_A_YEAR
 
     def is_closed(self, count: int) -> Bools:
         return np.isin(np.arange(count), self.closed)

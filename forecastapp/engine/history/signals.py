@@ -10,7 +10,7 @@ from forecastapp.engine.history.outliers import FEWEST_PERIODS, LATEST_PERIODS, 
 
 ERRORS_KEPT = 12
 SHIFT_LENGTHS = {4: (2, 3, 4), 12: (2, 3, 4, 6, 9, 12), 13: (2, 3, 4, 6, 9, 13), 52: (2, 3, 4, 6, 9, 13)}
-PERIODS_BEFORE_A_SHIFT = 36
+LONGEST_SHIFT, PERIODS_BEFORE_A_SHIFT = 13, 36
 
 
 def signals(demand: Demand, settled: Bools, rules: Rules) -> Arrays:
@@ -89,7 +89,19 @@ def _shift(usual: UsualSales) -> Arrays:
             [np.where(holds, ratio(np.abs(shift), error, 0.0), 0.0), shift, expected.mean(axis=1), 0 * count + length]
         )
         best = np.where(found[0] > best[0], found, best)
-    return dict(zip(("shift_score", "shift", "shift_from", "shift_periods"), best, strict=True))
+    return dict(zip(("shift_score", "shift", "shift_from", "shift_periods"), _dated(best, adjusted), strict=True))
+
+
+def _dated(found: Floats, adjusted: Floats) -> Floats:
+    """Only a few lengths were tried. Of all those up to the longest, this takes the one that fits the shift best."""
+    score, shift, before, _ = found
+    lengths = np.arange(1, LONGEST_SHIFT + 1)
+    gaps = np.cumsum(
+        window(adjusted, adjusted.shape[1] - LONGEST_SHIFT, LONGEST_SHIFT)[:, ::-1] - before[:, None], axis=1
+    )
+    place = 1 + zero_filled(gaps * np.sign(shift)[:, None] / np.sqrt(lengths))[:, 1:].argmax(axis=1)
+    dated = np.array([score, gaps[np.arange(len(place)), place] / lengths[place], before, lengths[place]])
+    return np.where(score > 0, dated, found)
 
 
 def _silence(demand: Demand) -> Arrays:

@@ -82,8 +82,11 @@ def noticed(demand: Demand, working_days: float) -> list[Noticed]:
     for found in prepared.found:
         for row, kind, start, stop, *amounts in zip(*(each.tolist() for each in found), strict=True):
             span = range(columns[start], columns[stop - 1] + 1)
-            sold = float(mean(demand.values[row, span]))
-            usual, counted = np.array(amounts[1:]) * ratio(sold, amounts[0], 1.0)
+            sold, usual, counted = np.array(amounts) * ratio(
+                mean(demand.values[row, span]), mean(even.values[row, start:stop]), 1.0
+            )
+            if kind in (Kind.ONE_OFF, Kind.ODD_START):
+                sold = mean(demand.values[row, span])
             listed.append(Noticed(row, Kind(kind), span, sold, usual, counted, np.flatnonzero(is_off[row]).tolist()))
     return listed
 

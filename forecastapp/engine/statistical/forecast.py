@@ -120,7 +120,11 @@ def _forecast_auto(demand: Demand, horizon: int, lessons: Arrays) -> Forecast:
     point = at_share(
         series, auto.combine(series, member_forecasts(series), lessons["weights"]), lessons["slow_share"][0]
     )
-    return _with_bounds(series, point, np.full(len(point), AUTO, dtype=object), lessons).mapped(restore)
+    made, doubt = _with_bounds(series, point, np.full(len(point), AUTO, dtype=object), lessons), series.prepared.doubt
+    # Doubt about the level bears on every period alike.
+    together = np.where(np.abs(doubt - 1) > 0.1, 1.0, made.together)
+    upper = made.upper + point * (doubt[:, 1:] - 1)
+    return replace(made, lower=made.lower * doubt[:, :1], upper=upper, together=together).mapped(restore)
 
 
 def _with_bounds(series: Profile, point: Floats, methods: np.ndarray, lessons: Arrays) -> Forecast:

@@ -5,6 +5,7 @@ from collections import Counter
 import numpy as np
 
 from forecastapp.engine.core.arrays import Arrays, ratio, window
+from forecastapp.engine.core.timeline import WORKING_DAYS_A_YEAR
 from forecastapp.engine.history.cleaning import Cause
 from forecastapp.engine.judgment.combining import Stage
 from forecastapp.engine.statistical.assignment import AUTO, MADE_TO_ORDER, METHOD_LABELS
@@ -25,7 +26,6 @@ KIND_WORDS = {
     "trending": "series that rise or fall year after year",
 }
 NOTICEABLE_PERCENT = 3
-WORKING_DAYS_A_YEAR = 261
 
 
 def sentences(scope: Scope, parts: Parts | None, working_days: float) -> list[str]:

@@ -10,10 +10,11 @@ from forecastapp.engine.statistical.explaining import Noticed, noticed
 from forecastapp.engine.statistical.preparation.findings import Kind
 from forecastapp.figures import quantity
 from forecastapp.history.cleaned import EDITION
+from forecastapp.history.models import Correction
 from forecastapp.pages.common.scope import Scope
 
 MOST_SERIES = 500  # of a group, the largest
-MOST_LISTED = 8
+MOST_LISTED = 6
 ALL_BUT = 0.05  # of the usual: as good as nothing
 BUTTONS = {
     Kind.ONE_OFF: "Count it in full",
@@ -26,7 +27,7 @@ BUTTONS = {
 
 
 class Line(NamedTuple):
-    """Keeping the periods `first` to `last` as sold overrules it."""
+    """A correction of that kind, from `first` to `last`, overrules it."""
 
     scope: tuple[int, int]
     label: str  # of the series, on a group's page
@@ -34,6 +35,7 @@ class Line(NamedTuple):
     button: str
     first: int
     last: int
+    correction: str = Correction.Kind.KEEP
 
 
 def lines(scope: Scope, working_days: float) -> tuple[list[Line], int]:
@@ -42,25 +44,31 @@ def lines(scope: Scope, working_days: float) -> tuple[list[Line], int]:
         return [], 0
     rows = scope.rows[scope.stages["method"][scope.rows] == AUTO.encode()]
     rows = rows[np.argsort(-scope.stages["last_year"][rows], kind="stable")[:MOST_SERIES]]
-    demand, first = scope.inputs.demand.take(rows), scope.inputs.sales.first
+    demand = scope.inputs.demand.take(rows)
 
     def weight(each: Noticed) -> float:
         size = np.nanmean(demand.values[each.row]) if np.isnan(each.usual) else abs(each.sold - each.usual)
         return size * 0.5 ** ((demand.periods - each.columns.start) / demand.season)
 
     found = sorted(noticed(demand, working_days), key=weight, reverse=True) if len(rows) else []
-    listed = [
-        Line(
-            scope.catalog.series_nodes(rows[each.row]),
-            "" if scope.is_series else scope.catalog.series_label(rows[each.row]),
-            _words(scope, each),
-            BUTTONS[each.kind],
-            first + each.columns[0],
-            first + each.columns[-1 if each.kind == Kind.ONE_OFF else 0],
-        )
-        for each in found[:MOST_LISTED]
-    ]
+    listed = [_line(scope, rows[each.row], each) for each in found[:MOST_LISTED]]
     return _closure(scope) + listed, len(found) - len(listed)
+
+
+def _line(scope: Scope, row: int, found: Noticed) -> Line:
+    first, last = (scope.inputs.sales.first + found.columns[end] for end in (0, -1))
+    about = (
+        scope.catalog.series_nodes(row),
+        "" if scope.is_series else scope.catalog.series_label(row),
+        _words(scope, found),
+    )
+    if _is_stop(found):
+        return Line(*about, "It was out of stock", first, last, Correction.Kind.SHORTAGE)
+    return Line(*about, BUTTONS[found.kind], first, last if found.kind == Kind.ONE_OFF else first)
+
+
+def _is_stop(found: Noticed) -> bool:
+    return found.kind == Kind.STEP and found.sold < ALL_BUT * found.usual
 
 
 def _closure(scope: Scope) -> list[Line]:
@@ -102,7 +110,7 @@ def _words(scope: Scope, found: Noticed) -> str:
         if abs(found.counted - found.sold) > ALL_BUT * found.usual
         else ""
     )
-    if found.sold < ALL_BUT * found.usual:
+    if _is_stop(found):
         return f"It has all but stopped selling since {start}, where about {usual}{rate} was to be expected.{doubt}"
     return (
         f"Since {start} it has sold about {sold}{rate}, where {usual} was to be expected. That is taken as a step to a "

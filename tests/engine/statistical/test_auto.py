@@ -50,7 +50,7 @@ def test_a_groups_interval_is_far_narrower_than_the_sum_of_its_series():
     result, covered = run_engine(sales[:, :48]), []
     for rows in np.arange(3000).reshape(30, 100):
         total = sales[rows].sum(axis=0)
-        lower, upper = group_interval(demand(total[:48]), result.point[rows].sum(axis=0, keepdims=True))
+        lower, upper, _ = group_interval(demand(total[:48]), result.point[rows].sum(axis=0, keepdims=True))
         assert (upper - lower).sum() < 0.25 * (result.upper - result.lower)[rows].sum()
         covered.append((lower <= total[48:]) & (total[48:] <= upper))
     assert 0.85 < np.mean(covered) < 0.96

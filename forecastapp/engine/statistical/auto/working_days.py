@@ -5,7 +5,7 @@ import numpy as np
 from forecastapp.engine.core.arrays import Floats, mean, ratio, zero_filled
 from forecastapp.engine.core.demand import Demand
 
-FEWEST_CHANGES = 6
+FEWEST_CHANGES, LIFT = 6, 0.1
 STANDARD_ERRORS = 2.5  # that the effect must pass
 # A series is left as it is if the effect would make it this much more restless, as it would a fixed monthly amount.
 MORE_RESTLESS = 1.5
@@ -36,7 +36,8 @@ def factors(demand: Demand, horizon: int, effect: float) -> Floats:
 
 
 def _logs(values: Floats) -> Floats:
-    return np.log(ratio(values, mean(values)[:, None]) + 0.1)
+    """Lifted, so that a zero has one, and stretched back to the slope of a plain logarithm at the mean."""
+    return (1 + LIFT) * np.log(ratio(values, mean(values)[:, None]) + LIFT)
 
 
 def _changes(logs: Floats, season: int) -> Floats:

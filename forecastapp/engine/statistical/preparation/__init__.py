@@ -23,6 +23,7 @@ class Prepared:
     is_off: Bools  # (series, season): the off season
     expected: Floats  # (series, horizon): the forecast of the model that the departures were measured from
     steps: Floats  # (series, periods): what puts each period back on the level of its time
+    doubt: Floats  # (series, 2): the lowest and highest level that it may now be on, against the one that is believed
     found: list[Found]
 
 
@@ -32,5 +33,5 @@ def prepare(demand: Demand, horizon: int, borrowed: Floats) -> Prepared:
     demand, changes = since_change(demand)
     borrowed = np.where(is_off.any(axis=1, keepdims=True), 1.0, borrowed)
     past, ahead = repeated(borrowed, 0, demand.periods), repeated(borrowed, demand.periods, horizon)
-    demand, expected, steps, departures = without_departures(demand, horizon, past)
-    return Prepared(demand, is_off, expected * ahead, steps, [off_seasons, changes, *departures])
+    demand, expected, steps, doubt, departures = without_departures(demand, horizon, past)
+    return Prepared(demand, is_off, expected * ahead, steps, doubt, [off_seasons, changes, *departures])

@@ -20,6 +20,7 @@ SHARE_COUNTED, MOST_COUNTED = 0.25, 0.15
 MOST_ALIKE = 2  # with more such periods, they are just how the series sells
 # Each further period at a new level leaves this much of the doubt that it will last.
 DOUBT_LEFT = {4: 0.25, 12: 0.35, 13: 0.35, 52: 0.55}
+LEAST_DOUBT = 0.05  # that an interval allows for
 RESTART_TIMES, RESTART_PERIODS = 10.0, 3
 SALES_BEFORE_A_STEP = {4: 4, 12: 6, 13: 6, 52: 8}
 MOST_ZEROS = 0.25
@@ -30,6 +31,7 @@ class Tamed(NamedTuple):
     demand: Demand
     expected: Floats  # (series, horizon): the model's forecast, without `shape`; NaN where the model does not suit
     steps: Floats  # (series, periods): what puts each period back on the level of its time
+    doubt: Floats  # (series, 2): the lowest and highest level that it may now be on, against the one that is believed
     found: list[Found]
 
 
@@ -37,9 +39,10 @@ def without_departures(demand: Demand, horizon: int, shape: Floats) -> Tamed:
     """`shape` is a season that is known already."""
     periods, season = demand.periods, demand.season
     count = min(periods, MOST_PERIODS[season])
-    # A step is taken out of the periods after it. `fitted` differs from `searched` only where a planner has overruled.
+    # A step is taken out of the periods after it. `searched` has lost all that was found, overruled or not.
     searched = demand.values / shape
     fitted, scale, steps = searched.copy(), np.ones(len(demand)), shape.copy()
+    doubt = np.ones((len(demand), 2))
     expected, found = np.full((len(demand), horizon), np.nan), []
     rows, overruled = np.flatnonzero(demand.length >= 2), np.zeros(len(demand), dtype=bool)
     for attempt in range(MOST_FINDINGS + 1):
@@ -58,16 +61,17 @@ def without_departures(demand: Demand, horizon: int, shape: Floats) -> Tamed:
         overruled[rows[holds & ~applies]] = True
         then = ratio((steps[rows] * run.cells).sum(axis=1), run.cells.sum(axis=1))
         found.append(run.found(rows, then).take(applies))
-        searched[rows[holds]] = run.mended[holds]
+        searched[rows[holds]] = run.removed[holds]
         change = np.where(run.cells, ratio(fitted[rows], run.values, 1.0), 1.0) * run.mended
         fitted[rows[applies]] = np.where(run.cells | np.isnan(run.mended), change, fitted[rows])[applies]
         scale[rows[applies]] *= run.believed[applies]
+        doubt[rows[applies]] *= run.doubt()[applies]
         steps[rows[applies]] *= np.where(run.cells, run.step[:, None], 1.0)[applies]
         rows = rows[holds]
     fitted *= scale[:, None] * shape
     unsuited = overruled | ((fitted[:, -count:] == 0).sum(axis=1) > MOST_ZEROS * np.minimum(demand.length, count))
     expected = np.where(unsuited[:, None], np.nan, expected * scale[:, None])
-    return Tamed(replace(demand, values=fitted), expected, ratio(steps, shape * scale[:, None], 0.0), found)
+    return Tamed(replace(demand, values=fitted), expected, ratio(steps, shape * scale[:, None], 0.0), doubt, found)
 
 
 class _Run:
@@ -89,12 +93,13 @@ class _Run:
         def moved(by: Floats) -> Floats:
             return np.where(self.cells, np.maximum(np.expm1(self.logs - by[:, None]), 0.0) * lift, values)
 
-        self.sold, self.usual = self._mean(values), self._mean(moved(self.size))
+        self.removed = moved(self.size)
+        self.sold, self.usual = self._mean(values), self._mean(self.removed)
         is_restart = is_step & (self.sold > RESTART_TIMES * self.usual)
         self.kind = np.select([is_start, is_restart, is_step], [Kind.ODD_START, Kind.RESTART, Kind.STEP], Kind.ONE_OFF)
         counted = np.clip(SHARE_COUNTED * self.size, -MOST_COUNTED, MOST_COUNTED) / np.sqrt(self.length)
         self.mended = moved(self.size - counted * (self.kind == Kind.ONE_OFF))
-        self.mended[is_restart] = np.where(self.cells, values, np.nan)[is_restart]
+        self.mended[is_restart] = self.removed[is_restart] = np.where(self.cells, values, np.nan)[is_restart]
         self.step = np.where(self.kind == Kind.STEP, ratio(self.sold, self.usual, 1.0), 1.0)
         self.believed = self.step + (1 - self.step) * DOUBT_LEFT[season] ** (self.length - 1)
         self.edge = self.cells & ~(is_step[:, None] & (columns > self.start[:, None]))
@@ -103,6 +108,14 @@ class _Run:
         """`then` undoes the steps that had already been taken out of these periods."""
         counted = np.where(self.kind == Kind.STEP, self.usual * self.believed, self._mean(self.mended))
         return Found(rows, self.kind, self.start, self.stop, then * self.sold, then * self.usual, then * counted)
+
+    def doubt(self) -> Floats:
+        """A new step may hold in full, or be undone. An odd last period may be the start of one."""
+        is_new = DOUBT_LEFT[self.season] ** (self.length - 1) > LEAST_DOUBT
+        levels = ratio([self.step, np.where(is_new, 1.0, self.step)], self.believed, 1.0)
+        is_latest = (self.kind == Kind.ONE_OFF) & self.cells[:, -1]
+        levels[0, is_latest] = np.exp(self.size / 2)[is_latest]
+        return np.column_stack([np.minimum(levels.min(axis=0), 1.0), np.maximum(levels.max(axis=0), 1.0)])
 
     def holds(self) -> Bools:
         """Whether a planner would see it so too."""

@@ -13,7 +13,7 @@ from forecastapp.engine.statistical.preparation.findings import Found, Kind
 MOST_YEARS = 5
 # In units of log likelihood: what the evidence must pass, more if it leaves out earlier years, less if the years agree.
 DOUBT, FOR_LEAVING_OUT, FOR_AGREEING = 3.0, 4.0, 1.5
-AGREEING_WITHIN = 1.3
+AGREEING_WITHIN, SAMPLE_SHARE = 1.3, 0.1
 
 
 def without_off_season(demand: Demand) -> tuple[Demand, Bools, Found]:
@@ -74,10 +74,13 @@ def _evidence(years: Floats, never: Bools) -> Floats:
     chance = stretches * np.log(season) + np.log(never.sum(axis=1)) + DOUBT
     last, before = zero_filled(years[:, -1]).sum(axis=1), zero_filled(years[:, -2]).sum(axis=1)
     agree = np.maximum(last, before) < AGREEING_WITHIN * np.minimum(last, before)
+    # A single sample a year before a launch is no first season.
+    again = zero_filled(years[:, -1] + 0 * years[:, -2]).sum(axis=1)
+    is_sample = (before < SAMPLE_SHARE * again) & ~(years[:, :-2] > 0).any(axis=(1, 2))
     # It must have come back after an off season. One such pause is enough only if it is most of the year.
     came_back = sold.shape[1] - 1 - sold[:, ::-1].argmax(axis=1) - sold.argmax(axis=1) >= season - 1
     repeats = ((seen >= 2) | ~never).all(axis=1) | (2 * never.sum(axis=1) > season)
-    return np.where(came_back & repeats & (sales >= 2), gain - chance + FOR_AGREEING * agree, 0.0)
+    return np.where(came_back & repeats & ~is_sample & (sales >= 2), gain - chance + FOR_AGREEING * agree, 0.0)
 
 
 def _likelihood(sales: np.ndarray, periods: np.ndarray) -> Floats:
