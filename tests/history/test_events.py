@@ -124,3 +124,17 @@ def test_easter_lowers_error_where_it_has_an_effect_and_does_no_harm_elsewhere(d
     without = error()
     add_holiday(SYSTEM, company.plan, Holiday(**company.scope(""), name="Easter", days_before=7, days_after=0))
     assert error() <= most * without
+
+
+@pytest.mark.parametrize("last", ["2024-12", "2024-03", "2023-04", "2023-12"])
+def test_an_item_that_sells_only_at_easter_moves_with_it(db, last):
+    company, months = Company(horizon=12), pd.period_range("2017-01", "2025-12", freq="M")
+    days = pd.Series([pd.Period(day - timedelta(back), "M") for day in calendar_dates("Easter") for back in range(15)])
+    truth = 1000 * days.value_counts().reindex(months, fill_value=0).to_numpy() / 15
+    count = months.get_loc(last) + 1
+    noise = np.random.default_rng(0).normal(1, 0.05, (2, count))
+    company.load(sales_of({"egg": truth[:count] * noise[0], "other": 100 * noise[1]}, last))
+    add_holiday(SYSTEM, company.plan, Holiday(**company.scope(""), name="Easter", days_before=14, days_after=0))
+    company.run()
+    made = company.export().query("sku == 'egg'")["system"].to_numpy()
+    assert np.abs(made - truth[count : count + 12]).sum() < 200

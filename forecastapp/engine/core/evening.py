@@ -69,7 +69,7 @@ def filled(values: Floats, closed: Bools, season: int) -> Floats:
     a_year = closed[:, -season:].sum(axis=1, keepdims=True)
     span = np.maximum(np.minimum(np.maximum(a_year, 2), season - a_year), 1)
     packed = np.take_along_axis(np.where(is_open, values, 0.0), np.argsort(~is_open, axis=1, kind="stable"), axis=1)
-    running, so_far = np.pad(np.cumsum(packed, axis=1), ((0, 0), (1, 0))), np.cumsum(is_open, axis=1)
+    running, so_far = np.pad(np.cumsum(packed, axis=1), ((0, 0), (1, 0))), np.cumsum(is_open, axis=1, dtype=np.int64)
     since = np.maximum(so_far - span, 0)
     sums = np.take_along_axis(running, so_far, axis=1) - np.take_along_axis(running, since, axis=1)
     return np.where(closed & (so_far > 0), np.maximum(sums, 0.0) / np.maximum(so_far - since, 1), values)

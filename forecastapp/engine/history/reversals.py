@@ -16,7 +16,7 @@ def netted(sales: Floats, season: int) -> Floats:
     if not len(rows):
         return sales
     sales = sales.copy()
-    for column in np.flatnonzero((sales[rows] < 0).any(axis=0)[1:]) + 1:
+    for column in (np.flatnonzero((sales[rows, 1:] < 0).any(axis=0)) + 1).tolist():
         credited = rows[sales[rows, column] < 0]
         first, credit = max(column - season, 0), -sales[credited, column]
         around = zero_filled(sales[credited, first : column + season // 2])

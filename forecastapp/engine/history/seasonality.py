@@ -19,7 +19,7 @@ def mean_by_position(values: Floats, season: int, otherwise: float = np.nan) -> 
     return np.roll(mean(by_year(values, season), axis=1, otherwise=otherwise), values.shape[1], axis=1)
 
 
-def repeated(indices: Floats, first: int, count: int) -> Floats:
+def repeated(indices: np.ndarray, first: int, count: int) -> np.ndarray:
     """The index of each column from `first` on: (series, count)."""
     return indices[:, np.arange(first, first + count) % indices.shape[1]]
 

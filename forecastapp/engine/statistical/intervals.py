@@ -98,7 +98,7 @@ def _together(actual: Floats, lower: Floats, point: Floats, upper: Floats, seaso
         apart = (widths**2).sum(axis=1)
         needed = ratio(miss * np.abs(miss) - apart, widths.sum(axis=1) ** 2 - apart * (1 + 1e-9))
         shares.append(np.quantile(seen, TAILS[1]) if len(seen := needed[~np.isnan(needed)]) else np.nan)
-    return np.clip(shares, 0.0, 1.0)
+    return np.clip(np.array(shares), 0.0, 1.0)
 
 
 def _trust(trials: Trials, errors: Floats) -> float:

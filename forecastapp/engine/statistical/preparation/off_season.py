@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from forecastapp.engine.core.arrays import Bools, Floats, ratio, zero_filled
+from forecastapp.engine.core.arrays import Bools, Floats, Ints, ratio, zero_filled
 from forecastapp.engine.core.demand import Demand
 from forecastapp.engine.core.evening import filled
 from forecastapp.engine.history.seasonality import by_year, repeated
@@ -30,15 +30,16 @@ def without_off_season(demand: Demand) -> tuple[Demand, Bools, Found]:
     values, closed = demand.values.copy(), repeated(is_off[rows], 0, periods)
     values[rows] = filled(values[rows], closed, season)
     # The off season before the first sale belongs to the first year, which makes that year a whole one.
-    opening = np.where(np.arange(periods) < demand.start[rows, None], np.nan, values[rows])
     wait = _wait(closed, demand.start[rows])
-    first_year = np.take_along_axis(opening, np.minimum(demand.start[rows] + season - 1, periods - 1)[:, None], axis=1)
+    first_year = np.take_along_axis(
+        values[rows], np.minimum(demand.start[rows] + season - 1, periods - 1)[:, None], axis=1
+    )
     values[rows] = np.where(wait, first_year, values[rows])
     latest = periods - 1 - closed[:, ::-1].argmax(axis=1)
     return replace(demand, values=values), is_off, Found.of(rows, Kind.OFF_SEASON, latest, latest + 1)
 
 
-def _wait(closed: Bools, start: np.ndarray) -> Bools:
+def _wait(closed: Bools, start: Ints) -> Bools:
     """The unbroken run of closed columns just before each start."""
     before = np.arange(closed.shape[1]) < start[:, None]
     return before & np.minimum.accumulate((closed | ~before)[:, ::-1], axis=1)[:, ::-1]
@@ -50,7 +51,7 @@ def _off_season(demand: Demand) -> Bools:
     best, found = np.zeros(len(demand)), np.zeros((len(demand), season), dtype=bool)
     for years in range(2, min(-(-demand.periods // season), MOST_YEARS) + 1):
         values = demand.last(years * season)
-        never = ~(by_year(values, season) > 0).any(axis=1)
+        never: Bools = (by_year(values, season) > 0).sum(axis=1) == 0
         rows = np.flatnonzero(never.any(axis=1))
         start, room = np.isnan(values[rows]).sum(axis=1), np.arange(-years * season, 0) >= -demand.periods
         waited = np.where(_wait(np.tile(never[rows], years), start) & room, 0.0, values[rows])
@@ -83,6 +84,6 @@ def _evidence(years: Floats, never: Bools) -> Floats:
     return np.where(came_back & repeats & ~is_sample & (sales >= 2), gain - chance + FOR_AGREEING * agree, 0.0)
 
 
-def _likelihood(sales: np.ndarray, periods: np.ndarray) -> Floats:
+def _likelihood(sales: Ints, periods: Ints) -> Floats:
     share = np.clip(ratio(sales, periods, 0.0), 1e-12, 1 - 1e-12)
     return sales * np.log(share) + (periods - sales) * np.log(1 - share)
