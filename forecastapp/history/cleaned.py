@@ -24,7 +24,8 @@ from forecastapp.history.orders import order_book
 from forecastapp.history.sales import Sales
 
 # A run stores the edition of the engine that made it, so that its history is drawn again as it saw it.
-# The first knew nothing of the calendar or of reversals, and took orders as demand only in a shortage.
+# The first knew nothing of the calendar or of reversals, took orders as demand only in a shortage,
+# and took the same amount out of every holiday.
 FIRST_EDITION, EDITION = 1, 2
 
 
@@ -81,9 +82,8 @@ def history_of(
     effects = {}
     for each in known(Holiday):
         rows, days = catalog.hierarchy.rows(*each.scope), [date.fromisoformat(day).toordinal() for day in each.dates]
-        effects[each.id] = holidays.take_out(
-            result, rows[rows < series], holidays.shares(edges, days, each.days_before, each.days_after)
-        )
+        shares = holidays.shares(edges, days, each.days_before, each.days_after)
+        effects[each.id] = holidays.take_out(result, rows[rows < series], shares, edition == FIRST_EDITION)
     if rules.replace_outliers:
         result.replace_outliers(rules)
     result.correct(corrections)

@@ -15,7 +15,8 @@ from forecastapp.forecasting import cycles
 from forecastapp.forecasting.run_inputs import Inputs, inputs_of_run
 from forecastapp.judgment.stages import Stages
 
-DOUBT_LEFT, RECENT_PERIODS, LOOK_DEVIATIONS = 0.5, 6, 3.0
+# Of a level shift: the doubt that each further period leaves, and for how long it is worth how much of a look.
+DOUBT_LEFT, RECENT_PERIODS, LOOK_DEVIATIONS = 0.5, 8, 3.0
 
 
 @dataclass(frozen=True)

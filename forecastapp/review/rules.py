@@ -122,7 +122,9 @@ def _differs(seen: Evidence, now: Floats, then: Floats, limit_percent: float) ->
 def _stopped(seen: Evidence) -> Found:
     where = (seen["silence_chance"] < SILENCE_BY_CHANCE) & (seen["life_cycle"] != END_OF_LIFE)
     last_sale = seen.cycle.origin - seen["silent"]
-    return Found(where, -seen["rate_before"] * seen.quarter, (last_sale, seen["rate_before"]), last_sale, False)
+    # After the first quarter of silence, the forecast has let go and the doubt halves with each further one.
+    doubt = 0.5 ** np.maximum(seen["silent"] / seen.quarter - 1, 0.0)
+    return Found(where, -seen["rate_before"] * seen.quarter, (last_sale, seen["rate_before"]), last_sale, False, doubt)
 
 
 def _fell_back(seen: Evidence) -> Found:

@@ -56,7 +56,7 @@ def test_a_closure_is_announced_forecast_scored_and_can_be_overruled(company, cl
     company.run()
     assert baseline(company, "A")[6:9] == approx([50, 0, 50])
     assert required_sales(company.plan).actuals(company.period("2024-08"), 1, 3).tolist() == [[0], [0], [0]]
-    assert "nothing in Aug each year" in press(company, client, "A", "We will be open")
+    assert "nothing in Aug each year" in press(company, client, "A", "It will sell then")
     assert (baseline(company, "A")[7], baseline(company, "B")[7]) == approx((50, 0))
 
 

@@ -133,8 +133,10 @@ def test_an_item_that_sells_only_at_easter_moves_with_it(db, last):
     truth = 1000 * days.value_counts().reindex(months, fill_value=0).to_numpy() / 15
     count = months.get_loc(last) + 1
     noise = np.random.default_rng(0).normal(1, 0.05, (2, count))
-    company.load(sales_of({"egg": truth[:count] * noise[0], "other": 100 * noise[1]}, last))
+    company.load(sales_of({"egg": truth[:count] * noise[0], "lamb": (100 + truth[:count] / 2) * noise[1]}, last))
     add_holiday(SYSTEM, company.plan, Holiday(**company.scope(""), name="Easter", days_before=14, days_after=0))
     company.run()
     made = company.export().query("sku == 'egg'")["system"].to_numpy()
-    assert np.abs(made - truth[count : count + 12]).sum() < 200
+    assert np.abs(made - truth[count : count + 12]).sum() < 150
+    made = company.export().query("sku == 'lamb'")["system"].to_numpy()
+    assert made == approx(100 + truth[count : count + 12] / 2, rel=0.25)

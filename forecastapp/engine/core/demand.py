@@ -115,11 +115,11 @@ def to_demand(sales: Floats, season: int, timeline: Timeline | None = None) -> D
     started = np.maximum.accumulate(values > 0, axis=1)
     values[~started] = np.nan
     for column in np.flatnonzero(missing).tolist():
-        values[:, column] = np.where(started[:, column], _estimate(values, column, season), np.nan)
+        values[:, column] = np.where(started[:, column], estimate(values, column, season), np.nan)
     return Demand(values, season, timeline=timeline)
 
 
-def _estimate(values: Floats, column: int, season: int) -> Floats:
+def estimate(values: Floats, column: int, season: int) -> Floats:
     """Last year's period scaled to this year's level, else the recent mean. Looks only backward."""
     recent = mean(window(values, column - 4, 4), otherwise=0.0)
     this_year, last_year = (window(values, column - years * season, season) for years in (1, 2))

@@ -59,7 +59,11 @@ def in_calendar(demand: Demand, forecast: Floats) -> Floats:
     count = demand.periods + forecast.shape[1]
     places = timeline.places(count)[ahead]
     is_open = np.where(stays_open(demand)[:, None], 1.0, timeline.open_share(count)[ahead])
-    return forecast[:, places - places[0]] * timeline.lengths(count)[ahead] * is_open
+    lags, is_extra = places - places[0], timeline.is_extra(count)[ahead]
+    made = forecast[:, lags]
+    # Week 53 is a quiet week at the turn of the year. It must not repeat a peak in week 1.
+    made[:, is_extra] = np.minimum(made[:, is_extra], forecast[:, np.minimum(lags[is_extra] + 1, len(lags) - 1)])
+    return made * timeline.lengths(count)[ahead] * is_open
 
 
 def filled(values: Floats, closed: Bools, season: int) -> Floats:

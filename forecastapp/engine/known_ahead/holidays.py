@@ -9,10 +9,10 @@ from forecastapp.engine.core.arrays import Floats, Ints, mean, ratio, zero_fille
 from forecastapp.engine.core.demand import Demand
 from forecastapp.engine.core.periods import days_within
 from forecastapp.engine.history.cleaning import Cause, Cleaning
-from forecastapp.engine.history.seasonality import by_year, moving_year
+from forecastapp.engine.history.seasonality import by_year, mean_by_position, moving_year, repeated
 
 # An effect is believed only as far as it passes this many standard errors.
-DOUBT = 2.0
+DOUBT, BEYOND_DOUBT = 2.0, 4.0
 
 
 class Effect(NamedTuple):
@@ -31,9 +31,11 @@ def shares(edges: Ints, days: Sequence[int], before: int, after: int) -> Floats:
     return days_within(edges, np.array(days) - before, np.array(days) + after).sum(axis=0) / (before + after + 1)
 
 
-def take_out(cleaning: Cleaning, rows: Ints, share: Floats) -> Effect:
+def take_out(cleaning: Cleaning, rows: Ints, share: Floats, as_first_edition: bool = False) -> Effect:
     demand = Demand(cleaning.values[rows], cleaning.given.season)
     level, past = moving_year(demand), share[: demand.periods]
+    for _ in range(0 if as_first_edition else 3):
+        level = _level_aside(demand, level, past)
     relative = ratio(demand.values, level)
     size, variance = _estimate(relative, past, demand.season)
     total = ratio(np.nansum(relative * level, axis=0), np.nansum(level + 0 * relative, axis=0))
@@ -45,11 +47,37 @@ def take_out(cleaning: Cleaning, rows: Ints, share: Floats) -> Effect:
     if known.sum() > 1:
         noise = variance[known].mean() * np.exp(DOUBT * np.sqrt(2 / (known.sum() - 1)))
         between = max(float(((size[known] - pooled) ** 2).mean() - noise), 0.0)
-    size = common + (size - common) * ratio(between, between + variance, 0.0)
-    cleaning.take_out(rows, zero_filled(size[:, None] * level * past), Cause.HOLIDAY)
+    if as_first_edition:
+        size = common + (size - common) * ratio(between, between + variance, 0.0)
+        amounts = size[:, None] * level * past
+    else:
+        # So does one that differs beyond doubt by itself, as lamb does among Easter eggs.
+        apart = np.maximum(between, (size - common) ** 2 - BEYOND_DOUBT**2 * variance)
+        size = common + (size - common) * ratio(apart, apart + variance, 0.0)
+        amounts = _holidays_part(demand, relative, size[:, None] * past, level)
+    cleaning.take_out(rows, zero_filled(amounts), Cause.HOLIDAY)
     latest = slice(-5 * demand.season // 4, None)  # long enough to hold one, however it moves
     taken_out = zero_filled(demand.values - cleaning.values[rows])[:, latest].sum(axis=1)
     return Effect(rows, share, size, ratio(taken_out, past[latest].sum(), 0.0))
+
+
+def _level_aside(demand: Demand, level: Floats, share: Floats) -> Floats:
+    """A better level: twelve months can hold two Easters or none, which is no change in the level."""
+    relative = ratio(demand.values, level)
+    effect = _estimate(relative, share, demand.season)[0][:, None] * share
+    shape = np.maximum(_rest(relative, effect, demand.season) + effect, 0.0) + 0 * demand.values
+    return ratio(moving_year(demand), moving_year(demand.like(shape)))
+
+
+def _rest(relative: Floats, effect: Floats, season: int) -> Floats:
+    """What each period of the year sells without the holiday."""
+    return np.maximum(repeated(mean_by_position(relative - effect, season, otherwise=0.0), 0, relative.shape[1]), 0.0)
+
+
+def _holidays_part(demand: Demand, relative: Floats, effect: Floats, level: Floats) -> Floats:
+    """A good or bad period is shared between the holiday and the rest, so the holiday's noise leaves with it."""
+    rest = _rest(relative, effect, demand.season)
+    return np.where(effect > 0, demand.values * ratio(effect, effect + rest), effect * level)
 
 
 def _estimate(relative: Floats, share: Floats, season: int) -> tuple[Floats, Floats]:

@@ -87,6 +87,8 @@ def noticed(demand: Demand, working_days: float) -> list[Noticed]:
             )
             if kind in (Kind.ONE_OFF, Kind.ODD_START):
                 sold = mean(demand.values[row, span])
+            elif kind == Kind.CATCH_UP:
+                sold = demand.values[row, span[-1]]
             listed.append(Noticed(row, Kind(kind), span, sold, usual, counted, np.flatnonzero(is_off[row]).tolist()))
     return listed
 

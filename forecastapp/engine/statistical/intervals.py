@@ -4,13 +4,14 @@ import numpy as np
 
 from forecastapp.engine.core.arrays import Floats, Ints, mean, ratio, zero_filled
 from forecastapp.engine.statistical.backtesting import Trials
-from forecastapp.engine.statistical.profile import KINDS, Profile
+from forecastapp.engine.statistical.profile import KINDS, SPARSE, Profile
 
 TAILS = (0.05, 0.95)
 # Before anything is learned. Real errors outrun in-sample ones, so the quantiles are a quarter over the normal's.
 PRIOR = np.array([-2.05, 2.05, 0.05, 0.4, 0.4])
 TOGETHER = slice(3, 5)
 SERIES_FOR_HALF_TRUST, ERRORS_FOR_HALF_TRUST = 6, 3
+SHOULDER, TAIL_OVER_SHOULDER = 0.15, 2.1  # the normal distribution's is 1.6
 SMALLEST_NOISE = 0.001  # of the level
 LARGEST_ERROR = 6.0  # in units of noise
 TIMES_HIGHEST_SALE = 4.0  # the most that an upper bound lies above its forecast
@@ -55,7 +56,7 @@ def learn_quantiles(trials: Trials, series: Profile, point: Floats) -> Floats:
     for kind, own in enumerate(quantiles):
         rows = series.kind == kind
         trust = _trust(trials, np.where(rows[:, None], errors, np.nan))
-        own[:3] = _toward(plan, _quantiles_of(errors[rows]), trust)
+        own[:3] = _toward(plan, _quantiles_of(errors[rows], is_lumpy=kind == SPARSE), trust)
         lower, upper = bounds(point[rows], spread[rows], own[None])
         together = _together(trials.future[rows], lower, point[rows], upper, series.demand.season)
         own[TOGETHER] = _toward(PRIOR[TOGETHER], together, trust)
@@ -112,16 +113,21 @@ def _toward(prior: Floats, found: Floats, trust: float) -> Floats:
     return np.where(np.isnan(found), prior, prior + (found - prior) * trust)
 
 
-def _quantiles_of(errors: Floats) -> Floats:
+def _quantiles_of(errors: Floats, is_lumpy: bool = False) -> Floats:
     lags = np.arange(1, errors.shape[1] + 1)
     growth = _growth(errors, lags)
     pooled = (errors / lags**growth)[~np.isnan(errors)]
-    return np.array([*np.quantile(pooled, TAILS), growth]) if len(pooled) else np.full(3, np.nan)
+    if not len(pooled):
+        return np.full(3, np.nan)
+    # A few series that stepped or died can fill a whole tail, but not the shoulder beside it. Lumps have long tails.
+    low, below, middle, above, high = np.quantile(pooled, (TAILS[0], SHOULDER, 0.5, 1 - SHOULDER, TAILS[1]))
+    reach = np.inf if is_lumpy else TAIL_OVER_SHOULDER * max(above - middle, middle - below)
+    return np.array([max(low, middle - reach), min(high, middle + reach), growth])
 
 
 def _growth(errors: Floats, lags: Ints) -> float:
     """How much faster than `noise` the errors grow, as a power of the lag."""
-    widths = [np.quantile(np.abs(seen), 0.9) if len(seen := lag[~np.isnan(lag)]) >= 10 else 0.0 for lag in errors.T]
+    widths = [np.quantile(np.abs(seen), 0.75) if len(seen := lag[~np.isnan(lag)]) >= 10 else 0.0 for lag in errors.T]
     seen_lags = np.array(widths) > 0
     if seen_lags.sum() < 3:
         return PRIOR[2]

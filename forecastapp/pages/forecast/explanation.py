@@ -86,7 +86,7 @@ def _calendar(scope: Scope, working_days: float) -> str:
     if scope.calendar.fiscal:
         return "Sales are compared by the week, so a longer period gets a larger forecast."
     if demand.timeline.is_extra(demand.periods + len(scope.periods)).any():
-        return "Years are compared by week number. A week 53 is left out of the history, and is forecast like week 1."
+        return "Years are compared by week number. Week 53 is left out, and forecast like the lower of weeks 1 and 2."
     if working_days and AUTO in _methods(scope):
         more = percent(100 * working_days / (WORKING_DAYS_A_YEAR / demand.season), 1)
         return (

@@ -16,12 +16,14 @@ from forecastapp.pages.common.scope import Scope
 MOST_SERIES = 500  # of a group, the largest
 MOST_LISTED = 6
 ALL_BUT = 0.05  # of the usual: as good as nothing
+WILL_SELL = "It will sell then"
 BUTTONS = {
+    Kind.CATCH_UP: "Count it as sold",
     Kind.ONE_OFF: "Count it in full",
     Kind.ODD_START: "Count it in full",
     Kind.STEP: "Not a step",
     Kind.RESTART: "Use all history",
-    Kind.OFF_SEASON: "Not an off season",
+    Kind.OFF_SEASON: WILL_SELL,
     Kind.NEW_SEASON: "Use all history",
 }
 
@@ -64,7 +66,7 @@ def _line(scope: Scope, row: int, found: Noticed) -> Line:
     )
     if _is_stop(found):
         return Line(*about, "It was out of stock", first, last, Correction.Kind.SHORTAGE)
-    return Line(*about, BUTTONS[found.kind], first, last if found.kind == Kind.ONE_OFF else first)
+    return Line(*about, BUTTONS[found.kind], first, last if found.kind in (Kind.ONE_OFF, Kind.CATCH_UP) else first)
 
 
 def _is_stop(found: Noticed) -> bool:
@@ -79,7 +81,7 @@ def _closure(scope: Scope) -> list[Line]:
     words = f"The whole business sells nothing in {_times(scope, np.flatnonzero(ahead < 1).tolist())} each year."
     latest = demand.timeline.first + demand.timeline.closed[-1]
     words += " That is taken as a closure, and is forecast as one."
-    return [Line((scope.product, scope.market), "", words, "We will be open", latest, latest)]
+    return [Line((scope.product, scope.market), "", words, WILL_SELL, latest, latest)]
 
 
 def _words(scope: Scope, found: Noticed) -> str:
@@ -93,12 +95,15 @@ def _words(scope: Scope, found: Noticed) -> str:
     if found.kind == Kind.OFF_SEASON:
         return f"It sells nothing in {_times(scope, found.off_season)} each year, so nothing is forecast for then."
     if found.kind == Kind.NEW_SEASON:
-        return f"Since about {start} its years have had a new pattern, so the years before are left out."
+        return f"Its latest years share a pattern that the earlier ones lack, so only sales since {start} are used."
+    if found.kind == Kind.CATCH_UP:
+        words = f"In {span} it first sold next to nothing, and then {sold} at once."
+        return f"{words} That looks like a late delivery, so the whole stretch counts as {counted}{rate}."
     if found.kind == Kind.RESTART:
         return f"It has sold about {sold}{rate} since {start}, and next to nothing before. It is forecast as new."
     if found.kind == Kind.ODD_START:
         cause = "a part period" if found.sold < found.usual else "filling the shelves"
-        words = f"It began with {sold} in {start}, where about {usual} followed."
+        words = f"It began with {sold}{rate} in {span}, where about {usual} followed."
         return f"{words} That looks like {cause}, so it counts as {counted}."
     if found.kind == Kind.ONE_OFF:
         words = f"It sold {sold}{rate} in {span}, where about {usual} is usual."

@@ -25,7 +25,7 @@ def forecast(sales, calendar, start, horizon, method="auto"):
 @pytest.mark.parametrize("origin", [date(2020, 11, 2), date(2020, 12, 28), date(2021, 6, 7), date(2026, 12, 21)])
 def test_a_peak_keeps_its_week_number_across_week_53(origin, method):
     mondays = [origin + timedelta(weeks=step) for step in range(-199, 71)]
-    truth = np.array([{10: 400, 51: 700}.get(day.isocalendar().week, 100) for day in mondays])
+    truth = np.array([{1: 300, 10: 400, 51: 700}.get(day.isocalendar().week, 100) for day in mondays])
     assert forecast([truth[:200]], WEEKS, mondays[0], 70, method)[0] == approx(truth[200:], rel=0.05)
 
 

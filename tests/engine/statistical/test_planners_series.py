@@ -46,6 +46,8 @@ def stories(season):
         "a last period of nothing": (np.append(months((80, 30)), 0), flat),
         "an order some time ago": (np.concatenate([months((80, 33)), [4000], months((80, 6))]), flat),
         "a gap": (months((80, 36), (0, 3), (80, 6)), flat),
+        "a late delivery": (np.append(months((80, 36), (0, 3)), 300), flat),
+        "two periods of pipeline fill": (np.array([800, 900, 80, 80, 80, 80.0]), flat),
         "a step up": (months((20, 27), (80, 9)), flat),
         "a step down a year ago": (months((200, 12), (80, 12)), flat),
         "a step in a seasonal series": (np.tile(summer, 4) * months((1, 39), (2, 9)), 2 * summer),
@@ -109,12 +111,13 @@ def test_what_is_noticed_is_told_in_the_units_that_were_sold():
 
 
 @pytest.mark.parametrize(
-    "name", ["an order some time ago", "a step up", "a pipeline fill", "two winters", "a season that went"]
+    "name",
+    ["an order some time ago", "a step up", "a pipeline fill", "a late delivery", "two winters", "a season that went"],
 )
-def test_keeping_its_first_period_overrules_a_finding(name):
+def test_keeping_its_periods_overrules_a_finding(name):
     history = demand(stories(12)[name][0] * np.random.default_rng(0).normal(1, 0.05, len(stories(12)[name][0])))
     (found,) = noticed(history, 0.0)
-    kept = np.arange(history.periods)[None] == found.columns[0]
+    kept = np.isin(np.arange(history.periods)[None], found.columns)
     assert noticed(Demand(history.values, 12, kept=kept), 0.0) == []
 
 
@@ -160,6 +163,14 @@ def test_no_one_series_moves_anothers_forecast_or_bounds_beyond_the_stated_facto
         assert np.abs(np.log(beside.point[:-1] / alone.point)).max() < np.log(1.25)
         assert np.abs(np.log(beside.upper[:-1] / alone.upper)).max() < np.log(1.5)
         assert (np.abs(beside.lower[:-1] - alone.lower) < alone.point / 3).all()
+
+
+def test_several_series_that_stepped_leave_the_intervals_of_steady_ones_much_as_they_were():
+    random = np.random.default_rng(0)
+    steady = random.normal(200, 20, (40, 48))
+    stepped = random.normal(100, 10, (8, 48)) * np.where(np.arange(48) < random.integers(34, 46, (8, 1)), 1, 3)
+    alone, beside = (forecast(sales) for sales in (steady, [*steady, *stepped]))
+    assert (beside.upper - beside.lower)[:40].mean() < 1.4 * (alone.upper - alone.lower).mean()
 
 
 def test_the_interval_of_a_total_lies_between_independent_periods_and_periods_that_miss_alike():

@@ -11,6 +11,7 @@ import numpy as np
 from forecastapp.engine.core.arrays import Bools, Floats
 from forecastapp.engine.core.demand import Demand
 from forecastapp.engine.history.seasonality import repeated
+from forecastapp.engine.statistical.preparation.catch_ups import without_catch_ups
 from forecastapp.engine.statistical.preparation.changed_season import since_change
 from forecastapp.engine.statistical.preparation.departures import without_departures
 from forecastapp.engine.statistical.preparation.findings import Found
@@ -30,8 +31,11 @@ class Prepared:
 def prepare(demand: Demand, horizon: int, borrowed: Floats) -> Prepared:
     """`demand` is evened. `borrowed` is (series, season): what a young series takes from its group, else 1."""
     demand, is_off, off_seasons = without_off_season(demand)
+    demand, catch_ups = without_catch_ups(demand)
     demand, changes = since_change(demand)
     borrowed = np.where(is_off.any(axis=1, keepdims=True), 1.0, borrowed)
+    # A season that is most of the year filled in has too few real periods to tell a departure by.
+    is_searched = 2 * is_off.sum(axis=1) <= demand.season
     past, ahead = repeated(borrowed, 0, demand.periods), repeated(borrowed, demand.periods, horizon)
-    demand, expected, steps, doubt, departures = without_departures(demand, horizon, past)
-    return Prepared(demand, is_off, expected * ahead, steps, doubt, [off_seasons, changes, *departures])
+    demand, expected, steps, doubt, departures = without_departures(demand, horizon, past, is_searched)
+    return Prepared(demand, is_off, expected * ahead, steps, doubt, [off_seasons, catch_ups, changes, *departures])

@@ -23,6 +23,7 @@ DOUBT_LEFT = {4: 0.25, 12: 0.35, 13: 0.35, 52: 0.55}
 LEAST_DOUBT = 0.05  # that an interval allows for
 RESTART_TIMES, RESTART_PERIODS = 10.0, 3
 SALES_BEFORE_A_STEP = {4: 4, 12: 6, 13: 6, 52: 8}
+LONGEST_START = 3
 MOST_ZEROS = 0.25
 TIMES_ANY_OTHER_SALE = 4.0
 
@@ -35,7 +36,7 @@ class Tamed(NamedTuple):
     found: list[Found]
 
 
-def without_departures(demand: Demand, horizon: int, shape: Floats) -> Tamed:
+def without_departures(demand: Demand, horizon: int, shape: Floats, is_searched: Bools) -> Tamed:
     """`shape` is a season that is known already."""
     periods, season = demand.periods, demand.season
     count = min(periods, MOST_PERIODS[season])
@@ -44,7 +45,7 @@ def without_departures(demand: Demand, horizon: int, shape: Floats) -> Tamed:
     fitted, scale, steps = searched.copy(), np.ones(len(demand)), shape.copy()
     doubt = np.ones((len(demand), 2))
     expected, found = np.full((len(demand), horizon), np.nan), []
-    rows, overruled = np.flatnonzero(demand.length >= 2), np.zeros(len(demand), dtype=bool)
+    rows, overruled = np.flatnonzero((demand.length >= 2) & is_searched), np.zeros(len(demand), dtype=bool)
     for attempt in range(MOST_FINDINGS + 1):
         if not len(rows):
             break
@@ -81,10 +82,11 @@ class _Run:
         periods = values.shape[1]
         columns, first = np.arange(periods), np.isnan(values).sum(axis=1)
         self.values, self.logs, self.season, self.alike = values, np.log1p(values / lift), season, scan.alike
-        # All but the first period moving one way is the first period moving the other.
-        is_start = (scan.newest == 0) & (periods - scan.oldest == first + 1)
+        # All but the first few periods moving one way is those few moving the other.
+        opening = periods - scan.oldest - first
+        is_start = (scan.newest == 0) & (opening <= np.minimum(LONGEST_START, scan.oldest))
         self.start = np.where(is_start, first, periods - scan.oldest)
-        self.stop = np.where(is_start, first + 1, periods - scan.newest)
+        self.stop = np.where(is_start, first + opening, periods - scan.newest)
         self.size = np.where(is_start, -scan.size, scan.size)
         self.cells = (columns >= self.start[:, None]) & (columns < self.stop[:, None])
         self.length = self.stop - self.start
@@ -94,7 +96,10 @@ class _Run:
             return np.where(self.cells, np.maximum(np.expm1(self.logs - by[:, None]), 0.0) * lift, values)
 
         self.removed = moved(self.size)
-        self.sold, self.usual = self._mean(values), self._mean(self.removed)
+        # A one-off inside a step is found next, and must not bear on the step's size.
+        largest = np.where(self.cells, values, -1.0).argmax(axis=1)[:, None]
+        sized = self.cells & ~((columns == largest) & (is_step & (self.length > 3))[:, None])
+        self.sold, self.usual = (mean(np.where(sized, each, np.nan)) for each in (values, self.removed))
         is_restart = is_step & (self.sold > RESTART_TIMES * self.usual)
         self.kind = np.select([is_start, is_restart, is_step], [Kind.ODD_START, Kind.RESTART, Kind.STEP], Kind.ONE_OFF)
         counted = np.clip(SHARE_COUNTED * self.size, -MOST_COUNTED, MOST_COUNTED) / np.sqrt(self.length)

@@ -16,6 +16,7 @@ class Kind(IntEnum):
     RESTART = 3  # what came before is too small to learn from
     OFF_SEASON = 4
     NEW_SEASON = 5
+    CATCH_UP = 6  # `sold` is then the delivery that ends it
 
 
 class Found(NamedTuple):

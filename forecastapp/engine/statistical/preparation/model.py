@@ -54,8 +54,9 @@ def scan(logs: Floats, length: Ints, season: int, horizon: int) -> Scan:
     places = np.zeros((3, count), dtype=np.int64)
     result = Scan(np.zeros(count), places[0], places[1], np.zeros(count), places[2], np.full((count, horizon), np.nan))
     order = np.argsort(length, kind="stable")
-    _scan(np.ascontiguousarray(logs), length, order, whitening, ahead, scales, newest, oldest, *result)
-    return result
+    # From the latest period, so that a constant is forecast exactly.
+    _scan(np.ascontiguousarray(logs - logs[:, :1]), length, order, whitening, ahead, scales, newest, oldest, *result)
+    return result._replace(forecast=result.forecast + logs[:, :1])
 
 
 @lru_cache(maxsize=8)

@@ -22,8 +22,6 @@ def without_off_season(demand: Demand) -> tuple[Demand, Bools, Found]:
     is_off = np.zeros((len(demand), season), dtype=bool)
     rows = np.flatnonzero((demand.length > season) & (demand.last(season) == 0).any(axis=1))
     is_off[rows] = np.roll(_off_season(demand.take(rows)), periods, axis=1)
-    if demand.kept is not None:
-        is_off[(demand.kept & (demand.values == 0) & repeated(is_off, 0, periods)).any(axis=1)] = False
     rows = np.flatnonzero(is_off.any(axis=1))
     if not len(rows):
         return demand, is_off, Found.of(rows, Kind.OFF_SEASON, 0, 0)
@@ -36,7 +34,10 @@ def without_off_season(demand: Demand) -> tuple[Demand, Bools, Found]:
     )
     values[rows] = np.where(wait, first_year, values[rows])
     latest = periods - 1 - closed[:, ::-1].argmax(axis=1)
-    return replace(demand, values=values), is_off, Found.of(rows, Kind.OFF_SEASON, latest, latest + 1)
+    # Where a planner says that it will sell then, the history stays filled in, and the forecast is not emptied.
+    stands = np.ones(len(rows), dtype=bool) if demand.kept is None else ~(demand.kept[rows] & closed).any(axis=1)
+    is_off[rows[~stands]] = False
+    return replace(demand, values=values), is_off, Found.of(rows, Kind.OFF_SEASON, latest, latest + 1).take(stands)
 
 
 def _wait(closed: Bools, start: Ints) -> Bools:
