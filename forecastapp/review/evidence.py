@@ -16,7 +16,7 @@ from forecastapp.forecasting.run_inputs import Inputs, inputs_of_run
 from forecastapp.judgment.stages import Stages
 
 # Of a level shift: the doubt that each further period leaves, and for how long it is worth how much of a look.
-DOUBT_LEFT, RECENT_PERIODS, LOOK_DEVIATIONS = 0.5, 8, 3.0
+DOUBT_LEFT, RECENT_PERIODS, LOOK_DEVIATIONS = 0.5, 8, 3.5
 
 
 @dataclass(frozen=True)

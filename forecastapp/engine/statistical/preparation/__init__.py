@@ -30,12 +30,13 @@ class Prepared:
 
 def prepare(demand: Demand, horizon: int, borrowed: Floats) -> Prepared:
     """`demand` is evened. `borrowed` is (series, season): what a young series takes from its group, else 1."""
+    was_silent = demand.last(demand.season) == 0
     demand, is_off, off_seasons = without_off_season(demand)
+    # A year that is mostly filled in has too few real periods to tell a departure by.
+    is_searched = 2 * (was_silent & (demand.last(demand.season) > 0)).sum(axis=1) <= demand.season
     demand, catch_ups = without_catch_ups(demand)
     demand, changes = since_change(demand)
     borrowed = np.where(is_off.any(axis=1, keepdims=True), 1.0, borrowed)
-    # A season that is most of the year filled in has too few real periods to tell a departure by.
-    is_searched = 2 * is_off.sum(axis=1) <= demand.season
     past, ahead = repeated(borrowed, 0, demand.periods), repeated(borrowed, demand.periods, horizon)
     demand, expected, steps, doubt, departures = without_departures(demand, horizon, past, is_searched)
     return Prepared(demand, is_off, expected * ahead, steps, doubt, [off_seasons, catch_ups, changes, *departures])
