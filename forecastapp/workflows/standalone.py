@@ -28,19 +28,21 @@ def forecast_file(
         raise UserError(f"The file has no complete {calendar.grain} to forecast from. Add earlier sales.")
     demand = _demand(file, origin - file.first + 1, note)
     _, groups = np.unique(["/".join(sku.groups).casefold() for sku in file.skus], return_inverse=True)
-    result = forecast_demand(demand.in_groups(groups[file.series_sku]), horizon, method)
     keys = {
         "sku": np.array([sku.code for sku in file.skus], dtype=object)[file.series_sku],
         "market": np.array([market.code for market in file.markets], dtype=object)[file.series_market],
     }
     periods = [calendar.label(origin + lag) for lag in range(1, horizon + 1)]
-    columns = {
-        "forecast": result.point,
-        "lower": result.lower,
-        "upper": result.upper,
-        "method": result.method,
-    }
-    return long_frames(keys, periods, columns)
+    # Each chunk is written while the next ones are forecast.
+    return (
+        frame
+        for rows, made in _in_chunks(demand.in_groups(groups[file.series_sku]), horizon, method)
+        for frame in long_frames(
+            {name: values[rows] for name, values in keys.items()},
+            periods,
+            {"forecast": made.point, "lower": made.lower, "upper": made.upper, "method": made.method},
+        )
+    )
 
 
 def _demand(file: SalesFile, periods: int, note: Callable[[str], None]) -> Demand:
@@ -58,14 +60,18 @@ def _demand(file: SalesFile, periods: int, note: Callable[[str], None]) -> Deman
 
 
 def forecast_demand(demand: Demand, horizon: int, method: str) -> engine.Forecast:
+    result = engine.Forecast.empty(len(demand), horizon)
+    for rows, made in _in_chunks(demand, horizon, method):
+        result.put(rows, made)
+    return result
+
+
+def _in_chunks(demand: Demand, horizon: int, method: str) -> Iterator[tuple[slice, engine.Forecast]]:
     assignment = Assignment.of(Choice(method), len(demand))
     lessons = engine.learn(demand, horizon, assignment)
-    result = engine.Forecast.empty(len(demand), horizon)
     chunks = [slice(start, start + SERIES_A_CHUNK) for start in range(0, len(demand), SERIES_A_CHUNK)]
 
     def do_chunk(number: int) -> engine.Forecast:
         return engine.forecast(demand.take(chunks[number]), horizon, lessons, assignment.take(chunks[number]))
 
-    for rows, made in zip(chunks, on_every_core(do_chunk, len(chunks)), strict=True):
-        result.put(rows, made)
-    return result
+    return zip(chunks, on_every_core(do_chunk, len(chunks)), strict=True)

@@ -141,8 +141,8 @@ class Profile:
 
     def implausible(self, forecast: Floats, times: float = 2.0) -> Bools:
         """Not finite, or far above anything sold so far. One such series would ruin a total."""
-        ceiling = self.highest[:, None] * (times + np.arange(forecast.shape[1]) / self.demand.season)
-        return np.asarray(~(np.isfinite(forecast) & (forecast <= ceiling)).all(axis=1))
+        ceiling = self.highest[:, None] * (times + np.arange(self.horizon) / self.demand.season)
+        return np.asarray(~(np.isfinite(forecast) & (forecast <= ceiling)).all(axis=-1))
 
 
 class PreparedProfile(Profile):

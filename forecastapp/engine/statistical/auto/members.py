@@ -157,9 +157,9 @@ MEMBERS = {
 
 def member_forecasts(series: PreparedProfile) -> Floats:
     """(members, series, horizon). Level smoothing stands in where a member is unsuited or implausible."""
-    stand_in = zero_filled(series.own.seasonal(_level(series.own.demand, series.horizon)))
     forecasts = np.stack([member.forecast(series) for member in MEMBERS.values()])
-    for forecast in forecasts:
-        rejected = series.implausible(forecast)
-        forecast[rejected] = stand_in[rejected]
+    members, rows = np.nonzero(series.implausible(forecasts))
+    needed, places = np.unique(rows, return_inverse=True)
+    own = Adjusted(series.own.demand.take(needed), series.own.indices[needed])
+    forecasts[members, rows] = zero_filled(own.seasonal(_level(own.demand, series.horizon)))[places]
     return np.maximum(forecasts, 0.0, out=forecasts)

@@ -1,6 +1,7 @@
 """A gap in sales that is followed by a large delivery: the same demand, shipped late."""
 
 from dataclasses import replace
+from statistics import median
 
 import numpy as np
 
@@ -41,12 +42,13 @@ def _gap_start(sales: Floats, last: int, season: int) -> int | None:
         and sales[start - 1] < 2 * sales[last] + 1e-9 * delivery
     ):
         start -= 1
-    before = sales[max(start - STEADY_PERIODS, 0) : start]
-    if len(before) < STEADY_PERIODS or not before.min() > 0 or last - start >= LONGEST_RUN[season]:
+    before, gap = sorted(sales[max(start - STEADY_PERIODS, 0) : start].tolist()), sales[start : last + 1]
+    if len(before) < STEADY_PERIODS or not sum(before) > 0 or len(gap) > LONGEST_RUN[season]:
         return None
-    usual, gap = float(np.median(before)), sales[start : last + 1]
-    is_steady = usual / STEADY_WITHIN < before.min() and before.max() < usual * STEADY_WITHIN
+    usual = median(before)
+    is_steady = usual / STEADY_WITHIN < before[0] and before[-1] < usual * STEADY_WITHIN
     makes_up = DELIVERY_ABOVE * usual < delivery < DELIVERY_ABOVE * usual * (len(gap) + 1)
-    other_years = [window(sales[None], start + years * season, len(gap)).mean() for years in (-1, 1)]
-    recurs = any(each < 2 * GAP_BELOW * usual for each in other_years)
-    return start if is_steady and makes_up and gap.max() < GAP_BELOW * usual and not recurs else None
+    if not (is_steady and makes_up and gap.max() < GAP_BELOW * usual):
+        return None
+    other_years = (window(sales[None], start + years * season, len(gap)).mean() for years in (-1, 1))
+    return None if any(each < 2 * GAP_BELOW * usual for each in other_years) else start
