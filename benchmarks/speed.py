@@ -30,9 +30,7 @@ def main() -> None:
             timings[series] = np.median([timed(arguments)[:2] for _ in range(3)], axis=0)
     after = peer_seconds()
     peer = 2 * SAMPLE / (before + after)
-    print(
-        f"AutoETS on {os.cpu_count()} cores, from memory: {SAMPLE / before:.1f}, then {SAMPLE / after:.1f} series a second"
-    )
+    print(f"AutoETS on {os.cpu_count()} cores: {SAMPLE / before:.1f}, then {SAMPLE / after:.1f} series a second")
     for series, (seconds, megabytes) in timings.items():
         print(
             f"{series:>7,} series: {seconds:5.2f} s, {megabytes:5.0f} MB, "
