@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from forecastapp.engine.core.arrays import Floats
+from forecastapp.engine.core.arrays import Bools, Floats
 from forecastapp.engine.core.timeline import Timeline
 from forecastapp.engine.history.reversals import netted
 from forecastapp.figures import counted
@@ -15,11 +15,11 @@ def of_returns(sales: Floats, season: int) -> list[str]:
         return []
     found = f"Returns exceed sales in {counted(returns, 'cell')}: kept as given, and fitted as zero demand."
     if reversals := int((netted(sales, season) > sales).sum()):
-        found += f" Where a credit matches an earlier excess ({reversals:,}), the two are netted first."
+        found += f" But in {reversals:,} of them the credit matches an earlier excess, and is netted against that."
     return [found]
 
 
-def of_empty_periods(timeline: Timeline, missing: np.ndarray) -> list[str]:
+def of_empty_periods(timeline: Timeline, missing: Bools) -> list[str]:
     def named(columns: list[int]) -> str:
         titles = (timeline.calendar.title(timeline.first + column) for column in columns[:MOST_NAMED])
         return ", ".join(titles) + ("…" if len(columns) > MOST_NAMED else "")

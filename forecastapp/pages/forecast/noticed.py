@@ -64,7 +64,7 @@ def _line(scope: Scope, row: int, found: Noticed) -> Line:
         "" if scope.is_series else scope.catalog.series_label(row),
         _words(scope, found),
     )
-    if _is_stop(found):
+    if _is_stop(found) and len(found.columns) < scope.calendar.season:
         return Line(*about, "It was out of stock", first, last, Correction.Kind.SHORTAGE)
     return Line(*about, BUTTONS[found.kind], first, last if found.kind in (Kind.ONE_OFF, Kind.CATCH_UP) else first)
 
