@@ -87,6 +87,10 @@ def noticed(demand: Demand, working_days: float) -> list[Noticed]:
             )
             if kind in (Kind.ONE_OFF, Kind.ODD_START):
                 sold = mean(demand.values[row, span])
+            elif kind == Kind.STEP and sold > 0:
+                # It may have been sized with other steps taken out. As there, the largest period is left aside.
+                real = mean(np.sort(demand.values[row, span])[: -1 if len(span) > 3 else None])
+                sold, usual, counted = real, usual * real / sold, counted * real / sold
             elif kind == Kind.CATCH_UP:
                 sold = demand.values[row, span[-1]]
             listed.append(Noticed(row, Kind(kind), span, sold, usual, counted, np.flatnonzero(is_off[row]).tolist()))

@@ -48,6 +48,7 @@ def stories(season):
         "a gap": (months((80, 36), (0, 3), (80, 6)), flat),
         "a late delivery": (np.append(months((80, 36), (0, 3)), 300), flat),
         "two periods of pipeline fill": (np.array([800, 900, 80, 80, 80, 80.0]), flat),
+        "a return at a lower level": (months((320, 21), (0, 18), (80, 6)), flat),
         "a step up": (months((20, 27), (80, 9)), flat),
         "a step down a year ago": (months((200, 12), (80, 12)), flat),
         "a step in a seasonal series": (np.tile(summer, 4) * months((1, 39), (2, 9)), 2 * summer),

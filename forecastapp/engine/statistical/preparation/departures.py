@@ -69,10 +69,25 @@ def without_departures(demand: Demand, horizon: int, shape: Floats, is_searched:
         doubt[rows[applies]] *= run.doubt()[applies]
         steps[rows[applies]] *= np.where(run.cells, run.step[:, None], 1.0)[applies]
         rows = rows[holds]
+    _anchor(scale, demand.values / shape, fitted, found)
     fitted *= scale[:, None] * shape
     unsuited = overruled | ((fitted[:, -count:] == 0).sum(axis=1) > MOST_ZEROS * np.minimum(demand.length, count))
     expected = np.where(unsuited[:, None], np.nan, expected * scale[:, None])
     return Tamed(replace(demand, values=fitted), expected, ratio(steps, shape * scale[:, None], 0.0), doubt, found)
+
+
+def _anchor(scale: Floats, sold: Floats, fitted: Floats, found: list[Found]) -> None:
+    """With several steps, each was sized on periods that hold the others, so the level is taken from the latest."""
+    if not found:
+        return
+    steps = Found._make(map(np.concatenate, zip(*found, strict=True)))
+    steps = steps.take((steps.kind == Kind.STEP) | (steps.kind == Kind.RESTART))
+    for row in np.flatnonzero(np.bincount(steps.rows) > 1).tolist():
+        own = np.flatnonzero(steps.rows == row)
+        latest = own[steps.start[own].argmax()]
+        since = slice(steps.start[latest], None)
+        level = median(ratio(sold[row, since], fitted[row, since])) * ratio(steps.counted[latest], steps.sold[latest])
+        scale[row] = level if level > 0 else scale[row]
 
 
 class _Run:
@@ -112,6 +127,7 @@ class _Run:
     def found(self, rows: Ints, then: Floats) -> Found:
         """`then` undoes the steps that had already been taken out of these periods."""
         counted = np.where(self.kind == Kind.STEP, self.usual * self.believed, self._mean(self.mended))
+        counted = np.where(self.kind == Kind.RESTART, self.sold, counted)
         return Found(rows, self.kind, self.start, self.stop, then * self.sold, then * self.usual, then * counted)
 
     def doubt(self) -> Floats:
