@@ -21,7 +21,8 @@ def test_weights_move_to_the_member_that_errs_least_as_far_as_the_evidence_goes(
     errors = np.random.default_rng(0).normal(0, 1, (len(MEMBERS), 2000, 3))
     errors[4] *= 0.1
     weights = learn_weights(errors, np.full(2000, 2))
-    assert weights[2, 1, 4] > 0.6 * (1 - FIXED_SHARE) and weights.sum(axis=2) == approx(1) and weights.min() >= 0
+    learned = (weights - FIXED_SHARE * prior_weights()) / (1 - FIXED_SHARE)
+    assert learned[2, 1, 4] > 0.6 and weights.sum(axis=2) == approx(1) and weights.min() >= 0
     assert weights[0].tolist() == prior_weights()[0].tolist()
     assert learn_weights(errors[:, :2], np.full(2, 2))[2, 1, 4] < 0.4
 
