@@ -51,6 +51,7 @@ class Event(ScopedInput):
     end = models.DateField()
     uplift = models.FloatField(null=True)  # units in all
     uplift_percent = models.FloatField(null=True)
+    depth = models.FloatField(null=True)  # the percent off
     lead_days = models.PositiveSmallIntegerField(null=True)  # null takes what the record shows
     donor = models.ForeignKey(Node, models.RESTRICT, null=True, related_name="+")
     donor_percent = models.FloatField(null=True)  # of the uplift, which the donor gives up
@@ -81,6 +82,26 @@ class OrderFile(Input):
     """Snapshots of the order book. Its bundle holds the fields of `engine.orders.OrderBook`."""
 
     bundle = models.ForeignKey(Bundle, models.RESTRICT, related_name="+")
+
+
+class DriverValues(Input):
+    """One driver's values from one file, or typed at one time. `history.drivers` reads its bundle."""
+
+    name = models.CharField(max_length=200)
+    first_period = models.IntegerField()
+    bundle = models.ForeignKey(Bundle, models.RESTRICT, related_name="+")
+    is_typed = models.BooleanField(default=False)
+
+    class Meta:
+        verbose_name = "set of driver values"
+
+
+class DriverSetting(Input):
+    """What a planner has said of a driver. The latest in force counts."""
+
+    name = models.CharField(max_length=200)
+    is_on = models.BooleanField(default=True)
+    is_price = models.BooleanField(default=False)
 
 
 class Launch(ScopedInput):

@@ -1,6 +1,6 @@
 """Forecasting a sales file with no plan and no database."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from datetime import date
 
 import numpy as np
@@ -10,6 +10,7 @@ from forecastapp.engine.core.demand import Demand, missing_periods, timeline_of,
 from forecastapp.engine.history import notes
 from forecastapp.engine.history.cleaning import known_orders
 from forecastapp.engine.history.reversals import netted
+from forecastapp.engine.known_ahead.drivers.given import Driver
 from forecastapp.engine.statistical import forecast as engine
 from forecastapp.engine.statistical.assignment import Assignment, Choice
 from forecastapp.errors import UserError
@@ -21,8 +22,14 @@ SERIES_A_CHUNK = 1000
 
 
 def forecast_file(
-    file: SalesFile, horizon: int, method: str, today: date, note: Callable[[str], None] = lambda sentence: None
+    file: SalesFile,
+    horizon: int,
+    method: str,
+    today: date,
+    note: Callable[[str], None] = lambda sentence: None,
+    drivers: Sequence[Driver] = (),
 ) -> Iterator[pd.DataFrame]:
+    """The drivers' columns start with the file's first period, and reach at least to the end of the horizon."""
     calendar, origin = file.calendar, file.last_complete(today)
     if origin < file.first:
         raise UserError(f"The file has no complete {calendar.grain} to forecast from. Add earlier sales.")

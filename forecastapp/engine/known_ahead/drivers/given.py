@@ -1,0 +1,137 @@
+"""A driver's values as people gave them, and what they come to for each series."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from enum import StrEnum
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from forecastapp.engine.core.arrays import Bools, Floats, Ints
+from forecastapp.engine.core.hierarchy import Hierarchy
+
+MOST_DRIVERS = 20
+MOSTLY_GAPS = 0.5
+FEW_VALUES = 0.2
+OFTEN_ZERO = 0.25
+
+
+class Kind(StrEnum):
+    PRICE = "price"  # the product's own
+    FLAG = "flag"  # yes or no
+    AMOUNT = "amount"  # often none, such as a discount or advertising
+    LEVEL = "level"  # always there, such as a temperature or an index
+
+
+class Gaps(StrEnum):
+    """What a period without a value means, up to the last period that has any."""
+
+    USUAL = "usual"  # it is not known, so the driver's usual mix is assumed
+    NONE = "none"  # only the periods that had it are listed
+    HOLDS = "holds"  # only the changes are listed, so a value holds until the next
+
+
+class Statement(NamedTuple):
+    """One driver's values from one file, or typed at one time. No two scopes are the same."""
+
+    products: Ints  # (scopes,) nodes
+    markets: Ints
+    first: int  # the period of the first column
+    values: Floats  # (scopes, periods), NaN where nothing is said
+
+
+@dataclass(frozen=True)
+class Driver:
+    """Series that were given the same values share a row of `values`. Its columns start with the history."""
+
+    name: str
+    values: Floats  # (sources, periods of history and then those ahead), NaN where nothing was given
+    source: Ints  # (series,)
+    is_price: bool = False
+    is_on: bool = True
+
+    @property
+    def nbytes(self) -> int:
+        return self.values.nbytes + self.source.nbytes
+
+    @property
+    def is_plan_wide(self) -> bool:
+        return len(self.values) == 1
+
+    @cached_property
+    def reaches(self) -> Bools:
+        """For each series, whether it has any value."""
+        return (~np.isnan(self.values)).any(axis=1)[self.source]
+
+    @cached_property
+    def kind(self) -> Kind:
+        given = self.values[~np.isnan(self.values)]
+        if self.is_price:
+            return Kind.PRICE
+        if ((given == 0) | (given == 1)).all():
+            return Kind.FLAG
+        return Kind.AMOUNT if self.gaps == Gaps.NONE or (given == 0).mean() >= OFTEN_ZERO else Kind.LEVEL
+
+    @cached_property
+    def gaps(self) -> Gaps:
+        is_given = ~np.isnan(self.values)
+        span = np.logical_or.accumulate(is_given, axis=1) & np.logical_or.accumulate(is_given[:, ::-1], axis=1)[:, ::-1]
+        given = self.values[is_given]
+        if not self.is_price and len(given) and (given == 1).all():
+            return Gaps.NONE
+        # One promotion for each SKU has no gap within it, but covers little of the driver's whole span.
+        is_scattered = not self.is_price and is_given.sum() < FEW_VALUES * span.any(axis=1).sum() * _reach(is_given)
+        if is_given.sum() >= MOSTLY_GAPS * span.sum() and not is_scattered:
+            return Gaps.USUAL
+        steps = np.diff(np.flatnonzero(is_given.any(axis=0)))
+        is_regular = len(steps) > 2 and steps.min() > 1 and np.ptp(steps) <= 1 and len(np.unique(given)) > 2
+        return Gaps.HOLDS if self.is_price or is_regular else Gaps.NONE
+
+    def of(self, rows: Ints | slice) -> Floats:
+        """(rows, periods), as given."""
+        return self.values[self.source[rows]]
+
+    def until(self, periods: int) -> "Driver":
+        return replace(self, values=self.values[:, :periods])
+
+
+def _reach(is_given: Bools) -> int:
+    """The periods from the first value of any series to the last."""
+    columns = np.flatnonzero(is_given.any(axis=0))
+    return int(np.ptp(columns)) + 1 if len(columns) else 0
+
+
+def overlaid(statements: Sequence[Statement], hierarchy: Hierarchy, periods: range) -> tuple[Floats, Ints]:
+    """A driver's `values` and `source`. A later statement wins a cell, and within one the narrowest scope does."""
+    covers = [(each, places) for each in statements for places in _covers(each, hierarchy)]
+    source = np.zeros(len(hierarchy.products.leaves), dtype=np.int64)
+    for each, places in covers:
+        source = pd.factorize(source * (len(each.values) + 1) + places + 1)[0]
+    examples = np.unique(source, return_index=True)[1]
+    values = np.full((len(examples), len(periods)), np.nan, dtype=np.float32)
+    for each, places in covers:
+        start, stop = max(each.first, periods.start), min(each.first + each.values.shape[1], periods.stop)
+        if start < stop:
+            rows, columns = np.flatnonzero(places[examples] >= 0), slice(start - periods.start, stop - periods.start)
+            said = each.values[places[examples[rows]], start - each.first : stop - each.first]
+            values[rows, columns] = np.where(np.isnan(said), values[rows, columns], said)
+    return values, source
+
+
+def _covers(statement: Statement, hierarchy: Hierarchy) -> list[Ints]:
+    """For each width of scope, the widest first: the scope that covers each series, or -1."""
+    products, markets = hierarchy.products, hierarchy.markets
+    depths = np.column_stack([products.depths(statement.products), markets.depths(statement.markets)])
+    found = []
+    for depth in np.unique(depths[(depths >= 0).all(axis=1)], axis=0):
+        own = np.flatnonzero((depths == depth).all(axis=1))
+        scopes = pd.Index(_pairs(statement.products[own], statement.markets[own]))
+        places = scopes.get_indexer(pd.Index(_pairs(products.ancestors(depth[0]), markets.ancestors(depth[1]))))
+        found.append(np.append(own, -1)[places])
+    return found
+
+
+def _pairs(products: Ints, markets: Ints) -> Ints:
+    return (products.astype(np.int64) << 32) + markets
