@@ -91,11 +91,13 @@ class Summary(Schema):
 
 
 class FileIn(Schema):
-    kind: Literal["sales", "forecasts", "products", "markets", "events", "orders", "adjustments"] = "sales"
+    kind: Literal["sales", "forecasts", "products", "markets", "events", "drivers", "orders", "adjustments"] = "sales"
     map: list[Text] = Field([], description="Each ROLE=COLUMN")
     keep: list[Text] = Field([], description="Each COLUMN=VALUE: read only the rows with these values")
     returns: list[Text] = Field([], description="Each COLUMN=VALUE: take these rows off, as returns")
     drop: list[Text] = Field([], description="Each COLUMN=VALUE: leave these rows out")
+    driver: list[Text] = Field([], description="Each a column to take as a driver, such as a flag beside the sales")
+    ignore: list[Text] = Field([], description="Each a column of a drivers file to leave out")
     sheet: Text = ""
     table: Text = Field("", description="Of several on the sheet: its title or number, or all")
     header_row: int = Field(0, ge=0, le=MOST_ROWS)
@@ -187,6 +189,7 @@ def import_a_file(request: Request, plan: str, file: File[UploadedFile], options
     found, given = plan_of(request, plan), options.dict()
     kind, mapping = given.pop("kind"), Choices.parse_mapping(given.pop("map"))
     given |= {name: Choices.parse_values(given[name], name) for name in ("keep", "returns", "drop")}
+    given["drivers"] = given.pop("driver")
     upload = uploads.receive(request.auth, found, file.name or "file", file.size or 0, file.chunks(uploads.PART_BYTES))
     return Status(202, uploads.import_unseen(upload, kind, Choices(mapping, grain=found.grain, **given)))
 

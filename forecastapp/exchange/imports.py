@@ -12,10 +12,12 @@ from forecastapp.catalog.snapshot import catalog_of
 from forecastapp.errors import Caution, UserError
 from forecastapp.exchange import adjustments, events, forecasts, markets, orders, products, sales
 from forecastapp.exchange.changes import Before
+from forecastapp.exchange.drivers import loading as drivers
 from forecastapp.exchange.models import Import
 from forecastapp.forecasting.cycles import is_empty
 from forecastapp.review.consequences import Standing
 from forecastapp.tables.account import Reading
+from forecastapp.tables.drivers.statements import DRIVERS
 from forecastapp.tables.layout.reading import table_of
 from forecastapp.tables.parsing.numbers import numbers
 from forecastapp.tables.parsing.sales import SALES
@@ -36,6 +38,7 @@ KINDS = {
     "products": Kind("Products", products.PRODUCTS, products.load),
     "markets": Kind("Markets", markets.MARKETS, markets.load),
     "events": Kind("Promotions and events", events.EVENTS, events.load),
+    "drivers": Kind("Prices and other drivers", DRIVERS, drivers.load),
     "orders": Kind("Orders on hand", orders.ORDERS, orders.load),
     "adjustments": Kind("Adjustments", adjustments.ADJUSTMENTS, adjustments.load),
 }
@@ -55,8 +58,10 @@ def read(plan: Plan, book: Book, kind: str, choices: Choices, reading: Reading) 
     """The slow part, which needs no lock."""
     if choices.through and kind != "sales":
         raise UserError("The last complete period can be given with a sales file only.")
-    if choices.replace and kind not in ("sales", "events"):
-        raise UserError("Only a sales file or an events file can replace what is stored. Leave that option out.")
+    if choices.replace and kind not in ("sales", "events", "drivers"):
+        raise UserError("Only a sales, events or drivers file can replace what is stored. Leave that option out.")
+    if (choices.drivers or choices.ignore) and kind not in ("sales", "drivers"):
+        raise UserError("Only a sales file or a drivers file has drivers. Leave that option out.")
     settled = replace(
         choices,
         grain=choices.grain or plan.grain,
@@ -79,6 +84,8 @@ def load(actor: Actor, plan: Plan, table: Table, kind: str, choices: Choices) ->
         _check_calendar(plan, table, kind)
         before, standing = Before.of(plan), Standing.of(plan)
         sentences = KINDS[kind].load(actor, plan, table)
+        if kind == "sales":
+            sentences += drivers.load_beside_sales(actor, plan, table)
         changes = before.changes()
         sentences += [*table.reading.cautions, *standing.consequences()]
         warnings = [each for each in sentences if isinstance(each, Caution)]

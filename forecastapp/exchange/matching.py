@@ -1,5 +1,7 @@
 """Matching a file's rows to series that the plan already has."""
 
+from collections import defaultdict
+
 import numpy as np
 
 from forecastapp.catalog.models import Node, Plan
@@ -45,12 +47,24 @@ def scopes(catalog: Catalog, table: Table) -> tuple[Ints, Ints]:
 def nodes_named(catalog: Catalog, table: Table, dimension: str, role: str) -> Ints:
     places, texts = values.texts(table, role)
     leaves, nodes = catalog.leaf_ids(dimension), []
+    if any(text and code_key(text) not in leaves for text in texts):
+        leaves = _named_once(catalog, dimension) | leaves
     for place, text in enumerate(texts):
         try:
             nodes.append((text and leaves.get(code_key(text))) or catalog.find(dimension, text))
         except UserError as error:
             table.refuse(role, places == place, str(error))
     return np.array(nodes)[places]
+
+
+def _named_once(catalog: Catalog, dimension: str) -> dict[str, int]:
+    """What `Catalog.find` gives for each code and name that only one node has, without a search for each."""
+    nodes = [node for node in catalog.nodes.values() if node.dimension == dimension and node.state != Node.State.UNDONE]
+    names, codes = defaultdict(list), defaultdict(list)
+    for node in nodes:
+        names[code_key(node.name)].append(node.id)
+        codes[code_key(node.code)].append(node.id)
+    return {key: found[0] for key, found in (names | codes).items() if len(found) == 1}
 
 
 def _leaves(catalog: Catalog, table: Table, dimension: str, role: str) -> Ints:

@@ -18,9 +18,11 @@ from forecastapp.catalog.placement import mark_changed, update_skus
 from forecastapp.catalog.snapshot import NodeInfo, catalog_of
 from forecastapp.errors import Caution, UserError
 from forecastapp.exchange.changes import NODE_FIELDS, Changes, Edit, fields_of
+from forecastapp.exchange.drivers.undoing import nodes_with_drivers, undo_drivers
 from forecastapp.exchange.models import Import
 from forecastapp.figures import first_few
 from forecastapp.forecasting.cycles import current_cycle, discard_runs
+from forecastapp.history.drivers import has_drivers
 from forecastapp.history.models import CurrentSales, Event, Launch, OrderFile, Succession
 from forecastapp.history.orders import stored_orders
 from forecastapp.history.sales import current_sales
@@ -76,6 +78,7 @@ def _undo_inputs(actor: Actor, plan: Plan, entries: list[int], source: str) -> l
     if not entries:
         return []
     entry, kept = log(actor, plan, Action.INPUT, f"{RESTORED}{source} said"), []
+    undo_drivers(plan, entries, entry)
     for model in IMPORTED_INPUTS:
         rows = model.objects.filter(plan=plan)
         # Undoing a later import has entered copies of this one's.
@@ -206,6 +209,7 @@ def _in_use(record: Import) -> set[int]:
     }
     used |= set(Launch.objects.filter(plan=plan).as_of().values_list("source", flat=True))
     used |= set(Succession.objects.filter(plan=plan).as_of().values_list("old", flat=True))
+    used |= nodes_with_drivers(plan)
     used |= set(plan.members.values_list("markets", flat=True))
     used |= set(
         plan.log.filter(id__gt=record.entry_id, details__has_key="node").values_list("details__node", flat=True)
@@ -244,6 +248,7 @@ def _undo_sales(plan: Plan, changes: Changes) -> None:
         plan.cycles.exclude(released_at=None).exists()
         or plan.adjustments.exists()
         or plan.proposals.exists()
+        or has_drivers(plan)
         or latest_imports(plan)
     ):
         return

@@ -56,6 +56,11 @@ def drivers_of(
     return found
 
 
+def prices_said(plan: Plan) -> dict[str, bool]:
+    """By the `code_key` of a driver's name: whether it is the product's own price, where a planner has said."""
+    return {code_key(each.name): each.is_price for each in DriverSetting.objects.filter(plan=plan).as_of()}
+
+
 def set_driver(actor: Actor, plan: Plan, name: str, is_on: bool, is_price: bool) -> DriverSetting:
     summary = f"The driver “{name}”: switched {'on' if is_on else 'off'}" + ", as the product's own price" * is_price
     return inputs.enter(actor, plan, DriverSetting(name=name, is_on=is_on, is_price=is_price), summary)

@@ -52,6 +52,7 @@ class Reading:
     shape: str = ""
     columns: list[Seen] = field(default_factory=list)
     unused: dict[str, str] = field(default_factory=dict)  # why each column is left out, by its header
+    flags: list[str] = field(default_factory=list)  # the headers of yes/no columns beside sales, that could be drivers
     filters: dict[str, list[Tally]] = field(default_factory=dict)  # by header
     total: float | None = None  # of the main amount, over every row under the header
     steps: list[Step] = field(default_factory=list)

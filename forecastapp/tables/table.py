@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Callable, Hashable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any, NoReturn
 
 import numpy as np
@@ -38,6 +38,11 @@ class Layout:
     def is_sales(self) -> bool:
         """Sales come from other systems, so their values are weighed as well as their headers."""
         return self.kind == "sales"
+
+    @property
+    def is_drivers(self) -> bool:
+        """Then every column that has no role is a driver."""
+        return self.kind == "drivers"
 
     @property
     def optional_headers(self) -> list[str]:
@@ -77,6 +82,8 @@ class Choices:
     keep: dict[str, list[str]] = field(default_factory=dict)
     returns: dict[str, list[str]] = field(default_factory=dict)
     drop: dict[str, list[str]] = field(default_factory=dict)
+    drivers: list[str] = field(default_factory=list)  # the headers of columns to take as drivers
+    ignore: list[str] = field(default_factory=list)  # and of those not to
     signs: str = ""  # keep or turn
     totals: str = ""  # for rows that are the sum of others: skip, keep or only
     weeks: str = ""  # what dates a week apart stand for: start, end or day
@@ -165,6 +172,10 @@ class Table:
 
     def __contains__(self, role: str) -> bool:
         return role in self.columns
+
+    def part(self, role: str, rows: Ints) -> "Table":
+        """Those rows of one column."""
+        return replace(self, columns={role: self.columns[role].taken(rows)}, parsed={})
 
     def levels(self, prefix: str) -> list[str]:
         roles = [role for role in self.columns if re.fullmatch(rf"{prefix}_\d+", role)]

@@ -46,6 +46,18 @@ def add_file_options(parser: ArgumentParser) -> None:
         choices=PERIOD_DATES,
         help="whether dates 4 or 5 weeks apart start fiscal periods, end them, or are days",
     )
+    group = parser.add_argument_group("drivers")
+    group.add_argument(
+        "--driver",
+        action="append",
+        default=[],
+        dest="driver_columns",
+        metavar="COLUMN",
+        help="take this column as a driver, such as a promotion flag beside the sales; repeat it for several",
+    )
+    group.add_argument(
+        "--ignore", action="append", default=[], metavar="COLUMN", help="leave this column of a drivers file out"
+    )
     add_calendar_options(parser)
 
 
@@ -63,6 +75,7 @@ def add_calendar_options(parser: ArgumentParser) -> None:
 def choices_of(options: dict[str, Any]) -> Choices:
     mapping = Choices.parse_mapping(options["map"])
     options = options | {option: Choices.parse_values(options[option], option) for option in VALUE_OPTIONS}
+    options["drivers"] = options["driver_columns"]
     return Choices(mapping, **{field.name: options[field.name] for field in fields(Choices) if options.get(field.name)})
 
 

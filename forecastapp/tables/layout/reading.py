@@ -13,6 +13,7 @@ from forecastapp.tables.layout.across import DEEPEST_HEADER
 from forecastapp.tables.layout.body import Body
 from forecastapp.tables.layout.checking import check_header, describe
 from forecastapp.tables.layout.doubts import raise_doubts
+from forecastapp.tables.layout.driver_columns import choose_drivers, sales_columns, with_drivers, with_groups
 from forecastapp.tables.layout.finding import find_header, shape
 from forecastapp.tables.layout.header import Header
 from forecastapp.tables.layout.sheet_view import View
@@ -40,6 +41,8 @@ def table_of(book: Book, layout: Layout, choices: Choices, reading: Reading, kno
     source = f"{book.source}, sheet “{reading.sheet}”" if len(reading.sheets) > 1 else book.source
     whole = book.sheets[reading.sheet]
     view = View(whole, *_from_header_row(whole, layout, choices, known, source), reading)
+    if layout.is_drivers:
+        view.header = with_groups(view.sheet, view.header, choices.mapping)
     _show(view)
     repeated = _settle_table(view, layout, choices, known, source) if layout.is_sales and not choices.as_given else []
     sheet, header = view.sheet, view.header
@@ -52,6 +55,11 @@ def table_of(book: Book, layout: Layout, choices: Choices, reading: Reading, kno
     table = body.table()
     if layout.is_sales:
         raise_doubts(body, table)
+    if layout.is_sales or layout.is_drivers:
+        choose_drivers(body)
+    if header.drivers or layout.is_drivers:
+        _show(view)
+        table = with_drivers(body, table)
     return table
 
 
@@ -100,6 +108,8 @@ def _choose_sheet(book: Book, layout: Layout, choices: Choices) -> str:
             for name, sheet in fitting.items()
             if sheet.is_turned or not find_header(sheet, layout, choices.mapping).missing(layout)
         ]
+        if layout.is_drivers:  # a sheet of sales has all that a drivers file needs
+            usual = [name for name in usual if not sales_columns(shapes[name][1])]
         names = usual or list(fitting) or names
     if len(names) > 1:
         answers = {name: counted(len(book.sheets[name].cells), "row") for name in names}

@@ -9,6 +9,7 @@ from forecastapp.tables.layout.body import Body
 from forecastapp.tables.layout.rows import blanks, headings, signs, totals
 from forecastapp.tables.layout.rows.companions import skip_companions
 from forecastapp.tables.layout.rows.filtering import Filters
+from forecastapp.tables.meaning.total_words import is_total_word
 from forecastapp.tables.parsing.period_labels import is_label
 
 
@@ -19,6 +20,8 @@ def tidy(body: Body) -> None:
     may_fill = not body.choices.as_given and "product" not in body.layout.optional
     is_report = body.layout.is_sales and not body.choices.as_given
     body.skip(body.key.by_row(body.key.texts == body.key.header), "repeating the header")
+    if body.layout.is_drivers:
+        return _tidy_drivers(body)
     if is_report or body.header.headings:
         headings.read_headings(body)
         skip_companions(body)
@@ -47,6 +50,19 @@ def tidy(body: Body) -> None:
     if is_report and len(body.rows):
         signs.settle_signs(body, filters.returns, filters.names_the_sales)
         filters.show_what_is_added_up()
+
+
+def _tidy_drivers(body: Body) -> None:
+    """Prices and flags do not add up, and a blank means all. So a row with a period stays, unless it is filtered."""
+    period = body.labels["period"]
+    undated = period.where(lambda text: not re.search(r"\d", text) and not is_label(f"{text} 2000"))
+    if undated.any():
+        is_total = np.logical_or.reduce([column.where(is_total_word) for column in body.labels.values()])
+        is_note = (body.cells_in(slice(None)) > 0).sum(axis=1) == 1
+        is_note &= np.logical_and.accumulate((is_note & undated)[::-1])[::-1]
+        body.skip(skipped := undated & is_total, "of totals")
+        body.skip(is_note[~skipped], "of notes")
+    Filters(body).apply(early=False)
 
 
 def _without_amounts(body: Body) -> Bools:

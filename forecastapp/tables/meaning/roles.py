@@ -12,7 +12,8 @@ from forecastapp.tables.meaning.sku_column import UNSPECIFIC, pick_sku
 from forecastapp.tables.meaning.systems import Export
 from forecastapp.tables.meaning.value_words import Sense, measure_of, sense_of
 from forecastapp.tables.parsing.units import is_unit
-from forecastapp.tables.text import header_key
+from forecastapp.tables.parsing.values import NO, YES
+from forecastapp.tables.text import code_key, header_key
 
 MOST_COLUMNS_WEIGHED = 200
 
@@ -99,7 +100,9 @@ def _without_misfits(casting: Casting) -> None:
             texts = list(dict.fromkeys(column.texts))
             is_status = column.key in ("state", "estado") and all(map(sense_of, texts))
             could_be_kind = role != "name" or column.key in UNSPECIFIC
-            if (not texts and role == "market") or (texts and could_be_kind and (is_status or kind_of("", texts))):
+            is_flag = column.says(stems.FLAGS) and column.share(lambda text: code_key(text) in YES | NO) == 1
+            is_kind = texts and could_be_kind and (is_status or kind_of("", texts))
+            if (not texts and role == "market") or is_kind or is_flag:
                 casting.give(role, None)
         elif (
             role in ("value", "units_per_case")

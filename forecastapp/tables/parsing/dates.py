@@ -83,7 +83,7 @@ class Dates:
 
     def last_days(self) -> np.ndarray:
         fiscal = self.table.choices.fiscal
-        return np.array([*(_last_day(label, fiscal) for label in self.labels), None])[self.codes]
+        return np.array([*(last_day_of(label, fiscal) for label in self.labels), None])[self.codes]
 
     def are_edges_of(self, calendar: Calendar) -> bool:
         """Whether the dates are all first days of its periods, or all last days."""
@@ -146,7 +146,7 @@ class Dates:
         self.table.check(self.role, np.array([*bad, False])[self.codes], problem)
 
 
-def _last_day(label: Label, fiscal: FiscalPeriods | None) -> date:
+def last_day_of(label: Label, fiscal: FiscalPeriods | None) -> date:
     if label.span in ("day", "week"):
         return label.day + timedelta(6 * (label.span == "week"))
     if fiscal and label.span in ("period", "fiscal quarter"):

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from forecastapp.engine.core.arrays import Floats, Ints
+from forecastapp.engine.core.arrays import Bools, Floats, Ints
 from forecastapp.errors import Ambiguous
 from forecastapp.figures import counted
 from forecastapp.tables.table import Column, Table
@@ -108,6 +108,12 @@ def numbers(table: Table, role: str, percent: bool = False) -> Floats:
     table.check(role, column.by_row(np.abs(parsed) > LARGEST_NUMBER), "{} is too large. Check that it is not a code.")
     table.parsed[role] = parsed[column.codes] if column.signs is None else parsed[column.codes] * column.signs + 0.0
     return table.parsed[role]
+
+
+def not_numbers(column: Column) -> Bools:
+    """For each of its texts."""
+    patterns, places = _patterns(column.texts)
+    return np.array([not each.marks for each in patterns])[places] & ~column.exact
 
 
 def loose_numbers(table: Table, role: str, may_guess: bool = True) -> Floats:

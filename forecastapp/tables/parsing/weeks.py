@@ -27,8 +27,8 @@ def weeks_of(dates: Dates, calendar: Calendar, series: Ints) -> Weeks | None:
     """None unless the rows are weeks, and the calendar's periods are longer."""
     if calendar.is_weekly or not _are_weeks(dates, series):
         return None
-    end_weeks = dates.end_weeks or _end_fiscal_weeks(dates, calendar)
-    starts = [label.day - timedelta(6 * end_weeks) for label in dates.labels]
+    starts = first_days_of_weeks(dates, calendar)
+    end_weeks = starts[0] != dates.labels[0].day
     periods = [calendar.period_of(day) for day in starts]
     inside = np.array(
         [min((calendar.last_day(each) - day).days + 1, 7) for each, day in zip(periods, starts, strict=True)]
@@ -51,6 +51,12 @@ def weeks_of(dates: Dates, calendar: Calendar, series: Ints) -> Weeks | None:
         reading.offer("weeks")
         reading.note(f"Each date is taken as the {'last' if end_weeks else 'first'} day of its week.")
     return Weeks(rows, shares, first, last)
+
+
+def first_days_of_weeks(dates: Dates, calendar: Calendar) -> list[date]:
+    """For each label, where the rows are weeks."""
+    end_weeks = dates.end_weeks or _end_fiscal_weeks(dates, calendar)
+    return [label.day - timedelta(6 * end_weeks) for label in dates.labels]
 
 
 def _end_fiscal_weeks(dates: Dates, calendar: Calendar) -> bool:

@@ -23,7 +23,9 @@ class Command(PlanCommand):
             "--conflicts", choices=CONFLICTS, help="for cells that have moved since a workbook was made"
         )
         parser.add_argument(
-            "--replace", action="store_true", help="clear the stored sales or coming events that it lacks"
+            "--replace",
+            action="store_true",
+            help="clear the stored sales, coming events or driver values that it lacks",
         )
         parser.add_argument("--rename", action="store_true", help="rename a group even if it leaves out much of it")
         parser.add_argument("--reason", metavar="CODE", help="for adjustments that give none")
