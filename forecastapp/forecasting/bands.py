@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from forecastapp.catalog import bundles, cache
-from forecastapp.engine.core.arrays import Floats, Ints, zero_filled
+from forecastapp.engine.core.arrays import Floats, Ints, ratio, zero_filled
 from forecastapp.engine.core.demand import from_first_sale
 from forecastapp.engine.judgment.combining import Stage
 from forecastapp.engine.statistical import group_intervals, intervals
@@ -69,11 +69,13 @@ def _worked_out(run: Run, groups: list[Ints], in_value: bool) -> Floats:
     history = demand.like(from_first_sale(totals(demand.values)))
     lower, upper, together = group_intervals.group_interval(history, baseline, lessons_of(run)["working_days"][0])
     margins = np.array([baseline - lower, upper - baseline])
+    driven = 1 + ratio(stage("drivers"), baseline, 0.0) if "drivers" in bundles.names(run.bundle_id) else 1.0
+    margins *= driven
     if "baseline_upper" in bundles.names(run.bundle_id):
         # What the layers have added to the series' own margins, as for a launch, is not in the group's history.
         for margin, bound in zip(margins, ("lower", "upper"), strict=True):
             now, before = np.abs(stage(bound) - system), np.abs(stage(f"baseline_{bound}") - baseline)
-            margin[:] = np.hypot(margin, np.maximum(now - before, 0.0))
+            margin[:] = np.hypot(margin, np.maximum(now - before * driven, 0.0))
     return np.array(
         [np.maximum(system - margins[0], 0.0), system + margins[1], np.broadcast_to(together[:, :1], system.shape)]
     )

@@ -5,6 +5,7 @@ import numpy as np
 from forecastapp.engine.core.arrays import Arrays, Floats, group_totals, ratio, zero_filled
 from forecastapp.engine.core.demand import from_first_sale
 from forecastapp.engine.judgment.combining import LAYERS, Stage
+from forecastapp.engine.known_ahead.promotions import beyond
 from forecastapp.engine.statistical import forecast as engine
 from forecastapp.engine.statistical.assignment import Assignment, Choice
 from forecastapp.forecasting.run_inputs import Inputs
@@ -55,14 +56,20 @@ def with_layers(inputs: Inputs, arrays: Arrays, lessons: Arrays) -> Arrays:
         planned_ahead[launch.rows] |= launch.weight(inputs.demand.periods, season) > 0
     add("launches", forecast * ~ended)
 
+    undriven, driven = system, history.drivers
+    if driven:
+        add("drivers", system * driven.factors[:, driven.past :])
     if history.promotions.items:
-        add("events", system + history.promotions.ahead(system, ended))
+        plain = system / driven.promotional[:, driven.past :] if driven else system
+        add("events", system + beyond(history.promotions.ahead(plain, ended), system - plain))
     if history.orders:
         forecast, added["on_order"] = history.orders.sharpen(system, history.cleaning)
         add("orders", np.where(ended, added["on_order"], forecast))
     if added:
         added |= {f"baseline_{bound}": arrays[bound] for bound in BOUNDS}
-        below, above = _margins(inputs, arrays, added, system)
+        below, above = _margins(inputs, arrays, added, undriven if "drivers" in added else system)
+        if driven and "drivers" in added:
+            below, above = driven.margins(undriven, below, above)
         added |= {"lower": np.clip(system - below, 0, system), "upper": system + np.maximum(above, 0.0)}
     if ended.any():
         added |= {"ended": ended, "upper": np.where(ended, system, (arrays | added)["upper"])}

@@ -22,6 +22,7 @@ from forecastapp.forecasting.class_overrides import marked
 from forecastapp.forecasting.method_settings import Setting, assign, settings_of
 from forecastapp.forecasting.models import Run
 from forecastapp.history.cleaned import EDITION, FIRST_EDITION, History, history_of
+from forecastapp.history.drivers import stored_values
 from forecastapp.history.sales import Sales
 
 Value = TypeVar("Value")
@@ -102,6 +103,12 @@ class Inputs:
     def cleaning(self) -> Cleaning:
         return self.history.cleaning
 
+    @property
+    def past_factors(self) -> Floats:
+        """(series, periods): what the drivers multiplied the underlying demand by."""
+        driven = self.history.drivers
+        return driven.factors[:, : driven.past] if driven else np.broadcast_to(1.0, self.sold.values.shape)
+
     @cached_property
     def demand(self) -> Demand:
         """Cleaned: what the methods are fitted to."""
@@ -153,6 +160,14 @@ class Inputs:
 
 def inputs_of_run(plan: Plan, run: Run) -> Inputs:
     return Inputs(plan, Sales(run.sales), run.origin, run.horizon, Basis(**run.basis))
+
+
+def is_driven_alike(one: Inputs, other: Inputs) -> bool:
+    """Whether the drivers take the same out of both histories. What one series teaches them moves all the others."""
+    if not any(stored_values(each.plan, each.basis.as_of) for each in (one, other)):
+        return True
+    series = min(one.series, other.series)
+    return np.allclose(one.past_factors[:series], other.past_factors[:series], rtol=1e-5, atol=0)
 
 
 def inputs_digest(plan: Plan, sales: Sales) -> str:

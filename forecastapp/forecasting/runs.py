@@ -3,7 +3,7 @@
 import numpy as np
 
 from forecastapp.catalog import bundles
-from forecastapp.engine.core.arrays import Arrays, Ints, padded, zero_filled
+from forecastapp.engine.core.arrays import Arrays, Ints, padded, ratio, zero_filled
 from forecastapp.engine.history.classes import END_OF_LIFE, classify
 from forecastapp.engine.history.cleaning import Cause
 from forecastapp.engine.history.signals import signals
@@ -12,9 +12,9 @@ from forecastapp.engine.statistical import forecast as engine
 from forecastapp.engine.statistical.assignment import MADE_TO_ORDER
 from forecastapp.engine.statistical.methods.simple import last_year
 from forecastapp.engine.statistical.top_down import from_above
-from forecastapp.forecasting.layers import with_layers, without_layers
+from forecastapp.forecasting.layers import BOUNDS, with_layers, without_layers
 from forecastapp.forecasting.models import Run
-from forecastapp.forecasting.run_inputs import Inputs
+from forecastapp.forecasting.run_inputs import Inputs, inputs_of_run, is_driven_alike
 
 SERIES_A_CHUNK = 2000
 LESSON = "lesson "
@@ -87,7 +87,16 @@ def extended(inputs: Inputs, run: Run) -> Arrays:
 
 def with_todays_layers(inputs: Inputs, run: Run) -> Arrays:
     """What lies on top of the run's baseline, worked out again from `inputs`."""
-    arrays = _completed(inputs, without_layers(extended(inputs, run)), lessons_of(run))
+    arrays = without_layers(extended(inputs, run))
+    if not is_driven_alike(inputs, then := inputs_of_run(inputs.plan, run)):
+        # The baseline still holds what the drivers now explain, and that must not count twice.
+        sold, year = zero_filled(inputs.sold.last(inputs.sold.season)), slice(-inputs.sold.season, None)
+        now, before = (
+            (sold[:, -each.sold.periods :] / padded(each.past_factors[:, year], inputs.series, 1)).sum(axis=1)
+            for each in (inputs, then)
+        )
+        arrays |= {name: arrays[name] * ratio(now, before, 1.0)[:, None] for name in (Stage.BASELINE, *BOUNDS)}
+    arrays = _completed(inputs, arrays, lessons_of(run))
     return arrays | {"active": (arrays["active"] | (arrays[Stage.SYSTEM] > 0).any(axis=1)) & ~inputs.removed}
 
 

@@ -9,14 +9,19 @@ import numpy as np
 
 from forecastapp.catalog.models import Input, Plan
 from forecastapp.catalog.snapshot import catalog_of
-from forecastapp.engine.core.arrays import Floats, padded, ratio
-from forecastapp.engine.core.demand import Demand
+from forecastapp.engine.core.arrays import Bools, Floats, padded, ratio
+from forecastapp.engine.core.demand import Demand, missing_periods
+from forecastapp.engine.core.hierarchy import Hierarchy
 from forecastapp.engine.history import cleaning
 from forecastapp.engine.known_ahead import holidays
+from forecastapp.engine.known_ahead.drivers.effects import Effects
+from forecastapp.engine.known_ahead.drivers.learning import learn_effects
+from forecastapp.engine.known_ahead.drivers.terms import Panel
 from forecastapp.engine.known_ahead.launches import Launch as LaunchPlan
 from forecastapp.engine.known_ahead.launches import Links
 from forecastapp.engine.known_ahead.orders import OrderBook
 from forecastapp.engine.known_ahead.promotions import Promotions
+from forecastapp.history.drivers import drivers_of, last_stated
 from forecastapp.history.events import as_promotion
 from forecastapp.history.launches import as_launch, as_links
 from forecastapp.history.models import Correction, Event, Holiday, Launch, Succession
@@ -37,10 +42,11 @@ class History:
     orders: OrderBook | None
     launches: list[LaunchPlan]
     successions: Links
+    drivers: Effects | None
 
     @property
     def nbytes(self) -> int:
-        return self.cleaning.nbytes
+        return self.cleaning.nbytes + (self.drivers.nbytes if self.drivers else 0)
 
 
 def history_of(
@@ -71,13 +77,19 @@ def history_of(
         fill = launch.fill(np.nansum(sold.values[launch.rows], axis=1), 0, sold.periods)
         result.take_out(launch.rows, fill, cleaning.Cause.PIPELINE_FILL)
     promotions = Promotions([as_promotion(catalog, each, series) for each in known(Event)], edges, sold)
-    promotions.clean(result)
     short = cleaning.marked(corrections, "shortage", sold.values.shape)
     if sales.extra("ordered") is not None or sales.extra("fill_rate") is not None:
         filled = np.where(np.isnan(fill_rate), ratio(sold.values, ordered), fill_rate)
         short |= filled < rules.shortage_below_percent / 100
         if edition > FIRST_EDITION:
             short &= ~(ordered > 0)
+    driven = None
+    periods = range(sales.first, max(origin + horizon, last_stated(plan, as_of)) + 1)
+    if drivers := drivers_of(plan, periods, series, as_of):
+        is_usable = ~short & ~cleaning.corrected(corrections, short.shape) & ~missing_periods(sales.to_fit(origin))
+        driven = learn_effects(_panel(catalog.hierarchy, result, is_usable, promotions, horizon), drivers)
+        result.divide(driven.factors[:, : sold.periods])
+    promotions.clean(result, driven.promotional[:, : sold.periods] if driven and promotions.items else 1.0)
     result.fill_shortages(short, ordered, fill_rate)
     effects = {}
     for each in known(Holiday):
@@ -87,9 +99,16 @@ def history_of(
     if rules.replace_outliers:
         result.replace_outliers(rules)
     result.correct(corrections)
-    return History(
-        result, promotions, effects, orders, planned, as_links(catalog, known(Succession), sales.first, series)
-    )
+    links = as_links(catalog, known(Succession), sales.first, series)
+    return History(result, promotions, effects, orders, planned, links, driven)
+
+
+def _panel(
+    hierarchy: Hierarchy, so_far: cleaning.Cleaning, is_usable: Bools, promotions: Promotions, horizon: int
+) -> Panel:
+    products, markets, rows = hierarchy.products, hierarchy.markets, slice(len(is_usable))
+    places = products.leaf_parents[rows], products.leaves[rows], markets.leaves[rows]
+    return Panel(so_far.demand(), is_usable, *places, horizon, promotions.covered() if promotions.items else None)
 
 
 def _extra(sales: Sales, name: str, sold: Demand) -> Floats:

@@ -59,3 +59,9 @@ def drivers_of(
 def set_driver(actor: Actor, plan: Plan, name: str, is_on: bool, is_price: bool) -> DriverSetting:
     summary = f"The driver “{name}”: switched {'on' if is_on else 'off'}" + ", as the product's own price" * is_price
     return inputs.enter(actor, plan, DriverSetting(name=name, is_on=is_on, is_price=is_price), summary)
+
+
+def last_stated(plan: Plan, as_of: int | None = None) -> int:
+    """The last period that any driver has a value for."""
+    records = (each for own in stored_values(plan, as_of).values() for each in own)
+    return max((each.first_period + as_statement(each).values.shape[1] - 1 for each in records), default=0)

@@ -14,6 +14,7 @@ from forecastapp.forecasting import runs
 from forecastapp.forecasting.cycles import current_cycle
 from forecastapp.forecasting.models import Cycle
 from forecastapp.forecasting.run_inputs import Basis, Inputs, is_up_to_date
+from forecastapp.history.drivers import has_drivers
 from forecastapp.history.sales import Sales, current_sales
 from forecastapp.judgment.replay import Replay, fenced_start, in_force, replayed, with_lines
 from forecastapp.review.entered import Entered, entered, stranded
@@ -63,6 +64,8 @@ class Standing:
         total = total_moved(self.plan, cycle.periods[0], self.replay.final, after.final)
         if total and reaches_the_run and not self.is_current:
             total += " That includes whatever else was entered since the last run."
+        if total and reaches_the_run and has_drivers(self.plan):
+            total += " Where the drivers' effects have to be learned again, this is an estimate until the next run."
         return [*map(Caution, found), *filter(None, [total])]
 
     def _covering_others(

@@ -11,6 +11,7 @@ from forecastapp.engine.core.arrays import Arrays
 from forecastapp.errors import UserError
 from forecastapp.figures import counted
 from forecastapp.forecasting import cycles, runs
+from forecastapp.history.drivers import stored_values
 from forecastapp.history.sales import required_sales
 from forecastapp.jobs import running
 from forecastapp.jobs.models import Job
@@ -46,6 +47,8 @@ def _finish(job: Job, parts: list[UUID]) -> str:
         cycles.discard_runs(job.plan.runs.filter(reconstructed=True, origin=inputs.origin))
         runs.save_run(inputs, bundles.read_all(part), job.parameters["inputs"], reconstructed=True)
     summary = f"Reconstructed the system forecast for {counted(len(parts), 'past cycle')}."
+    if stored_values(job.plan, job.parameters["basis"]["as_of"]):
+        summary += " It took the drivers as known in advance, and learned their effects from earlier sales alone."
     log(as_actor(job.started_by), job.plan, Action.BACKTEST, summary)
     return summary
 

@@ -13,7 +13,14 @@ from forecastapp.catalog.models import Plan
 from forecastapp.engine.judgment.combining import Stage
 from forecastapp.forecasting import cycles, runs
 from forecastapp.forecasting.models import Cycle
-from forecastapp.forecasting.run_inputs import Basis, Inputs, inputs_digest, is_up_to_date
+from forecastapp.forecasting.run_inputs import (
+    Basis,
+    Inputs,
+    inputs_digest,
+    inputs_of_run,
+    is_driven_alike,
+    is_up_to_date,
+)
 from forecastapp.history.sales import current_sales, required_sales
 from forecastapp.jobs.models import Job, State
 from forecastapp.review.flags import raise_flags
@@ -53,6 +60,7 @@ def _refit(actor: Actor, cycle: Cycle, refit: Refit) -> bool:
     is_shared = (assignment.pools >= 0).any() or any(
         assignment.choices[each].is_searched for each in set(assignment.chosen)
     )
+    is_shared = is_shared or not is_driven_alike(inputs, inputs_of_run(plan, old))
     if is_shared or sales.version != old.sales or not 0 < len(rows) <= MOST_SERIES_AT_ONCE:
         return False
     arrays, before = runs.refitted(inputs, old, rows), cycles.stored_array(cycle, Stage.SYSTEM)

@@ -73,6 +73,10 @@ class Cleaning:
     def take_out(self, rows: Ints, amounts: Floats, cause: Cause) -> None:
         self.replace(rows, amounts != 0, np.maximum(self.values[rows] - amounts, 0.0), cause)
 
+    def divide(self, factors: Floats) -> None:
+        """Drivers touch nearly every cell, so they are no `Cause`: a cell can still be an outlier or be kept."""
+        self.values /= factors
+
     def usual(self, rows: Ints, ignored: Bools | None = None) -> UsualSales:
         peers = None if self.given.peers is None else self.given.peers[rows]
         return UsualSales(Demand(self.values[rows], self.given.season, peers, timeline=self.given.timeline), ignored)
@@ -130,6 +134,11 @@ def marked(corrections: Sequence[Correction], kind: str, shape: tuple[int, ...])
         if correction.kind == kind:
             cells[correction.rows, correction.columns] = True
     return cells
+
+
+def corrected(corrections: Sequence[Correction], shape: tuple[int, ...]) -> Bools:
+    """The cells whose sales a planner has called wrong."""
+    return marked(corrections, "set", shape) | marked(corrections, "factor", shape)
 
 
 def batches(rows: Ints) -> list[Ints]:

@@ -38,6 +38,7 @@ LAYERS = {
     "holidays": "Moving holidays",
     "succession": "Succession and ends",
     "launches": "New products",
+    "drivers": "Drivers",
     "events": "Events",
     "orders": "Order book",
 }

@@ -82,23 +82,31 @@ class Promotions:
         start, end = item.start - lead, item.end - lead
         return days_within(self.edges, start, end), days_within(self.edges, end + 1, end + DIP_DAYS * item.has_dip)
 
-    def clean(self, cleaning: Cleaning) -> None:
+    def covered(self) -> Floats:
+        """(series, periods of history): the share of each period in which an event ships."""
+        covered, length = np.zeros(self.sold.values.shape, dtype=np.float32), np.diff(self.edges)[: self.past]
+        for item in self.items:
+            share = self.days(item)[0][: self.past] / length
+            covered[np.ix_(item.rows, np.flatnonzero(share))] += share[share > 0]
+        return covered
+
+    def clean(self, cleaning: Cleaning, driven: Floats | float = 1.0) -> None:
+        """`driven` is the factor that prices and the like have had taken out. An event's uplift includes it."""
         if not self.items:
             return
         sold, length = cleaning.values.copy(), np.diff(self.edges)[: self.past]
-        covered, dipped, units, percent = np.zeros((4, *sold.shape), dtype=np.float32)
+        covered, (dipped, units, percent) = self.covered(), np.zeros((3, *sold.shape), dtype=np.float32)
         gave = np.zeros(sold.shape, dtype=bool)
         for item in self.items:
             days, dip = (each[: self.past] for each in self.days(item))
             cells = np.ix_(item.rows, during := np.flatnonzero(days))
-            covered[cells] += (days / length)[during]
             units[cells] += _spread(item, days[during], zero_filled(sold[cells]))
             percent[cells] += (item.percent or 0) / 100 * (days / length)[during]
             dipped[np.ix_(item.rows, np.flatnonzero(dip))] += (dip / length)[dip > 0]
             gave[np.ix_(item.donors, during)] = True
         promoted = (covered > 0) | gave
         dipped = np.minimum(dipped, 1) * ~promoted
-        as_planned = np.maximum(ratio(sold - units, 1 + percent, 0.0), 0.0)
+        as_planned = np.maximum(ratio(sold * driven - units, 1 + percent, 0.0), 0.0)
         parts = list(batches(np.flatnonzero((promoted | (dipped > 0)).any(axis=1))))
 
         def usual(rows: Ints, dip: float | None) -> Floats:
@@ -114,7 +122,7 @@ class Promotions:
             expected = usual(rows, seen)
             cleaning.replace(rows, promoted[rows], expected, Cause.PROMOTION)
             cleaning.replace(rows, ~promoted[rows], expected, Cause.DIP)
-        self._learn(zero_filled(sold - cleaning.values), zero_filled(cleaning.values), covered, seen)
+        self._learn(zero_filled(sold * driven - cleaning.values), zero_filled(cleaning.values), covered, seen)
 
     @property
     def comes_true(self) -> float:
@@ -180,6 +188,11 @@ class Promotions:
                 uplift = (excess[cells] * ratio(share.astype(np.float32), covered[cells], 0.0)).sum()
                 self.realised[item.number] = Realised(float(uplift), float((usual[cells] * share).sum()))
         self.dip = USUAL_DIP + (seen_dip - USUAL_DIP) * dips / (dips + PROMOTIONS_BEHIND_THE_USUAL_DIP)
+
+
+def beyond(added: Floats, held: Floats) -> Floats:
+    """What events add where the drivers have already added `held`. The same way, only the larger of the two counts."""
+    return np.where(added * held > 0, np.sign(added) * np.maximum(np.abs(added) - np.abs(held), 0.0), added)
 
 
 def _spread(item: Promotion, days: Ints, sizes: Floats, live: Floats | float = 1.0) -> Floats:

@@ -22,6 +22,11 @@ GLOSSARY = {
     "launches": Term(
         "New products", "A launch plan, and what other SKUs lose to it. It gives way to statistics as sales come in."
     ),
+    "drivers": Term(
+        "Drivers",
+        "What planned prices, displays and the like add to the baseline, which is the demand at the regular price "
+        "with no promotion. Where nothing is planned yet, their usual mix is assumed.",
+    ),
     "events": Term(
         "Events", "The uplift of planned promotions, less the dip after them and what other products give up."
     ),

@@ -1,7 +1,7 @@
 """A driver's values as people gave them, and what they come to for each series."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from enum import StrEnum
 from functools import cached_property
 from typing import NamedTuple
@@ -63,7 +63,7 @@ class Driver:
     @cached_property
     def reaches(self) -> Bools:
         """For each series, whether it has any value."""
-        return (~np.isnan(self.values)).any(axis=1)[self.source]
+        return np.asarray((~np.isnan(self.values)).any(axis=1))[self.source]
 
     @cached_property
     def kind(self) -> Kind:
@@ -92,9 +92,6 @@ class Driver:
     def of(self, rows: Ints | slice) -> Floats:
         """(rows, periods), as given."""
         return self.values[self.source[rows]]
-
-    def until(self, periods: int) -> "Driver":
-        return replace(self, values=self.values[:, :periods])
 
 
 def _reach(is_given: Bools) -> int:

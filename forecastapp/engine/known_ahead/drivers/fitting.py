@@ -1,0 +1,116 @@
+"""Fitting the terms of some series, and saying how sure the result is."""
+
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+
+import numpy as np
+
+from forecastapp.engine.core.arrays import Bools, Floats, Ints
+from forecastapp.engine.history.cleaning import batches
+from forecastapp.engine.known_ahead.drivers.findings import CONFIDENCE
+from forecastapp.engine.known_ahead.drivers.given import Kind
+from forecastapp.engine.known_ahead.drivers.pooling import Level, Pool, levels_of
+from forecastapp.engine.known_ahead.drivers.regression import Regression, Sums, yearly_likeness
+from forecastapp.engine.known_ahead.drivers.terms import Role, Terms, delayed
+from forecastapp.engine.scoring.confidence import Estimate, student
+
+STEPS = 2
+MOST_BLOCKS = 26
+SIGNS = {Role.OWN: -1, Role.RIVALS: 1}  # of a price: dearer sells less, and dearer rivals sell more of it
+
+
+@dataclass(frozen=True)
+class Design:
+    """The terms over the history. Where the plan has events, two more follow the drivers' own and take their effect."""
+
+    terms: Terms
+    repeats: float = 0.0
+
+    @property
+    def signs(self) -> Ints:
+        kinds = [each.driver.kind for each in self.terms.drivers]
+        return self.widened(
+            np.array([SIGNS.get(role, 0) * (kinds[n] == Kind.PRICE) for n, role in self.terms.roles]), 0
+        )
+
+    def widened(self, of_terms: np.ndarray, for_events: object) -> np.ndarray:
+        more = np.full((*of_terms.shape[:-1], 2 * (self.terms.panel.events is not None)), for_events)
+        return np.concatenate([of_terms, more], axis=-1)
+
+    def of(self, rows: Ints) -> tuple[Floats, Bools, Floats]:
+        """The sales, where they can be learned from, and the terms."""
+        panel, past = self.terms.panel, self.terms.panel.demand.periods
+        sales, terms = panel.demand.values[rows], self.terms.of(rows)[:, :, :past]
+        if panel.demand.timeline:
+            sales = sales / panel.demand.timeline.lengths(past)
+        if panel.events is not None:
+            events = panel.events[rows].astype(np.float32)
+            terms = np.concatenate([terms, events[:, None], delayed(events, 1)[:, None]], axis=1)
+        is_usable = panel.is_usable[rows] & ~np.isnan(sales)
+        for number in range(len(self.terms.drivers)):
+            # An odd gap is left out. A driver that is often missing must not cost the others their history.
+            known = self.terms.known(number, rows)[:, :past]
+            is_usable &= known | ((is_usable & ~known).sum(axis=1) > 0.2 * is_usable.sum(axis=1))[:, None]
+        return sales, is_usable, terms
+
+    def regression(self, rows: Ints) -> Regression:
+        return Regression(*self.of(rows), self.terms.panel.demand.season, self.repeats)
+
+    def levels(self, rows: Ints) -> list[Level]:
+        return levels_of(self.terms.panel.groups[rows], self.terms.panel.skus[rows])
+
+
+def fitted(parts: Callable[[], Iterable[Regression]], levels: list[Level], is_used: Bools, signs: Ints) -> Pool:
+    """`parts` gives the series in order, in batches of any size."""
+    pool = Pool(Sums.joined([each.first_sums() for each in parts()]), levels)
+    for _ in range(STEPS):
+        slopes, sums, start = pool.slopes(is_used, signs), [], 0
+        for each in parts():
+            sums.append(each.next_sums(slopes[start : start + len(each.sales)]))
+            start += len(each.sales)
+        pool = Pool(Sums.joined(sums), levels)
+    return pool
+
+
+def measure_repeats(terms: Terms, rows: Ints) -> float:
+    """How alike the years are in what the drivers do not explain, or in sales if the two cannot be told apart."""
+    design = Design(terms)
+    regression, signs = design.regression(rows), design.signs
+    slopes = Pool(regression.first_sums(), design.levels(rows)).slopes(np.ones(len(signs), dtype=bool), signs)
+    return yearly_likeness(regression.misses(slopes), regression.season)
+
+
+def slopes_of(design: Design, rows: Ints, is_used: Bools) -> Floats:
+    """(rows, the drivers' terms). `is_used` has the same shape."""
+    is_used, parts = design.widened(is_used, True), batches(rows)
+    kept = [design.regression(parts[0])]
+    pool = fitted(
+        lambda: (each for some in (kept, map(design.regression, parts[1:])) for each in some),
+        design.levels(rows),
+        is_used,
+        design.signs,
+    )
+    return pool.slopes(is_used, design.signs)[:, : len(design.terms.roles)]
+
+
+def estimates(design: Design, rows: Ints) -> list[Estimate]:
+    """Of each term's slope over these series together, whatever its sign.
+
+    All series have their luck in common within a few periods, so only such blocks count as independent.
+    """
+    regression, everyone = design.regression(rows), [Level(0 * rows, 0.01)]
+    is_used, signs = np.ones(len(design.signs), dtype=bool), 0 * design.signs
+    pool = fitted(lambda: [regression], everyone, is_used, signs)
+    slopes = pool.slopes(is_used, signs)
+    scores = np.einsum("s,skt->kt", pool.weights, regression.scores(slopes))
+    told = np.flatnonzero(np.abs(scores).sum(axis=0) > 0)
+    blocks = np.array(
+        [scores[:, each].sum(axis=1) for each in np.array_split(told, np.clip(len(told) // 3, 2, MOST_BLOCKS))]
+    )
+    pulls = np.linalg.solve(pool.squares.sum(axis=0) + np.diag(0.01 * pool.a_period), blocks.T)
+    error = np.sqrt((pulls**2).sum(axis=1) * len(blocks) / (len(blocks) - 1))
+    half = error * student((1 + CONFIDENCE) / 2, len(blocks) - 1)
+    return [
+        Estimate(float(slope), float(slope - each), float(slope + each))
+        for slope, each in zip(slopes[0], half, strict=True)
+    ]
