@@ -1,8 +1,9 @@
-"""Forecasts, flags and reports."""
+"""Forecasts, flags, drivers and reports."""
 
 from typing import Any
 
 import numpy as np
+import pandas as pd
 from ninja import Field, Query, Router, Schema
 
 from forecastapp.api.base import InScope, Number, Page, PagedScope, Request, answers, plan_of
@@ -10,9 +11,11 @@ from forecastapp.engine.core.spans import By
 from forecastapp.engine.history.classes import LIFE_CYCLES, VARIATIONS
 from forecastapp.engine.judgment.combining import Stage
 from forecastapp.errors import UserError
+from forecastapp.exchange.drivers.exporting import NOT_GIVEN
 from forecastapp.exchange.exports import Selection, by_span, export
 from forecastapp.figures import json_ready
 from forecastapp.forecasting.cycles import all_cycles, catalog_at, current_cycle
+from forecastapp.history.drivers import has_drivers
 from forecastapp.judgment.independence import require_sight
 from forecastapp.judgment.stages import stages_of
 from forecastapp.reports.accuracy import accuracy
@@ -70,6 +73,13 @@ class FlagOut(Schema):
     detail: str
 
 
+class DriverRow(Schema):
+    product: str = Field(description="A SKU or a group; empty for all")
+    market: str = Field(description="Empty for all")
+    period: str
+    values: dict[str, float] = Field(description="By the driver's name. Yes is 1, and no is 0.")
+
+
 class AccuracyQuery(InScope):
     lag: int | None = Field(None, ge=1, le=260, description="Default: the plan's")
     in_value: bool = False
@@ -110,6 +120,24 @@ def list_flags(request: Request, plan: str, query: Query[PagedScope]) -> dict[st
     found = plan_of(request, plan)
     [flags] = export(request.auth, found, "flags", Selection(*query.nodes(found)))
     return {"count": len(flags), "items": flags[query.part].to_dict("records")}
+
+
+@router.get("/plans/{plan}/drivers", response=answers(Page[DriverRow]))
+def list_drivers(request: Request, plan: str, query: Query[PagedScope]) -> dict[str, Any]:
+    """The values in force, as `forecastapp export --what drivers` gives them."""
+    found, count, items = plan_of(request, plan), 0, list[dict[str, Any]]()
+    selection = Selection(*query.nodes(found))
+    for frame in export(request.auth, found, "drivers", selection) if has_drivers(found) else ():
+        start = max(query.offset - count, 0)
+        items += map(_driver_row, frame[start : start + query.limit - len(items)].to_dict("records"))
+        count += len(frame)
+    return {"count": count, "items": items}
+
+
+def _driver_row(row: dict[Any, Any]) -> dict[str, Any]:
+    sku, group, market, period = (row.pop(name, "") for name in ("sku", "product", "market", "period"))
+    values = {name: value for name, value in row.items() if pd.notna(value) and value != NOT_GIVEN}
+    return {"product": sku or group, "market": market, "period": period, "values": values}
 
 
 @router.get("/plans/{plan}/accuracy", response=answers(dict[str, Any]))

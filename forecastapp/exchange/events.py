@@ -10,7 +10,8 @@ from forecastapp.accounts.models import Actor
 from forecastapp.catalog.inputs import content_of, replace_all
 from forecastapp.catalog.models import Plan
 from forecastapp.catalog.snapshot import catalog_of
-from forecastapp.errors import Caution
+from forecastapp.engine.core.arrays import Floats
+from forecastapp.errors import Ambiguous, Caution, UserError
 from forecastapp.exchange.matching import scopes
 from forecastapp.figures import counted, first_few
 from forecastapp.history.events import LONGEST_DAYS
@@ -18,11 +19,12 @@ from forecastapp.history.models import Event
 from forecastapp.history.sales import current_sales
 from forecastapp.tables.parsing import values
 from forecastapp.tables.parsing.dates import dates
-from forecastapp.tables.parsing.numbers import numbers
+from forecastapp.tables.parsing.numbers import CURRENCY, numbers
 from forecastapp.tables.table import Layout, Table
+from forecastapp.tables.text import header_key
 
 EVENTS = Layout(
-    "events", ("start", "end"), ("sku", "product", "market", "kind", "name", "uplift", "uplift_percent", "id")
+    "events", ("start", "end"), ("sku", "product", "market", "kind", "name", "uplift", "uplift_percent", "depth", "id")
 )
 
 
@@ -41,6 +43,7 @@ def load(actor: Actor, plan: Plan, table: Table) -> list[str]:
         for role in ("uplift", "uplift_percent")
     )
     table.check("uplift_percent", percent < -100, "demand cannot fall by {}. Give −100 at the least.")
+    depths = _depths(table)
     kinds, names, references = (
         [known[place] for place in places]
         for places, known in (values.texts(table, role) for role in ("kind", "name", "id"))
@@ -57,13 +60,34 @@ def load(actor: Actor, plan: Plan, table: Table) -> list[str]:
             end=ends[row],
             uplift=None if np.isnan(units[row]) else float(units[row]),
             uplift_percent=None if np.isnan(percent[row]) or not np.isnan(units[row]) else float(percent[row]),
+            depth=None if depths is None or np.isnan(depths[row]) else float(depths[row]),
         )
         for row in range(len(table))
     ]
-    return _store(actor, plan, table, given)
+    return _store(actor, plan, table, given, has_depths=depths is not None)
 
 
-def _store(actor: Actor, plan: Plan, table: Table, given: list[Event]) -> list[str]:
+def _depths(table: Table) -> Floats | None:
+    """The percent off. A column such as “Discount” can hold other things, and is then left out."""
+    if "depth" not in table:
+        return None
+    column = table.columns["depth"]
+    try:
+        table.check("depth", column.where(CURRENCY.search), "{} is money. Give the percent off, such as 20.")
+        depths = numbers(table, "depth", percent=True)
+        table.check("depth", (depths < 0) | (depths > 100), "{} is not a price cut. Give the percent off, 0 to 100.")
+    except UserError as error:
+        if isinstance(error, Ambiguous) or header_key(column.header) == "depth" or "depth" in table.choices.mapping:
+            raise
+        table.reading.warn(f"“{column.header}” is left out, as it does not hold price cuts in percent. {error}")
+        return None
+    if (depths > 0).any() and np.nanmax(depths) < 1 and not column.where(lambda text: "%" in text).any():
+        table.reading.note(f"“{column.header}” is read as shares, so 0.2 is 20% off.")
+        return np.round(100 * depths, 6)
+    return depths
+
+
+def _store(actor: Actor, plan: Plan, table: Table, given: list[Event], has_depths: bool) -> list[str]:
     stored: list[Any] = list(Event.objects.filter(plan=plan).as_of().select_related("made"))
     by_key, by_id = (
         {each.key: each for each in given},
@@ -73,6 +97,7 @@ def _store(actor: Actor, plan: Plan, table: Table, given: list[Event]) -> list[s
     for old, new in successors.items():
         # A file has no columns for these, so they were added by hand.
         new.lead_days, new.donor_id, new.donor_percent = old.lead_days, old.donor_id, old.donor_percent
+        new.depth = new.depth if has_depths else old.depth
         new.reference = new.reference or old.reference
     sales = current_sales(plan)
     origin = plan.calendar.last_day(sales.through) if sales else date.min

@@ -17,6 +17,7 @@ from forecastapp.engine.history.classes import LIFE_CYCLES, VARIATIONS
 from forecastapp.engine.judgment.combining import Stage
 from forecastapp.engine.judgment.spreading import whole_units
 from forecastapp.errors import UserError
+from forecastapp.exchange.drivers.exporting import driver_frames
 from forecastapp.forecasting.cycles import catalog_at, current_cycle
 from forecastapp.forecasting.models import Cycle
 from forecastapp.history.sales import EXTRAS, required_sales
@@ -62,7 +63,7 @@ class Selection:
 def export(actor: Actor, plan: Plan, what: str, selection: Selection | None = None) -> Iterator[pd.DataFrame]:
     """Anything wrong is raised here, before the first frame."""
     require(actor, plan, Role.VIEWER, "export")
-    if what not in ("sales", "products"):
+    if what not in ("sales", "products", "drivers"):
         require_sight(actor, plan)
     return EXPORTS[what](plan, catalog_of(plan), selection or Selection())
 
@@ -265,4 +266,5 @@ EXPORTS: dict[str, Callable[[Plan, Catalog, Selection], Iterator[pd.DataFrame]]]
     "adjustments": _adjustments,
     "flags": _flags,
     "products": _products,
+    "drivers": lambda plan, catalog, selection: driver_frames(plan, catalog, selection.nodes(catalog)),
 }

@@ -36,6 +36,8 @@ def add_event(actor: Actor, plan: Plan, event: Event) -> Event:
         raise UserError("Give the uplift in units or in percent, not both.")
     if (event.uplift_percent or 0) < -100:
         raise UserError("Demand cannot fall by more than 100%.")
+    if not 0 <= (event.depth or 0) <= 100:
+        raise UserError("Give the price cut as the percent off, from 0 to 100.")
     if (event.donor_id is None) != (event.donor_percent is None) or not 0 <= (event.donor_percent or 0) <= 100:
         raise UserError("Name the product that gives up sales, and its share of the uplift from 0 to 100%.")
     return inputs.enter(

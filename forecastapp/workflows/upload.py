@@ -19,6 +19,7 @@ from forecastapp.errors import Ambiguous, Caution, UserError
 from forecastapp.exchange import guessing, imports
 from forecastapp.exchange.models import Upload, UploadPart
 from forecastapp.forecasting.cycles import is_empty
+from forecastapp.history.drivers import stored_values
 from forecastapp.history.sales import current_sales
 from forecastapp.jobs import running
 from forecastapp.jobs.models import Job, State
@@ -129,7 +130,7 @@ def _read(upload: Upload, preview: Preview) -> Table:
     choices = Choices(**upload.choices)
     if not upload.kind:
         known = guessing.remembered(plan, book)
-        upload.kind, choices = known or (guessing.guess_kind(book), choices)
+        upload.kind, choices = known or (guessing.guess_kind(book, stored_values(plan)), choices)
         choices = replace(choices, encoding=upload.choices["encoding"])
         upload.choices, preview.is_remembered = asdict(choices), known is not None
     table = imports.read(plan, book, upload.kind, choices, preview.reading)

@@ -110,3 +110,21 @@ def test_only_an_admin_who_names_the_plan_deletes_it(abc, api):
     admin = client_of(abc.users["admin"])
     tries = [(api, "Acme"), (admin, "Other"), (admin, "Acme"), (admin, "Acme")]
     assert [post(client, "/deletion", name=name).status_code for client, name in tries] == [403, 400, 200, 404]
+
+
+def test_drivers_go_in_as_a_file_and_come_out_by_the_page(abc, api):
+    assert api.get(f"{PLAN}/drivers").json() == {"count": 0, "items": []}
+    file = SimpleUploadedFile("f.csv", b"sku,period,price,ads\nA,2025-01,2.99,1\nA,2025-02,1.99,2\nB,2025-01,5,3")
+    api.post(f"{PLAN}/imports", {"file": file, "kind": "drivers", "ignore": "ads"})
+    do_next_step()
+    assert api.get(f"{PLAN}/drivers", {"product": "A", "offset": 1}).json() == {
+        "count": 2,
+        "items": [{"product": "A", "market": "", "period": "2025-02", "values": {"price": 1.99}}],
+    }
+
+
+def test_a_flag_beside_the_sales_is_taken_when_it_is_named(company, api):
+    file = SimpleUploadedFile("f.csv", b"sku,period,quantity,promo\nA,2024-12,5,yes")
+    api.post(f"{PLAN}/imports", {"file": file, "driver": "promo"})
+    do_next_step()
+    assert api.get(f"{PLAN}/drivers").json()["items"][0]["values"] == {"promo": 1}

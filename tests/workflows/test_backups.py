@@ -66,6 +66,7 @@ def test_a_backup_is_of_one_moment_holds_nobody_up_and_restores_exactly(transact
         return batch_size(model)
 
     abc.adjust("A", "add", 1)
+    abc.load("sku,period,price\nA,2025-01,2.99", "drivers")
     monkeypatch.setattr(backup, "_batch_size", interrupted)
     with (first := tmp_path / "first").open("wb") as file:
         backup.write_backup(file)

@@ -29,6 +29,7 @@ from forecastapp.catalog import cache, editing
 from forecastapp.catalog.snapshot import catalog_of
 from forecastapp.errors import Conflict, UserError
 from forecastapp.exchange.undoing import latest_imports, undo_import
+from forecastapp.history.drivers import has_drivers, set_driver
 from forecastapp.history.events import edit_event
 from forecastapp.history.models import Event
 from forecastapp.judgment import adjustments, proposals
@@ -120,6 +121,7 @@ class Years(RuleBasedStateMachine):
         self.send_sales({(*each, month): 20 + 10 * place for place, each in enumerate(SERIES) for month in range(12)})
         self.model.imports.clear()
         self.company.choose("", "naive")
+        set_driver(SYSTEM, self.plan, "price", is_on=False, is_price=True)  # the model knows nothing of its effect
         self.run()
         self.adjust(given)
         self.a_busy_month(group)
@@ -233,8 +235,19 @@ class Years(RuleBasedStateMachine):
         self.by_hand(edit_event, old, new)
         self.model.tell({("event", key): (product, month, new.uplift)})
 
+    @rule(cells=st.sets(st.tuples(skus, st.integers(-1, 2)), min_size=1, max_size=4), is_whole=st.booleans())
+    def prices_come_in(self, cells, is_whole):
+        now, price, stored = self.model.through, 5 + next(self.numbers) % 2, self.model.of("price")
+        prices = {(sku, now + ahead): price for sku, ahead in sorted(cells)}
+        rows = [f"{sku},{label(month)},{price}" for sku, month in prices]
+        said = self.company.load("\n".join(["sku,period,price", *rows]), "drivers", replace=is_whole)
+        lacking = stored.keys() - prices.keys()
+        assert ("--replace" in said) == (any(month > now for _, month in lacking) and not is_whole)
+        cleared = dict.fromkeys(lacking if is_whole else ())
+        self.model.tell({("price", *cell): value for cell, value in (prices | cleared).items()}, "drivers")
+
     @precondition(lambda self: any(self.model.imports.values()))
-    @rule(choice=st.integers(0, 3))
+    @rule(choice=st.integers(0, 4))
     def an_import_is_undone(self, choice):
         kinds = sorted(kind for kind, imports in self.model.imports.items() if imports)
         self.undo(kinds[choice % len(kinds)])
@@ -380,6 +393,11 @@ class Years(RuleBasedStateMachine):
             sku: self.name(self.model.facts["group", sku]) for sku, _, _ in in_use
         }
         assert sum(not node.is_leaf and node.is_listed for node in catalog_of(self.plan).nodes.values()) == 3
+
+    @invariant()
+    def the_prices_are_the_models(self):
+        rows = self.company.export("drivers").itertuples() if has_drivers(self.plan) else ()
+        assert {(row.sku, month_of(row.period)): row.price for row in rows} == self.model.of("price")
 
     @invariant()
     def the_forecast_is_the_models_and_parts_sum_to_their_whole(self):

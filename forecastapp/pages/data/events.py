@@ -34,6 +34,7 @@ class EventForm(InputForm):
     start, end = date_field("From"), date_field("To")
     uplift_percent = NumberField(required=False, label="Uplift in percent")
     uplift = NumberField(required=False, label="Or in units, in all")
+    depth = NumberField(required=False, label="Price cut, %")
     lead_days = forms.IntegerField(min_value=0, max_value=365, required=False, label="Shipped days before")
     donor = NodeField(required=False, label="Takes sales from")
     donor_percent = NumberField(required=False, label="Share of the uplift taken (%)")
@@ -52,7 +53,7 @@ class EventForm(InputForm):
         }
         numbers = {
             name: as_typed(value)
-            for name in ("uplift", "uplift_percent", "donor_percent")
+            for name in ("uplift", "uplift_percent", "depth", "donor_percent")
             if (value := getattr(event, name)) is not None
         }
         return vars(event) | nodes | numbers | {"title": event.name}

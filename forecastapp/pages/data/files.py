@@ -11,6 +11,7 @@ from forecastapp.exchange.imports import KINDS
 from forecastapp.exchange.sales import warnings
 from forecastapp.exchange.undoing import latest_imports, undo_import
 from forecastapp.exchange.workbook import write_workbook
+from forecastapp.history.drivers import has_drivers
 from forecastapp.pages.common.context import Visit, action, plan_view
 from forecastapp.pages.common.downloads import download, download_workbook
 from forecastapp.pages.common.jobs import effect_of
@@ -32,6 +33,7 @@ def data(visit: Visit) -> HttpResponse:
         undoable=latest_imports(plan).values(),
         levels=range(1, products.depths(products.leaves).max(initial=0)),
         spans=coarser_than(plan.calendar),
+        has_drivers=has_drivers(plan),
         has_markets=visit.catalog.has_markets,
         jobs=plan.jobs.exclude(kind="preview").select_related("started_by").order_by("-id")[:6],
     )

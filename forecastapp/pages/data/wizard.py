@@ -16,10 +16,12 @@ from forecastapp.exchange.models import Upload
 from forecastapp.pages.common.context import Visit, action, plan_view
 from forecastapp.pages.common.jobs import remember
 from forecastapp.pages.data.wizard_form import (
+    DRIVER,
     TREATMENTS,
     ChoicesForm,
     filters_of,
     table_label,
+    taken_as_drivers,
     with_filters,
     with_roles,
 )
@@ -31,6 +33,7 @@ ROLE_LABELS = {
     "product_1": "Product group",
     "product_2": "Subgroup",
     "product_3": "Group, level 3",
+    "depth": "Price cut, %",
     "unit": "Unit of measure",
     "market_1": "Market group",
     "market_2": "Market group, level 2",
@@ -71,6 +74,7 @@ def wizard(visit: Visit, number: int) -> HttpResponse:
         return HttpResponse(status=204) if job and job.is_running else HttpResponseClientRefresh()
     layout = KINDS[upload.kind or "sales"].layout
     seen = [role for _, role, _ in upload.preview["reading"]["columns"] if role] if upload.preview else []
+    seen += [DRIVER] * (layout.is_sales or layout.is_drivers)
     roles = {role: ROLE_LABELS.get(role, role.replace("_", " ").capitalize()) for role in (*layout.roles, *seen)}
     preview, filters = upload.preview or {}, filters_of(upload)
     if preview.get("option") == "table":
@@ -80,6 +84,7 @@ def wizard(visit: Visit, number: int) -> HttpResponse:
         upload=upload,
         form=ChoicesForm(upload),
         roles=roles,
+        taken=taken_as_drivers(upload),
         filters=filters,
         treatments=TREATMENTS,
         asks_about_rows=any(not treatment for _, tallies in filters for *_, treatment in tallies),

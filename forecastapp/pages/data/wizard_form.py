@@ -19,6 +19,12 @@ from forecastapp.tables.limits import MOST_ROWS
 from forecastapp.tables.table import PERIOD_DATES, TOTALS, WEEKS, Choices
 from forecastapp.tables.text import code_key
 
+DRIVER = "driver"  # as a role, which any number of columns can have
+REPLACING = {
+    "sales": "This is a full extract: clear the stored sales that it has no row for",
+    "events": "This is the whole calendar: cancel the coming events that it lacks",
+    "drivers": "This is the whole truth for its drivers: clear their stored values that it lacks, past ones too",
+}
 TREATMENTS = {Treatment.KEEP: "Count", Treatment.RETURNS: "Take off, as returns", Treatment.DROP: "Leave out"}
 
 
@@ -78,7 +84,8 @@ class ChoicesForm(forms.Form):
         )
         if upload.choices.get("table") not in tables:
             self.initial["table"] = ""
-        free = [header for header, role, _ in reading.get("columns", []) if role not in ("quantity", "value", "period")]
+        amounts = ("quantity", "value", "period", *[DRIVER] * (upload.kind == "drivers"))
+        free = [header for header, role, _ in reading.get("columns", []) if role not in amounts]
         free = [header for header in free if header not in reading.get("filters", {})]
         self.fields["filter_by"] = _options("Leave out rows by", {header: header for header in free}, "Choose a column")
         self.fields["sheet"] = _options("Sheet", {name: name for name in sheets})
@@ -100,11 +107,7 @@ class ChoicesForm(forms.Form):
         is_fiscal = "calendar" in offered or any(map(upload.choices.get, ("calendar", "year_start")))
         wanted |= dict.fromkeys(("calendar", "year_start"), wanted["grain"] and is_fiscal)
         wanted["fiscal_year_start"] = not upload.plan.pattern
-        self.fields["replace"].label = (
-            "This is a full extract: clear the stored sales that it has no row for"
-            if is_sales
-            else "This is the whole calendar: cancel the coming events that it lacks"
-        )
+        self.fields["replace"].label = REPLACING.get(upload.kind, "")
         self.fields = {name: field for name, field in self.fields.items() if wanted.get(name, True)}
 
     def choices(self) -> Choices:
@@ -119,11 +122,35 @@ def with_roles(choices: Choices, upload: Upload, posted: QueryDict) -> Choices:
     mapping, preview = dict(upload.choices["mapping"]), upload.preview or {}
     columns, roles = preview.get("reading", {}).get("columns", []), posted.getlist("role")
     changed = [(header, was, role) for (header, was, _), role in zip(columns, roles, strict=False) if role != was]
-    mapping |= {was: "" for _, was, _ in changed if was}
-    mapping |= {role: header for header, _, role in changed if role}
+    mapping |= {was: "" for _, was, _ in changed if was not in ("", DRIVER)}
+    mapping |= {role: header for header, _, role in changed if role not in ("", DRIVER)}
     if preview.get("option") == "map" and posted.get("answer") in preview["answers"]:
         mapping |= Choices.parse_mapping([posted.get("answer", "")])
-    return replace(choices, mapping=mapping)
+    taken = {header: role == DRIVER for header, was, role in changed if DRIVER in (was, role)}
+    return _with_drivers(replace(choices, mapping=mapping), upload, _ticked(upload, posted) | taken)
+
+
+def taken_as_drivers(upload: Upload) -> list[str]:
+    columns = (upload.preview or {}).get("reading", {}).get("columns", [])
+    return [header for header, role, _ in columns if role == DRIVER]
+
+
+def _ticked(upload: Upload, posted: QueryDict) -> dict[str, bool]:
+    """Of the yes/no columns beside sales, those whose box was changed."""
+    offered, taken = (upload.preview or {}).get("reading", {}).get("flags", []), taken_as_drivers(upload)
+    ticked = posted.getlist("flag")
+    return {header: header in ticked for header in offered if (header in ticked) != (header in taken)}
+
+
+def _with_drivers(choices: Choices, upload: Upload, changed: dict[str, bool]) -> Choices:
+    """A column that is no longer taken is noted too, so that the next file does not go by an older choice."""
+    keys = set(map(code_key, changed))
+
+    def named(choice: str, is_taken: bool) -> list[str]:
+        earlier = [header for header in upload.choices.get(choice, []) if code_key(header) not in keys]
+        return earlier + [header for header in changed if changed[header] == is_taken]
+
+    return replace(choices, drivers=named("drivers", True), ignore=named("ignore", False))
 
 
 def with_filters(choices: Choices, upload: Upload, posted: QueryDict, added: str) -> Choices:

@@ -88,7 +88,7 @@ def _means(places: Ints, values: Floats, weights: Floats, size: int) -> tuple[Fl
     """For each place, the weighted mean of its values that are not NaN, and their weight."""
     known = ~np.isnan(values)
     places, weights = places[known], weights[known]
-    total = np.bincount(places, weights, size)
+    total = np.bincount(places, weights, size).astype(float, copy=False)
     means = np.full(size, np.nan, dtype=np.float32)
     means[total > 0] = np.bincount(places, values[known] * weights, size)[total > 0] / total[total > 0]
     return means, total

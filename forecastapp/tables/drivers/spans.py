@@ -1,5 +1,6 @@
 """Which of the plan's periods a driver's row speaks of. A row can be a day, or as long as a quarter."""
 
+import re
 from dataclasses import dataclass, replace
 from datetime import date, timedelta
 
@@ -7,13 +8,16 @@ import numpy as np
 
 from forecastapp.engine.core.arrays import Bools, Ints
 from forecastapp.engine.core.periods import Calendar, Grain
-from forecastapp.tables.parsing.dates import MONTHS, Dates, last_day_of
+from forecastapp.errors import UserError
+from forecastapp.tables.parsing.dates import MONTHS, Dates, dates, last_day_of
 from forecastapp.tables.parsing.period_labels import Label
 from forecastapp.tables.parsing.period_words import WEEK_HEADERS
 from forecastapp.tables.parsing.weeks import first_days_of_weeks
+from forecastapp.tables.table import Table
 from forecastapp.tables.text import header_key
 
 FEWEST_DATES = 3
+MONTH_HEADERS = re.compile("month|maand|monat|mois|^mes$|maned|manad|kuukausi")
 LONGER = {
     Grain.WEEK: ("month", "quarter"),
     Grain.MONTH: ("quarter",),
@@ -40,6 +44,20 @@ class Pieces:
         rows = np.repeat(np.arange(len(labels), dtype=np.int32), counts)
         before = (np.cumsum(self.counts) - self.counts)[labels] - (np.cumsum(counts) - counts)
         return rows, (np.arange(len(rows)) + before[rows]).astype(np.int32)
+
+
+def dates_of_drivers(table: Table) -> Dates:
+    """In a weekly plan, sales for 2025-04 can only be week 4. A driver is as likely to be given by month."""
+    read, column = dates(table, "period"), table.columns["period"]
+    if table.choices.grain != Grain.WEEK or read.labels[0].span != "week":
+        return read
+    try:
+        other = dates(replace(table, choices=replace(table.choices, grain="")), "period")
+    except UserError:  # it has a number over 12
+        return read
+    if other.labels != read.labels and not MONTH_HEADERS.search(header_key(column.header)):
+        table.reading.warn(f"“{column.texts[0]}” is read as a month. If it is a week, head the column “week”.")
+    return other
 
 
 def pieces_of(dates: Dates, calendar: Calendar, are_weeks: bool | None = None) -> Pieces:

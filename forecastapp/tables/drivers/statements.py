@@ -13,7 +13,7 @@ from forecastapp.figures import counted
 from forecastapp.tables.drivers.cells import Cells, cells_of
 from forecastapp.tables.drivers.grid import Grid
 from forecastapp.tables.drivers.scopes import Scopes
-from forecastapp.tables.drivers.spans import Pieces, pieces_of
+from forecastapp.tables.drivers.spans import Pieces, dates_of_drivers, pieces_of
 from forecastapp.tables.limits import MOST_YEARS
 from forecastapp.tables.parsing.dates import Dates, dates
 from forecastapp.tables.parsing.fiscal_dates import check_calendar
@@ -35,7 +35,8 @@ def read_drivers(
     table: Table, calendar: Calendar, scopes: Scopes, sold: range, today: date, is_price: Callable[[str], bool]
 ) -> Iterator[Given]:
     """Of a drivers file, or of a sales file that has drivers. `sold` holds the periods of the sales."""
-    read, are_sales = dates(table, "period"), "quantity" in table
+    are_sales = "quantity" in table
+    read = dates(table, "period") if are_sales else dates_of_drivers(table)
     check_calendar(read, calendar)
     pieces = pieces_of(read, calendar, weeks_of(read, calendar, scopes.of_rows) is not None if are_sales else None)
     _check_years(read, pieces, calendar, sold, today)

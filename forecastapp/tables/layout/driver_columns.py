@@ -1,6 +1,7 @@
 """Which columns are drivers: in a drivers file all but the labels, and in a sales file those that the user names."""
 
 import re
+import shlex
 from dataclasses import replace
 
 import numpy as np
@@ -147,7 +148,7 @@ def _offer_flags(body: Body) -> None:
     declined = set(map(code_key, body.choices.ignore))
     for column in free[:MOST_OFFERED]:
         if column.place not in header.drivers and code_key(column.header) not in declined:
-            option = f'"{column.header}"' if " " in column.header else column.header
+            option = "COLUMN" if ")" in column.header else shlex.quote(column.header)
             reading.note(
                 f"“{column.header}” says yes or no. If it moves sales and is known ahead, as a promotion is, take it "
                 f"as a driver (--driver {option})."
@@ -181,6 +182,5 @@ def _check(body: Body) -> None:
             raise UserError(f"{source}: the header “{name[:60]}…” is too long. Keep it to {LONGEST_TEXT} characters.")
         if (twin := TWIN.fullmatch(name)) and code_key(twin[1]) in map(code_key, names):
             raise UserError(
-                f"{source}: two columns are called “{twin[1]}”. Rename one, or leave the second out "
-                f'(--ignore "{name}").'
+                f"{source}: two columns are called “{twin[1]}”. Rename one, or leave out “{name}” (--ignore COLUMN)."
             )

@@ -2,7 +2,7 @@
 
 import re
 
-from forecastapp.tables.meaning.header_words import FLAGS, HEADERS, PRICE, any_of
+from forecastapp.tables.meaning.header_words import COUNTS, FLAGS, HEADERS, MONEY, PRICE, SALES, any_of
 from forecastapp.tables.text import header_key, words
 
 _PRICE = re.compile(r"(price|prijs|preis|prix|precio|preco|prezzo|pris|hinta)s?\b")
@@ -37,6 +37,14 @@ def level_of(header: str, dimension: str) -> int:
 def names_a_driver(header: str) -> bool:
     """Whether it is one of the usual ones. Any other column can be a driver too."""
     return any(stems.search(words(header)) for stems in (PRICE, FLAGS, _OTHER_DRIVERS))
+
+
+def could_name_sales(header: str) -> bool:
+    """“Units” and “Revenue” could, but not “Sales price”."""
+    says_so = header_key(header) in HEADERS["quantity"] or any(
+        stems.search(words(header)) for stems in (COUNTS, SALES, MONEY)
+    )
+    return says_so and not names_a_driver(header)
 
 
 def names_a_price(name: str) -> bool:

@@ -104,6 +104,10 @@ _HEADERS = {
     "kind": ("type eventtype promotiontype soort typ tipo"),
     "uplift": ("incrementalunits upliftunits extraunits"),
     "uplift_percent": ("upliftpct"),
+    "depth": (
+        "discount discountpercent discountpct discountdepth promodepth pricecut percentoff korting rabatt rabat remise "
+        "descuento desconto alennus"
+    ),
     "as_of": ("snapshot snapshotdate asofdate peildatum stichtag"),
     "system": ("statistical statisticalforecast systemforecast baseline"),
     "judgment": ("judgement forecast prognose prevision previsao prognos ennuste"),

@@ -156,3 +156,50 @@ def test_what_a_command_kept_is_remembered_and_its_other_values_are_asked_about(
 def test_keeping_one_unit_leaves_the_others_in_view(client, company, send):
     page = answer(client, send("Item,Month,Qty,UoM\nA,2024-10,9,EA\nA,2024-10,2,CS"), answer="UoM=EA")
     assert page.context["reading"]["went_in"] == 9 and "Which rows count" in page.text
+
+
+@pytest.mark.parametrize(
+    ("kind", "content"),
+    [
+        ("drivers", "sku,period,price\nA,2025-01,2.99"),
+        ("drivers", "sku,week,Sales price,coupon,feature\nA,2025-01-06,2.99,0,1\nA,2025-01-13,1.99,1,0"),
+        ("drivers", "date,Temperature\n2025-01-01,4\n2025-01-02,5"),
+        ("drivers", "product,month,display\nGroup,2025-01,x"),
+        ("sales", "sku,period,quantity,price,promo\nA,2025-01,5,2.99,1"),
+        ("sales", "sku,period,Billed Qty,price\nA,2025-01,5,2.99"),
+        ("sales", "date,A,B,promo\n2025-01,5,6,1\n2025-02,7,8,0"),
+        ("products", "sku,price\nA,2.99"),
+    ],
+)
+def test_drivers_are_told_from_sales_and_products(abc, send, kind, content):
+    assert send(content).context["upload"].kind == kind
+
+
+def test_a_driver_that_is_left_out_stays_out_of_the_next_file(client, abc, send):
+    page = send("period,price,ads\n2025-01,2.99,5")
+    assert page.context["taken"] == ["price", "ads"]
+    answer(client, answer(client, page, role=["period", "driver", ""]), confirm="")
+    assert send("period,price,ads\n2025-02,2.99,5").context["taken"] == ["price"]
+
+
+def test_a_sales_file_is_not_taken_for_the_drivers_file_whose_columns_it_has(client, abc, send):
+    page = answer(client, send("sku,period,price,ads\nA,2025-01,2.99,5"), role=["sku", "period", "driver", ""])
+    answer(client, page, confirm="")
+    assert send("sku,period,quantity,price,ads\nA,2025-01,7,2.99,5").context["upload"].kind == "sales"
+
+
+def test_ticking_a_flag_beside_the_sales_is_remembered_and_so_is_unticking_it(client, company, send):
+    def sales(year):
+        return send(f"sku,period,quantity,promo\nA,{year}-11,9,yes\nA,{year}-12,5,no")
+
+    answer(client, answer(client, sales(2022), flag="promo"), flag="promo", confirm="")
+    assert company.export("drivers")["promo"].tolist() == [1, 0]
+    assert (page := sales(2023)).context["taken"] == ["promo"]
+    answer(client, answer(client, page), confirm="")
+    assert sales(2024).context["taken"] == []
+
+
+def test_drivers_are_offered_for_export_once_the_plan_has_any(client, abc, send):
+    assert "Drivers</option>" not in client.get(abc.url("data/")).text
+    abc.load("period,ads\n2025-01,5", "drivers")
+    assert "Drivers</option>" in client.get(abc.url("data/")).text

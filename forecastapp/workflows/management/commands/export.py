@@ -11,7 +11,7 @@ from forecastapp.workflows.status import status_of
 
 
 class Command(PlanCommand):
-    help = "Write a plan's forecast, sales, adjustments, flags or products as CSV or xlsx."
+    help = "Write a plan's forecast, sales, adjustments, flags, products or drivers as CSV or xlsx."
 
     def add_arguments(self, parser: ArgumentParser) -> None:
         super().add_arguments(parser)
