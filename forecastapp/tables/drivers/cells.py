@@ -31,7 +31,10 @@ def cells_of(table: Table, is_price: Callable[[str], bool]) -> dict[str, Cells]:
             found[role] = _read(table, role, is_price)
         except Ambiguous:
             continue
-    return {role: found.get(role) or _read(table, role, is_price) for role in roles}
+    found = {role: found.get(role) or _read(table, role, is_price) for role in roles}
+    for role in roles:
+        table.parsed.pop(role, None)
+    return found
 
 
 def _read(table: Table, role: str, is_price: Callable[[str], bool]) -> Cells:

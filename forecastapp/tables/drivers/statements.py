@@ -41,8 +41,9 @@ def read_drivers(
     pieces = pieces_of(read, calendar, weeks_of(read, calendar, scopes.of_rows) is not None if are_sales else None)
     _check_years(read, pieces, calendar, sold, today)
     grid = Grid(table, calendar, scopes, pieces, read.codes, may_differ=are_sales)
-    for role, cells in cells_of(table, is_price).items():
-        name = table.columns[role].header
+    columns = cells_of(table, is_price)
+    for role in list(columns):
+        name, cells = table.columns[role].header, columns.pop(role)  # so that its memory is freed
         values = _by_period(grid, role, cells) if cells.blank is None else _shares(grid, role, cells)
         if (statement := _trimmed(scopes, grid.first, values)) is not None:
             yield Given(name, statement, cells.is_price)
