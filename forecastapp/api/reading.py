@@ -15,7 +15,6 @@ from forecastapp.exchange.drivers.exporting import NOT_GIVEN
 from forecastapp.exchange.exports import Selection, by_span, export
 from forecastapp.figures import json_ready
 from forecastapp.forecasting.cycles import all_cycles, catalog_at, current_cycle
-from forecastapp.history.drivers import has_drivers
 from forecastapp.judgment.independence import require_sight
 from forecastapp.judgment.stages import stages_of
 from forecastapp.reports.accuracy import accuracy
@@ -127,7 +126,7 @@ def list_drivers(request: Request, plan: str, query: Query[PagedScope]) -> dict[
     """The values in force, as `forecastapp export --what drivers` gives them."""
     found, count, items = plan_of(request, plan), 0, list[dict[str, Any]]()
     selection = Selection(*query.nodes(found))
-    for frame in export(request.auth, found, "drivers", selection) if has_drivers(found) else ():
+    for frame in export(request.auth, found, "drivers", selection):
         start = max(query.offset - count, 0)
         items += map(_driver_row, frame[start : start + query.limit - len(items)].to_dict("records"))
         count += len(frame)

@@ -124,6 +124,7 @@ def test_what_looks_like_a_formula_stays_text_in_every_export(company):
     company.load(steady_sales(dict.fromkeys(codes, 5)).replace("Group", "=G") + "\n=G,=new,2024-12,900")
     company.run()
     company.adjust("=1+1", "add", 1, note="=NOW()")
+    company.load("product,period,=ads\n=G,2025-01,5", "drivers")
     contents = [grid(company, "=G"), *(saved(company.export(what), True) for what in EXPORTS)]
     for book in map(openpyxl.load_workbook, map(io.BytesIO, contents)):
         found = [cell for sheet in book for row in sheet for cell in row if cell.value is not None]

@@ -9,7 +9,6 @@ from forecastapp.catalog.models import Plan
 from forecastapp.catalog.snapshot import Catalog
 from forecastapp.engine.core.arrays import Arrays, Bools, Floats, Ints
 from forecastapp.engine.known_ahead.drivers.given import Statement, overlaid
-from forecastapp.errors import UserError
 from forecastapp.exchange.drivers.comparing import aligned, merged, periods_of
 from forecastapp.history.drivers import as_statement, stored_values
 from forecastapp.tables.drivers.scopes import Scopes, scope_keys
@@ -21,7 +20,7 @@ NOT_GIVEN = "n/a"  # in a yes/no column, where a blank would be read as no
 def driver_frames(plan: Plan, catalog: Catalog, scope: tuple[int, int]) -> Iterator[pd.DataFrame]:
     """A row for each scope and period that has a value, among the scopes that overlap this one."""
     if not (stored := stored_values(plan)):
-        raise UserError(f"{plan.name} has no drivers. Import them first (--kind drivers).")
+        return iter([pd.DataFrame(columns=["product", "period"])])
     drivers = {records[0].name: _as_one(catalog, list(map(as_statement, records))) for records in stored.values()}
     keys = np.unique(np.concatenate([scope_keys(each.products, each.markets) for each in drivers.values()]))
     scopes, periods = Scopes.of(catalog.hierarchy, keys >> 32, keys & 0xFFFFFFFF), periods_of(list(drivers.values()))

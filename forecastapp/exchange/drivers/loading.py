@@ -97,7 +97,9 @@ def _store(actor: Actor, plan: Plan, table: Table, scopes: Scopes) -> list[str]:
         count += int((~np.isnan(statement.values)).sum())
     if not names:
         raise UserError(f"{table.source}: its drivers have no values. Fill them in.")
-    check_extent(len(scopes.hierarchy.products.leaves), max(*periods, sales.last) - sales.first + 1, table.source)
+    check_extent(
+        len(scopes.hierarchy.products.leaves), int(np.ptp([*periods, sales.first, sales.last])) + 1, table.source
+    )
     replace_all(actor, plan, gone, new, f"Drivers from {table.source}")
     listed = ", ".join(f"“{name}”" for name in names)
     span = plan.calendar.span_title(min(periods), max(periods))

@@ -8,10 +8,11 @@ import numpy as np
 from forecastapp.engine.core.arrays import Bools, Floats
 from forecastapp.errors import Ambiguous
 from forecastapp.figures import counted
+from forecastapp.tables.meaning.header_words import FLAGS
 from forecastapp.tables.parsing.numbers import NOTHING, ZERO, not_numbers, numbers
 from forecastapp.tables.parsing.values import NO, YES
 from forecastapp.tables.table import Column, Table
-from forecastapp.tables.text import code_key
+from forecastapp.tables.text import code_key, words
 
 TEXTS_TRIED = 1000
 ANSWERS = dict.fromkeys(YES, 1.0) | dict.fromkeys(NO | ZERO, 0.0) | dict.fromkeys(NOTHING, np.nan)
@@ -39,7 +40,10 @@ def cells_of(table: Table, is_price: Callable[[str], bool]) -> dict[str, Cells]:
 
 def _read(table: Table, role: str, is_price: Callable[[str], bool]) -> Cells:
     column = table.columns[role]
-    if (answers := _answers(column)) is not None:
+    answers = _answers(column)
+    # A price can be 0 or 1 throughout, in a short file. “Price promotion” is no price.
+    could_be_price = is_price(column.header) and not FLAGS.search(words(column.header))
+    if answers is not None and (not could_be_price or not_numbers(column).any()):
         return Cells(answers[column.codes], column.blank)
     _refuse_text(table, role)
     # The table keeps what it has parsed, so it is given the smaller copy.

@@ -8,6 +8,7 @@ from forecastapp.engine.core.periods import Calendar
 from forecastapp.errors import UserError
 from forecastapp.tables.drivers.scopes import Scopes
 from forecastapp.tables.drivers.spans import Pieces
+from forecastapp.tables.limits import MOST_SERIES_PERIODS, SPLIT_IT
 from forecastapp.tables.parsing.sales import check_extent
 from forecastapp.tables.table import Table
 
@@ -28,7 +29,8 @@ class Grid:
         self.pieces, self.may_differ = pieces, may_differ
         self.first, self.count = int(pieces.periods.min()), int(np.ptp(pieces.periods)) + 1
         check_extent(len(scopes.products), self.count, table.source)
-        check_extent(1, int(np.bincount(labels, minlength=len(pieces.counts)) @ pieces.counts), table.source)
+        if np.bincount(labels, minlength=len(pieces.counts)) @ pieces.counts > MOST_SERIES_PERIODS:
+            raise UserError(f"{table.source}: its rows span over {MOST_SERIES_PERIODS:,} periods in all. {SPLIT_IT}")
         self._rows, own = pieces.of_rows(labels)
         self._size = len(scopes.products) * self.count
         self._slots = scopes.of_rows[self._rows] * self.count + (pieces.periods - self.first)[own]

@@ -110,6 +110,9 @@ def read_sales(table: Table, calendar: Calendar, packings: Mapping[str, Packing]
     table.reading.went_in = float(np.nansum(cells))
     _note_week_ends(dates, calendar)
     days = (weeks.first_day, weeks.last_day) if weeks else (min(dates.days), max(dates.days))
+    if table.levels("driver") and max(dates.days) > calendar.last_day(first + count - 1):
+        # Rows that only give planned drivers do not show how far the sales reach.
+        days = days[0], days[1] - (max(dates.days) - date.fromordinal(int(dates.order[given].max())))
     # Daily rows can skip a weekend or a holiday. Weeks cover every day.
     slack = 0 if weeks else np.inf if not dates.are_daily(calendar) else 2 if calendar.is_weekly else 3
     return SalesFile(

@@ -35,6 +35,12 @@ def test_rows_with_no_quantity_give_planned_values(company):
     assert company.plan.calendar.label(current_sales(company.plan).last) == "2024-12"
 
 
+def test_planned_days_do_not_make_an_unfinished_month_complete(company):
+    rows = "A,2024-11-01,5,0\nA,2024-11-30,5,0\nA,2024-12-10,5,1\nA,2025-01-31,,1"
+    said = company.load(f"sku,date,quantity,promo\n{rows}", drivers=["promo"])
+    assert "Unfinished, so neither fitted nor scored: Dec 2024" in said
+
+
 def test_invoice_lines_give_the_share_that_was_promoted(company):
     rows = "A,North,2024-12,5,1\nA,North,2024-12,7,0\nA,South,2024-12,9,1"
     company.load(f"sku,market,period,quantity,promo\n{rows}", drivers=["promo"])

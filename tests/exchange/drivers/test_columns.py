@@ -125,7 +125,7 @@ def test_a_column_that_was_left_out_can_be_named_as_a_driver(shop):
         ("period,ads\n1925-01,1", "over 50 years before"),
         ("period,ads\n2025-01,1\n,2\n2025-03,1", "row 3, column “period”: it is empty"),
         ("sku,period,quantity\nP1,2025-01,1", "has no drivers. Left out: “quantity”, as it holds the sales"),
-        ("sku,period,price\nP1,2025-01,0\nP2,2025-01,0.00", "its drivers have no values"),
+        ("sku,period,price\nP1,2025-01,0\nP2,2025-01,", "its drivers have no values"),
         ("sku,price\nP1,1", "there is no “period” column"),
     ],
 )

@@ -5,7 +5,6 @@ import pytest
 from forecastapp.accounts.models import SYSTEM
 from forecastapp.catalog import editing
 from forecastapp.catalog.models import Bundle
-from forecastapp.errors import UserError
 from forecastapp.history.drivers import has_drivers, set_driver
 from forecastapp.workflows.deleting import delete_plan
 from tests.exchange.drivers.stored import records, type_in, undo, values
@@ -116,8 +115,7 @@ def test_a_gap_in_a_yes_no_column_is_not_exported_as_no(shop):
 
 
 def test_a_plan_without_drivers_has_none_to_export(shop):
-    with pytest.raises(UserError, match="has no drivers"):
-        shop.export("drivers")
+    assert shop.export("drivers").empty
 
 
 @pytest.mark.parametrize("seed", range(4))
