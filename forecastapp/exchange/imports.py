@@ -51,6 +51,7 @@ def import_file(
     require(actor, plan, Role.PLANNER, "import")
     choices = choices or Choices()
     table = read(plan, open_book(content, source, choices.encoding), kind, choices, Reading())
+    table.reading.draw = None  # it holds the file's cells, which only a preview shows
     return report(load(actor, plan, table, kind, choices), table.reading)
 
 

@@ -184,6 +184,7 @@ def upload_of(job: Job) -> Upload:
 def _import(job: Job) -> Callable[[], str]:
     upload = upload_of(job)
     table = _read(upload, Preview())
+    table.reading.draw = None  # it holds the file's cells, which only a preview shows
 
     def publish() -> str:
         sentences = imports.load(upload.user, job.plan, table, upload.kind, Choices(**upload.choices))

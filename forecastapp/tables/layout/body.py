@@ -132,8 +132,10 @@ class Body:
             distinct, texts = pd.factorize(texts.astype(object))
             exact = np.bincount(distinct, exact, len(texts)) > 0
 
+        outline = sheet.without_cells()
+
         def place(row: int) -> str:
-            return sheet.place(int(rows[row]), int(places[row]), names[places[row]])
+            return outline.place(int(rows[row]), int(places[row]), names[places[row]])
 
         return Column(names[places[0]] if len(rows) else "", texts, renumbered(cells, used, distinct), exact, place)
 

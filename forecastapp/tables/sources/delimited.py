@@ -53,6 +53,10 @@ class Sheet:
             cells = cells * np.isin(np.arange(cells.shape[1]), columns)
         return replace(self, cells=cells, widths=(), top=self.top + rows.start)
 
+    def without_cells(self) -> "Sheet":
+        """It can still name a place, and does not keep a large file in memory."""
+        return replace(self, texts=self.texts[:1].copy(), exact=self.exact[:1].copy(), cells=self.cells[:0].copy())
+
     def row_name(self, row: int) -> str:
         return letters(row) if self.is_turned else str(self.top + row + 1)
 
