@@ -5,7 +5,7 @@ import numpy as np
 from forecastapp.engine.core.arrays import Arrays, Floats, group_totals, ratio, zero_filled
 from forecastapp.engine.core.demand import from_first_sale
 from forecastapp.engine.judgment.combining import LAYERS, Stage
-from forecastapp.engine.known_ahead.promotions import beyond
+from forecastapp.engine.known_ahead.explained import events_ahead
 from forecastapp.engine.statistical import forecast as engine
 from forecastapp.engine.statistical.assignment import Assignment, Choice
 from forecastapp.forecasting.run_inputs import Inputs
@@ -60,8 +60,8 @@ def with_layers(inputs: Inputs, arrays: Arrays, lessons: Arrays) -> Arrays:
     if driven:
         add("drivers", system * driven.factors[:, driven.past :])
     if history.promotions.items:
-        plain = system / driven.promotional[:, driven.past :] if driven else system
-        add("events", system + beyond(history.promotions.ahead(plain, ended), system - plain))
+        promotional = driven.promotional[:, driven.past :] if driven else 1.0
+        add("events", system + events_ahead(system, ended, history.promotions, history.uplifts, promotional))
     if history.orders:
         forecast, added["on_order"] = history.orders.sharpen(system, history.cleaning)
         add("orders", np.where(ended, added["on_order"], forecast))

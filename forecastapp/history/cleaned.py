@@ -9,18 +9,18 @@ import numpy as np
 
 from forecastapp.catalog.models import Input, Plan
 from forecastapp.catalog.snapshot import catalog_of
-from forecastapp.engine.core.arrays import Bools, Floats, padded, ratio
+from forecastapp.engine.core.arrays import Floats, padded, ratio
 from forecastapp.engine.core.demand import Demand, missing_periods
-from forecastapp.engine.core.hierarchy import Hierarchy
 from forecastapp.engine.history import cleaning
 from forecastapp.engine.known_ahead import holidays
 from forecastapp.engine.known_ahead.drivers.effects import Effects
-from forecastapp.engine.known_ahead.drivers.learning import learn_effects
 from forecastapp.engine.known_ahead.drivers.terms import Panel
+from forecastapp.engine.known_ahead.explained import take_out_drivers, take_out_events
 from forecastapp.engine.known_ahead.launches import Launch as LaunchPlan
 from forecastapp.engine.known_ahead.launches import Links
 from forecastapp.engine.known_ahead.orders import OrderBook
 from forecastapp.engine.known_ahead.promotions import Promotions
+from forecastapp.engine.known_ahead.uplifts import Uplifts
 from forecastapp.history.drivers import drivers_of, last_stated
 from forecastapp.history.events import as_promotion
 from forecastapp.history.launches import as_launch, as_links
@@ -30,7 +30,7 @@ from forecastapp.history.sales import Sales
 
 # A run stores the edition of the engine that made it, so that its history is drawn again as it saw it.
 # The first knew nothing of the calendar or of reversals, took orders as demand only in a shortage,
-# and took the same amount out of every holiday.
+# took the same amount out of every holiday, and learned no uplifts.
 FIRST_EDITION, EDITION = 1, 2
 
 
@@ -43,6 +43,7 @@ class History:
     launches: list[LaunchPlan]
     successions: Links
     drivers: Effects | None
+    uplifts: Uplifts | None  # of the promotions, where they are learned
 
     @property
     def nbytes(self) -> int:
@@ -83,13 +84,16 @@ def history_of(
         short |= filled < rules.shortage_below_percent / 100
         if edition > FIRST_EDITION:
             short &= ~(ordered > 0)
-    driven = None
-    periods = range(sales.first, max(origin + horizon, last_stated(plan, as_of)) + 1)
-    if drivers := drivers_of(plan, periods, series, as_of):
+
+    def panel(so_far: cleaning.Cleaning) -> Panel:
+        products, markets = catalog.hierarchy.products, catalog.hierarchy.markets
+        places = products.leaf_parents[:series], products.leaves[:series], markets.leaves[:series]
         is_usable = ~short & ~cleaning.corrected(corrections, short.shape) & ~missing_periods(sales.to_fit(origin))
-        driven = learn_effects(_panel(catalog.hierarchy, result, is_usable, promotions, horizon), drivers)
-        result.divide(driven.factors[:, : sold.periods])
-    promotions.clean(result, driven.promotional[:, : sold.periods] if driven and promotions.items else 1.0)
+        return Panel(so_far.demand(), is_usable, *places, horizon)
+
+    drivers = drivers_of(plan, range(sales.first, max(origin + horizon, last_stated(plan, as_of)) + 1), series, as_of)
+    driven = take_out_drivers(result, panel(result), drivers, promotions) if drivers else None
+    uplifts = take_out_events(result, promotions, driven, panel if edition > FIRST_EDITION else None)
     result.fill_shortages(short, ordered, fill_rate)
     effects = {}
     for each in known(Holiday):
@@ -100,15 +104,7 @@ def history_of(
         result.replace_outliers(rules)
     result.correct(corrections)
     links = as_links(catalog, known(Succession), sales.first, series)
-    return History(result, promotions, effects, orders, planned, links, driven)
-
-
-def _panel(
-    hierarchy: Hierarchy, so_far: cleaning.Cleaning, is_usable: Bools, promotions: Promotions, horizon: int
-) -> Panel:
-    products, markets, rows = hierarchy.products, hierarchy.markets, slice(len(is_usable))
-    places = products.leaf_parents[rows], products.leaves[rows], markets.leaves[rows]
-    return Panel(so_far.demand(), is_usable, *places, horizon, promotions.covered() if promotions.items else None)
+    return History(result, promotions, effects, orders, planned, links, driven, uplifts)
 
 
 def _extra(sales: Sales, name: str, sold: Demand) -> Floats:

@@ -64,6 +64,8 @@ def as_promotion(catalog: Catalog, event: Event, series: int) -> Promotion:
         event.kind.casefold() not in WITHOUT_A_DIP,
         donors[donors < series],
         (event.donor_percent or 0) / 100,
+        event.kind.casefold(),
+        event.depth,
     )
 
 

@@ -11,6 +11,7 @@ from forecastapp.catalog.access import changing, log
 from forecastapp.catalog.actions import Action
 from forecastapp.catalog.models import Plan
 from forecastapp.engine.judgment.combining import Stage
+from forecastapp.engine.known_ahead.uplifts import FEWEST_PROMOTIONS
 from forecastapp.forecasting import cycles, runs
 from forecastapp.forecasting.models import Cycle
 from forecastapp.forecasting.run_inputs import (
@@ -21,6 +22,7 @@ from forecastapp.forecasting.run_inputs import (
     is_driven_alike,
     is_up_to_date,
 )
+from forecastapp.history.models import Event
 from forecastapp.history.sales import current_sales, required_sales
 from forecastapp.jobs.models import Job, State
 from forecastapp.review.flags import raise_flags
@@ -60,8 +62,10 @@ def _refit(actor: Actor, cycle: Cycle, refit: Refit) -> bool:
     is_shared = (assignment.pools >= 0).any() or any(
         assignment.choices[each].is_searched for each in set(assignment.chosen)
     )
-    is_shared = is_shared or not is_driven_alike(inputs, inputs_of_run(plan, old))
     if is_shared or sales.version != old.sales or not 0 < len(rows) <= MOST_SERIES_AT_ONCE:
+        return False
+    then = inputs_of_run(plan, old)
+    if not is_driven_alike(inputs, then) or _learns_uplifts(inputs) != _learns_uplifts(then):
         return False
     arrays, before = runs.refitted(inputs, old, rows), cycles.stored_array(cycle, Stage.SYSTEM)
     assert before is not None
@@ -71,3 +75,8 @@ def _refit(actor: Actor, cycle: Cycle, refit: Refit) -> bool:
     summary = f"Forecast {inputs.catalog.scope_label(*refit.scopes[0])} again"
     log(actor, plan, Action.REFIT, summary, scopes=refit.scopes)
     return True
+
+
+def _learns_uplifts(inputs: Inputs) -> bool:
+    events = Event.objects.filter(plan=inputs.plan).as_of(inputs.basis.as_of)
+    return events.count() >= FEWEST_PROMOTIONS and inputs.history.uplifts is not None

@@ -27,6 +27,7 @@ class Cause(IntEnum):
     PIPELINE_FILL = 8
     REVERSAL = 9
     ORDERED = 10
+    UPLIFT = 11
 
 
 @dataclass(frozen=True)

@@ -1,6 +1,6 @@
 """Promotions and other events: taking them out of history, learning from them, and adding those that are planned."""
 
-from collections.abc import Sequence
+from collections.abc import Container, Sequence
 from functools import cached_property
 from typing import NamedTuple
 
@@ -20,6 +20,7 @@ LEADS = np.arange(43)  # in days
 FEWEST_FOR_A_LEAD = 5
 MOST_FOR_A_LEAD = 400
 FEWEST_TO_DOUBT_PLANS = 10
+SHIPPING, DIP = range(2)
 
 
 class Promotion(NamedTuple):
@@ -36,6 +37,12 @@ class Promotion(NamedTuple):
     has_dip: bool = True
     donors: Ints = np.zeros(0, dtype=int)  # the series that give up a share of the uplift
     donor_share: float = 0.0
+    kind: str = ""
+    depth: float | None = None  # the percent off
+
+    @property
+    def is_planned(self) -> bool:
+        return (self.uplift, self.percent) != (None, None)
 
 
 class Realised(NamedTuple):
@@ -84,11 +91,18 @@ class Promotions:
 
     def covered(self) -> Floats:
         """(series, periods of history): the share of each period in which an event ships."""
-        covered, length = np.zeros(self.sold.values.shape, dtype=np.float32), np.diff(self.edges)[: self.past]
+        return self._shares(SHIPPING)
+
+    def dips(self) -> Floats:
+        """(series, periods of history): the share of sales that is taken to be lost after promotions."""
+        return self.dip * np.minimum(self._shares(DIP), np.maximum(1 - self.covered(), 0))
+
+    def _shares(self, part: int) -> Floats:
+        shares, length = np.zeros(self.sold.values.shape, dtype=np.float32), np.diff(self.edges)[: self.past]
         for item in self.items:
-            share = self.days(item)[0][: self.past] / length
-            covered[np.ix_(item.rows, np.flatnonzero(share))] += share[share > 0]
-        return covered
+            share = self.days(item)[part][: self.past] / length
+            shares[np.ix_(item.rows, np.flatnonzero(share))] += share[share > 0]
+        return shares
 
     def clean(self, cleaning: Cleaning, driven: Floats | float = 1.0) -> None:
         """`driven` is the factor that prices and the like have had taken out. An event's uplift includes it."""
@@ -151,12 +165,12 @@ class Promotions:
                 return 100 * uplift / usual, len(alike)
         return np.nan, 0
 
-    def ahead(self, forecast: Floats, ended: Bools | None = None) -> Floats:
+    def ahead(self, forecast: Floats, ended: Bools | None = None, without: Container[int] = ()) -> Floats:
         """What the planned ones add to (series, horizon). Overlapping uplifts add up; dips do not."""
         added, dipped, covered = np.zeros((3, *forecast.shape))
         live = np.ones(forecast.shape) if ended is None else 1.0 - ended
         length, comes_true = np.diff(self.edges)[self.past :], self.comes_true
-        for item in self.items:
+        for item in (each for each in self.items if each.number not in without):
             days, dip = (each[self.past :] for each in self.days(item))
             if dip.any():
                 dipped[item.rows] += dip / length
@@ -164,18 +178,20 @@ class Promotions:
                 continue
             cells = np.ix_(item.rows, during := np.flatnonzero(days))
             share = (days / length)[during]
-            is_planned = (item.uplift, item.percent) != (None, None)
-            percent = (item.percent or 0) if is_planned else self.suggestion(item)[0]
-            lift = (
-                _spread(item, days[during], forecast[cells], live[cells])
-                + forecast[cells] * share * np.nan_to_num(percent) / 100
-            )
-            lift *= comes_true if is_planned and item.has_dip else 1
+            percent = (item.percent or 0) if item.is_planned else self.suggestion(item)[0]
+            lift = lift_of(item, percent, days[during], share, forecast[cells], live[cells])
+            lift *= comes_true if item.is_planned and item.has_dip else 1
             added[cells] += lift
             covered[cells] += share
             given = forecast[donors := np.ix_(item.donors, during)]
             added[donors] -= item.donor_share * lift.sum(axis=0) * ratio(given, given.sum(axis=0), 0.0)
         return added - self.dip * forecast * np.minimum(dipped, np.maximum(1 - covered, 0))
+
+    def without(self, numbers: Container[int]) -> "Promotions":
+        """The others, with the lead that all of them showed."""
+        others = Promotions([each for each in self.items if each.number not in numbers], self.edges, self.sold)
+        others.lead = self.lead
+        return others
 
     def _learn(self, excess: Floats, usual: Floats, covered: Floats, seen_dip: float) -> None:
         """Overlapping promotions share a period's excess by their days in it."""
@@ -193,6 +209,11 @@ class Promotions:
 def beyond(added: Floats, held: Floats) -> Floats:
     """What events add where the drivers have already added `held`. The same way, only the larger of the two counts."""
     return np.where(added * held > 0, np.sign(added) * np.maximum(np.abs(added) - np.abs(held), 0.0), added)
+
+
+def lift_of(item: Promotion, percent: float, days: Ints, share: Floats, usual: Floats, live: Floats | float) -> Floats:
+    """In units, for its (rows, periods). `days` and `share` say how much of each period it ships in."""
+    return _spread(item, days, usual, live) + usual * share * np.nan_to_num(percent) / 100
 
 
 def _spread(item: Promotion, days: Ints, sizes: Floats, live: Floats | float = 1.0) -> Floats:

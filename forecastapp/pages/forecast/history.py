@@ -29,6 +29,7 @@ RULE_WORDS = {
     Cause.SHORTAGE: "Shortage: demand was more than was sold",
     Cause.OUTLIER: "Outlier, replaced with the usual",
     Cause.PROMOTION: "An event, replaced with the periods before",
+    Cause.UPLIFT: "A promotion's uplift or dip, as learned from all past promotions, taken out",
     Cause.DIP: "The dip after a promotion",
     Cause.HOLIDAY: "A moving holiday's effect, taken out",
     Cause.TAGGED_ORDER: "A pre-season or one-off order, taken out",

@@ -2,36 +2,53 @@
 
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
+from typing import Protocol
 
 import numpy as np
 
 from forecastapp.engine.core.arrays import Bools, Floats, Ints
 from forecastapp.engine.history.cleaning import batches
 from forecastapp.engine.known_ahead.drivers.findings import CONFIDENCE
-from forecastapp.engine.known_ahead.drivers.given import Kind
-from forecastapp.engine.known_ahead.drivers.pooling import Level, Pool, levels_of
+from forecastapp.engine.known_ahead.drivers.pooling import PLAN_PRIOR, Level, Pool, levels_of
 from forecastapp.engine.known_ahead.drivers.regression import Regression, Sums, yearly_likeness
-from forecastapp.engine.known_ahead.drivers.terms import Role, Terms, delayed
+from forecastapp.engine.known_ahead.drivers.terms import Panel, delayed
 from forecastapp.engine.scoring.confidence import Estimate, student
 
 STEPS = 2
 MOST_BLOCKS = 26
-SIGNS = {Role.OWN: -1, Role.RIVALS: 1}  # of a price: dearer sells less, and dearer rivals sell more of it
+
+
+class TermSet(Protocol):
+    """Drivers' terms, or events'."""
+
+    @property
+    def panel(self) -> Panel: ...
+
+    @property
+    def owners(self) -> Ints:
+        """For each term, the number of what it belongs to. A backtest keeps or drops those of one owner together."""
+
+    @property
+    def signs(self) -> Ints:
+        """For each term, the only sign that its slope can have, or 0."""
+
+    def of(self, rows: Ints) -> Floats:
+        """(rows, terms, periods)."""
+
+    def can_teach(self, rows: Ints, is_usable: Bools) -> Bools: ...
 
 
 @dataclass(frozen=True)
 class Design:
     """The terms over the history. Where the plan has events, two more follow the drivers' own and take their effect."""
 
-    terms: Terms
+    terms: TermSet
     repeats: float = 0.0
+    plan_prior: float = PLAN_PRIOR
 
     @property
     def signs(self) -> Ints:
-        kinds = [each.driver.kind for each in self.terms.drivers]
-        return self.widened(
-            np.array([SIGNS.get(role, 0) * (kinds[n] == Kind.PRICE) for n, role in self.terms.roles]), 0
-        )
+        return self.widened(self.terms.signs, 0)
 
     def widened(self, of_terms: np.ndarray, for_events: object) -> np.ndarray:
         more = np.full((*of_terms.shape[:-1], 2 * (self.terms.panel.events is not None)), for_events)
@@ -46,18 +63,13 @@ class Design:
         if panel.events is not None:
             events = panel.events[rows].astype(np.float32)
             terms = np.concatenate([terms, events[:, None], delayed(events, 1)[:, None]], axis=1)
-        is_usable = panel.is_usable[rows] & ~np.isnan(sales)
-        for number in range(len(self.terms.drivers)):
-            # An odd gap is left out. A driver that is often missing must not cost the others their history.
-            known = self.terms.known(number, rows)[:, :past]
-            is_usable &= known | ((is_usable & ~known).sum(axis=1) > 0.2 * is_usable.sum(axis=1))[:, None]
-        return sales, is_usable, terms
+        return sales, self.terms.can_teach(rows, panel.is_usable[rows] & ~np.isnan(sales)), terms
 
     def regression(self, rows: Ints) -> Regression:
         return Regression(*self.of(rows), self.terms.panel.demand.season, self.repeats)
 
     def levels(self, rows: Ints) -> list[Level]:
-        return levels_of(self.terms.panel.groups[rows], self.terms.panel.skus[rows])
+        return levels_of(self.terms.panel.groups[rows], self.terms.panel.skus[rows], self.plan_prior)
 
 
 def fitted(parts: Callable[[], Iterable[Regression]], levels: list[Level], is_used: Bools, signs: Ints) -> Pool:
@@ -72,7 +84,7 @@ def fitted(parts: Callable[[], Iterable[Regression]], levels: list[Level], is_us
     return pool
 
 
-def measure_repeats(terms: Terms, rows: Ints) -> float:
+def measure_repeats(terms: TermSet, rows: Ints) -> float:
     """How alike the years are in what the drivers do not explain, or in sales if the two cannot be told apart."""
     design = Design(terms)
     regression, signs = design.regression(rows), design.signs
@@ -90,7 +102,7 @@ def slopes_of(design: Design, rows: Ints, is_used: Bools) -> Floats:
         is_used,
         design.signs,
     )
-    return pool.slopes(is_used, design.signs)[:, : len(design.terms.roles)]
+    return pool.slopes(is_used, design.signs)[:, : len(design.terms.owners)]
 
 
 def estimates(design: Design, rows: Ints) -> list[Estimate]:

@@ -12,11 +12,9 @@ from forecastapp.engine.known_ahead.drivers.fitting import Design, estimates, me
 from forecastapp.engine.known_ahead.drivers.given import Driver, Kind
 from forecastapp.engine.known_ahead.drivers.leads import best_lead
 from forecastapp.engine.known_ahead.drivers.offsets import Offsets
-from forecastapp.engine.known_ahead.drivers.selection import Gain, Trial
+from forecastapp.engine.known_ahead.drivers.selection import Gain, Trial, sample_of
 from forecastapp.engine.known_ahead.drivers.terms import Panel, Role, Terms
 from forecastapp.engine.scoring.confidence import Estimate
-
-MOST_SERIES_TO_TRY = 800
 
 
 def learn_effects(panel: Panel, drivers: Sequence[Driver]) -> Effects:
@@ -30,13 +28,15 @@ def learn_effects(panel: Panel, drivers: Sequence[Driver]) -> Effects:
         return Effects(offsets, findings, terms, np.zeros((len(panel.demand), 0)))
 
     varies = [varies[number] for number in tried]
-    sample = _sample(varies)
+    sample = sample_of(varies)
     terms = replace(terms, leads=[best_lead(terms, n, sample, panel.demand.periods) for n in range(len(tried))])
     design = Design(terms, measure_repeats(terms, sample))
-    gains = Trial(design, sample).choose([each[sample] for each in varies])
+    gains = Trial(design, sample).choose({number: each[sample] for number, each in enumerate(varies)})
     used = [number for number, gain in sorted(gains.items()) if gain.is_of_use]
     for number, place in enumerate(tried):
-        findings[place] = _described(findings[place], design, sample, number, used, gains.get(number), varies[number])
+        findings[place] = _described(
+            findings[place], terms, design.repeats, sample, number, used, gains.get(number), varies[number]
+        )
 
     used = [number for number in used if findings[tried[number]].is_used]
     terms = terms.only(used)
@@ -63,7 +63,7 @@ def _first_look(offsets: Sequence[Offsets], number: int, varies: Bools) -> Findi
         return replace(finding, verdict=Verdict.OFF)
     if not varies.any():
         return replace(finding, verdict=Verdict.CONSTANT)
-    rows = _sample([varies])
+    rows = sample_of([varies])
     for other in (each.driver for each in offsets[:number] if each.driver.is_on):
         if np.array_equal(driver.of(rows), other.of(rows), equal_nan=True):
             return replace(finding, verdict=Verdict.DUPLICATE, same_as=other.name)
@@ -79,27 +79,23 @@ def _step(offsets: Offsets) -> float:
     return float(max(each * power for each in (1, 2, 5) if each * power <= half * 1.001))
 
 
-def _sample(varies: Sequence[Bools]) -> Ints:
-    """Evenly among the series in which each driver varies, so that a driver of a few series is not missed."""
-    anywhere = np.any(varies, axis=0)
-    wanted = [(anywhere, MOST_SERIES_TO_TRY), *((each, MOST_SERIES_TO_TRY // 8) for each in varies)]
-    chosen = np.zeros(len(anywhere), dtype=bool)
-    for among, count in wanted:
-        if (chosen & among).sum() < count / 2 and len(rows := np.flatnonzero(among)):
-            chosen[rows[np.linspace(0, len(rows) - 1, min(count, len(rows))).astype(int)]] = True
-    return np.flatnonzero(chosen)
-
-
 def _described(
-    finding: Finding, design: Design, sample: Ints, number: int, used: list[int], gain: Gain | None, varies: Bools
+    finding: Finding,
+    terms: Terms,
+    repeats: float,
+    sample: Ints,
+    number: int,
+    used: list[int],
+    gain: Gain | None,
+    varies: Bools,
 ) -> Finding:
     """Its slopes are measured beside the drivers in use, and over the groups in which it is used."""
-    panel, left_out = design.terms.panel, np.zeros(0, dtype=int)
+    panel, left_out = terms.panel, np.zeros(0, dtype=int)
     if gain and gain.is_of_use:
         left_out = gain.exceptions if gain.helps else np.setdiff1d(panel.groups[varies], gain.exceptions)
     rows = sample[varies[sample] & ~np.isin(panel.groups[sample], left_out)]
-    terms = design.terms.only([number, *(each for each in used if each != number)])
-    found = estimates(replace(design, terms=terms), rows)
+    terms = terms.only([number, *(each for each in used if each != number)])
+    found = estimates(Design(terms, repeats), rows)
     finding = replace(finding, lead=terms.leads[0], own=found[0], after=found[1], backtest=gain and gain.backtest)
     if (place := terms.place(0, Role.RIVALS)) is not None:
         rivals = np.bincount(panel.shelves, terms.drivers[0].driver.reaches)[panel.shelves[rows]] - 1

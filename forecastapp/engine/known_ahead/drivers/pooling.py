@@ -22,9 +22,9 @@ class Level(NamedTuple):
         return cls(np.unique(keys, return_inverse=True)[1], prior)
 
 
-def levels_of(groups: Ints, skus: Ints) -> list[Level]:
+def levels_of(groups: Ints, skus: Ints, plan_prior: float) -> list[Level]:
     """A level that divides the series no further than the one before would count the same sales twice."""
-    levels = [Level.of(0 * groups, PLAN_PRIOR)]
+    levels = [Level.of(0 * groups, plan_prior)]
     for keys, prior in ((groups, GROUP_PRIOR), (skus, SKU_PRIOR), (np.arange(len(skus)), SERIES_PRIOR)):
         if (level := Level.of(keys, prior)).members.max() > levels[-1].members.max():
             levels.append(level)

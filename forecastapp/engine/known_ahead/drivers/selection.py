@@ -1,5 +1,6 @@
 """The backtest that decides which drivers are used, and in which groups."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from statistics import NormalDist
 from typing import NamedTuple
@@ -8,16 +9,28 @@ import numpy as np
 
 from forecastapp.engine.core.arrays import Bools, Floats, Ints, group_totals, mean, ratio, zero_filled
 from forecastapp.engine.core.demand import Demand
-from forecastapp.engine.history.seasonality import measure_indices, repeated
+from forecastapp.engine.history.seasonality import LEAST_YEARS, measure_indices, repeated
 from forecastapp.engine.known_ahead.drivers.findings import Backtest
 from forecastapp.engine.known_ahead.drivers.fitting import Design, fitted
 from forecastapp.engine.known_ahead.drivers.pooling import Pool
 from forecastapp.engine.known_ahead.drivers.regression import Regression, effect_of
 
+MOST_SERIES_TO_TRY = 800
 MOST_ORIGINS = 4
 FEWEST_PERIODS = 6  # to fit on
 CLEAR_GAIN = 1.65  # standard errors
 MOSTLY_RIGHT = 0.5  # of what a driver moved the forecast by, the share that it gained
+
+
+def sample_of(varies: Sequence[Bools]) -> Ints:
+    """Evenly among the series in which each driver varies, so that a driver of a few series is not missed."""
+    anywhere = np.any(varies, axis=0)
+    wanted = [(anywhere, MOST_SERIES_TO_TRY), *((each, MOST_SERIES_TO_TRY // 8) for each in varies)]
+    chosen = np.zeros(len(anywhere), dtype=bool)
+    for among, count in wanted:
+        if (chosen & among).sum() < count / 2 and len(rows := np.flatnonzero(among)):
+            chosen[rows[np.linspace(0, len(rows) - 1, min(count, len(rows))).astype(int)]] = True
+    return np.flatnonzero(chosen)
 
 
 def stretches(periods: int, season: int) -> list[range]:
@@ -28,13 +41,18 @@ def stretches(periods: int, season: int) -> list[range]:
     return list(map(range, edges[:-1], edges[1:]))
 
 
-def plain_forecast(values: Floats, season: int, horizon: int) -> Floats:
-    """A recent level times the season. It is far quicker than `auto`, and a driver has to beat much the same things."""
-    demand, periods = Demand(values, season), values.shape[1]
-    indices = measure_indices(demand).shrunk() if periods >= 1.75 * season else np.ones((len(values), 1))
-    weights = 0.5 ** (np.arange(periods)[::-1] / max(season / 8, 2.5))
-    level = ratio(zero_filled(values) @ weights, (repeated(indices, 0, periods) * ~np.isnan(values)) @ weights)
-    return level[:, None] * repeated(indices, periods, horizon)
+def plain_forecasts(values: Floats, season: int, first: int) -> Floats:
+    """Of the columns from `first`, a quarter at a time: the level before that quarter, times the season.
+
+    It is far quicker than `auto`, and a driver has to beat much the same things.
+    """
+    columns, indices = np.arange(values.shape[1]), np.ones((len(values), 1))
+    if first >= LEAST_YEARS * season:
+        indices = measure_indices(Demand(values[:, :first], season)).shrunk()
+    indices, quarter = repeated(indices, 0, len(columns)), max(season // 4, 2)
+    ages = (columns[first:] - (columns[first:] - first) % quarter) - columns[:, None]
+    weights = np.where(ages > 0, 0.5 ** (np.abs(ages) / max(season / 8, 2.5)), 0.0)
+    return ratio(zero_filled(values) @ weights, (indices * ~np.isnan(values)) @ weights) * indices[:, first:]
 
 
 class Gain(NamedTuple):
@@ -56,6 +74,7 @@ class Trial:
 
     design: Design
     rows: Ints
+    scale: Floats | float = 1.0  # (rows, periods): a factor that is already out of the sales, and goes back for scoring
 
     def __post_init__(self) -> None:
         design = self.design
@@ -76,17 +95,26 @@ class Trial:
             is_used, parts = self.design.widened(np.isin(self.design.terms.owners, list(drivers)), True), []
             for stretch, pool in zip(self.stretches, self._pools, strict=True):
                 factor = np.exp(effect_of(pool.slopes(is_used, self.design.signs), self.terms[:, :, : stretch.stop]))
-                cleaned = self.sales[:, : stretch.start] / factor[:, : stretch.start]
-                parts.append(plain_forecast(cleaned, self.season, len(stretch)) * factor[:, stretch.start :])
+                cleaned = self.sales[:, : stretch.stop] / factor
+                parts.append(plain_forecasts(cleaned, self.season, stretch.start) * factor[:, stretch.start :])
             self._forecasts[drivers] = np.hstack(parts)
         return self._forecasts[drivers]
 
-    def gain(self, number: int, others: frozenset[int], varies: Bools) -> Gain:
-        """`varies` marks the rows in which that driver does."""
+    def gain(self, added: frozenset[int], others: frozenset[int], varies: Bools) -> Gain:
+        """`varies` marks the rows in which what is added does."""
+        return self.compared(self.forecast(others), self.forecast(others | added), varies)
+
+    def plain(self, cleaned: Floats) -> Floats:
+        """The forecast of another cleaning of the same rows."""
+        return np.hstack([plain_forecasts(cleaned[:, : each.stop], self.season, each.start) for each in self.stretches])
+
+    def compared(self, without: Floats, with_it: Floats, varies: Bools) -> Gain:
         first = self.stretches[0].start
-        without, with_it = self.forecast(others), self.forecast(others | {number})
         scored = self.is_usable[:, first:] & ~np.isnan(without + with_it) & varies[:, None]
-        sold, without, with_it = (np.where(scored, each, 0.0) for each in (self.sales[:, first:], without, with_it))
+        scale = np.broadcast_to(self.scale, self.sales.shape)[:, first:]
+        sold, without, with_it = (
+            np.where(scored, scale * each, 0) for each in (self.sales[:, first:], without, with_it)
+        )
         before, after, moved = np.abs(without - sold), np.abs(with_it - sold), np.abs(with_it - without)
         if moved.sum() <= 1e-6 * sold.sum() or not sold.any():
             return Gain(None, -np.inf, False, self.rows[:0])
@@ -101,15 +129,17 @@ class Trial:
         contrary = _strength(group_totals(gains, places, len(groups))) * (-1 if helps else 1)
         return Gain(backtest, strength, helps, groups[contrary > NormalDist().inv_cdf(1 - 0.01 / len(groups))])
 
-    def choose(self, varies: list[Bools]) -> dict[int, Gain]:
+    def choose(self, varies: dict[int, Bools], always: frozenset[int] = frozenset()) -> dict[int, Gain]:
         """For each driver, what it adds to those that were still in when it was last tried.
 
         The weakest goes first, so that of two which say the same, one stays.
         """
         gains: dict[int, Gain] = {}
-        kept = frozenset(range(len(varies)) if self.stretches else ())
+        kept = frozenset(varies if self.stretches else ())
         while kept:
-            gains |= {number: self.gain(number, kept - {number}, varies[number]) for number in kept}
+            gains |= {
+                number: self.gain(frozenset({number}), always | kept - {number}, varies[number]) for number in kept
+            }
             failing = sorted((gains[n].strength, -n) for n in kept if not gains[n].is_of_use)
             if not failing:
                 break

@@ -42,6 +42,10 @@ class Role(Enum):
     RIVALS_AFTER = "rivals after"
 
 
+SIGNS = {Role.OWN: -1, Role.RIVALS: 1}  # of a price: dearer sells less, and dearer rivals sell more of it
+OFTEN_MISSING = 0.2
+
+
 @dataclass(frozen=True)
 class Terms:
     panel: Panel
@@ -60,6 +64,17 @@ class Terms:
     @cached_property
     def owners(self) -> Ints:
         return np.array([number for number, _ in self.roles], dtype=int)
+
+    @property
+    def signs(self) -> Ints:
+        return np.array([SIGNS.get(role, 0) * self.drivers[number].driver.is_price for number, role in self.roles])
+
+    def can_teach(self, rows: Ints, is_usable: Bools) -> Bools:
+        """An odd gap is left out of the fit. A driver that is often missing must not cost the others their history."""
+        for number in range(len(self.drivers)):
+            is_gap = is_usable & ~self.known(number, rows)[:, : is_usable.shape[1]]
+            is_usable = is_usable & ~(is_gap & (is_gap.sum(axis=1) <= OFTEN_MISSING * is_usable.sum(axis=1))[:, None])
+        return is_usable
 
     def place(self, number: int, role: Role) -> int | None:
         return self.roles.index((number, role)) if (number, role) in self.roles else None
