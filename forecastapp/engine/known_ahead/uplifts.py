@@ -16,8 +16,9 @@ from forecastapp.engine.core.arrays import Bools, Floats, Ints, ratio, window, z
 from forecastapp.engine.history.cleaning import batches
 from forecastapp.engine.known_ahead.drivers.findings import Backtest
 from forecastapp.engine.known_ahead.drivers.fitting import Design, measure_repeats, slopes_of
+from forecastapp.engine.known_ahead.drivers.gains import CLEAR_GAIN
 from forecastapp.engine.known_ahead.drivers.regression import effect_of
-from forecastapp.engine.known_ahead.drivers.selection import CLEAR_GAIN, Trial, sample_of
+from forecastapp.engine.known_ahead.drivers.selection import Trial, sample_of
 from forecastapp.engine.known_ahead.drivers.terms import Panel
 from forecastapp.engine.known_ahead.promotions import DIP_DAYS, Promotion, Promotions, beyond, lift_of
 
@@ -149,7 +150,7 @@ def learn_uplifts(promotions: Promotions, panel: Panel, usual: Floats, driven: F
     # The rival is the way of plans with few promotions. It has the whole history's dip, so it is if anything favoured.
     tested = slice(trial.stretches[0].start, past)
     unlearned = 1 + promotions.comes_true * np.expm1(planned[sample, tested]) - promotions.dips()[sample, tested]
-    rival = trial.plain(usual[sample]) * unlearned / np.exp(planned[sample, tested])
+    rival = trial.forecast_of(usual[sample]) * unlearned / np.exp(planned[sample, tested])
     gain = trial.compared(rival, trial.forecast(used), varies[CORE][sample])
     # The promotions count either way. A close result is mostly luck, and must not swap the method every cycle.
     if gain.backtest is None or gain.strength < -CLEAR_GAIN:

@@ -72,10 +72,12 @@ class Design:
         return levels_of(self.terms.panel.groups[rows], self.terms.panel.skus[rows], self.plan_prior)
 
 
-def fitted(parts: Callable[[], Iterable[Regression]], levels: list[Level], is_used: Bools, signs: Ints) -> Pool:
+def fitted(
+    parts: Callable[[], Iterable[Regression]], levels: list[Level], is_used: Bools, signs: Ints, steps: int = STEPS
+) -> Pool:
     """`parts` gives the series in order, in batches of any size."""
     pool = Pool(Sums.joined([each.first_sums() for each in parts()]), levels)
-    for _ in range(STEPS):
+    for _ in range(steps):
         slopes, sums, start = pool.slopes(is_used, signs), [], 0
         for each in parts():
             sums.append(each.next_sums(slopes[start : start + len(each.sales)]))

@@ -4,7 +4,7 @@ from statistics import NormalDist
 
 import numpy as np
 
-from forecastapp.engine.core.arrays import Ints, ratio
+from forecastapp.engine.core.arrays import Floats, Ints, ratio
 from forecastapp.engine.known_ahead.drivers.fitting import Design
 from forecastapp.engine.known_ahead.drivers.regression import Regression
 from forecastapp.engine.known_ahead.drivers.terms import Terms, delayed
@@ -30,10 +30,14 @@ def best_lead(terms: Terms, number: int, rows: Ints, periods: int) -> int:
     )
     sold, driven = plan.without_season(logs[None, None].astype("f4"))[0, 0], plan.centred[0]
     match = np.abs(ratio(driven @ sold, np.linalg.norm(driven, axis=1) * np.linalg.norm(sold), 0.0))
-    # Neighbouring periods are alike, and so count for less than as many independent ones.
-    alike = np.prod([ratio(each[1:] @ each[:-1], each @ each, 0.0) for each in (sold, driven[0])]).clip(0, 0.95)
-    independent = (plan.weights.sum() - season * is_seasonal) * (1 - alike) / (1 + alike) - 3
+    # Neighbouring periods are alike, and so count for less than as many independent ones (Bartlett's formula).
+    alike = _autocorrelations(sold, len(leads)) @ _autocorrelations(driven[0], len(leads))
+    independent = (plan.weights.sum() - season * is_seasonal) / (1 + 2 * max(alike, 0)) - 3
     strength = np.arctanh(np.minimum(match, 0.999)) * np.sqrt(max(independent, 0))
     # The period after has a term of its own, so a lead of 1 needs a real advantage too.
     is_clear = strength.max() > max(NormalDist().inv_cdf(1 - BY_CHANCE / 2 / len(leads)), strength[0] + 1)
     return int(strength.argmax()) if is_clear else 0
+
+
+def _autocorrelations(values: Floats, lags: int) -> Floats:
+    return ratio([values[lag:] @ values[:-lag] for lag in range(1, lags + 1)], values @ values, 0.0)

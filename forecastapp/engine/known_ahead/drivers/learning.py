@@ -6,13 +6,15 @@ from dataclasses import replace
 import numpy as np
 
 from forecastapp.engine.core.arrays import Bools, Ints
+from forecastapp.engine.known_ahead.drivers import stand_ins
 from forecastapp.engine.known_ahead.drivers.effects import Effects
 from forecastapp.engine.known_ahead.drivers.findings import Finding, Verdict
 from forecastapp.engine.known_ahead.drivers.fitting import Design, estimates, measure_repeats, slopes_of
+from forecastapp.engine.known_ahead.drivers.gains import Gain
 from forecastapp.engine.known_ahead.drivers.given import Driver, Kind
 from forecastapp.engine.known_ahead.drivers.leads import best_lead
 from forecastapp.engine.known_ahead.drivers.offsets import Offsets
-from forecastapp.engine.known_ahead.drivers.selection import Gain, Trial, sample_of
+from forecastapp.engine.known_ahead.drivers.selection import Trial, sample_of
 from forecastapp.engine.known_ahead.drivers.terms import Panel, Role, Terms
 from forecastapp.engine.scoring.confidence import Estimate
 
@@ -31,7 +33,7 @@ def learn_effects(panel: Panel, drivers: Sequence[Driver]) -> Effects:
     sample = sample_of(varies)
     terms = replace(terms, leads=[best_lead(terms, n, sample, panel.demand.periods) for n in range(len(tried))])
     design = Design(terms, measure_repeats(terms, sample))
-    gains = Trial(design, sample).choose({number: each[sample] for number, each in enumerate(varies)})
+    gains = _backtested(Trial(design, sample), terms, {number: each[sample] for number, each in enumerate(varies)})
     used = [number for number, gain in sorted(gains.items()) if gain.is_of_use]
     for number, place in enumerate(tried):
         findings[place] = _described(
@@ -46,6 +48,15 @@ def learn_effects(panel: Panel, drivers: Sequence[Driver]) -> Effects:
         is_used = np.array([~np.isin(panel.groups[rows], findings[tried[number]].left_out) for number in used])
         slopes[rows] = slopes_of(replace(design, terms=terms), rows, is_used.T[:, terms.owners])
     return Effects(offsets, findings, terms, slopes)
+
+
+def _backtested(trial: Trial, terms: Terms, varies: dict[int, Bools]) -> dict[int, Gain]:
+    """A small gain, or one from a slow driver such as the weather, may be one that `auto` has without the driver."""
+    gains = trial.choose(varies)
+    kept = {number for number, gain in gains.items() if gain.is_of_use}
+    sure = frozenset(n for n in kept if gains[n].is_large and terms.drivers[n].driver.kind != Kind.LEVEL)
+    trial.use(stand_ins.automatic)
+    return gains | trial.choose({number: varies[number] for number in kept - sure}, sure)
 
 
 def _varies(panel: Panel, offsets: Offsets) -> Bools:

@@ -11,6 +11,7 @@ from forecastapp.engine.known_ahead.drivers.regression import Sums
 
 # How many periods of one series the level above is worth. Above the plan there is no effect.
 PLAN_PRIOR, GROUP_PRIOR, SKU_PRIOR, SERIES_PRIOR = 10, 100, 50, 100
+CAUTION = 4.0  # times the measured noise, as real misses are neither independent nor alike
 
 
 class Level(NamedTuple):
@@ -59,6 +60,8 @@ class Pool:
         for level, (squares, products, examples) in zip(self.levels, self._totals, strict=True):
             used = is_used[examples] if len(examples) > 1 else np.array([is_used.any(axis=0)])
             penalty = level.prior * self.a_period
+            if len(examples) > 1:
+                penalty = np.minimum(penalty, self._measured_penalty(squares, products, slopes[examples]))
             squares, products = squares + np.diag(penalty), products + penalty * slopes[examples]
             found = _solved(squares, products, used)
             if len(wrong := np.flatnonzero((found * signs < 0).any(axis=1))):
@@ -66,6 +69,13 @@ class Pool:
                 found[wrong] = np.where(again * signs < 0, 0.0, again)
             slopes = found[level.members]
         return slopes * is_used
+
+    def _measured_penalty(self, squares: Floats, products: Floats, above: Floats) -> Floats:
+        """For each term: where the members plainly differ from the level above, they are held to it less."""
+        pulls, own = products - (squares @ above[..., None])[..., 0], np.einsum("sii->si", squares)
+        noise = float(ratio(self.weights @ self.sums.noise, self.sums.periods.sum(), 0.0))
+        spread = (pulls**2 - CAUTION * noise * own).sum(axis=0)
+        return np.maximum(ratio(CAUTION * noise * (own**2).sum(axis=0), spread, np.inf), self.a_period)
 
     def _summed(self, members: Ints) -> tuple[Floats, Floats, Ints]:
         count, examples = members.max() + 1, np.unique(members, return_index=True)[1]
