@@ -36,7 +36,7 @@ format: $(VENV)/installed-dev
 	$(BIN)/ruff format .
 	$(BIN)/djlint templates --reformat --quiet || $(BIN)/djlint templates --check
 
-benchmark-accuracy benchmark-speed benchmark-outliers: benchmark-%: $(VENV)/installed-dev .venv-peer/installed
+benchmark-accuracy benchmark-speed benchmark-outliers benchmark-drivers: benchmark-%: $(VENV)/installed-dev .venv-peer/installed
 	$(BIN)/python -m benchmarks.$* $(ARGS)
 
 benchmark-%: $(VENV)/installed-dev

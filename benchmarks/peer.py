@@ -7,6 +7,8 @@ import warnings
 import numpy as np
 import pandas as pd
 
+TREES = 300
+
 
 def forecast(source: str, target: str) -> None:
     from statsforecast import StatsForecast, models
@@ -32,11 +34,13 @@ def boosted(source: str, target: str) -> None:
     from lightgbm import LGBMRegressor
     from mlforecast import MLForecast
     from mlforecast.lag_transforms import RollingMean
+    from mlforecast.utils import PredictionIntervals
 
     warnings.simplefilter("ignore")
     task = np.load(source)
     history, drivers, season = task["history"], task["drivers"], int(task["season"])
     series, past = history.shape
+    horizon = drivers.shape[2] - past
     rows, columns = np.indices(drivers.shape[1:]).reshape(2, -1)
     static = {"sku": task["skus"][rows], "market": task["markets"][rows]}
     given = {f"driver {number}": each.ravel() for number, each in enumerate(drivers)}
@@ -45,14 +49,15 @@ def boosted(source: str, target: str) -> None:
     ahead = frame[(columns >= past) & np.isin(rows, known["unique_id"])].drop(columns=list(static))
     results = {}
     for loss in task["losses"]:
-        model = LGBMRegressor(objective=str(loss), n_estimators=int(task["trees"]), learning_rate=0.05, verbose=-1)
+        model = LGBMRegressor(objective=str(loss), n_estimators=TREES, learning_rate=0.05, verbose=-1)
         means = {1: [RollingMean(periods, min_samples=1) for periods in (4, season // 4, season // 2)]}
         runner = MLForecast({"y": model}, freq=1, lags=[1, 2, 3, 4], lag_transforms=means, num_threads=2)
+        windows = PredictionIntervals(n_windows=2, h=horizon) if task["with_intervals"] else None
         started = time.perf_counter()
-        runner.fit(known, static_features=list(static), dropna=False)
-        made = runner.predict(drivers.shape[2] - past, X_df=ahead)
+        runner.fit(known, static_features=list(static), dropna=False, prediction_intervals=windows)
+        made = runner.predict(horizon, X_df=ahead, level=[90] if windows else None)
         results[f"{loss} seconds"] = np.array(time.perf_counter() - started)
-        results[loss] = np.zeros((series, drivers.shape[2] - past))
+        results[loss] = np.zeros((series, horizon))
         results[loss][made["unique_id"], made["ds"] - past] = made["y"].clip(lower=0)
     np.savez(target, **results)
 

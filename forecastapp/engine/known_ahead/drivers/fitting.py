@@ -1,6 +1,5 @@
 """Fitting the terms of some series, and saying how sure the result is."""
 
-from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from typing import Protocol
 
@@ -15,7 +14,7 @@ from forecastapp.engine.known_ahead.drivers.terms import Panel, delayed
 from forecastapp.engine.scoring.confidence import Estimate, student
 
 STEPS = 2
-MOST_BLOCKS = 26
+SHORTEST_BLOCK, MOST_BLOCKS = 3, 26
 
 
 class TermSet(Protocol):
@@ -72,18 +71,11 @@ class Design:
         return levels_of(self.terms.panel.groups[rows], self.terms.panel.skus[rows], self.plan_prior)
 
 
-def fitted(
-    parts: Callable[[], Iterable[Regression]], levels: list[Level], is_used: Bools, signs: Ints, steps: int = STEPS
-) -> Pool:
-    """`parts` gives the series in order, in batches of any size."""
-    pool = Pool(Sums.joined([each.first_sums() for each in parts()]), levels)
+def fitted(regression: Regression, levels: list[Level], is_used: Bools, signs: Ints, steps: int = STEPS) -> Sums:
+    sums = regression.first_sums()
     for _ in range(steps):
-        slopes, sums, start = pool.slopes(is_used, signs), [], 0
-        for each in parts():
-            sums.append(each.next_sums(slopes[start : start + len(each.sales)]))
-            start += len(each.sales)
-        pool = Pool(Sums.joined(sums), levels)
-    return pool
+        sums = regression.next_sums(Pool(sums, levels).slopes(is_used, signs))
+    return sums
 
 
 def measure_repeats(terms: TermSet, rows: Ints) -> float:
@@ -95,16 +87,11 @@ def measure_repeats(terms: TermSet, rows: Ints) -> float:
 
 
 def slopes_of(design: Design, rows: Ints, is_used: Bools) -> Floats:
-    """(rows, the drivers' terms). `is_used` has the same shape."""
-    is_used, parts = design.widened(is_used, True), batches(rows)
-    kept = [design.regression(parts[0])]
-    pool = fitted(
-        lambda: (each for some in (kept, map(design.regression, parts[1:])) for each in some),
-        design.levels(rows),
-        is_used,
-        design.signs,
-    )
-    return pool.slopes(is_used, design.signs)[:, : len(design.terms.owners)]
+    """(rows, the drivers' terms). `is_used` has the same shape. A large plan takes its steps a batch at a time."""
+    is_used, parts, signs = design.widened(is_used, True), batches(np.arange(len(rows))), design.signs
+    steps = STEPS if len(parts) == 1 else 1
+    sums = [fitted(design.regression(rows[n]), design.levels(rows[n]), is_used[n], signs, steps) for n in parts]
+    return Pool(Sums.joined(sums), design.levels(rows)).slopes(is_used, signs)[:, : len(design.terms.owners)]
 
 
 def estimates(design: Design, rows: Ints) -> list[Estimate]:
@@ -114,17 +101,16 @@ def estimates(design: Design, rows: Ints) -> list[Estimate]:
     """
     regression, everyone = design.regression(rows), [Level(0 * rows, 0.01)]
     is_used, signs = np.ones(len(design.signs), dtype=bool), 0 * design.signs
-    pool = fitted(lambda: [regression], everyone, is_used, signs)
-    slopes = pool.slopes(is_used, signs)
-    scores = np.einsum("s,skt->kt", pool.weights, regression.scores(slopes))
-    told = np.flatnonzero(np.abs(scores).sum(axis=0) > 0)
-    blocks = np.array(
-        [scores[:, each].sum(axis=1) for each in np.array_split(told, np.clip(len(told) // 3, 2, MOST_BLOCKS))]
-    )
-    pulls = np.linalg.solve(pool.squares.sum(axis=0) + np.diag(0.01 * pool.a_period), blocks.T)
-    error = np.sqrt((pulls**2).sum(axis=1) * len(blocks) / (len(blocks) - 1))
-    half = error * student((1 + CONFIDENCE) / 2, len(blocks) - 1)
+    pool = Pool(fitted(regression, everyone, is_used, signs, STEPS + 1), everyone)
+    slopes, centred = pool.slopes(is_used, signs), regression.centred.transpose(2, 0, 1).astype(float)
+    scores = np.einsum("s,skt->tk", pool.weights, regression.scores(slopes))
+    squares = (centred * pool.weights[:, None]).transpose(0, 2, 1) @ centred
+    told = np.flatnonzero(regression.weights.any(axis=0))
+    blocks = np.array_split(told, np.clip(len(told) // SHORTEST_BLOCK, 2, MOST_BLOCKS))
+    # How far the slopes would move without each block: the jackknife.
+    whole = squares.sum(axis=0) + np.diag(0.01 * pool.a_period)
+    moves = np.array([np.linalg.solve(whole - squares[each].sum(axis=0), scores[each].sum(axis=0)) for each in blocks])
+    half = np.linalg.norm(moves, axis=0) * student((1 + CONFIDENCE) / 2, len(blocks) - 1)
     return [
-        Estimate(float(slope), float(slope - each), float(slope + each))
-        for slope, each in zip(slopes[0], half, strict=True)
+        Estimate(*map(float, (slope, slope - each, slope + each))) for slope, each in zip(slopes[0], half, strict=True)
     ]

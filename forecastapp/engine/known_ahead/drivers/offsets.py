@@ -6,6 +6,7 @@ import numpy as np
 
 from forecastapp.engine.core.arrays import Bools, Floats, Ints, mean, ratio, window
 from forecastapp.engine.known_ahead.drivers.given import Driver, Gaps, Kind
+from forecastapp.engine.known_ahead.drivers.rivals import Rivals
 
 # Beyond the range that history has seen, in widths of that range.
 FAR, HELD = 0.5, 1.0
@@ -24,6 +25,7 @@ class Offsets:
     is_known: Bools  # elsewhere `values` holds the usual mix
     surprises: Floats  # (sources, season): how the last year differed from its usual mix
     seen: tuple[float, float]  # the range of `values` in history
+    rivals: Rivals | None = None  # of a price
 
     @classmethod
     def of(cls, driver: Driver, past: int, horizon: int, season: int) -> "Offsets":

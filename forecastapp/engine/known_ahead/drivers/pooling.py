@@ -48,7 +48,11 @@ class Pool:
         own = np.einsum("sii->si", self.squares)
         # What one period of a series says about each slope, among the series in which the term varies.
         self.a_period = ratio(own.sum(axis=0), sums.periods @ (own > 1e-6 * own.max(axis=0)), 1.0) + 1e-12
-        self._totals = [self._summed(level.members) for level in self.levels]
+        # Each level is summed from the one below it.
+        self._totals = [(self.squares, self.products, np.arange(len(noise)))]
+        for level in reversed(self.levels):
+            self._totals.insert(0, _summed(*self._totals[0], level.members))
+        self._totals.pop()
 
     def slopes(self, is_used: Bools, signs: Ints) -> Floats:
         """(series, terms). `is_used` is (terms,) or (series, terms), and the same within a group.
@@ -77,13 +81,15 @@ class Pool:
         spread = (pulls**2 - CAUTION * noise * own).sum(axis=0)
         return np.maximum(ratio(CAUTION * noise * (own**2).sum(axis=0), spread, np.inf), self.a_period)
 
-    def _summed(self, members: Ints) -> tuple[Floats, Floats, Ints]:
-        count, examples = members.max() + 1, np.unique(members, return_index=True)[1]
-        if count == len(members):
-            return self.squares[examples], self.products[examples], examples
-        order = np.argsort(members, kind="stable")
-        starts = np.searchsorted(members[order], np.arange(count))
-        return np.add.reduceat(self.squares[order], starts), np.add.reduceat(self.products[order], starts), examples
+
+def _summed(squares: Floats, products: Floats, examples: Ints, members: Ints) -> tuple[Floats, Floats, Ints]:
+    """`examples` holds one series for each row of the sums."""
+    owners = members[examples]
+    if np.array_equal(owners, np.arange(len(owners))):
+        return squares, products, examples
+    order = np.argsort(owners, kind="stable")
+    starts = np.searchsorted(owners[order], np.arange(owners.max() + 1))
+    return np.add.reduceat(squares[order], starts), np.add.reduceat(products[order], starts), examples[order[starts]]
 
 
 def _solved(squares: Floats, products: Floats, is_used: Bools) -> Floats:

@@ -58,9 +58,8 @@ class Trial:
     def _fitted(self, periods: int) -> Pool:
         known = self.sales[:, :periods], self.is_usable[:, :periods], self.terms[:, :, :periods]
         regression, signs = Regression(*known, self.season, self.design.repeats), self.design.signs
-        return fitted(
-            lambda: [regression], self.design.levels(self.rows), np.ones(len(signs), dtype=bool), signs, steps=1
-        )
+        levels = self.design.levels(self.rows)
+        return Pool(fitted(regression, levels, np.ones(len(signs), dtype=bool), signs, steps=1), levels)
 
     def forecast(self, drivers: frozenset[int]) -> Floats:
         """(rows, the periods of all the stretches), with those drivers."""

@@ -8,10 +8,11 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from forecastapp.engine.core.arrays import Bools, Floats, Ints, group_totals, ratio
+from forecastapp.engine.core.arrays import Bools, Floats, Ints
 from forecastapp.engine.core.demand import Demand
-from forecastapp.engine.known_ahead.drivers.given import Driver, Kind
+from forecastapp.engine.known_ahead.drivers.given import Driver
 from forecastapp.engine.known_ahead.drivers.offsets import Offsets
+from forecastapp.engine.known_ahead.drivers.rivals import NEVER, Rivals
 
 
 @dataclass(frozen=True)
@@ -27,7 +28,12 @@ class Panel:
     events: Floats | None = None  # (series, periods): the share of each period that has an event
 
     def offsets(self, driver: Driver) -> Offsets:
-        return Offsets.of(driver, self.demand.periods, self.horizon, self.demand.season)
+        demand = self.demand
+        found = Offsets.of(driver, demand.periods, self.horizon, demand.season)
+        if not driver.is_price:
+            return found
+        starts = np.where(demand.length > 0, demand.start, NEVER)
+        return replace(found, rivals=Rivals.of(driver, found.values, self.shelves, starts))
 
     @cached_property
     def shelves(self) -> Ints:
@@ -57,8 +63,7 @@ class Terms:
         """For each term, its driver's number and what it is."""
         found = []
         for number, each in enumerate(self.drivers):
-            has_rivals = each.driver.kind == Kind.PRICE and self._has_rivals(each)
-            found += [(number, role) for role in list(Role)[: 4 if has_rivals else 2]]
+            found += [(number, role) for role in list(Role)[: 4 if each.rivals else 2]]
         return found
 
     @cached_property
@@ -84,10 +89,11 @@ class Terms:
         shape = len(self.panel.groups[rows]), len(self.roles), self.drivers[0].values.shape[1]
         terms = np.empty(shape, dtype=np.float32)
         for place, (number, role) in enumerate(self.roles):
+            offsets = self.drivers[number]
             if role == Role.OWN:
-                terms[:, place] = delayed(self.drivers[number].of_rows(rows), self.leads[number])
-            elif role == Role.RIVALS:
-                terms[:, place] = self._rivals(number, rows)
+                terms[:, place] = delayed(offsets.of_rows(rows), self.leads[number])
+            elif role == Role.RIVALS and offsets.rivals:
+                terms[:, place] = offsets.rivals.mean(rows, offsets.of_rows(rows))
             else:
                 terms[:, place] = delayed(terms[:, place - 1], 1)
         return terms
@@ -99,38 +105,8 @@ class Terms:
     def only(self, numbers: Sequence[int]) -> "Terms":
         return replace(self, drivers=[self.drivers[each] for each in numbers], leads=[self.leads[n] for n in numbers])
 
-    def _has_rivals(self, offsets: Offsets) -> bool:
-        """Rivals that were given their price together cannot be told from the product itself."""
-        pairs = (self.panel.shelves.astype(np.int64) << 32) + offsets.driver.source
-        rows = offsets.driver.reaches
-        return len(pd.unique(pairs[rows])) > len(pd.unique(self.panel.shelves[rows]))
-
-    def _voices(self, number: int, rows: Ints | slice) -> Floats:
-        """(rows, periods): 1 for a series that has a price and is on sale."""
-        offsets, start = self.drivers[number], self.panel.demand.start[rows, None]
-        has_begun = np.arange(offsets.values.shape[1]) >= start
-        return (has_begun & (offsets.driver.reaches & self._is_selling)[rows, None]).astype(np.float32)
-
-    @cached_property
-    def _is_selling(self) -> Bools:
-        return self.panel.demand.length > 0
-
-    @cached_property
-    def _shelf_totals(self) -> dict[int, tuple[Floats, Floats]]:
-        shelves, found = self.panel.shelves, {}
-        for number in (number for number, role in self.roles if role == Role.RIVALS):
-            voices = self._voices(number, slice(None))
-            cells = voices * self.drivers[number].of_rows(slice(None))
-            prices, counts = (group_totals(each, shelves, shelves.max() + 1) for each in (cells, voices))
-            found[number] = prices, counts
-        return found
-
-    def _rivals(self, number: int, rows: Ints | slice) -> Floats:
-        prices, counts = (each[self.panel.shelves[rows]] for each in self._shelf_totals[number])
-        voices = self._voices(number, rows)
-        return ratio(prices - voices * self.drivers[number].of_rows(rows), counts - voices - 1e-6, 0.0)
-
 
 def delayed(values: np.ndarray, periods: int) -> np.ndarray:
     """The first value stands for those before it."""
-    return values[:, np.maximum(np.arange(values.shape[1]) - periods, 0)] if periods else values
+    periods = min(periods, values.shape[1])
+    return np.hstack([values[:, [0] * periods], values[:, :-periods]]) if periods else values
