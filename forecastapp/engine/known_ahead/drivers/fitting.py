@@ -14,7 +14,7 @@ from forecastapp.engine.known_ahead.drivers.terms import Panel, delayed
 from forecastapp.engine.scoring.confidence import Estimate, student
 
 STEPS = 2
-SHORTEST_BLOCK, MOST_BLOCKS = 3, 26
+BLOCKS = (7, 26)  # luck can last for a few periods or for many, so the wider of two intervals is taken
 
 
 class TermSet(Protocol):
@@ -106,11 +106,15 @@ def estimates(design: Design, rows: Ints) -> list[Estimate]:
     scores = np.einsum("s,skt->tk", pool.weights, regression.scores(slopes))
     squares = (centred * pool.weights[:, None]).transpose(0, 2, 1) @ centred
     told = np.flatnonzero(regression.weights.any(axis=0))
-    blocks = np.array_split(told, np.clip(len(told) // SHORTEST_BLOCK, 2, MOST_BLOCKS))
-    # How far the slopes would move without each block: the jackknife.
     whole = squares.sum(axis=0) + np.diag(0.01 * pool.a_period)
-    moves = np.array([np.linalg.solve(whole - squares[each].sum(axis=0), scores[each].sum(axis=0)) for each in blocks])
-    half = np.linalg.norm(moves, axis=0) * student((1 + CONFIDENCE) / 2, len(blocks) - 1)
+
+    def half_width(most_blocks: int) -> Floats:
+        """By the jackknife: from how far the slopes would move without each block."""
+        blocks = np.array_split(told, np.clip(len(told) // 2, 2, most_blocks))
+        moves = [np.linalg.solve(whole - squares[each].sum(axis=0), scores[each].sum(axis=0)) for each in blocks]
+        return np.linalg.norm(moves, axis=0) * student((1 + CONFIDENCE) / 2, len(blocks) - 1)
+
+    half = np.max(list(map(half_width, BLOCKS)), axis=0)
     return [
         Estimate(*map(float, (slope, slope - each, slope + each))) for slope, each in zip(slopes[0], half, strict=True)
     ]
