@@ -50,6 +50,13 @@ def amount(value: float, signed: bool = False) -> str:
     return decimal(value, 0 if round(value, 2) % 1 == 0 else 2, signed)
 
 
+def significant(value: float, digits: int = 7) -> str:
+    """A driver's value, which can be of any size."""
+    decimals = max(digits - 1 - math.floor(math.log10(abs(value))), 0) if value and math.isfinite(value) else 0
+    text = f"{abs(value):,.{decimals}f}"
+    return _with_sign(text.rstrip("0").rstrip(".") if decimals else text, value, False)
+
+
 def percent(value: float | None, decimals: int = 1, signed: bool = False) -> str:
     """`value` is already a percentage."""
     return NOT_DEFINED if is_missing(value) else decimal(value, decimals, signed) + "%"

@@ -15,11 +15,13 @@ from forecastapp.catalog.models import Plan, Role
 from forecastapp.catalog.snapshot import catalog_of
 from forecastapp.errors import Conflict
 from forecastapp.figures import json_ready
-from forecastapp.forecasting.cycles import all_cycles, required_open_cycle
+from forecastapp.forecasting.cycles import all_cycles, open_cycle, required_open_cycle
 from forecastapp.judgment.adjustments import adjust, withdraw
 from forecastapp.judgment.drafts import MOST_LINES, Draft, DraftLine
 from forecastapp.judgment.independence import require_sight
 from forecastapp.judgment.models import Adjustment, Line
+from forecastapp.judgment.stages import stages_of
+from forecastapp.reports.driver_coach import already_held
 from forecastapp.reports.release_check import release_check
 from forecastapp.workflows.release import release, take_back
 
@@ -56,6 +58,10 @@ class AdjustmentOut(Schema):
     firm: bool
     withdrawn: bool
     lines: list[Change]
+
+
+class MadeOut(AdjustmentOut):
+    warnings: list[str] = Field(description="Such as that the system forecast already holds the promotion")
 
 
 class ReleaseIn(Schema):
@@ -96,7 +102,7 @@ def list_adjustments(request: Request, plan: str, paging: Query[Paging]) -> dict
     return {"count": listed.count(), "items": [_adjustment_out(found, each) for each in listed[paging.part]]}
 
 
-@router.post("/plans/{plan}/adjustments", response=answers(AdjustmentOut, 201))
+@router.post("/plans/{plan}/adjustments", response=answers(MadeOut, 201))
 def make_an_adjustment(request: Request, plan: str, given: AdjustmentIn) -> Status[dict[str, Any]]:
     require(request.auth, found := plan_of(request, plan), Role.PLANNER, "adjust the forecast")
     parse = found.calendar.parse
@@ -115,7 +121,9 @@ def make_an_adjustment(request: Request, plan: str, given: AdjustmentIn) -> Stat
     )
     if list(map(_essence, saved.lines.all())) != [(*vars(line).values(),)[:6] for line in lines]:
         raise Conflict(f"That key was used for another adjustment, number {saved.id}. Give each its own.")
-    return Status(201, _adjustment_out(found, saved))
+    cycle = open_cycle(found)
+    held = already_held(stages_of(cycle), list(saved.lines.all()), saved.reason) if cycle else ""
+    return Status(201, _adjustment_out(found, saved) | {"warnings": [held] if held else []})
 
 
 def _essence(line: Line) -> tuple[object, ...]:

@@ -1,9 +1,9 @@
 from django.contrib.auth.decorators import login_not_required
 
-from forecastapp.api import deciding, plans, reading
+from forecastapp.api import deciding, drivers, plans, reading
 from forecastapp.api.base import api
 
-for module in (plans, reading, deciding):
+for module in (plans, reading, deciding, drivers):
     api.add_router("", module.router)
 
 # Operations ask for a token instead of a sign-in, and the description of them is public.

@@ -73,6 +73,10 @@ class Record:
         return ~np.isnan(self.stage(Stage.SYSTEM)) & np.isnan(self._released(Stage.SYSTEM))
 
     @property
+    def backtests_had_drivers(self) -> bool:
+        return bool(bundles.read_across(self._backtests.values(), "drivers", 0))
+
+    @property
     def last_stage(self) -> str:
         """The one that was, or would have been, acted on."""
         return Stage.SYSTEM if self.of_backtests or np.isnan(self.stage(Stage.FINAL)).all() else Stage.FINAL

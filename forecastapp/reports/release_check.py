@@ -19,6 +19,7 @@ from forecastapp.judgment import proposals
 from forecastapp.judgment.impact import Shift
 from forecastapp.judgment.stages import stages_of
 from forecastapp.review import queue
+from forecastapp.review.driver_use import changes_of_use
 
 MOST_MOVERS = 5
 MOST_NAMED = 8
@@ -55,6 +56,7 @@ class ReleaseCheck:
     flags: int
     proposals: int
     stranded: list[str]
+    drivers: list[str]
     warned: list[Warned]
 
     @property
@@ -90,7 +92,7 @@ class ReleaseCheck:
             f"{counted(self.flags, 'flagged series', 'flagged series')} not yet reviewed.": self.flags,
             f"{counted(self.proposals, 'proposal')} not yet decided.": self.proposals,
         }
-        return [*(text for text, holds in counts.items() if holds), *self.stranded]
+        return [*(text for text, holds in counts.items() if holds), *self.stranded, *self.drivers]
 
 
 def release_check(cycle: Cycle, in_value: bool = False) -> ReleaseCheck:
@@ -133,6 +135,8 @@ def release_check(cycle: Cycle, in_value: bool = False) -> ReleaseCheck:
         flags=queue.waiting(plan, cycle.origin),
         proposals=proposals.waiting(cycle).count(),
         stranded=at_most(MOST_NAMED, lost, lambda more: f"{quantity(more)} more reach nothing; Review lists them."),
+        drivers=changes_of_use(cycle, release)
+        + at_most(MOST_NAMED, queue.unsettled_drivers(plan), lambda more: f"Review lists {more} more about drivers."),
         warned=_warned(cycle, release),
     )
 

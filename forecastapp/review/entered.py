@@ -21,13 +21,15 @@ from forecastapp.history.models import Correction, Event, Holiday, Launch, Succe
 from forecastapp.judgment import adjustments, proposals
 from forecastapp.judgment.models import Line
 from forecastapp.judgment.replay import in_force
+from forecastapp.review.driver_scopes import watched
 
 # Flags store a kind's place here, so it may only grow at the end.
 KINDS = (
     "adjustment", "proposal", "event", "launch", "succession", "holiday", "limit", "correction", "marking", "method",
+    "driver",
 )  # fmt: skip
 MARKS_A_RECORD = 32
-NOUNS = {"limit": "supply limit", "marking": "overruled class", "method": "choice of method"}
+NOUNS = {"limit": "supply limit", "marking": "overruled class", "method": "choice of method", "driver": "driver"}
 
 
 @dataclass(frozen=True)
@@ -62,6 +64,7 @@ class Entered:
                 "correction": lambda: corrections.describe(plan, record),
                 "marking": lambda: class_overrides.describe(record),
                 "method": lambda: METHOD_LABELS[record.method],
+                "driver": lambda: record.name,
             }[self.kind]()
             words = f"{catalog.scope_label(*self.scope)}: {what}"
         return f"The {NOUNS.get(self.kind, self.kind)} “{words}”"
@@ -106,6 +109,7 @@ def entered(cycle: Cycle) -> Iterator[Entered]:
     }.items():
         yield from (Entered(kind, each, each.scope) for each in stored(model))
     yield from (Entered("method", each, (each.product_id, each.market_id)) for each in plan.method_settings.all())
+    yield from (Entered("driver", *each) for each in watched(plan, cycle.origin))
 
 
 def stranded(cycle: Cycle) -> list[tuple[Entered, str]]:

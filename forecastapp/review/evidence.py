@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from forecastapp.catalog import bundles
-from forecastapp.engine.core.arrays import Floats, padded, ratio, window, zero_filled
+from forecastapp.engine.core.arrays import Bools, Floats, padded, ratio, window, zero_filled
 from forecastapp.engine.history.cleaning import batches
 from forecastapp.engine.history.outliers import UsualSales
 from forecastapp.engine.history.signals import ERRORS_KEPT
@@ -14,6 +14,7 @@ from forecastapp.engine.judgment.combining import Stage
 from forecastapp.forecasting import cycles
 from forecastapp.forecasting.run_inputs import Inputs, inputs_of_run
 from forecastapp.judgment.stages import Stages
+from forecastapp.review.driver_use import names_in_use
 
 # Of a level shift: the doubt that each further period leaves, and for how long it is worth how much of a look.
 DOUBT_LEFT, RECENT_PERIODS, LOOK_DEVIATIONS = 0.5, 8, 3.5
@@ -61,15 +62,28 @@ class Evidence:
         return self.inputs.demand.last(ERRORS_KEPT)
 
     @cached_property
+    def is_driven(self) -> Bools:
+        """Whether drivers' effects have been taken out of the series' history."""
+        effects = self.inputs.history.drivers
+        return padded(effects.slopes.any(axis=1) if effects else np.zeros(0, dtype=bool), len(self["active"]), False)
+
+    @cached_property
     def errors(self) -> Floats:
-        """The baseline's at lag 1 against `recent`: as released, else as backtested, else by a quick backtest."""
+        """The baseline's at lag 1 against `recent`: as released, else as backtested, else by a quick backtest.
+
+        With drivers it is always the last, since an earlier baseline was for other effects or another regular price.
+        """
         errors, first = self["errors"].copy(), self.cycle.origin - ERRORS_KEPT
         runs = dict(self.plan.runs.filter(reconstructed=True).values_list("origin", "bundle"))
         runs |= {origin: each.run.bundle_id for origin, each in cycles.scored_releases(self.plan).items() if each.run}
         runs = {origin: bundle for origin, bundle in runs.items() if first <= origin < self.cycle.origin}
         blocks = bundles.read_across(runs.values(), Stage.BASELINE, 0)
+        driven_then = bundles.read_across(runs.values(), "drivers", 0)
         for origin, bundle in runs.items():
+            if bundle in driven_then and not self.is_driven.any():
+                continue
             recorded = padded(blocks[bundle], len(errors)) - self.recent[:, origin - first]
+            recorded[self.is_driven] = np.nan
             errors[:, origin - first] = np.where(
                 np.isnan(recorded + errors[:, origin - first]), errors[:, origin - first], recorded
             )
@@ -117,11 +131,14 @@ class Evidence:
 
     @cached_property
     def previous_baseline(self) -> Floats:
-        """What the last release said of the quarter ahead."""
+        """What the last release said of the quarter ahead. A baseline made with other drivers does not compare."""
         release = cycles.previous_release(self.cycle)
         baseline = cycles.stored_array(release, Stage.BASELINE) if release else None
         if release is None or baseline is None:
             return np.full(len(self["active"]), np.nan)
-        return window(padded(baseline, len(self["active"])), self.cycle.origin - release.origin, self.quarter).sum(
-            axis=1
-        )
+        series, layer = len(self["active"]), cycles.stored_array(release, "drivers")
+        said = window(padded(baseline, series), self.cycle.origin - release.origin, self.quarter).sum(axis=1)
+        is_driven = self.is_driven | (layer is not None and padded(layer.any(axis=1), series, False))
+        if is_driven.any() and set(names_in_use(release)) != set(names_in_use(self.cycle)):
+            said[is_driven] = np.nan
+        return said

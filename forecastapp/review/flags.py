@@ -13,7 +13,17 @@ from forecastapp.judgment.stages import stages_of
 from forecastapp.review.entered import Entered
 from forecastapp.review.evidence import Evidence
 from forecastapp.review.models import Flag
-from forecastapp.review.rules import LAUNCH_MISS, RULES, STRANDED, Found, FoundInScope, stranded_in_scopes
+from forecastapp.review.rules import (
+    DRIVER_FLAGS,
+    LAUNCH_MISS,
+    NEW_PRODUCT,
+    RULES,
+    STRANDED,
+    WITHOUT_DRIVERS,
+    Found,
+    FoundInScope,
+    stranded_in_scopes,
+)
 
 GROWTH_THAT_IS_NEWS = 1.5
 
@@ -51,6 +61,19 @@ def raise_stranded(cycle: Cycle, lost: Sequence[tuple[Entered, str]]) -> None:
     _store([_of_scope(seen, STRANDED, each) for each in stranded_in_scopes(lost)], stored)
 
 
+def raise_driver_flags(cycle: Cycle) -> None:
+    """They are about groups too, which forecasting a few series again does not look at."""
+    seen, stored = Evidence(stages_of(cycle)), Flag.objects.filter(plan=cycle.plan, kind__in=DRIVER_FLAGS)
+    stored.filter(settled_at=None).delete()
+    _store([_of_scope(seen, kind, each) for kind in DRIVER_FLAGS for each in _in_scopes(seen, kind)], stored)
+
+
+def _in_scopes(seen: Evidence, kind: str) -> Iterator[FoundInScope]:
+    found = RULES[kind].find(seen)
+    assert not isinstance(found, Found)
+    return found
+
+
 def _store(flags: list[Flag], stored: QuerySet[Flag]) -> None:
     earlier = stored.order_by("id").values_list("product", "market", "kind", "mark", "size")
     settled = {each[:4]: each[4] for each in earlier}
@@ -85,6 +108,7 @@ def _of_series(seen: Evidence, kind: str, found: Found, wanted: Bools) -> Iterat
     )
     for row, part, mark, *own in zip(rows.tolist(), *columns, strict=True):
         scope = seen.inputs.catalog.series_nodes(row)
+        own += [WITHOUT_DRIVERS] * bool(own and kind != NEW_PRODUCT and seen.is_driven[row])
         flag = _flag(seen, kind, FoundInScope(scope, found.units[row], own, mark), price[row], row)
         flag.at_stake *= part
         yield flag
@@ -113,5 +137,5 @@ def _flag(seen: Evidence, kind: str, found: FoundInScope, price: float, row: int
         in_value=bool(price > 0),
         mark=found.mark,
         size=found.units,
-        facts=[float(fact) for fact in found.facts],
+        facts=[fact if isinstance(fact, str) else float(fact) for fact in found.facts],
     )

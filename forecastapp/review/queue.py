@@ -21,7 +21,7 @@ from forecastapp.forecasting.models import Cycle
 from forecastapp.judgment.models import Withdrawal
 from forecastapp.review.entered import Entered, stranded
 from forecastapp.review.models import Case, Comment, Flag
-from forecastapp.review.rules import COUNTED_TWICE, OVERRULED, STRANDED
+from forecastapp.review.rules import COUNTED_TWICE, DRIVER_FLAGS, OVERRULED, STRANDED, describe
 from forecastapp.tables.text import check_note
 
 STATES = ("open", "snoozed", "settled")
@@ -60,6 +60,13 @@ def unsettled(cycle: Cycle) -> list[tuple[Entered, str]]:
     accepted = set(_flags(cycle.plan, settled=True).filter(kind=STRANDED).values_list("mark", flat=True))
     accepted -= set(_flags(cycle.plan).filter(kind=STRANDED).values_list("mark", flat=True))
     return [(item, why) for item, why in stranded(cycle) if item.mark not in accepted]
+
+
+def unsettled_drivers(plan: Plan) -> list[str]:
+    """What is amiss with drivers' planned values, unless a planner has accepted that."""
+    return [
+        describe(plan, flag) for flag in _flags(plan).filter(kind__in=DRIVER_FLAGS).order_by("kind", "-at_stake", "id")
+    ]
 
 
 def queue(plan: Plan, wanted: Filter) -> list[Entry]:

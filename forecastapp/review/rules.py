@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
 from typing import Any, NamedTuple
+from zlib import crc32
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -17,8 +18,10 @@ from forecastapp.engine.judgment.combining import Stage
 from forecastapp.engine.scoring.measures import tracking_signal
 from forecastapp.figures import counted, percent, quantity
 from forecastapp.forecasting.cycles import current_cycle
+from forecastapp.history.planned_drivers import common_scope
 from forecastapp.judgment import cautions
 from forecastapp.judgment.outcomes import outcomes_of
+from forecastapp.review import driver_warnings
 from forecastapp.review.entered import Entered, stranded
 from forecastapp.review.evidence import Evidence
 
@@ -26,6 +29,9 @@ SILENCE_BY_CHANCE = 0.012
 FOLLOWED = 0.2  # of a shift: the most that the forecast may miss
 LAUNCH_MISS, STRANDED = "launch_miss", "reaches_nothing"
 FELL_BACK, NEW_PRODUCT, COUNTED_TWICE, OVERRULED = "fell_back", "new_product", "counted_twice", "overruled"
+FAR_VALUE, SHORT_PLAN = DRIVER_FLAGS = "far_value", "short_plan"
+MOST_SKUS_APART = 5  # with a far value. More share one flag.
+WITHOUT_DRIVERS = "without drivers"  # a last fact, where the others are of history with their effects taken out
 
 
 class Found(NamedTuple):
@@ -42,7 +48,7 @@ class Found(NamedTuple):
 class FoundInScope(NamedTuple):
     scope: tuple[int, int]
     units: float
-    facts: Sequence[float]
+    facts: Sequence[float | str]
     mark: int
 
 
@@ -64,7 +70,8 @@ def _order_due(seen: Evidence) -> Found:
     found = rhythm_of(demand)
     lag = found.latest + found.gap - demand.periods
     is_ahead = (found.gap > 0) & (lag >= 0) & (lag < min(seen.cycle.horizon, demand.season))
-    said = seen[Stage.JUDGMENT][np.arange(len(lag)), np.where(is_ahead, lag, 0)]
+    cells = np.arange(len(lag)), np.where(is_ahead, lag, 0)
+    said = seen[Stage.JUDGMENT][cells] - (seen["drivers"][cells] if seen.stages.has("drivers") else 0)
     short, due = found.usual + found.excess - said, seen.cycle.origin + 1 + lag
     return Found(is_ahead & (short > found.excess / 2), short, (found.excess, found.gap, due, said), due, False)
 
@@ -189,6 +196,30 @@ def _hurting(seen: Evidence) -> Iterator[FoundInScope]:
         yield FoundInScope((each["product"], each["market"]), each["harm"], (count, each["harm"]), each["last"])
 
 
+def _far_value(seen: Evidence) -> Iterator[FoundInScope]:
+    skus = seen.inputs.catalog.hierarchy.products.leaves[: seen.inputs.series, None]
+    for offsets, far, _ in driver_warnings.amiss(seen.inputs):
+        far = far & seen["active"][:, None]
+        found = np.unique(skus[far.any(axis=1)])
+        for cells in [far] if len(found) > MOST_SKUS_APART else [far & (skus == sku) for sku in found]:
+            facts = driver_warnings.far_facts(seen.inputs, offsets, cells)
+            yield _of_driver(seen, cells, cells, facts, repr(facts[:4]))
+
+
+def _short_plan(seen: Evidence) -> Iterator[FoundInScope]:
+    """One for each driver. Once accepted, it comes back only if more of the quarter ahead is unplanned."""
+    for offsets, _, unplanned in driver_warnings.amiss(seen.inputs):
+        if (cells := unplanned & seen["active"][:, None]).any():
+            (column, series), name = driver_warnings.extent(cells), offsets.driver.name
+            soon = cells & (np.arange(seen.cycle.horizon) < seen.quarter)
+            yield _of_driver(seen, cells, soon, (seen.cycle.origin + 1 + column, series, name), name)
+
+
+def _of_driver(seen: Evidence, cells: Bools, at_stake: Bools, facts: Sequence[Any], evidence: str) -> FoundInScope:
+    scope = common_scope(seen.inputs.catalog, np.flatnonzero(cells.any(axis=1)))
+    return FoundInScope(scope, float(np.nansum(np.abs(seen["drivers"][at_stake]))), facts, crc32(evidence.encode()))
+
+
 def _in(plan: Plan, period: float) -> str:
     return plan.calendar.title(int(period))
 
@@ -295,6 +326,8 @@ RULES = {
         lambda plan: "Locked cells now exceed an adjustment's target, so the others are at zero.",
     ),
     STRANDED: Rule("Reaches nothing", lambda seen: stranded_in_scopes(stranded(seen.cycle)), _stranded_words),
+    FAR_VALUE: Rule("Unusual planned value", _far_value, driver_warnings.far_words),
+    SHORT_PLAN: Rule("Plan stops short", _short_plan, driver_warnings.short_words),
     "hurting": Rule(
         "Adjustments hurt",
         _hurting,
@@ -306,4 +339,6 @@ RULES = {
 
 
 def describe(plan: Plan, flag: Any) -> str:
+    if flag.facts[-1:] == [WITHOUT_DRIVERS]:
+        return f"{RULES[flag.kind].words(plan, *flag.facts[:-1])} These figures leave out the drivers' effects."
     return RULES[flag.kind].words(plan, *flag.facts)

@@ -17,6 +17,7 @@ from forecastapp.judgment.independence import require_sight
 from forecastapp.judgment.models import Effect, Line
 from forecastapp.judgment.replay import Replay, combined_under, in_force, replayed
 from forecastapp.judgment.stages import Stages
+from forecastapp.review.driver_use import names_in_use
 
 EFFECT_FIELDS = ("first_period", "before", "after", "life_cycle", "variation", "weight")
 
@@ -42,8 +43,9 @@ def release(actor: Actor, plan: Plan, seen: int | None = None) -> Cycle:
             )
         replay = replayed(cycle)
         _keep_effects(cycle, replay)
+        drivers = {"drivers": names} if (names := names_in_use(cycle)) else {}
         cycles.freeze(actor, cycle, Stages(cycle, replay).judged | _alternatives(cycle))
-        log(actor, plan, Action.RELEASE, f"Released the {cycle.title} cycle", cycle=cycle.id)
+        log(actor, plan, Action.RELEASE, f"Released the {cycle.title} cycle", cycle=cycle.id, **drivers)
     return cycle
 
 

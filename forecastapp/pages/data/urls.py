@@ -1,6 +1,6 @@
 from django.urls import path
 
-from forecastapp.pages.data import events, files, groups, input_forms, launches, products, supply, wizard
+from forecastapp.pages.data import drivers, events, files, groups, input_forms, launches, products, supply, wizard
 
 urlpatterns = [
     path("forecast/workbook/", files.workbook, name="workbook"),
@@ -10,6 +10,12 @@ urlpatterns = [
     path("data/new-products/", launches.launches, name="launches"),
     path("data/new-products/preview/", launches.preview, name="preview-launch"),
     path("data/supply/", supply.supply, name="supply"),
+    path("data/drivers/", drivers.drivers, name="drivers"),
+    path("data/drivers/preview/", drivers.preview, name="preview-planned"),
+    path("data/drivers/planned/", drivers.save, name="save-planned"),
+    path("data/drivers/planned/<int:number>/undo/", drivers.undo, name="undo-planned"),
+    path("data/drivers/settings/", drivers.switch, name="switch-driver"),
+    path("data/drivers/remove/", drivers.remove, name="remove-driver"),
     path("data/<str:kind>/<int:number>/remove/", input_forms.remove, name="remove-input"),
     path("data/products/", products.products, name="products"),
     path("data/upload/", wizard.upload, name="upload"),

@@ -21,6 +21,7 @@ from forecastapp.pages.common.scope import Scope, required_scope
 from forecastapp.pages.forecast.draft_form import DraftForm
 from forecastapp.pages.forecast.views import numbers
 from forecastapp.reports import coach
+from forecastapp.reports.driver_coach import already_held
 from forecastapp.review.consequences import Standing
 
 
@@ -61,6 +62,7 @@ def _consequences(visit: Visit, scope: Scope, draft: Draft, result: Preview, is_
     found: dict[str, Any] = {
         "impact": impact,
         "movers": [(visit.catalog.series_label(row), net) for row, net in impact.movers],
+        "held": already_held(result.before, result.lines, draft.reason),
     }
     if not draft.firm:
         found["record"] = coach.like_adjustments(visit.plan, visit.user.username, result)

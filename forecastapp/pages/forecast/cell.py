@@ -9,6 +9,7 @@ from forecastapp.judgment.adjustments import describe
 from forecastapp.judgment.cell_breakdown import break_down
 from forecastapp.pages.common.context import Visit, plan_view
 from forecastapp.pages.common.scope import required_scope
+from forecastapp.pages.forecast.driver_parts import parts_in
 
 
 @plan_view()
@@ -26,6 +27,7 @@ def cell(visit: Visit) -> HttpResponse:
         title=f"{scope.catalog.scope_label(scope.product, scope.market)}, {scope.calendar.span_title(first, last)}",
         totals=totals,
         layers={name: totals[name] for name in stages.layers(scope.rows) if totals[name]},
+        drivers=parts_in(scope, columns, totals.get("drivers", 0)),
         steps=[(step, describe(visit.plan, scope.catalog, list(step.adjustment.lines.all()))) for step in steps],
         survived=100
         * float(

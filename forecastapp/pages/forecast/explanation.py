@@ -17,6 +17,7 @@ from forecastapp.engine.statistical.top_down import FROM_ABOVE
 from forecastapp.figures import counted, percent, quantity
 from forecastapp.forecasting.bands import band_of_total
 from forecastapp.pages.common.scope import Scope
+from forecastapp.pages.forecast.driver_parts import taken_out
 
 KIND_WORDS = {
     "sparse": "series that often sell nothing",
@@ -37,7 +38,7 @@ def sentences(scope: Scope, parts: Parts | None, working_days: float) -> list[st
             else "It has no sales yet, so there is nothing to forecast from.",
             *filter(None, [_year_ahead(scope)]),
         ]
-    found = [_level_and_trend(scope, parts), _season(scope, parts), _calendar(scope, working_days)]
+    found = [taken_out(scope), _level_and_trend(scope, parts), _season(scope, parts), _calendar(scope, working_days)]
     found += [_method(scope, parts), _left_over(scope, parts), _year_ahead(scope)]
     return [sentence for sentence in found + _cautions(scope) if sentence]
 

@@ -11,6 +11,7 @@ from forecastapp.catalog.models import Role, ScopedInput
 from forecastapp.engine.core.arrays import total
 from forecastapp.engine.history.cleaning import Cause
 from forecastapp.engine.history.outliers import UsualSales
+from forecastapp.figures import quantity
 from forecastapp.forecasting import class_overrides
 from forecastapp.forecasting.models import Marking
 from forecastapp.history import corrections
@@ -19,6 +20,7 @@ from forecastapp.pages.common import charts
 from forecastapp.pages.common.context import Visit, action, plan_view
 from forecastapp.pages.common.jobs import effect_of
 from forecastapp.pages.common.scope import Scope, scope_of
+from forecastapp.pages.forecast.driver_parts import taken_out
 from forecastapp.pages.forecast.history_forms import ClassOverrideForm, CorrectionForm
 from forecastapp.pages.forecast.views import frame
 from forecastapp.workflows.refit import refitting
@@ -58,6 +60,7 @@ def history(visit: Visit) -> HttpResponse:
         "forecast/history.html",
         **frame(visit, scope),
         figure=_chart(scope),
+        without_drivers=taken_out(scope),
         by_hand=_by_hand(visit, scope),
         by_rule=by_rule,
         more=more,
@@ -135,9 +138,14 @@ def _outliers(scope: Scope) -> list[Changed]:
     usual = UsualSales(known.demand.take(scope.rows))
     found = usual.outliers(known.rules.outlier_test, known.rules.outlier_limit)[0]
     found &= ~known.cleaning.kept[row] & (known.cleaning.cause[row] == Cause.NONE)
-    return [
-        _changed(scope, row, column, usual.expected[0, column], "") for column in np.flatnonzero(found)[::-1].tolist()
-    ]
+
+    def outlier(column: int) -> Changed:
+        underlying = f"Without the drivers' effects it is {quantity(known.demand.values[row, column])}."
+        return _changed(
+            scope, row, column, usual.expected[0, column], underlying * bool(known.past_factors[row, column] != 1)
+        )
+
+    return list(map(outlier, np.flatnonzero(found)[::-1].tolist()))
 
 
 def _changed(scope: Scope, row: int, column: int, cleaned: float, why: str) -> Changed:

@@ -107,6 +107,7 @@ def _frame(visit: Visit, report: reports.Accuracy) -> dict[str, Any]:
         "lags": range(1, visit.plan.horizon + 1),
         "has_prices": visit.in_value or not np.isnan(record.kept("price")).all(),
         "reconstructed": int(record.reconstructed.sum()),
+        "took_drivers_as_known": record.backtests_had_drivers,
         "most_backtests": record.sales.through - record.sales.first if record.sales else 0,
     }
 

@@ -10,13 +10,14 @@ from forecastapp import figures
 from forecastapp.engine.judgment.combining import Stage
 from forecastapp.engine.statistical.assignment import AUTO, METHOD_LABELS, RIVALS
 from forecastapp.forecasting.class_overrides import CLASS_TITLES, CLASSES
+from forecastapp.history.drivers import has_drivers
 from forecastapp.pages.common import tree
 from forecastapp.pages.common.context import Visit, plan_view
 from forecastapp.pages.common.scope import Scope, scope_of
 from forecastapp.pages.review.sparkline import sparkline
 from forecastapp.review.models import Comment
 from forecastapp.review.queue import STATES, Entry, Filter, queue
-from forecastapp.review.rules import RULES, describe
+from forecastapp.review.rules import DRIVER_FLAGS, RULES, describe
 
 ENTRIES_A_PAGE = 25
 PERIODS_TO_CORRECT = 24
@@ -61,7 +62,7 @@ def review(visit: Visit) -> HttpResponse:
     chosen = chosen_filter(visit)
     page = Paginator(queue(visit.plan, chosen), ENTRIES_A_PAGE).get_page(visit.number("page", 1))
     comments = list(Comment.objects.filter(plan=visit.plan, product__in=[each.product for each in page]).order_by("id"))
-    origin = scope.periods.start - 1
+    origin, unused = scope.periods.start - 1, () if has_drivers(visit.plan) else DRIVER_FLAGS
     return visit.page(
         "review/queue.html",
         scope=scope,
@@ -69,7 +70,7 @@ def review(visit: Visit) -> HttpResponse:
         rows=[_shown(visit, scope, entry, comments) for entry in page],
         wanted=chosen,
         states=STATES,
-        kinds={name: rule.label for name, rule in RULES.items()},
+        kinds={name: rule.label for name, rule in RULES.items() if name not in unused},
         classes={CLASS_TITLES[name]: {f"{name}:{each}": each for each in labels} for name, labels in CLASSES.items()},
         owners=visit.plan.members.exclude(role="viewer").select_related("user").order_by("user__username"),
         methods={name: METHOD_LABELS[name] for name in (AUTO, "best", *RIVALS)},
@@ -83,7 +84,7 @@ def _shown(visit: Visit, whole: Scope, entry: Entry, comments: list[Comment]) ->
     rows = stages.rows(entry.product, entry.market) if first.row is None else np.array([first.row])
     rows = rows[rows < min(len(stages["active"]), len(whole.sales.quantity))]
     sold = np.nansum(whole.sales.until(stages.cycle.origin)[rows, -max(2 * season, 12) :], axis=0)
-    dated = [flag.facts for flag in entry.flags if flag.kind in ("outlier", "large_error")]
+    dated = [flag.facts[:3] for flag in entry.flags if flag.kind in ("outlier", "large_error")]
     period, _, usual = dated[0] if dated else (stages.cycle.origin, None, None)
     return Shown(
         entry,

@@ -12,6 +12,7 @@ from django.utils.safestring import SafeString
 
 from forecastapp import figures
 from forecastapp.engine.judgment.combining import LAYERS
+from forecastapp.history.drivers import has_drivers
 from forecastapp.pages.common.glossary import GLOSSARY
 
 register = template.Library()
@@ -26,6 +27,7 @@ register.filter("signed_decimal", lambda value: figures.decimal(value, signed=Tr
 register.filter("without_options", lambda message: re.sub(r" \(--[^)]*\)", "", message))
 register.filter("amount", figures.amount)
 register.filter("after_equals", lambda pair: pair.partition("=")[2])
+register.filter("has_drivers", has_drivers)
 register.filter("is_missing", figures.is_missing)
 register.filter("period", lambda period, plan: plan.calendar.title(period))
 

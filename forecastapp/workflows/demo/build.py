@@ -21,6 +21,7 @@ from forecastapp.judgment.proposals import decide, propose
 from forecastapp.workflows.backtest import start_backtest
 from forecastapp.workflows.demo import ahead
 from forecastapp.workflows.demo.company import HISTORY, MONTHS, generate
+from forecastapp.workflows.demo.drivers import with_drivers
 from forecastapp.workflows.demo.habits import Round
 from forecastapp.workflows.demo.people import PASSWORD, PEOPLE
 from forecastapp.workflows.release import release
@@ -28,6 +29,7 @@ from forecastapp.workflows.run import start_run
 from forecastapp.workflows.tasks import wait_for
 
 PAST_CYCLES = 18
+CYCLES_WITH_DRIVERS = 3  # of the past ones
 SEED = 7
 GENERATED = "This company, its sales and its adjustments are generated. Nothing here is real."
 TYRES_CREDIT = (
@@ -48,6 +50,7 @@ def _paint_maker(users: dict[str, User], past_cycles: int, on_cycle: Callable[[]
     plan = _plan(users, "Generated paint company", note=GENERATED, currency="EUR")
     random = np.random.default_rng(SEED)
     company = generate(MONTHS.period_of(timezone.localdate()) - 1, random)
+    company, drivers = with_drivers(company, np.random.default_rng(SEED))
 
     def load(frame: pd.DataFrame, name: str, kind: str) -> None:
         import_file(users["planner"], plan, frame.to_csv(index=False).encode(), name, kind)
@@ -62,6 +65,9 @@ def _paint_maker(users: dict[str, User], past_cycles: int, on_cycle: Callable[[]
         )
         if not imported:
             ahead.enter_calendar(users["planner"], plan, company)
+        if months == HISTORY - min(CYCLES_WITH_DRIVERS, past_cycles):
+            for frame, name in zip(drivers, ("shelf", "index"), strict=True):
+                load(frame, f"generated-{name}.csv", "drivers")
         if months == HISTORY:
             ahead.enter_changes(users["planner"], plan, company)
         load(ahead.orders(company, months, random), "generated-orders.csv", "orders")

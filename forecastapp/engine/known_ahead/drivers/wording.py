@@ -5,11 +5,11 @@ import numpy as np
 from forecastapp.engine.core.periods import Calendar
 from forecastapp.engine.known_ahead.drivers.effects import Effects
 from forecastapp.engine.known_ahead.drivers.findings import Finding, Verdict
-from forecastapp.engine.known_ahead.drivers.given import Kind
+from forecastapp.engine.known_ahead.drivers.given import Gaps, Kind
 from forecastapp.figures import counted, percent
 
 SMALLEST_TO_MENTION = 0.5  # percent
-FAR_TREATMENT = "Check it. A value counts only up to one width of the range seen beyond that range."
+FAR_TREATMENT = "Check it: its effect is a guess, and is capped."
 
 
 def change(finding: Finding, slope: float) -> float:
@@ -54,6 +54,14 @@ def why_not(finding: Finding) -> str:
         Verdict.WRONG_SIGN: "More was sold at higher prices, so something else must move both.",
         Verdict.NO_GAIN: "It did not clearly lower the error.",
     }[finding.verdict]
+
+
+def gaps(reading: Gaps, grain: str) -> str:
+    return {
+        Gaps.USUAL: f"In a {grain} without a value, its usual mix over the last year is assumed.",
+        Gaps.NONE: f"A {grain} without a value counts as 0. After the last {grain} given, its usual mix is assumed.",
+        Gaps.HOLDS: f"A value holds until the next one. After the last {grain} given, its usual mix is assumed.",
+    }[reading]
 
 
 def summary(finding: Finding, grain: str) -> str:

@@ -5,8 +5,11 @@ from forecastapp.accounts.models import Actor
 from forecastapp.catalog.models import Plan
 from forecastapp.catalog.snapshot import catalog_of
 from forecastapp.engine.judgment.spreading import Operation
+from forecastapp.forecasting.cycles import required_open_cycle
 from forecastapp.judgment.adjustments import adjust, describe
 from forecastapp.judgment.drafts import Draft, DraftLine
+from forecastapp.judgment.stages import stages_of
+from forecastapp.reports.driver_coach import already_held
 from forecastapp.workflows.command import PlanCommand
 
 
@@ -44,4 +47,7 @@ class Command(PlanCommand):
             lock=options["lock"],
         )
         saved = adjust(actor, plan, Draft([line], options["reason"], options["note"], options["firm"]))
-        self.say(f"Saved adjustment {saved.id}. {describe(plan, catalog, list(saved.lines.all()))}.")
+        lines = list(saved.lines.all())
+        self.say(f"Saved adjustment {saved.id}. {describe(plan, catalog, lines)}.")
+        if held := already_held(stages_of(required_open_cycle(plan)), lines, saved.reason):
+            self.say(held)

@@ -1,0 +1,49 @@
+"""The scopes of drivers' values that are watched, in case they come to reach no series."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from forecastapp.catalog.models import Plan
+from forecastapp.catalog.snapshot import Catalog, catalog_of
+from forecastapp.engine.core.arrays import Bools
+from forecastapp.engine.known_ahead.drivers.given import Statement
+from forecastapp.history.drivers import as_statement, stored_values
+from forecastapp.history.models import DriverValues
+
+MOST_OF_A_RECORD = 30
+
+
+def watched(plan: Plan, origin: int) -> Iterator[tuple[DriverValues, tuple[int, int], tuple[int, ...]]]:
+    """Each with its record and the periods that were typed ahead.
+
+    They are the groups, what was typed for periods ahead, and the planned values of series that have been removed.
+    A file can have a scope for every series, so only so many of a record are given, those that reach nothing first.
+    """
+    catalog, records = catalog_of(plan), [record for own in stored_values(plan).values() for record in own]
+    groups = [node.id for node in catalog.nodes.values() if node.parent and not node.is_leaf] if records else []
+    for record in records:
+        statement = as_statement(record)
+        start = max(origin + 1, statement.first)
+        ahead = ~np.isnan(statement.values[:, start - statement.first :])
+        in_use, removed = (_reaches(catalog, statement, among) for among in (~catalog.removed, catalog.removed))
+        is_group = np.isin(statement.products, groups) | np.isin(statement.markets, groups)
+        wanted = ahead.any(axis=1) if record.is_typed else is_group | (removed & ~in_use & ahead.any(axis=1))
+        places = np.flatnonzero(wanted)
+        for place in places[np.argsort(in_use[places], kind="stable")][:MOST_OF_A_RECORD].tolist():
+            periods = (start + np.flatnonzero(ahead[place])).tolist() if record.is_typed else []
+            yield record, (int(statement.products[place]), int(statement.markets[place])), tuple(periods)
+
+
+def _reaches(catalog: Catalog, statement: Statement, among: Bools) -> Bools:
+    """For each of its scopes, whether any of those series lies in it."""
+    products, markets = catalog.hierarchy.products, catalog.hierarchy.markets
+    scopes, found = (
+        (statement.products.astype(np.int64) << 32) + statement.markets,
+        np.zeros(len(statement.values), bool),
+    )
+    for product_depth in set(products.depths(statement.products).tolist()) if among.any() else ():
+        above = products.ancestors(product_depth)[among].astype(np.int64) << 32
+        for market_depth in set(markets.depths(statement.markets).tolist()):
+            found |= np.isin(scopes, above + markets.ancestors(market_depth)[among])
+    return found
