@@ -7,6 +7,7 @@ from filelock import FileLock
 from hypothesis import HealthCheck, settings
 
 from tests.prepared import with_forecast
+from tests.shelf import shelf_files
 from tests.support import Company, primer_sales, run_engine, steady_sales, two_hierarchies
 
 settings.register_profile(
@@ -68,3 +69,9 @@ def paints(company):
 def primers(company):
     """P1 and P2 of Primers, and V1 of Varnish, have each sold 100 a month in North and in South, and are forecast."""
     return with_forecast(company, primer_sales())
+
+
+@pytest.fixture
+def shelf(company):
+    """A, B and C of Juice, and T and U of Tea, sell 1,000 a month at a price of 10. shelf.py has their drivers."""
+    return with_forecast(company, *shelf_files())

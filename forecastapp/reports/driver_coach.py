@@ -27,7 +27,7 @@ def already_held(stages: Stages, lines: Sequence[Line], reason: str) -> str:
         return ""
     is_named, asked = reason in PROMOTIONAL, _directions(stages, lines, reason in PROMOTIONAL)
     rows = np.flatnonzero(asked.any(axis=1))
-    planned, usual = [], []
+    planned, usual = list[str](), list[str]()
     for number, parts in enumerate(parts_of(effects, stages, rows)):
         if effects.terms.drivers[number].driver.kind == Kind.LEVEL:
             continue

@@ -61,7 +61,7 @@ def warnings_for(inputs: Inputs, rows: Ints) -> Iterator[str]:
 def far_facts(inputs: Inputs, offsets: Offsets, cells: Bools) -> tuple[Any, ...]:
     """For `far_words`. They are of the earliest of the cells."""
     column = extent(cells)[0]
-    rows = cells[:, column].argmax(keepdims=True)
+    rows = cells[:, column].argmax(axis=0, keepdims=True)
     value = float(offsets.driver.of(rows)[0, inputs.sold.periods + column])
     seen = offsets.as_given(rows, np.array([offsets.seen]))[0].tolist()
     label = inputs.catalog.series_label(int(rows[0]))
@@ -73,8 +73,8 @@ def far_words(
 ) -> str:
     others = f" So {'is' if more == 1 else 'are'} {counted(int(more), 'other value')}." * bool(more)
     return (
-        f"“{name}” is planned at {significant(value, 5)} for {series} in {plan.calendar.title(int(period))}, far outside "
-        f"what history has seen ({significant(low, 3)} to {significant(high, 3)}).{others} {FAR_TREATMENT}"
+        f"“{name}” is planned at {significant(value, 5)} for {series} in {plan.calendar.title(int(period))}, far "
+        f"outside what history has seen ({significant(low, 3)} to {significant(high, 3)}).{others} {FAR_TREATMENT}"
     )
 
 

@@ -65,7 +65,8 @@ class Evidence:
     def is_driven(self) -> Bools:
         """Whether drivers' effects have been taken out of the series' history."""
         effects = self.inputs.history.drivers
-        return padded(effects.slopes.any(axis=1) if effects else np.zeros(0, dtype=bool), len(self["active"]), False)
+        slopes = effects.slopes if effects else np.zeros((0, 0))
+        return np.asarray(padded(slopes, len(self["active"]), 0).any(axis=1))
 
     @cached_property
     def errors(self) -> Floats:
@@ -138,7 +139,7 @@ class Evidence:
             return np.full(len(self["active"]), np.nan)
         series, layer = len(self["active"]), cycles.stored_array(release, "drivers")
         said = window(padded(baseline, series), self.cycle.origin - release.origin, self.quarter).sum(axis=1)
-        is_driven = self.is_driven | (layer is not None and padded(layer.any(axis=1), series, False))
+        is_driven = self.is_driven | (layer is not None and padded(layer, series, 0).any(axis=1))
         if is_driven.any() and set(names_in_use(release)) != set(names_in_use(self.cycle)):
             said[is_driven] = np.nan
         return said

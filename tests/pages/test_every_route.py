@@ -31,7 +31,7 @@ RULES = {
         "viewer": ". forecast/ forecast/search/ forecast/workbook/ forecast/cell/ forecast/method/ forecast/history/ "
         "forecast/method/levels/ review/ review/portfolio/ cycle/ accuracy/ accuracy/lags/ accuracy/measures/ audit/ "
         "audit/adjustments/ audit/weights/ data/ data/events/ data/new-products/ data/supply/ data/products/ "
-        "data/groups/ forecast/method/trial/ data/export/ data/export/<what>/ jobs/<job>/",
+        "data/groups/ data/drivers/ forecast/method/trial/ data/export/ data/export/<what>/ jobs/<job>/",
         "planner": "data/upload/<number>/ forecast/adjustments/<number>/",
         "director": "forecast/proposals/<number>/",
         "admin": "settings/ settings/review/ settings/members/ settings/log/",
@@ -43,15 +43,18 @@ RULES = {
         "forecast/history/<kind>/<number>/undo/ adjustments/<adjustment>/withdraw/ accuracy/backtest/ data/events/ "
         "data/new-products/ data/supply/ data/products/ data/<kind>/<number>/remove/ data/upload/ "
         "data/upload/<number>/ data/imports/<number>/undo/ jobs/<job>/cancel/ jobs/<job>/retry/ "
-        "data/groups/ forecast/open/ forecast/adjustments/<number>/",
+        "data/groups/ forecast/open/ forecast/adjustments/<number>/ data/drivers/preview/ data/drivers/planned/ "
+        "data/drivers/planned/<number>/undo/ data/drivers/settings/ data/drivers/remove/",
         "director": "cycle/release/ cycle/releases/<number>/take-back/ forecast/proposals/<number>/",
         "admin": "settings/delete/ audit/weights/adopt/ settings/ settings/review/ settings/members/",
     }),
     **under(API, "GET", {
-        "viewer": ". /jobs/<job> /forecasts /flags /accuracy /audit /adjustments /releases /release-check",
+        "viewer": ". /jobs/<job> /forecasts /flags /accuracy /audit /adjustments /releases /release-check /drivers "
+        "/drivers/planned /drivers/entries",
     }),
     **under(API, "POST", {
-        "planner": "/sales /imports /runs /jobs/<job>/cancellation /adjustments /adjustments/<adjustment>/withdrawal",
+        "planner": "/sales /imports /runs /jobs/<job>/cancellation /adjustments /adjustments/<adjustment>/withdrawal "
+        "/drivers/settings /drivers/removal /drivers/planned /drivers/preview /drivers/entries/<entry>/withdrawal",
         "director": "/releases /releases/<cycle>/withdrawal",
         "admin": "/deletion",
     }),
@@ -92,6 +95,8 @@ def send(client, user, method, path, values):
                 "reason": "other",
                 "note": "n",
                 "lines": [line],
+                "driver": "price",
+                "values": [{"driver": "price", "period": "2025-01", "value": 1}],
             }
             response = (
                 client.post(url, body, "application/json") if path.startswith("/api/") else client.post(url, {"x": 1})

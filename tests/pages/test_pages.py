@@ -23,6 +23,7 @@ PAGES = [
     "data/events/",
     "data/new-products/",
     "data/supply/",
+    "data/drivers/",
     "settings/",
     "settings/members/",
     "settings/log/",

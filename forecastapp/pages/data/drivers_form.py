@@ -35,7 +35,11 @@ class PlannedForm(SeenForm):
         return edits
 
     def cells(self, known: Inputs) -> list[Cell]:
-        return [_read(known, Cell(*edit[:4], 0.0), edit[4].strip()) for edit in self.cleaned_data["edits"]]  # type: ignore[call-arg]
+        edits = self.cleaned_data["edits"]
+        return [
+            _read(known, Cell(name, product, market, period, 0), text.strip())
+            for name, product, market, period, text in edits
+        ]
 
 
 def _read(known: Inputs, cell: Cell, text: str) -> Cell:

@@ -40,3 +40,5 @@ class Command(PlanCommand):
             )
             if reconstructed := int(report.record.reconstructed.sum()):
                 self.stdout.write(f"\nThe system forecast is reconstructed by backtest in {reconstructed:,} cells.")
+                if report.record.backtests_had_drivers:
+                    self.stdout.write("The backtests took the drivers' values as known in advance.")
