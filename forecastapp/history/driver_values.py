@@ -6,6 +6,7 @@ import numpy as np
 
 from forecastapp.engine.core.arrays import Floats, Ints, ratio, zero_filled
 from forecastapp.engine.history.cleaning import batches
+from forecastapp.engine.known_ahead.drivers.given import Gaps
 from forecastapp.engine.known_ahead.drivers.offsets import Offsets
 
 
@@ -51,6 +52,6 @@ def means_of(offsets: Offsets, rows: Ints) -> tuple[Floats, Floats]:
 
 def _distinct(offsets: Offsets, rows: Ints) -> tuple[Ints, Ints]:
     """One series for each set of values among those that the driver reaches, and how many series share it."""
-    rows = rows[offsets.driver.reaches[rows]]
+    rows = rows if offsets.driver.gaps == Gaps.NONE else rows[offsets.driver.reaches[rows]]
     _, first, counts = np.unique(offsets.driver.source[rows], return_index=True, return_counts=True)
     return rows[first], counts

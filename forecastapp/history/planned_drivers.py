@@ -15,7 +15,7 @@ from forecastapp.catalog.models import Plan, Role
 from forecastapp.catalog.snapshot import Catalog, catalog_of
 from forecastapp.engine.core.arrays import Bools, Floats, Ints
 from forecastapp.engine.known_ahead.drivers.effects import Effects
-from forecastapp.engine.known_ahead.drivers.given import Kind, Statement
+from forecastapp.engine.known_ahead.drivers.given import Driver, Gaps, Kind, Statement
 from forecastapp.engine.known_ahead.drivers.offsets import Offsets
 from forecastapp.errors import UserError
 from forecastapp.figures import counted, percent, significant
@@ -63,6 +63,12 @@ def offsets_named(effects: Effects | None, name: str) -> Offsets:
     raise UserError(f"This plan has no driver “{name[:200]}”. Data › Drivers lists those that it has.")
 
 
+def series_to_plan(driver: Driver, rows: Ints) -> Ints:
+    """Of a scope's series, those that have the driver. All do where a gap means none, or if it is new to them all."""
+    has_it = driver.reaches[rows]
+    return rows if driver.gaps == Gaps.NONE or not has_it.any() else rows[has_it]
+
+
 def as_planned(plan: Plan, effects: Effects | None, ahead: range, cells: Sequence[Cell]) -> list[Planned]:
     """Checked, and by driver."""
     if len(cells) > MOST_CELLS:
@@ -76,7 +82,8 @@ def as_planned(plan: Plan, effects: Effects | None, ahead: range, cells: Sequenc
 
 def _of_one_driver(plan: Plan, offsets: Offsets, ahead: range, cells: list[Cell]) -> Planned | None:
     catalog, driver, said = catalog_of(plan), offsets.driver, dict[tuple[int, int, int], Cell]()
-    rows_of = cache(catalog.rows_in_use)
+    in_scope = cache(catalog.rows_in_use)
+    rows_of = cache(lambda product, market: series_to_plan(driver, in_scope(product, market)))
     for cell in cells:
         catalog.check_scope(cell.product, cell.market)
         problem = _problem(plan, offsets, ahead, cell, rows_of(cell.product, cell.market))
@@ -103,7 +110,7 @@ def _of_one_driver(plan: Plan, offsets: Offsets, ahead: range, cells: list[Cell]
     for place in places:
         reached[place] |= changed[place].any()
     cells = [cell for cell, place in zip(cells, places, strict=True) if reached[place].any()]
-    if any(cell.is_percent for cell in cells):
+    if any(cell.is_percent or len(rows_of(*cell[1:3])) < len(in_scope(*cell[1:3])) for cell in cells):
         return Planned(driver.name, cells, _by_series(catalog, np.where(changed, typed, np.nan), ahead), changed)
     return Planned(driver.name, cells, _by_scope(cells), changed)
 

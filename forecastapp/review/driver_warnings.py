@@ -80,9 +80,9 @@ def far_words(
 
 def short_words(plan: Plan, period: float, series: float, *names: str) -> str:
     *others, last = (f"“{name}”" for name in names)
-    who = f"The plans for {', '.join(others)} and {last} stop" if others else f"The plan for {last} stops"
+    who = f"{', '.join(others)} and {last} lack" if others else f"{last} lacks"
     return (
-        f"{who} short: from {plan.calendar.title(int(period))}, values are missing for "
+        f"{who} planned values from {plan.calendar.title(int(period))}, for "
         f"{counted(int(series), 'series', 'series')}. The usual mix of the last year is assumed there."
     )
 

@@ -19,17 +19,16 @@ def warnings(company):
 
 def test_a_plan_that_stops_short_is_flagged_once_for_each_driver_in_use(shelf):
     assert sorted(flagged(shelf, "short_plan")["detail"]) == [
-        f"The plan for “{name}” stops short: from Apr 2025, values are missing for 5 series. "
-        "The usual mix of the last year is assumed there."
+        f"“{name}” lacks planned values from Apr 2025, for 5 series. The usual mix of the last year is assumed there."
         for name in ("display", "price")
     ]
 
 
 def test_the_release_check_repeats_it_until_a_planner_accepts_it(shelf):
-    assert "“price” stops short" in warnings(shelf)
+    assert "“price” lacks planned values" in warnings(shelf)
     queue.settle(shelf.users["planner"], shelf.plan, list(Flag.objects.values_list("id", flat=True)))
     shelf.run()
-    assert "stops short" not in warnings(shelf)
+    assert "lacks planned values" not in warnings(shelf)
 
 
 def test_a_far_value_is_flagged_as_soon_as_it_is_saved(shelf):

@@ -4,7 +4,7 @@ import pytest
 
 from forecastapp.catalog.access import latest_entry
 from forecastapp.errors import Conflict, NotAllowed, UserError
-from forecastapp.history.drivers import has_drivers
+from forecastapp.history.drivers import as_statement, has_drivers
 from forecastapp.history.models import DriverValues
 from forecastapp.workflows import driver_changes
 from tests.shelf import cell, finish, plan, previewed, switch
@@ -91,6 +91,13 @@ def test_a_cell_that_changes_nothing_is_not_saved(shelf):
 def test_a_sku_can_keep_its_price_while_its_group_is_cut(shelf):
     plan(shelf, cell(shelf, "Juice", 8), cell(shelf, "A", 10))
     assert final(shelf, "system", sku="A", period="2025-02") == pytest.approx(1000 * 0.8**0.6, rel=0.04)
+
+
+def test_a_groups_value_goes_only_to_the_series_that_have_the_driver(shelf):
+    shelf.load("product_1,sku,period,quantity\nJuice,D,2024-11,50\nJuice,D,2024-12,50")
+    shelf.run()
+    plan(shelf, cell(shelf, "Juice", 8))
+    assert sorted(as_statement(typed(shelf).get()).products) == sorted(map(shelf.node, "ABC"))
 
 
 def test_undoing_restores_the_forecast(shelf):

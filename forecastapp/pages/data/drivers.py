@@ -10,6 +10,7 @@ from django_htmx.http import HttpResponseClientRefresh
 
 from forecastapp.catalog.access import latest_entry
 from forecastapp.catalog.models import Role
+from forecastapp.engine.core.arrays import Ints
 from forecastapp.engine.known_ahead.drivers.given import overlaid
 from forecastapp.errors import Conflict, UserError
 from forecastapp.forecasting.run_inputs import Inputs
@@ -61,6 +62,7 @@ def drivers(visit: Visit) -> HttpResponse:
         chosen=chosen,
         could_be_a_price=chosen.offsets.driver.is_price
         or driver_changes.could_be_a_price(chosen.offsets.driver.values),
+        reached=int(chosen.offsets.driver.reaches[rows].sum()),
         warnings=list(warnings_for(known, rows)),
         figure=driver_chart(known, None if status.behind else status.cycle, chosen.offsets, rows),
         grid=PlanGrid(
@@ -71,7 +73,7 @@ def drivers(visit: Visit) -> HttpResponse:
     )
 
 
-def _typed(known: Inputs, rows: np.ndarray) -> dict[str, Any]:
+def _typed(known: Inputs, rows: Ints) -> dict[str, Any]:
     """The latest entries that reach these series, or that reach none at all."""
     records: Any = DriverValues.objects.filter(plan=known.plan, is_typed=True).as_of().select_related("made").reverse()
     found = []

@@ -12,6 +12,7 @@ from forecastapp.engine.known_ahead.drivers.offsets import Offsets
 from forecastapp.figures import significant
 from forecastapp.forecasting.run_inputs import Inputs
 from forecastapp.history.driver_values import spread_of
+from forecastapp.history.planned_drivers import series_to_plan
 from forecastapp.pages.common.forms import as_typed
 from forecastapp.workflows.driver_changes import periods_ahead
 
@@ -76,7 +77,10 @@ class PlanGrid:
         if not self.by:
             return None
         (product, market), catalog = self.scope, self.known.catalog
-        nodes, place = catalog.hierarchy.tree(self.by).split(product if self.by == "product" else market, self.rows)
+        tree = catalog.hierarchy.tree(self.by)
+        nodes, place = tree.split(product if self.by == "product" else market, self.rows)
+        while len(nodes) == 1 and not catalog.nodes[nodes[0]].is_leaf:
+            nodes, place = tree.split(nodes[0], self.rows)
         page: Page = Paginator(list(enumerate(nodes)), PARTS_A_PAGE).get_page(self.page)
         page.object_list = [
             self._row(
@@ -90,6 +94,7 @@ class PlanGrid:
         return page
 
     def _row(self, label: str, offsets: Offsets, scope: tuple[int, int], rows: Ints) -> Row:
+        rows = series_to_plan(offsets.driver, rows)
         spread = spread_of(offsets, rows, slice(self.known.sold.periods, None))
         cells = []
         for (period, title), value, low, high, count in zip(

@@ -61,7 +61,11 @@ def taken_out(scope: Scope) -> str:
         return ""
     *others, last = (f"“{effects.names[number]}”" for number in acting)
     names = f"effects of {', '.join(others)} and {last} are" if others else f"effect of {last} is"
+    levels = {effects.terms.drivers[number].driver.kind == Kind.LEVEL for number in acting}
+    states = ["at the regular price with no promotion"] * (False in levels) + ["in average conditions"] * (
+        True in levels
+    )
     return (
-        f"The {names} taken out of history, so the baseline is the demand at the regular price with no promotion. "
+        f"The {names} taken out of history, so the baseline is the demand {', '.join(states)}. "
         "The Drivers row adds what is planned."
     )

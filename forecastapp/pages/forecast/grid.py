@@ -172,7 +172,9 @@ class Grid:
         year = columns.all[-1]
         last_year = scope.sold_cells(year.first - scope.calendar.season, year.last + 1 - year.first, rows).sum(axis=1)
         growth = 100 * ratio(values[:, -1], np.bincount(group, last_year, len(labels))) - 100
-        growth[:] = np.nan if stage in LAYERS else growth
+        # Last year's sales hold its promotions, which a baseline with drivers does not.
+        is_partial = stage in LAYERS or (stage == Stage.BASELINE and "drivers" in scope.stages.layers(rows))
+        growth[:] = np.nan if is_partial else growth
         return [
             Row(
                 label,

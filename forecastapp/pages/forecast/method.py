@@ -8,7 +8,8 @@ from django.shortcuts import redirect
 
 from forecastapp.catalog import cache
 from forecastapp.catalog.models import Role
-from forecastapp.engine.core.arrays import Arrays
+from forecastapp.engine.core.arrays import Arrays, Floats
+from forecastapp.engine.judgment.combining import Stage
 from forecastapp.engine.statistical.assignment import AUTO, METHOD_LABELS, RIVALS, Assignment, Choice
 from forecastapp.engine.statistical.explaining import compare_levels, compare_methods, decompose
 from forecastapp.engine.statistical.forecast import learn
@@ -49,14 +50,14 @@ def method(visit: Visit) -> HttpResponse:
         form=MethodForm(scope, setting=setting),
         set_at=setting and visit.catalog.scope_label(setting.product, setting.market),
         set_here=setting and (setting.product, setting.market) == (scope.product, scope.market),
-        figure=scope.chart({"baseline": scope.total("baseline")}, scope.band()),
+        figure=scope.chart(_lines(scope), scope.band()),
     )
 
 
 @plan_view()
 def trial(visit: Visit) -> HttpResponse:
     scope = required_scope(visit)
-    lines, problem, fell_back = {"baseline": scope.total("baseline")}, "", 0
+    lines, problem, fell_back = _lines(scope), "", 0
     try:
         setting = MethodForm(scope, visit.request.GET).setting()
         demand, assignment = scope.inputs.demand.take(_triable(scope)), _assignment(visit, scope, setting)
@@ -91,6 +92,12 @@ def save(visit: Visit) -> HttpResponse:
             choose_method(visit.user, visit.plan, MethodForm(scope, visit.request.POST).setting())
         refit.scopes = [(scope.product, scope.market)]
     return visit.back(f"Saved. {effect_of(visit, refit)}")
+
+
+def _lines(scope: Scope) -> dict[str, Floats]:
+    """The interval is around the system forecast, which drivers can put far from the baseline."""
+    stages = (Stage.BASELINE, Stage.SYSTEM) if "drivers" in scope.stages.layers(scope.rows) else (Stage.BASELINE,)
+    return {stage: scope.total(stage) for stage in stages}
 
 
 def _triable(scope: Scope) -> np.ndarray:

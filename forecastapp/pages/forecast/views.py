@@ -94,6 +94,8 @@ def _chart(scope: Scope) -> charts.Figure:
     lines: dict[str, Floats] = {stage: scope.total(stage) for stage in (Stage.SYSTEM, Stage.JUDGMENT, Stage.FINAL)}
     if np.allclose(lines[Stage.JUDGMENT], lines[Stage.SYSTEM], equal_nan=True):
         del lines[Stage.JUDGMENT]
+    if "drivers" in scope.stages.layers(scope.rows):
+        lines = {Stage.BASELINE: scope.total(Stage.BASELINE), **lines}
     if scope.stages.is_constrained(scope.rows):
         lines[Stage.CONSTRAINED] = scope.total(Stage.CONSTRAINED)
     return charts.with_annotations(scope.chart(lines, scope.band()), annotations_of(scope))

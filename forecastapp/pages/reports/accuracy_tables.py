@@ -81,6 +81,8 @@ def stages(report: Accuracy) -> Listing:
     rows[after_baseline:after_baseline] = layers
     if layers:
         notes.append("The system's value added is that of the indented rows together.")
+    if "drivers" in report.layers:
+        notes.append("With drivers, the baseline has no promotions in it, so it is meant to run low.")
     return Listing("Each stage", columns, rows, " ".join(notes))
 
 

@@ -50,7 +50,7 @@ def _paint_maker(users: dict[str, User], past_cycles: int, on_cycle: Callable[[]
     plan = _plan(users, "Generated paint company", note=GENERATED, currency="EUR")
     random = np.random.default_rng(SEED)
     company = generate(MONTHS.period_of(timezone.localdate()) - 1, random)
-    company, drivers = with_drivers(company, np.random.default_rng(SEED))
+    company, shelf, index = with_drivers(company, np.random.default_rng(SEED))
 
     def load(frame: pd.DataFrame, name: str, kind: str) -> None:
         import_file(users["planner"], plan, frame.to_csv(index=False).encode(), name, kind)
@@ -66,9 +66,9 @@ def _paint_maker(users: dict[str, User], past_cycles: int, on_cycle: Callable[[]
         if not imported:
             ahead.enter_calendar(users["planner"], plan, company)
         if months == HISTORY - min(CYCLES_WITH_DRIVERS, past_cycles):
-            for frame, name in zip(drivers, ("shelf", "index"), strict=True):
-                load(frame, f"generated-{name}.csv", "drivers")
+            load(shelf, "generated-shelf.csv", "drivers")
         if months == HISTORY:
+            load(index, "generated-index.csv", "drivers")
             ahead.enter_changes(users["planner"], plan, company)
         load(ahead.orders(company, months, random), "generated-orders.csv", "orders")
         imported = months

@@ -13,7 +13,7 @@ ELASTICITY, AFTER_A_CUT = -2.4, 0.4
 DISPLAY_CHANCE, DISPLAY_LIFT = 0.15, 0.3
 
 
-def with_drivers(company: Company, random: np.random.Generator) -> tuple[Company, list[pd.DataFrame]]:
+def with_drivers(company: Company, random: np.random.Generator) -> tuple[Company, pd.DataFrame, pd.DataFrame]:
     """The company with their effects in its demand, and the files that give their values."""
     series = company.series.merge(company.products)
     rows = np.flatnonzero((series["product_1"] == PRICED) & (series["market"] == CHANNEL))
@@ -33,4 +33,4 @@ def with_drivers(company: Company, random: np.random.Generator) -> tuple[Company
         }
     )
     index = pd.DataFrame({"period": months, "Consumer confidence": np.round(random.normal(100, 4, len(months)), 1)})
-    return replace(company, demand=demand), [shelf, index]
+    return replace(company, demand=demand), shelf, index

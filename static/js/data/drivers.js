@@ -62,9 +62,17 @@ if (draft) {
   grid.addEventListener("keydown", (event) => event.target.matches("input") && move(event));
   grid.addEventListener("paste", paste);
   form.addEventListener("reset", () => setTimeout(refresh));
-  form.addEventListener("htmx:afterSwap", () => markFault(form.querySelector("[data-cell]")?.dataset.cell));
+  form.addEventListener("htmx:afterSwap", () => {
+    markFault(form.querySelector("[data-cell]")?.dataset.cell);
+    const cell = grid.querySelector("input:focus");
+    if (cell) scrollBy(0, Math.max(cell.getBoundingClientRect().bottom + 36 - draft.getBoundingClientRect().top, 0));
+  });
   form.addEventListener("htmx:beforeOnLoad", ({ detail }) => {
     isSaved ||= detail.xhr.getResponseHeader("HX-Refresh") === "true";
+    if (!isSaved) return;
+    // The page comes back at its top, which says how the forecast moved.
+    history.replaceState(null, "", location.pathname + location.search);
+    scrollTo(0, 0);
   });
   addEventListener("beforeunload", (event) => draft.hidden || isSaved || event.preventDefault());
 }

@@ -43,7 +43,7 @@ def test_each_driver_has_its_sentence(planner, shelf):
     sentences = {each.finding.name: each.sentence for each in page(planner, shelf).context["listed"]}
     assert sentences["price"].startswith(f"10% off sells about {100 * (0.9**-2 - 1):.0f}% more, and takes")
     assert sentences["display"].startswith("A month with it sells about 50% more")
-    assert sentences["noise"] == "It did not clearly lower the error."
+    assert sentences["noise"] == "It did not clearly lower the forecast's error."
 
 
 def test_the_page_opens_before_the_first_run(planner, company):

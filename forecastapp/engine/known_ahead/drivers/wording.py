@@ -6,7 +6,7 @@ from forecastapp.engine.core.periods import Calendar
 from forecastapp.engine.known_ahead.drivers.effects import Effects
 from forecastapp.engine.known_ahead.drivers.findings import Finding, Verdict
 from forecastapp.engine.known_ahead.drivers.given import Gaps, Kind
-from forecastapp.figures import counted, percent
+from forecastapp.figures import counted, percent, significant
 
 SMALLEST_TO_MENTION = 0.5  # percent
 FAR_TREATMENT = "Check it: its effect is a guess, and is capped."
@@ -19,7 +19,8 @@ def change(finding: Finding, slope: float) -> float:
 
 def effect(finding: Finding, grain: str) -> str:
     """Such as: 10% off sells about 35% more, and takes 6% from the others in the group."""
-    cause = {Kind.PRICE: "10% off", Kind.FLAG: f"A {grain} with it"}.get(finding.kind, f"{finding.step:,.10g} more")
+    causes = {Kind.PRICE: "10% off", Kind.FLAG: f"A {grain} with it"}
+    cause = causes.get(finding.kind, f"A rise of {significant(finding.step)}")
     later = f", {counted(finding.lead, grain)} later" * bool(finding.lead)
     sentence = f"{cause} sells about {_more_or_less(change(finding, finding.own.value))}{later}"
     if finding.others.sign > 0 and (taken := -change(finding, finding.others.value)) >= SMALLEST_TO_MENTION:
@@ -31,7 +32,11 @@ def effect(finding: Finding, grain: str) -> str:
 
 def sureness(finding: Finding) -> str:
     low, high = sorted(change(finding, each) for each in (finding.own.low, finding.own.high))
-    return f"Nine times in ten, the true effect is between {_more_or_less(low)} and {_more_or_less(high)}."
+    ends = (low, high) if high > 0 else (high, low)
+    first = _rounded(abs(ends[0])) if low * high > 0 else _more_or_less(ends[0])
+    if _more_or_less(low) == _more_or_less(high):
+        return f"Nine times in ten, the true effect is within a point of {_more_or_less(high)}."
+    return f"Nine times in ten, the true effect is between {first} and {_more_or_less(ends[1])}."
 
 
 def gain(finding: Finding, grain: str) -> str:
@@ -50,9 +55,9 @@ def why_not(finding: Finding) -> str:
         Verdict.OFF: "It is switched off.",
         Verdict.CONSTANT: "It has not changed while there were sales, so its effect cannot be measured.",
         Verdict.DUPLICATE: f"It has the same values as “{finding.same_as}”.",
-        Verdict.UNTESTED: "It cannot be tested yet. It must have changed both earlier and lately.",
-        Verdict.WRONG_SIGN: "More was sold at higher prices, so something else must move both.",
-        Verdict.NO_GAIN: "It did not clearly lower the error.",
+        Verdict.UNTESTED: "It cannot be tested yet. It must have changed both early in the history and lately.",
+        Verdict.WRONG_SIGN: "More was sold at higher prices, so something else must move both price and sales.",
+        Verdict.NO_GAIN: "It did not clearly lower the forecast's error.",
     }[finding.verdict]
 
 
