@@ -26,16 +26,20 @@ def watched(plan: Plan, origin: int) -> Iterator[tuple[DriverValues, tuple[int, 
         statement = as_statement(record)
         start = max(origin + 1, statement.first)
         ahead = ~np.isnan(statement.values[:, start - statement.first :])
-        in_use, removed = (_reaches(catalog, statement, among) for among in (~catalog.removed, catalog.removed))
-        is_group = np.isin(statement.products, groups) | np.isin(statement.markets, groups)
-        wanted = ahead.any(axis=1) if record.is_typed else is_group | (removed & ~in_use & ahead.any(axis=1))
-        places = np.flatnonzero(wanted)
-        for place in places[np.argsort(in_use[places], kind="stable")][:MOST_OF_A_RECORD].tolist():
+        wanted = ahead.any(axis=1)
+        if not record.is_typed:
+            is_gone = reaches(catalog, statement, catalog.removed)
+            if is_gone.any():
+                is_gone &= ~reaches(catalog, statement, ~catalog.removed)
+            wanted = wanted & is_gone | np.isin(statement.products, groups) | np.isin(statement.markets, groups)
+        if len(places := np.flatnonzero(wanted)) > MOST_OF_A_RECORD:
+            places = places[np.argsort(reaches(catalog, statement, ~catalog.removed)[places], kind="stable")]
+        for place in places[:MOST_OF_A_RECORD].tolist():
             periods = (start + np.flatnonzero(ahead[place])).tolist() if record.is_typed else []
             yield record, (int(statement.products[place]), int(statement.markets[place])), tuple(periods)
 
 
-def _reaches(catalog: Catalog, statement: Statement, among: Bools) -> Bools:
+def reaches(catalog: Catalog, statement: Statement, among: Bools) -> Bools:
     """For each of its scopes, whether any of those series lies in it."""
     products, markets = catalog.hierarchy.products, catalog.hierarchy.markets
     scopes, found = (

@@ -1,5 +1,9 @@
 """Typing planned values: the preview, saving and undoing. tests/shelf.py has the rule that sales follow."""
 
+from io import StringIO
+
+import numpy as np
+import pandas as pd
 import pytest
 
 from forecastapp.catalog.access import latest_entry
@@ -7,8 +11,8 @@ from forecastapp.errors import Conflict, NotAllowed, UserError
 from forecastapp.history.drivers import as_statement, has_drivers
 from forecastapp.history.models import DriverValues
 from forecastapp.workflows import driver_changes
-from tests.shelf import cell, finish, plan, previewed, switch
-from tests.support import final
+from tests.shelf import MONTHS, PAST, cell, finish, plan, previewed, shelf_files, switch
+from tests.support import final, sales_of
 
 
 def typed(company):
@@ -98,6 +102,25 @@ def test_a_groups_value_goes_only_to_the_series_that_have_the_driver(shelf):
     shelf.run()
     plan(shelf, cell(shelf, "Juice", 8))
     assert sorted(as_statement(typed(shelf).get()).products) == sorted(map(shelf.node, "ABC"))
+
+
+def test_a_later_entry_in_a_list_of_promotions_is_said_to_bear_on_all_series(company):
+    sales, drivers = shelf_files()
+    listed = pd.read_csv(StringIO(drivers)).query("display == 1")[["sku", "period", "display"]]
+    company.load(sales)
+    company.load(listed.to_csv(index=False), "drivers")
+    assert (
+        "now reaches further, for all series"
+        in previewed(company, cell(company, "A", 1, "2025-08", "display")).notes[-1]
+    )
+
+
+def test_a_driver_that_leads_the_whole_plan_cannot_be_typed_for_one_sku(company):
+    index = np.random.default_rng(1).normal(0, 1, len(MONTHS))
+    company.load(sales_of({sku: (1000 * np.exp(0.2 * np.roll(index, 2)[:PAST])).round() for sku in "AB"}))
+    company.load(pd.DataFrame({"period": MONTHS, "starts": (20 + index).round(2)}).to_csv(index=False), "drivers")
+    with pytest.raises(UserError, match="it acts 2 months later on the whole plan"):
+        plan(company, cell(company, "A", 21, driver="starts"))
 
 
 def test_undoing_restores_the_forecast(shelf):

@@ -1,5 +1,6 @@
 """The Drivers page: what each driver does, its settings, and its planned values."""
 
+from itertools import islice
 from typing import Any
 
 import numpy as np
@@ -11,7 +12,7 @@ from django_htmx.http import HttpResponseClientRefresh
 from forecastapp.catalog.access import latest_entry
 from forecastapp.catalog.models import Role
 from forecastapp.engine.core.arrays import Ints
-from forecastapp.engine.known_ahead.drivers.given import overlaid
+from forecastapp.engine.known_ahead.drivers.given import Statement
 from forecastapp.errors import Conflict, UserError
 from forecastapp.forecasting.run_inputs import Inputs
 from forecastapp.history.drivers import as_statement, has_drivers
@@ -26,6 +27,7 @@ from forecastapp.pages.data.drivers_chart import driver_chart
 from forecastapp.pages.data.drivers_form import PlannedForm, key_of
 from forecastapp.pages.data.drivers_grid import PlanGrid
 from forecastapp.reports.drivers import described
+from forecastapp.review.driver_scopes import reaches
 from forecastapp.review.driver_warnings import warnings_for
 from forecastapp.tables.text import code_key
 from forecastapp.workflows import driver_changes
@@ -74,18 +76,16 @@ def drivers(visit: Visit) -> HttpResponse:
 
 
 def _typed(known: Inputs, rows: Ints) -> dict[str, Any]:
-    """The latest entries that reach these series, or that reach none at all."""
+    """The latest entries for periods ahead. At the top of the plan, also those that reach no series."""
     records: Any = DriverValues.objects.filter(plan=known.plan, is_typed=True).as_of().select_related("made").reverse()
-    found = []
-    for record in records.iterator():
-        statement = as_statement(record)
-        if statement.first + statement.values.shape[1] > known.origin + 1:
-            marks = statement._replace(first=0, values=np.ones((len(statement.values), 1)))
-            values, source = overlaid([marks], known.catalog.hierarchy, range(1))
-            reached = (values[source, 0] == 1) & ~known.catalog.removed
-            found += [record] * bool(reached[rows].any() or not reached.any())
-        if len(found) > MOST_LISTED:
-            break
+    is_here = np.bincount(rows, minlength=len(known.catalog)) > 0
+    is_top = bool((is_here | known.catalog.removed).all())
+
+    def is_listed(statement: Statement) -> bool:
+        is_ahead = statement.first + statement.values.shape[1] > known.origin + 1
+        return is_ahead and (is_top or bool(reaches(known.catalog, statement, is_here).any()))
+
+    found = list(islice((each for each in records if is_listed(as_statement(each))), MOST_LISTED + 1))
     return {"typed": found[:MOST_LISTED], "has_more_typed": len(found) > MOST_LISTED}
 
 
