@@ -11,6 +11,7 @@ from forecastapp.engine.known_ahead.drivers.regression import Sums
 
 # How many periods of one series the level above is worth. Above the plan there is no effect.
 PLAN_PRIOR, GROUP_PRIOR, SKU_PRIOR, SERIES_PRIOR = 10, 100, 50, 100
+CAUTION = 4.0  # times the measured noise, as real misses are neither independent nor alike
 
 
 class Level(NamedTuple):
@@ -22,9 +23,9 @@ class Level(NamedTuple):
         return cls(np.unique(keys, return_inverse=True)[1], prior)
 
 
-def levels_of(groups: Ints, skus: Ints) -> list[Level]:
+def levels_of(groups: Ints, skus: Ints, plan_prior: float) -> list[Level]:
     """A level that divides the series no further than the one before would count the same sales twice."""
-    levels = [Level.of(0 * groups, PLAN_PRIOR)]
+    levels = [Level.of(0 * groups, plan_prior)]
     for keys, prior in ((groups, GROUP_PRIOR), (skus, SKU_PRIOR), (np.arange(len(skus)), SERIES_PRIOR)):
         if (level := Level.of(keys, prior)).members.max() > levels[-1].members.max():
             levels.append(level)
@@ -47,7 +48,11 @@ class Pool:
         own = np.einsum("sii->si", self.squares)
         # What one period of a series says about each slope, among the series in which the term varies.
         self.a_period = ratio(own.sum(axis=0), sums.periods @ (own > 1e-6 * own.max(axis=0)), 1.0) + 1e-12
-        self._totals = [self._summed(level.members) for level in self.levels]
+        # Each level is summed from the one below it.
+        self._totals = [(self.squares, self.products, np.arange(len(noise)))]
+        for level in reversed(self.levels):
+            self._totals.insert(0, _summed(*self._totals[0], level.members))
+        self._totals.pop()
 
     def slopes(self, is_used: Bools, signs: Ints) -> Floats:
         """(series, terms). `is_used` is (terms,) or (series, terms), and the same within a group.
@@ -59,6 +64,8 @@ class Pool:
         for level, (squares, products, examples) in zip(self.levels, self._totals, strict=True):
             used = is_used[examples] if len(examples) > 1 else np.array([is_used.any(axis=0)])
             penalty = level.prior * self.a_period
+            if len(examples) > 1:
+                penalty = np.minimum(penalty, self._measured_penalty(squares, products, slopes[examples]))
             squares, products = squares + np.diag(penalty), products + penalty * slopes[examples]
             found = _solved(squares, products, used)
             if len(wrong := np.flatnonzero((found * signs < 0).any(axis=1))):
@@ -67,13 +74,22 @@ class Pool:
             slopes = found[level.members]
         return slopes * is_used
 
-    def _summed(self, members: Ints) -> tuple[Floats, Floats, Ints]:
-        count, examples = members.max() + 1, np.unique(members, return_index=True)[1]
-        if count == len(members):
-            return self.squares[examples], self.products[examples], examples
-        order = np.argsort(members, kind="stable")
-        starts = np.searchsorted(members[order], np.arange(count))
-        return np.add.reduceat(self.squares[order], starts), np.add.reduceat(self.products[order], starts), examples
+    def _measured_penalty(self, squares: Floats, products: Floats, above: Floats) -> Floats:
+        """For each term: where the members plainly differ from the level above, they are held to it less."""
+        pulls, own = products - (squares @ above[..., None])[..., 0], np.einsum("sii->si", squares)
+        noise = float(ratio(self.weights @ self.sums.noise, self.sums.periods.sum(), 0.0))
+        spread = (pulls**2 - CAUTION * noise * own).sum(axis=0)
+        return np.maximum(ratio(CAUTION * noise * (own**2).sum(axis=0), spread, np.inf), self.a_period)
+
+
+def _summed(squares: Floats, products: Floats, examples: Ints, members: Ints) -> tuple[Floats, Floats, Ints]:
+    """`examples` holds one series for each row of the sums."""
+    owners = members[examples]
+    if np.array_equal(owners, np.arange(len(owners))):
+        return squares, products, examples
+    order = np.argsort(owners, kind="stable")
+    starts = np.searchsorted(owners[order], np.arange(owners.max() + 1))
+    return np.add.reduceat(squares[order], starts), np.add.reduceat(products[order], starts), examples[order[starts]]
 
 
 def _solved(squares: Floats, products: Floats, is_used: Bools) -> Floats:
