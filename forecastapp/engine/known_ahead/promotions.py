@@ -187,6 +187,18 @@ class Promotions:
             added[donors] -= item.donor_share * lift.sum(axis=0) * ratio(given, given.sum(axis=0), 0.0)
         return added - self.dip * forecast * np.minimum(dipped, np.maximum(1 - covered, 0))
 
+    def shares_of(self, added: Floats, numbers: Container[int]) -> dict[int, float]:
+        """Of what events add to (series, horizon): the part in each one's periods. Those that overlap share by days."""
+        days = {each.number: found for each in self.items if (found := self.days(each)[SHIPPING][self.past :]).any()}
+        coming, in_all = [each for each in self.items if each.number in days], np.zeros(added.shape)
+        for each in coming:
+            in_all[each.rows] += days[each.number]
+        return {
+            each.number: float((added[each.rows] * ratio(days[each.number], in_all[each.rows], 0.0)).sum())
+            for each in coming
+            if each.number in numbers
+        }
+
     def without(self, numbers: Container[int]) -> "Promotions":
         """The others, with the lead that all of them showed."""
         others = Promotions([each for each in self.items if each.number not in numbers], self.edges, self.sold)

@@ -9,10 +9,12 @@ from django import forms
 from django.core.paginator import Paginator
 from django.http import HttpResponse
 
+from forecastapp.catalog.models import Plan
 from forecastapp.engine.core.arrays import ratio
 from forecastapp.engine.core.periods import YEARS, Calendar, Grain
 from forecastapp.engine.known_ahead.promotions import Realised
-from forecastapp.forecasting.run_inputs import Basis, Inputs
+from forecastapp.forecasting.cycles import current_cycle, stored_array
+from forecastapp.forecasting.run_inputs import Basis, Inputs, is_up_to_date
 from forecastapp.history.cleaned import History
 from forecastapp.history.events import CALENDARS, add_event, add_holiday, as_promotion, edit_event
 from forecastapp.history.models import Event, Holiday
@@ -113,6 +115,7 @@ class Shown(NamedTuple):
     bar: str  # its place in the calendar, as CSS
     realised: float
     realised_percent: float
+    counts_as: float  # in the forecast, over its days that are still ahead
 
 
 @plan_view(methods=("GET", "POST"))
@@ -134,6 +137,17 @@ def _history(visit: Visit) -> History | None:
     return Inputs(plan, sales, sales.through, plan.horizon, Basis.of(plan)).history if sales else None
 
 
+def _in_the_forecast(plan: Plan, history: History, numbers: set[int]) -> dict[int, float]:
+    """Nothing while the forecast is out of date, as the events may have changed since."""
+    cycle, sales = current_cycle(plan), current_sales(plan)
+    if not (cycle and cycle.run and sales and is_up_to_date(cycle.run, plan, sales)):
+        return {}
+    layer = stored_array(cycle, "events")
+    return history.promotions.shares_of(
+        np.zeros((len(history.cleaning.values), cycle.horizon)) if layer is None else layer, numbers
+    )
+
+
 def _calendar(visit: Visit) -> dict[str, Any]:
     plan, history, sales = visit.plan, _history(visit), current_sales(visit.plan)
     if history is None or sales is None:
@@ -144,6 +158,8 @@ def _calendar(visit: Visit) -> dict[str, Any]:
     found = Event.objects.filter(plan=plan, end__gte=start, start__lt=stop).as_of().order_by("start", "id")
     page = Paginator(found, 30).get_page(visit.number("page", 1))
 
+    counted = _in_the_forecast(plan, history, {event.id for event in page})
+
     def shown(event: Any) -> Shown:
         left, right = (
             100 * np.clip(((day - start).days + end) / (stop - start).days, 0, 1)
@@ -151,7 +167,14 @@ def _calendar(visit: Visit) -> dict[str, Any]:
         )
         uplift, usual = history.promotions.realised.get(event.id, Realised(np.nan, np.nan))
         bar = f"left: {left:.2f}%; width: {right - left:.2f}%"
-        return Shown(event, visit.catalog.scope_label(*event.scope), bar, uplift, 100 * float(ratio(uplift, usual)))
+        return Shown(
+            event,
+            visit.catalog.scope_label(*event.scope),
+            bar,
+            uplift,
+            100 * float(ratio(uplift, usual)),
+            counted.get(event.id, np.nan),
+        )
 
     holidays: Any = Holiday.objects.filter(plan=plan).as_of()
     level = np.nansum(history.cleaning.given.last(plan.calendar.season), axis=1)
@@ -166,6 +189,8 @@ def _calendar(visit: Visit) -> dict[str, Any]:
         "earlier": visit.here(**{"from": first - 6}),
         "later": visit.here(**{"from": first + 6}),
         "promotions": history.promotions,
+        "uplifts": history.uplifts,
+        "has_drivers": history.drivers is not None,
         "dip": 100 * history.promotions.dip,
         "comes_true": 100 * history.promotions.comes_true,
         "holidays": [(each, visit.catalog.scope_label(*each.scope), sizes.get(each.id)) for each in holidays],
