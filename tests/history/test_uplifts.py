@@ -98,7 +98,7 @@ def test_the_calendar_says_what_an_event_counts_as(db, client):
 def test_a_backtest_says_that_it_took_the_drivers_as_known(db):
     company = plan_of(1 + 0.95 * promoted())
     load_prices(company, 10 - 2 * promoted())
-    assert "took the drivers as known" in company.backtest(1).message
+    assert "took the drivers as known" in company.backtest(1)
 
 
 def test_the_first_drivers_are_not_foreseen_on_top_of_a_baseline_that_holds_them(db):
