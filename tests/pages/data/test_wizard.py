@@ -194,7 +194,8 @@ def test_ticking_a_flag_beside_the_sales_is_remembered_and_so_is_unticking_it(cl
 
     answer(client, answer(client, sales(2022), flag="promo"), flag="promo", confirm="")
     assert company.export("drivers")["promo"].tolist() == [1, 0]
-    assert (page := sales(2023)).context["taken"] == ["promo"]
+    page = sales(2023)
+    assert page.context["taken"] == ["promo"]
     answer(client, answer(client, page), confirm="")
     assert sales(2024).context["taken"] == []
 
