@@ -160,8 +160,8 @@ def _cells(request: Request, plan: str, given: ValuesIn) -> list[Cell]:
     ]
 
 
-@router.get("/plans/{plan}/drivers", response=answers(DriversOut))
-def list_drivers(request: Request, plan: str, query: Query[InScope]) -> dict[str, Any]:
+@router.get("/plans/{plan}/drivers/findings", response=answers(DriversOut))
+def list_findings(request: Request, plan: str, query: Query[InScope]) -> dict[str, Any]:
     """As the next run will use them. The product and market narrow only the warnings."""
     require_sight(request.auth, found := plan_of(request, plan))
     if not has_drivers(found):

@@ -12,7 +12,7 @@ def api(shelf):
 
 
 def drivers(api):
-    return {each["name"]: each for each in api.get(f"{PLAN}/drivers").json()["items"]}
+    return {each["name"]: each for each in api.get(f"{PLAN}/drivers/findings").json()["items"]}
 
 
 def test_the_findings_have_the_elasticity(api):
@@ -50,7 +50,7 @@ def test_an_adjustment_for_a_planned_cut_comes_back_with_a_warning(api):
     assert "“price”" in post(api, "/adjustments", key="k", reason="price", note="n", lines=[line]).json()["warnings"][0]
 
 
-@pytest.mark.parametrize("path", ["", "/planned", "/entries"])
+@pytest.mark.parametrize("path", ["/findings", "/planned", "/entries"])
 def test_nothing_is_given_under_independent_judgment(shelf, path):
     shelf.configure(independent_roles=["sales"])
     assert client_of(shelf.users["sales"]).get(f"{PLAN}/drivers{path}").status_code == 403

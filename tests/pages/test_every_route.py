@@ -50,7 +50,7 @@ RULES = {
     }),
     **under(API, "GET", {
         "viewer": ". /jobs/<job> /forecasts /flags /accuracy /audit /adjustments /releases /release-check /drivers "
-        "/drivers/planned /drivers/entries",
+        "/drivers/findings /drivers/planned /drivers/entries",
     }),
     **under(API, "POST", {
         "planner": "/sales /imports /runs /jobs/<job>/cancellation /adjustments /adjustments/<adjustment>/withdrawal "
