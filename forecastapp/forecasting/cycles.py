@@ -19,6 +19,7 @@ from forecastapp.engine.core.arrays import Arrays, Ints, padded
 from forecastapp.engine.core.hierarchy import Hierarchy
 from forecastapp.errors import UserError
 from forecastapp.forecasting.models import Cycle, Run
+from forecastapp.history.drivers import has_drivers
 from forecastapp.history.models import SalesVersion
 from forecastapp.history.sales import current_sales, latest_known
 
@@ -152,4 +153,4 @@ def active_rows(cycle: Cycle, hierarchy: Hierarchy, product: int, market: int) -
 
 def is_empty(plan: Plan) -> bool:
     """A plan with nothing in it can still change its grain."""
-    return current_sales(plan) is None and not plan.cycles.exists()
+    return current_sales(plan) is None and not plan.cycles.exists() and not has_drivers(plan)

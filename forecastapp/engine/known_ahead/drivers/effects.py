@@ -1,7 +1,7 @@
 """The effects that were learned, as factors on the underlying demand."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
@@ -9,7 +9,7 @@ import numpy as np
 from forecastapp.engine.core.arrays import Bools, Floats, Ints, ratio
 from forecastapp.engine.history.cleaning import batches
 from forecastapp.engine.known_ahead.drivers.findings import Finding
-from forecastapp.engine.known_ahead.drivers.given import Driver, Kind
+from forecastapp.engine.known_ahead.drivers.given import Kind
 from forecastapp.engine.known_ahead.drivers.offsets import Offsets
 from forecastapp.engine.known_ahead.drivers.regression import LARGEST_EFFECT
 from forecastapp.engine.known_ahead.drivers.terms import Role, Terms
@@ -52,11 +52,8 @@ class Effects:
     def _factors(self, numbers: list[int] | slice) -> Floats:
         found = np.ones((len(self.slopes), self.offsets[0].values.shape[1]), dtype=np.float32)
         for rows in batches(np.flatnonzero(self.slopes.any(axis=1))):
-            found[rows] = self.factors_of(rows, numbers)
+            found[rows] = np.exp(np.clip(self.logs(rows)[numbers].sum(axis=0), -LARGEST_EFFECT, LARGEST_EFFECT))
         return found
-
-    def factors_of(self, rows: Ints, numbers: list[int] | slice = slice(None)) -> Floats:
-        return np.exp(np.clip(self.logs(rows)[numbers].sum(axis=0), -LARGEST_EFFECT, LARGEST_EFFECT))
 
     def logs(self, rows: Ints) -> Floats:
         """(drivers in use, rows, periods): the logarithm of each one's factor."""
@@ -110,12 +107,6 @@ class Effects:
     def _acts(self, number: int) -> Bools:
         has_slope = self.slopes[:, self.terms.roles.index((number, Role.OWN))] != 0
         return has_slope & self.terms.drivers[number].driver.reaches
-
-    def replanned(self, drivers: Sequence[Driver]) -> "Effects":
-        """The same slopes, with other values ahead. `drivers` are the same ones, in the same order."""
-        offsets = list(map(self.terms.panel.offsets, drivers))
-        used = [each for each, finding in zip(offsets, self.findings, strict=True) if finding.is_used]
-        return replace(self, offsets=offsets, terms=replace(self.terms, drivers=used))
 
     def _surprises(self, rows: Ints) -> Floats:
         """(drivers in use, rows, season): in logarithms, what each did last year beyond its usual mix."""

@@ -31,7 +31,7 @@ def best_lead(terms: Terms, number: int, rows: Ints, periods: int) -> int:
     sold, driven = plan.without_season(logs[None, None].astype("f4"))[0, 0], plan.centred[0]
     match = np.abs(ratio(driven @ sold, np.linalg.norm(driven, axis=1) * np.linalg.norm(sold), 0.0))
     # Neighbouring periods are alike, and so count for less than as many independent ones (Bartlett's formula).
-    alike = _autocorrelations(sold, len(leads)) @ _autocorrelations(driven[0], len(leads))
+    alike = float(_autocorrelations(sold, len(leads)) @ _autocorrelations(driven[0], len(leads)))
     independent = (plan.weights.sum() - season * is_seasonal) / (1 + 2 * max(alike, 0)) - 3
     strength = np.arctanh(np.minimum(match, 0.999)) * np.sqrt(max(independent, 0))
     # The period after has a term of its own, so a lead of 1 needs a real advantage too.

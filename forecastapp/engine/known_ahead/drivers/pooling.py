@@ -49,7 +49,7 @@ class Pool:
         # What one period of a series says about each slope, among the series in which the term varies.
         self.a_period = ratio(own.sum(axis=0), sums.periods @ (own > 1e-6 * own.max(axis=0)), 1.0) + 1e-12
         # Each level is summed from the one below it.
-        self._totals = [(self.squares, self.products, np.arange(len(noise)))]
+        self._totals: list[tuple[Floats, Floats, Ints]] = [(self.squares, self.products, np.arange(len(noise)))]
         for level in reversed(self.levels):
             self._totals.insert(0, _summed(*self._totals[0], level.members))
         self._totals.pop()

@@ -19,7 +19,8 @@ Forecaster: TypeAlias = Callable[[Floats, int, Ints, int], Floats]
 
 def plain(values: Floats, season: int, groups: Ints, first: int) -> Floats:
     """A quarter at a time: the level before that quarter, times the season. It is far quicker than `auto`."""
-    columns, indices = np.arange(values.shape[1]), np.ones((len(values), 1))
+    columns = np.arange(values.shape[1])
+    indices: Floats = np.ones((len(values), 1))
     if first >= LEAST_YEARS * season:
         indices = measure_indices(Demand(values[:, :first], season)).shrunk()
     indices, quarter = repeated(indices, 0, len(columns)), max(season // 4, 2)
