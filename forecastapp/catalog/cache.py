@@ -10,6 +10,9 @@ from cachetools import LRUCache
 
 BUDGET_BYTES = 600 * 2**20
 SMALLEST_ENTRY = 2048
+# One entry that is larger, such as the history of a large plan with drivers, is kept beside the budget.
+# Within it, it and everything else would keep pushing each other out.
+LARGEST_ENTRY = BUDGET_BYTES // 2
 
 Value = TypeVar("Value")
 
@@ -17,23 +20,24 @@ Value = TypeVar("Value")
 def _size(value: Any) -> int:
     """Arrays, and objects that hold many, say their size in `nbytes`."""
     size = int(value.memory_usage().sum()) if isinstance(value, pd.DataFrame) else getattr(value, "nbytes", 0)
-    return min(max(size, SMALLEST_ENTRY), BUDGET_BYTES)
+    return max(size, SMALLEST_ENTRY)
 
 
 _entries: LRUCache = LRUCache(BUDGET_BYTES, getsizeof=_size)
+_outsized: LRUCache = LRUCache(1)
 _lock = Lock()
 
 
 def recall(key: Hashable) -> Any:
     with _lock:
-        return _entries.get(key)
+        return _entries.get(key) if key in _entries else _outsized.get(key)
 
 
 def keep(key: Hashable, value: Value) -> Value:
     if isinstance(value, np.ndarray):
         value.flags.writeable = False
     with _lock:
-        _entries[key] = value
+        (_entries if _size(value) <= LARGEST_ENTRY else _outsized)[key] = value
     return value
 
 
@@ -45,3 +49,4 @@ def remember(key: Hashable, compute: Callable[[], Value]) -> Value:
 def forget_all() -> None:
     with _lock:
         _entries.clear()
+        _outsized.clear()

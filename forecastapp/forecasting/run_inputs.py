@@ -162,12 +162,13 @@ def inputs_of_run(plan: Plan, run: Run) -> Inputs:
     return Inputs(plan, Sales(run.sales), run.origin, run.horizon, Basis(**run.basis))
 
 
-def is_driven_alike(one: Inputs, other: Inputs) -> bool:
+def is_driven_alike(now: Inputs, then: Inputs) -> bool:
     """Whether the drivers take the same out of both histories. What one series teaches them moves all the others."""
-    if not any(stored_values(each.plan, each.basis.as_of) for each in (one, other)):
+    if not any(stored_values(each.plan, each.basis.as_of) for each in (now, then)):
         return True
-    series = min(one.series, other.series)
-    return np.allclose(one.past_factors[:series], other.past_factors[:series], rtol=1e-5, atol=0)
+    # The older first: in a large plan only one history is cached, and the newer is to stay.
+    series, before = min(now.series, then.series), then.past_factors
+    return np.allclose(now.past_factors[:series], before[:series], rtol=1e-5, atol=0)
 
 
 def inputs_digest(plan: Plan, sales: Sales) -> str:

@@ -1,7 +1,5 @@
 """A plan's drivers: storing their values and settings, and handing them to the engine."""
 
-from collections.abc import Sequence
-
 import numpy as np
 
 from forecastapp.accounts.models import Actor
@@ -41,18 +39,17 @@ def as_statement(record: DriverValues) -> Statement:
     return Statement(arrays["products"], arrays["markets"], record.first_period, arrays["values"])
 
 
-def drivers_of(
-    plan: Plan, periods: range, series: int, as_of: int | None = None, drafts: Sequence[tuple[str, Statement]] = ()
-) -> list[Driver]:
-    """`drafts` are values that are not entered yet, each with its driver's name."""
+def drivers_of(plan: Plan, periods: range, series: int, as_of: int | None = None) -> list[Driver]:
     settings = {code_key(each.name): each for each in DriverSetting.objects.filter(plan=plan).as_of(as_of)}
     found = []
     for key, records in stored_values(plan, as_of).items():
-        statements = [*map(as_statement, records), *(draft for name, draft in drafts if code_key(name) == key)]
+        statements = list(map(as_statement, records))
         values, source = overlaid(statements, catalog_of(plan).hierarchy, periods)
         name = records[0].name
         setting = settings.get(key) or DriverSetting(is_price=names_a_price(name))
-        found.append(Driver(name, values, source[:series], setting.is_price, setting.is_on))
+        filed = [each for each, record in zip(statements, records, strict=True) if not record.is_typed]
+        listed = max([periods.start, *(each.first + each.values.shape[1] for each in filed)]) - periods.start
+        found.append(Driver(name, values, source[:series], setting.is_price, setting.is_on, listed))
     return found
 
 

@@ -76,20 +76,8 @@ def as_planned(plan: Plan, effects: Effects | None, ahead: range, cells: Sequenc
     by_driver: dict[str, list[Cell]] = {}
     for cell in cells:
         by_driver.setdefault(offsets_named(effects, cell.driver).driver.name, []).append(cell)
-    for finding in effects.findings if effects else ():
-        if finding.is_used and finding.lead:
-            _check_whole_plan(plan, finding.lead, by_driver.get(finding.name, []))
     found = (_of_one_driver(plan, offsets_named(effects, name), ahead, own) for name, own in by_driver.items())
     return [each for each in found if each]
-
-
-def _check_whole_plan(plan: Plan, lead: int, cells: Sequence[Cell]) -> None:
-    """A lead is searched only for a driver that all series share, so a value for some of them would lose it."""
-    catalog = catalog_of(plan)
-    for cell in cells:
-        if len(catalog.hierarchy.rows(cell.product, cell.market)) < len(catalog):
-            later = counted(lead, plan.grain)
-            raise BadCell(plan, cell, f"it acts {later} later on the whole plan. Type it for all products and markets.")
 
 
 def _of_one_driver(plan: Plan, offsets: Offsets, ahead: range, cells: list[Cell]) -> Planned | None:

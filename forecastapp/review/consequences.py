@@ -21,6 +21,7 @@ from forecastapp.review.entered import Entered, entered, stranded
 from forecastapp.review.flags import raise_stranded
 
 MOST_NAMED = 8
+MOST_SERIES_TO_FORESEE_DRIVERS = 20_000  # learning them for more would hold the plan's lock too long
 
 
 @dataclass(frozen=True)
@@ -51,7 +52,9 @@ class Standing:
             return []
         cycle.plan = self.plan
         reaches_the_run = latest_input(self.plan) != self.as_of or not _covers_the_same(self.catalog, catalog)
-        after = _foreseen(cycle) if reaches_the_run else replayed(cycle)
+        is_driven = reaches_the_run and has_drivers(self.plan)
+        is_too_slow = is_driven and len(catalog) > MOST_SERIES_TO_FORESEE_DRIVERS
+        after = _foreseen(cycle) if reaches_the_run and not is_too_slow else replayed(cycle)
         found = []
         if reaches_the_run:
             lost = stranded(cycle)
@@ -64,7 +67,9 @@ class Standing:
         total = total_moved(self.plan, cycle.periods[0], self.replay.final, after.final)
         if total and reaches_the_run and not self.is_current:
             total += " That includes whatever else was entered since the last run."
-        if total and reaches_the_run and has_drivers(self.plan):
+        if is_too_slow:
+            total = "The drivers' effects are learned in the next run, which then says how far the forecast moves."
+        elif total and is_driven:
             total += " Where the drivers' effects have to be learned again, this is an estimate until the next run."
         return [*map(Caution, found), *filter(None, [total])]
 

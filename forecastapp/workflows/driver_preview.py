@@ -12,7 +12,6 @@ from forecastapp.engine.judgment.combining import Stage
 from forecastapp.engine.known_ahead.drivers.effects import Effects
 from forecastapp.engine.known_ahead.drivers.given import Kind, overlaid
 from forecastapp.engine.known_ahead.drivers.offsets import Offsets
-from forecastapp.engine.known_ahead.drivers.wording import gaps
 from forecastapp.figures import counted
 from forecastapp.forecasting.cycles import current_cycle
 from forecastapp.forecasting.layers import with_layers, without_layers
@@ -47,7 +46,7 @@ def preview(inputs: Inputs, planned: Sequence[Planned]) -> Outcome:
     plan, before, cycle = inputs.plan, inputs.history.drivers, current_cycle(inputs.plan)
     assert before is not None
     after = _replanned(inputs, before, planned)
-    notes = _remarks(inputs, before, after, planned)
+    notes = _remarks(inputs, after, planned)
     if cycle is None or cycle.run is None or not is_up_to_date(cycle.run, plan, inputs.sales):
         stale = "The forecast is not up to date, so there are no figures to show. Run it first to see them."
         return Outcome([], [stale, *notes])
@@ -117,7 +116,7 @@ def _learns_the_same(before: Effects, after: Effects) -> bool:
     for old, new in zip(before.offsets, after.offsets, strict=True):
         if old is new or not old.driver.is_on:
             continue
-        if (old.driver.kind, old.driver.is_plan_wide) != (new.driver.kind, new.driver.is_plan_wide):
+        if old.driver.kind != new.driver.kind:
             return False
         rows = np.unique(new.driver.source, return_index=True)[1]
         then, now = (each.of_rows(rows)[:, : before.past] for each in (old, new))
@@ -138,7 +137,7 @@ def _prices(effects: Effects, rows: Ints, usual: Floats) -> Floats:
     return found
 
 
-def _remarks(inputs: Inputs, before: Effects, effects: Effects, planned: Sequence[Planned]) -> list[str]:
+def _remarks(inputs: Inputs, effects: Effects, planned: Sequence[Planned]) -> list[str]:
     found = []
     for each in planned:
         if each.name not in effects.names:
@@ -148,12 +147,6 @@ def _remarks(inputs: Inputs, before: Effects, effects: Effects, planned: Sequenc
         offsets, grain = effects.terms.drivers[number], inputs.plan.grain
         if lead := effects.terms.leads[number]:
             found.append(f"“{each.name}” moves sales {counted(lead, grain)} later.")
-        then, now = (own.terms.drivers[number] for own in (before, effects))
-        was_open, is_known = ~then.is_known[:, before.past :], now.is_known[:, before.past :]
-        if (was_open[then.driver.source] & is_known[now.driver.source] & ~each.changed).any():
-            found.append(
-                f"The plan for “{each.name}” now reaches further, for all series. {gaps(now.driver.gaps, grain)}"
-            )
         rows, far = np.flatnonzero(each.changed.any(axis=1)), np.zeros_like(each.changed)
         far[rows] = offsets.is_far(rows)[:, effects.past :] & each.changed[rows]
         if far.any():

@@ -104,23 +104,25 @@ def test_a_groups_value_goes_only_to_the_series_that_have_the_driver(shelf):
     assert sorted(as_statement(typed(shelf).get()).products) == sorted(map(shelf.node, "ABC"))
 
 
-def test_a_later_entry_in_a_list_of_promotions_is_said_to_bear_on_all_series(company):
+def test_a_later_entry_in_a_list_of_promotions_leaves_the_other_series_their_usual_mix(company):
     sales, drivers = shelf_files()
     listed = pd.read_csv(StringIO(drivers)).query("display == 1")[["sku", "period", "display"]]
     company.load(sales)
     company.load(listed.to_csv(index=False), "drivers")
-    assert (
-        "now reaches further, for all series"
-        in previewed(company, cell(company, "A", 1, "2025-08", "display")).notes[-1]
-    )
+    company.run()
+    before = company.stages["system"].copy()
+    plan(company, cell(company, "A", 1, "2025-08", "display"))
+    assert np.argwhere(~np.isclose(company.stages["system"], before, rtol=0.005)).tolist()[:1] == [[0, 7]]
+    assert company.stages["system"][1:] == pytest.approx(before[1:], rel=1e-6)
 
 
-def test_a_driver_that_leads_the_whole_plan_cannot_be_typed_for_one_sku(company):
+def test_a_driver_that_leads_the_whole_plan_keeps_its_lead_when_typed_for_one_sku(company):
     index = np.random.default_rng(1).normal(0, 1, len(MONTHS))
     company.load(sales_of({sku: (1000 * np.exp(0.2 * np.roll(index, 2)[:PAST])).round() for sku in "AB"}))
     company.load(pd.DataFrame({"period": MONTHS, "starts": (20 + index).round(2)}).to_csv(index=False), "drivers")
-    with pytest.raises(UserError, match="it acts 2 months later on the whole plan"):
-        plan(company, cell(company, "A", 21, driver="starts"))
+    company.run()
+    plan(company, cell(company, "A", 21, "2025-02", "starts"))
+    assert company.stage("system", 4)[0] == pytest.approx(1000 * np.exp(0.2), rel=0.05)
 
 
 def test_undoing_restores_the_forecast(shelf):

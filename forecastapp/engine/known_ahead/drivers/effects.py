@@ -27,7 +27,7 @@ class Effects:
 
     @property
     def nbytes(self) -> int:
-        return sum(3 * each.values.nbytes for each in self.offsets) + 2 * self.terms.panel.demand.nbytes
+        return sum(each.nbytes for each in self.offsets) + self.terms.panel.demand.nbytes
 
     @property
     def past(self) -> int:

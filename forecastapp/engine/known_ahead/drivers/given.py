@@ -51,14 +51,16 @@ class Driver:
     source: Ints  # (series,)
     is_price: bool = False
     is_on: bool = True
+    listed: int | None = None  # the columns that files cover. A value typed beyond them says nothing of its neighbours.
 
     @property
     def nbytes(self) -> int:
         return self.values.nbytes + self.source.nbytes
 
-    @property
-    def is_plan_wide(self) -> bool:
-        return len(self.values) == 1
+    def is_plan_wide(self, past: int) -> bool:
+        """Whether all series had the same values in that many periods. Their plans can differ."""
+        values = self.values[:, :past]
+        return np.array_equal(values, np.broadcast_to(values[0], values.shape), equal_nan=True)
 
     @cached_property
     def reaches(self) -> Bools:
@@ -76,9 +78,10 @@ class Driver:
 
     @cached_property
     def gaps(self) -> Gaps:
-        is_given = ~np.isnan(self.values)
+        listed = self.values[:, : self.listed]
+        is_given = ~np.isnan(listed)
         span = np.logical_or.accumulate(is_given, axis=1) & np.logical_or.accumulate(is_given[:, ::-1], axis=1)[:, ::-1]
-        given = self.values[is_given]
+        given = listed[is_given]
         if not self.is_price and len(given) and (given == 1).all():
             return Gaps.NONE
         # One promotion for each SKU has no gap within it, but covers little of the driver's whole span.

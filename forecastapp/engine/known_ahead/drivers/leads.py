@@ -17,7 +17,7 @@ def best_lead(terms: Terms, number: int, rows: Ints, periods: int) -> int:
     """From the first `periods` of the history. 0 unless another lead fits better than chance could among so many."""
     offsets, season = terms.drivers[number], terms.panel.demand.season
     leads = range(min(max(season // 2, 2), LONGEST_LEAD, periods // 4) + 1)
-    if not offsets.driver.is_plan_wide or offsets.driver.is_price or len(leads) < 2:
+    if offsets.driver.is_price or len(leads) < 2 or not offsets.driver.is_plan_wide(periods):
         return 0
     sales, is_usable, _ = Design(terms.only([number])).of(rows)
     candidates = np.array([delayed(offsets.values[:, :periods], lead)[0] for lead in leads])

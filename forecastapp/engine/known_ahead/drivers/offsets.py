@@ -42,6 +42,10 @@ class Offsets:
         surprises = np.nan_to_num(surprises - mean(surprises, otherwise=0.0)[:, None]).astype(np.float32)
         return cls(driver, regular, np.where(is_known, values, usual), is_known, surprises, seen)
 
+    @property
+    def nbytes(self) -> int:
+        return self.driver.nbytes + self.values.nbytes + self.is_known.nbytes + self.surprises.nbytes
+
     def of_rows(self, rows: Ints | slice) -> Floats:
         return self.values[self.driver.source[rows]]
 
@@ -70,7 +74,8 @@ def _scaled(values: Floats, kind: Kind) -> Floats:
 def _with_gaps_read(driver: Driver) -> Floats:
     values = _scaled(driver.values, driver.kind)
     if driver.gaps != Gaps.USUAL:
-        listed = values[:, : np.flatnonzero((~np.isnan(values)).any(axis=0)).max(initial=-1) + 1]
+        last = np.flatnonzero((~np.isnan(values[:, : driver.listed])).any(axis=0)).max(initial=-1)
+        listed = values[:, : last + 1]
         listed[:] = np.nan_to_num(listed) if driver.gaps == Gaps.NONE else _carried(listed)
     return values
 

@@ -8,7 +8,7 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from forecastapp.engine.core.arrays import Bools, Floats, Ints
+from forecastapp.engine.core.arrays import Bools, Floats, Ints, mean
 from forecastapp.engine.core.demand import Demand
 from forecastapp.engine.known_ahead.drivers.given import Driver
 from forecastapp.engine.known_ahead.drivers.offsets import Offsets
@@ -33,7 +33,8 @@ class Panel:
         if not driver.is_price:
             return found
         starts = np.where(demand.length > 0, demand.start, NEVER)
-        return replace(found, rivals=Rivals.of(driver, found.values, self.shelves, starts))
+        sizes = mean(demand.last(demand.season), otherwise=0.0)
+        return replace(found, rivals=Rivals.of(driver, found.values, self.shelves, starts, sizes))
 
     @cached_property
     def shelves(self) -> Ints:
