@@ -60,8 +60,7 @@ def with_layers(inputs: Inputs, arrays: Arrays, lessons: Arrays) -> Arrays:
     if driven:
         add("drivers", system * driven.factors[:, driven.past :])
     if history.promotions.items:
-        promotional = driven.promotional[:, driven.past :] if driven else 1.0
-        add("events", system + events_ahead(system, ended, history.promotions, history.uplifts, promotional))
+        add("events", system + events_ahead(system, ended, history.promotions, history.uplifts))
     if history.orders:
         forecast, added["on_order"] = history.orders.sharpen(system, history.cleaning)
         add("orders", np.where(ended, added["on_order"], forecast))

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from forecastapp.catalog.models import DEFAULT_REASONS
+from forecastapp.engine.core.arrays import Bools
 from forecastapp.engine.judgment.combining import Stage
 from forecastapp.engine.judgment.spreading import Operation
 from forecastapp.engine.known_ahead.drivers.given import Kind
@@ -21,11 +22,27 @@ WORTH_SAYING = 0.02  # of the system forecast in the same cells
 
 
 def already_held(stages: Stages, lines: Sequence[Line], reason: str) -> str:
-    """Of the drivers that move these lines' cells the same way as the lines do. Nothing if there are none."""
+    """Of the drivers and events that move these lines' cells the same way as the lines do. Empty if none do."""
     reason = reason.casefold()
-    if reason in UNRELATED or stages.blind or not stages.has("drivers") or not (effects := effects_in(stages.cycle)):
+    if reason in UNRELATED or stages.blind or not (stages.has("drivers") or stages.has("events")):
         return ""
     is_named, asked = reason in PROMOTIONAL, _directions(stages, lines, reason in PROMOTIONAL)
+    return " ".join(filter(None, [_by_drivers(stages, asked, is_named), _by_events(stages, asked > 0) * is_named]))
+
+
+def _by_events(stages: Stages, raised: Bools) -> str:
+    held = float(stages["events"][raised].sum()) if stages.has("events") else 0.0
+    if held <= WORTH_SAYING * stages[Stage.SYSTEM][raised].sum():
+        return ""
+    return (
+        f"Planned events already add {quantity(held)} units in these cells. If your change is for the same promotion, "
+        "it counts twice. Change the event under Data › Events instead."
+    )
+
+
+def _by_drivers(stages: Stages, asked: np.ndarray, is_named: bool) -> str:
+    if not stages.has("drivers") or not (effects := effects_in(stages.cycle)):
+        return ""
     rows = np.flatnonzero(asked.any(axis=1))
     planned, usual = list[str](), list[str]()
     for number, parts in enumerate(parts_of(effects, stages, rows)):

@@ -15,8 +15,10 @@ from forecastapp.forecasting.cycles import current_cycle
 from forecastapp.forecasting.models import Cycle
 from forecastapp.forecasting.run_inputs import Basis, Inputs, is_up_to_date
 from forecastapp.history.drivers import has_drivers
+from forecastapp.history.models import DriverValues
 from forecastapp.history.sales import Sales, current_sales
 from forecastapp.judgment.replay import Replay, fenced_start, in_force, replayed, with_lines
+from forecastapp.review.driver_warnings import far_values
 from forecastapp.review.entered import Entered, entered, stranded
 from forecastapp.review.flags import raise_stranded
 
@@ -64,6 +66,8 @@ class Standing:
             ]
             found += self._covering_others(cycle, catalog, after, {(item.mark, item.scope) for item, _ in lost})
         found = at_most(MOST_NAMED, found, lambda more: f"The same goes for {quantity(more)} more that were entered.")
+        if is_driven and not is_too_slow and DriverValues.objects.filter(plan=self.plan, made__gt=self.as_of).exists():
+            found += far_values(_todays(cycle))
         total = total_moved(self.plan, cycle.periods[0], self.replay.final, after.final)
         if total and reaches_the_run and not self.is_current:
             total += " That includes whatever else was entered since the last run."
@@ -139,13 +143,19 @@ def _asked(replay: Replay, line: int) -> str:
     return quantity(float((effect.after - effect.before).sum()) if effect else 0.0, signed=True)
 
 
+def _todays(cycle: Cycle) -> Inputs:
+    """Its run's sales, with what people have entered since."""
+    run = cycle.run
+    assert run is not None
+    basis = Basis(**run.basis)._replace(as_of=latest_input(cycle.plan), series=len(catalog_of(cycle.plan)))
+    return Inputs(cycle.plan, Sales(run.sales), run.origin, run.horizon, basis)
+
+
 def _foreseen(cycle: Cycle) -> Replay:
     """The cycle with today's events, ends and groups on its own baseline. A run also fits the baseline again."""
     run = cycle.run
     assert run is not None
-    basis = Basis(**run.basis)._replace(as_of=latest_input(cycle.plan), series=len(catalog_of(cycle.plan)))
-    inputs = Inputs(cycle.plan, Sales(run.sales), run.origin, run.horizon, basis)
-    arrays = runs.with_todays_layers(inputs, run)
+    arrays = runs.with_todays_layers(_todays(cycle), run)
     replay = fenced_start(cycle, arrays)
     replay.add(with_lines(in_force(cycle)))
     return replay

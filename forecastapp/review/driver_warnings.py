@@ -13,6 +13,7 @@ from forecastapp.engine.known_ahead.drivers.offsets import Offsets
 from forecastapp.engine.known_ahead.drivers.wording import FAR_TREATMENT
 from forecastapp.figures import counted, significant
 from forecastapp.forecasting.run_inputs import Inputs
+from forecastapp.history.driver_values import values_of
 from forecastapp.history.drivers import stored_values
 
 
@@ -45,6 +46,12 @@ def amiss(inputs: Inputs) -> list[Amiss]:
     return [Amiss(offsets, *own) for offsets, own in zip(effects.terms.drivers, cells, strict=True)]
 
 
+def far_values(inputs: Inputs) -> list[str]:
+    return [
+        far_words(inputs.plan, *far_facts(inputs, each.offsets, each.far)) for each in amiss(inputs) if each.far.any()
+    ]
+
+
 def warnings_for(inputs: Inputs, rows: Ints) -> Iterator[str]:
     """Drivers whose plans stop at the same place share a sentence."""
     is_here = np.bincount(rows, minlength=inputs.series)[:, None] > 0
@@ -63,9 +70,18 @@ def far_facts(inputs: Inputs, offsets: Offsets, cells: Bools) -> tuple[Any, ...]
     column = extent(cells)[0]
     rows = cells[:, column].argmax(axis=0, keepdims=True)
     value = float(offsets.driver.of(rows)[0, inputs.sold.periods + column])
-    seen = offsets.as_given(rows, np.array([offsets.seen]))[0].tolist()
+    own = values_of(offsets, rows, slice(inputs.sold.periods))[0]
+    seen = offsets.as_given(rows, np.array([offsets.seen]))[0] if np.isnan(own).all() else own[~np.isnan(own)]
     label = inputs.catalog.series_label(int(rows[0]))
-    return offsets.driver.name, label, inputs.origin + 1 + column, value, *seen, int(cells.sum()) - 1
+    return (
+        offsets.driver.name,
+        label,
+        inputs.origin + 1 + column,
+        value,
+        float(seen.min()),
+        float(seen.max()),
+        int(cells.sum()) - 1,
+    )
 
 
 def far_words(
@@ -82,8 +98,9 @@ def short_words(plan: Plan, period: float, series: float, *names: str) -> str:
     *others, last = (f"“{name}”" for name in names)
     who = f"{', '.join(others)} and {last} lack" if others else f"{last} lacks"
     return (
-        f"{who} planned values from {plan.calendar.title(int(period))}, for "
-        f"{counted(int(series), 'series', 'series')}. The usual mix of the last year is assumed there."
+        f"{who} planned values for {counted(int(series), 'series', 'series')}, "
+        f"{'from' if series == 1 else 'the earliest from'} {plan.calendar.title(int(period))}. "
+        "The usual mix of the last year is assumed there."
     )
 
 

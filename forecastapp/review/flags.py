@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 
 import numpy as np
-from django.db.models import QuerySet
+from django.db.models import Q, QuerySet
 
 from forecastapp.engine.core.arrays import Bools, Floats, Ints, mean, ratio, zero_filled
 from forecastapp.engine.history.portfolio import volumes
@@ -14,7 +14,6 @@ from forecastapp.review.entered import Entered
 from forecastapp.review.evidence import Evidence
 from forecastapp.review.models import Flag
 from forecastapp.review.rules import (
-    DRIVER_FLAGS,
     LAUNCH_MISS,
     NEW_PRODUCT,
     RULES,
@@ -29,28 +28,26 @@ GROWTH_THAT_IS_NEWS = 1.5
 
 
 def raise_flags(cycle: Cycle, rows: Ints | None = None) -> None:
-    """Replace the open flags, or those of these series. Call it inside `changing(plan)`."""
+    """Replace the open flags: of these series or of all, and those on what people have entered.
+
+    Call it inside `changing(plan)`.
+    """
     seen, stored = Evidence(stages_of(cycle)), Flag.objects.filter(plan=cycle.plan)
-    wanted = _worth_attention(seen)
+    wanted, findings = _worth_attention(seen), {kind: rule.find(seen) for kind, rule in RULES.items()}
     if rows is not None:
         wanted &= np.bincount(rows, minlength=len(wanted)) > 0
-        stored = stored.filter(row__in=rows.tolist())
+        of_scopes = [kind for kind, found in findings.items() if not isinstance(found, Found)]
+        stored = stored.filter(Q(row__in=rows.tolist()) | Q(kind__in=of_scopes))
     stored.filter(settled_at=None).delete()
     stored.filter(origin__lt=cycle.origin - cycle.plan.calendar.season).delete()
     flags: list[Flag] = []
-    for kind, rule in RULES.items():
-        found = rule.find(seen)
+    for kind, found in findings.items():
         if isinstance(found, Found):
             # A launch or succession explains what would otherwise look like trouble.
             flags += _of_series(seen, kind, found, wanted & (seen["planned_ahead"] == (kind == LAUNCH_MISS)))
         else:
-            nodes = seen.inputs.catalog.nodes
-            in_scopes = (_of_scope(seen, kind, each) for each in found if rows is None or nodes[each.scope[0]].is_leaf)
-            flags += [
-                flag
-                for flag in in_scopes
-                if (rows is None or flag.row in rows) and (kind == STRANDED or not _has_ended(seen, flag))
-            ]
+            in_scopes = (_of_scope(seen, kind, each) for each in found)
+            flags += [flag for flag in in_scopes if kind == STRANDED or not _has_ended(seen, flag)]
     _store(flags, stored)
 
 
@@ -59,19 +56,6 @@ def raise_stranded(cycle: Cycle, lost: Sequence[tuple[Entered, str]]) -> None:
     seen, stored = Evidence(stages_of(cycle)), Flag.objects.filter(plan=cycle.plan, kind=STRANDED)
     stored.filter(settled_at=None).delete()
     _store([_of_scope(seen, STRANDED, each) for each in stranded_in_scopes(lost)], stored)
-
-
-def raise_driver_flags(cycle: Cycle) -> None:
-    """They are about groups too, which forecasting a few series again does not look at."""
-    seen, stored = Evidence(stages_of(cycle)), Flag.objects.filter(plan=cycle.plan, kind__in=DRIVER_FLAGS)
-    stored.filter(settled_at=None).delete()
-    _store([_of_scope(seen, kind, each) for kind in DRIVER_FLAGS for each in _in_scopes(seen, kind)], stored)
-
-
-def _in_scopes(seen: Evidence, kind: str) -> Iterator[FoundInScope]:
-    found = RULES[kind].find(seen)
-    assert not isinstance(found, Found)
-    return found
 
 
 def _store(flags: list[Flag], stored: QuerySet[Flag]) -> None:

@@ -203,21 +203,20 @@ def _far_value(seen: Evidence) -> Iterator[FoundInScope]:
         found = np.unique(skus[far.any(axis=1)])
         for cells in [far] if len(found) > MOST_SKUS_APART else [far & (skus == sku) for sku in found]:
             facts = driver_warnings.far_facts(seen.inputs, offsets, cells)
-            yield _of_driver(seen, cells, cells, facts, repr(facts[:4]))
+            yield _of_driver(seen, cells, facts, repr(facts[:4]))
 
 
 def _short_plan(seen: Evidence) -> Iterator[FoundInScope]:
-    """One for each driver. Once accepted, it comes back only if more of the quarter ahead is unplanned."""
+    """One for each driver. Once accepted, it comes back only if much more is unplanned."""
     for offsets, _, unplanned in driver_warnings.amiss(seen.inputs):
         if (cells := unplanned & seen["active"][:, None]).any():
             (column, series), name = driver_warnings.extent(cells), offsets.driver.name
-            soon = cells & (np.arange(seen.cycle.horizon) < seen.quarter)
-            yield _of_driver(seen, cells, soon, (seen.cycle.origin + 1 + column, series, name), name)
+            yield _of_driver(seen, cells, (seen.cycle.origin + 1 + column, series, name), name)
 
 
-def _of_driver(seen: Evidence, cells: Bools, at_stake: Bools, facts: Sequence[Any], evidence: str) -> FoundInScope:
+def _of_driver(seen: Evidence, cells: Bools, facts: Sequence[Any], evidence: str) -> FoundInScope:
     scope = common_scope(seen.inputs.catalog, np.flatnonzero(cells.any(axis=1)))
-    return FoundInScope(scope, float(np.nansum(np.abs(seen["drivers"][at_stake]))), facts, crc32(evidence.encode()))
+    return FoundInScope(scope, float(np.nansum(np.abs(seen["drivers"][cells]))), facts, crc32(evidence.encode()))
 
 
 def _in(plan: Plan, period: float) -> str:

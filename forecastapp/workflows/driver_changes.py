@@ -15,7 +15,7 @@ from forecastapp.engine.core.arrays import Floats, Ints, padded
 from forecastapp.engine.judgment.combining import Stage
 from forecastapp.engine.known_ahead.drivers.given import Statement, overlaid
 from forecastapp.errors import Conflict, UserError
-from forecastapp.figures import quantity
+from forecastapp.figures import counted, quantity
 from forecastapp.forecasting import cycles
 from forecastapp.forecasting.run_inputs import Basis, Inputs
 from forecastapp.history import planned_drivers
@@ -24,9 +24,10 @@ from forecastapp.history.models import DriverValues
 from forecastapp.history.planned_drivers import Cell, Planned, as_planned, common_scope, offsets_named
 from forecastapp.history.sales import required_sales
 from forecastapp.jobs.models import Job
+from forecastapp.judgment.cautions import counted_twice
 from forecastapp.judgment.independence import require_sight
+from forecastapp.judgment.replay import replayed
 from forecastapp.review.consequences import Standing
-from forecastapp.review.flags import raise_driver_flags
 from forecastapp.tables.text import code_key
 from forecastapp.workflows.refit import refitting
 
@@ -137,6 +138,7 @@ def _forecast_again(actor: Actor, plan: Plan, statements: Sequence[Statement]) -
     """It adds what the change did to the whole plan's system forecast. A run says that itself, when it ends."""
     done, cycle = Done(), cycles.open_cycle(plan)
     before = cycles.stored_array(cycle, Stage.SYSTEM) if cycle else None
+    were_doubled = counted_twice(replayed(cycle)).keys() if cycle else set()
     with refitting(actor, plan) as refit:
         yield done
         if len(rows := _with_rivals(plan, statements)):
@@ -145,10 +147,13 @@ def _forecast_again(actor: Actor, plan: Plan, statements: Sequence[Statement]) -
     if refit.job or before is None or (cycle := cycles.open_cycle(plan)) is None:
         done.sentences.append(RUNNING if refit.job else LATER)
         return
-    raise_driver_flags(cycle)
     after = cycles.stored_array(cycle, Stage.SYSTEM)
     assert after is not None
     done.sentences.append(_moved(plan, cycle.periods, padded(before, len(after), 0), after))
+    if doubled := counted_twice(replayed(cycle)).keys() - were_doubled:
+        done.sentences.append(
+            f"{counted(len(doubled), 'adjustment')} for the same periods may now count it twice. See Review."
+        )
 
 
 def _with_rivals(plan: Plan, statements: Sequence[Statement]) -> Ints:

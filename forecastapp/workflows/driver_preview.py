@@ -1,6 +1,7 @@
 """What typed values of drivers would do to the system forecast and to revenue, before they are saved."""
 
 from collections.abc import Sequence
+from copy import copy
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
@@ -12,7 +13,7 @@ from forecastapp.engine.judgment.combining import Stage
 from forecastapp.engine.known_ahead.drivers.effects import Effects
 from forecastapp.engine.known_ahead.drivers.given import Kind, overlaid
 from forecastapp.engine.known_ahead.drivers.offsets import Offsets
-from forecastapp.figures import counted
+from forecastapp.figures import counted, quantity
 from forecastapp.forecasting.cycles import current_cycle
 from forecastapp.forecasting.layers import with_layers, without_layers
 from forecastapp.forecasting.run_inputs import Inputs, is_up_to_date
@@ -21,6 +22,7 @@ from forecastapp.history.driver_values import values_of
 from forecastapp.history.drivers import as_statement, stored_values
 from forecastapp.history.planned_drivers import Planned
 from forecastapp.judgment.impact import Shift
+from forecastapp.judgment.stages import stages_of
 from forecastapp.review.driver_warnings import far_facts, far_words
 from forecastapp.tables.text import code_key
 
@@ -52,7 +54,9 @@ def preview(inputs: Inputs, planned: Sequence[Planned]) -> Outcome:
         return Outcome([], [stale, *notes])
 
     arrays, trial = bundles.read_all(cycle.run.bundle_id), replace(inputs)
-    vars(trial)["history"] = replace(inputs.history, drivers=_worked_out(before, after))
+    promotions, after = copy(inputs.history.promotions), _worked_out(before, after)
+    promotions.driven = after.promotional
+    vars(trial)["history"] = replace(inputs.history, drivers=after, promotions=promotions)
     units = arrays[Stage.SYSTEM], with_layers(trial, without_layers(arrays), lessons_of(cycle.run))[Stage.SYSTEM]
     typed = np.any([each.changed for each in planned], axis=0)
     moved = ~np.isclose(*units, rtol=ROUNDING, atol=0)
@@ -76,6 +80,15 @@ def preview(inputs: Inputs, planned: Sequence[Planned]) -> Outcome:
     parts = [part("Where you typed", typed), *parts] if parts else []
     if is_priced.any() and (unpriced := int((~is_priced & (typed | moved)).any(axis=1).sum())):
         notes.append(f"Revenue leaves out {counted(unpriced, 'series', 'series')} for want of a price.")
+    if is_priced.any() and not _has_planned_prices(before, rows, typed):
+        notes.append("Where no price is planned, revenue is at last year's average price, promotions included.")
+    stages = stages_of(cycle)
+    adjusted = float((stages[Stage.JUDGMENT] - stages[Stage.SYSTEM])[rows][typed].sum())
+    if adjusted * (units[1] - units[0])[typed].sum() > 0:
+        notes.append(
+            f"Adjustments already change these cells by {quantity(adjusted, signed=True)} units. If they are for the "
+            "same promotion or price, withdraw them, or it counts twice."
+        )
     if not _learns_the_same(before, after):
         notes.append("These figures are an estimate, because saving makes the drivers' effects be learned again.")
     return Outcome([*parts, part("In all", typed | moved)], notes)
@@ -135,6 +148,12 @@ def _prices(effects: Effects, rows: Ints, usual: Floats) -> Floats:
     for prices in (*planned, usual[:, None], *regular):
         found = np.where(np.isnan(found), prices, found)
     return found
+
+
+def _has_planned_prices(effects: Effects, rows: Ints, cells: Bools) -> bool:
+    """Or else no driver is a price, so that there is only one kind of price to go by."""
+    known = [each.known(rows)[:, effects.past :] for each in effects.offsets if each.driver.kind == Kind.PRICE]
+    return not known or bool(np.any(known, axis=0)[cells].all())
 
 
 def _remarks(inputs: Inputs, effects: Effects, planned: Sequence[Planned]) -> list[str]:

@@ -107,3 +107,47 @@ def test_the_first_drivers_are_not_foreseen_on_top_of_a_baseline_that_holds_them
     said = load_prices(company, 10 - 2 * promoted())
     foreseen = float(said.partition(" goes from ")[2].split()[2].replace(",", ""))
     assert foreseen == approx(4 * (8 * 1000 + 950), rel=0.06)
+
+
+def test_a_cut_counts_without_an_event_though_every_past_cut_had_one(db):
+    weeks = promoted()
+    company = plan_of(1 + 0.95 * weeks)
+    load_events(company, weeks & (np.arange(PAST + 8) < PAST), "uplift_percent", 95)
+    load_prices(company, 10 - 2 * weeks)
+    assert third_week(company) == approx([1950] * 4, rel=0.07)
+
+
+def test_an_event_that_the_price_covers_brings_no_dip_of_its_own(db):
+    weeks = promoted()
+    company = plan_of(1 + 0.95 * weeks)
+    load_prices(company, 10 - 2 * weeks)
+    company.run()
+    before = company.stages["system"]
+    load_events(company, weeks & (np.arange(PAST + 8) >= PAST), "uplift", 500)
+    company.run()
+    assert company.stages["system"] == approx(before, rel=1e-4)
+
+
+def test_what_the_calendar_says_includes_the_dip(db, client):
+    company = plan_of(np.ones((len(SKUS), PAST)))
+    load_events(company, promoted() & (np.arange(PAST + 8) >= PAST), "uplift", 900)
+    company.run()
+    client.force_login(company.users["planner"])
+    shown = client.get(company.url("data/events/"), {"from": 2025 * 12}).context["events"]
+    assert [each.counts_as for each in shown] == approx([900 - 2 * 300] * 4, rel=0.05)
+
+
+def test_prices_for_the_promoted_weeks_alone_are_questioned(db):
+    company = plan_of(1 + 0.95 * promoted())
+    said = load_prices(company, np.where(promoted(), np.arange(PAST + 8) % 3 + 7, ""))
+    assert any(line.startswith("Check:") and "add the regular price" in line for line in said.splitlines())
+
+
+def test_planned_prices_in_cents_are_questioned_on_import(db):
+    company, prices = plan_of(1 + 0.95 * promoted()), 10 - 2 * promoted()
+    load_prices(company, prices)
+    company.run()
+    said = load_prices(company, prices * np.where(np.arange(PAST + 8) < PAST, 1, 100))
+    assert (
+        "Check: “price” is planned at 1,000 for A in 30 Dec 2024, far outside what history has seen (8 to 10)" in said
+    )

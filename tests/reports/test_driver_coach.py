@@ -32,3 +32,10 @@ def test_it_is_silent_for_another_product_direction_or_reason(cut, product, perc
 
 def test_where_nothing_is_planned_it_names_the_usual_mix(shelf):
     assert "already holds the usual mix" in warning(shelf, "Juice", 30, "promotion", "2025-08")
+
+
+def test_a_promotion_that_an_event_holds_is_warned_of(abc):
+    abc.load("sku,start,end,uplift\nA,2025-01-06,2025-01-12,40", "events")
+    abc.run()
+    saved = abc.adjust("A", "add", 40, reason="promotion")
+    assert "Planned events already add" in already_held(abc.stages, list(saved.lines.all()), "promotion")

@@ -164,3 +164,11 @@ def test_without_its_drivers_a_plan_has_no_drivers_row(shelf):
     for name in ("price", "display", "noise"):
         finish(driver_changes.remove(shelf.users["planner"], shelf.plan, name))
     assert not has_drivers(shelf.plan) and not shelf.stages.has("drivers")
+
+
+def test_a_cut_typed_after_an_adjustment_for_it_is_warned_of_and_flagged(shelf):
+    shelf.adjust("Juice", "percent", 50, reason="promotion")
+    cut = cell(shelf, "Juice", 8, "2025-01")
+    assert any("Adjustments already change these cells" in note for note in previewed(shelf, cut).notes)
+    assert "may now count it twice" in plan(shelf, cut)
+    assert "counted_twice" in shelf.export("flags")["flag"].tolist()

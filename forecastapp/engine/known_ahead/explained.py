@@ -28,22 +28,20 @@ def take_out_events(
     """
     if not promotions.items:
         return None
-    driven = effects.promotional[:, : effects.past] if effects else 1.0
+    promotions.driven = effects.promotional if effects else None
     before = replace(cleaning, values=cleaning.values.copy(), cause=cleaning.cause.copy())
-    promotions.clean(cleaning, driven)
+    promotions.clean(cleaning)
     if not (panel and can_be_learned(promotions)):
         return None
-    if uplifts := learn_uplifts(promotions, panel(before), cleaning.values, effects.promotional if effects else 1.0):
+    if uplifts := learn_uplifts(promotions, panel(before), cleaning.values):
         cleaning.values, cleaning.cause, factors = before.values, before.cause, uplifts.past_factors()
         cleaning.replace(uplifts.rows, factors != 1, cleaning.values[uplifts.rows] / factors, Cause.UPLIFT)
-        promotions.without(uplifts.numbers).clean(cleaning, driven)
+        promotions.without(uplifts.numbers).clean(cleaning)
     return uplifts
 
 
-def events_ahead(
-    system: Floats, ended: Bools, promotions: Promotions, uplifts: Uplifts | None, promotional: Floats | float
-) -> Floats:
-    """What events add to `system`, of which prices and flags already make up the factor `promotional`."""
-    plain = system / promotional
+def events_ahead(system: Floats, ended: Bools, promotions: Promotions, uplifts: Uplifts | None) -> Floats:
+    """What events add to `system`, which has the drivers in it already."""
+    plain = system if promotions.driven is None else system / promotions.driven[:, promotions.past :]
     added = beyond(promotions.ahead(plain, ended, uplifts.numbers if uplifts else ()), system - plain)
     return added + uplifts.ahead(plain, system - plain, ended) if uplifts else added

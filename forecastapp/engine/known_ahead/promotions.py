@@ -20,6 +20,7 @@ LEADS = np.arange(43)  # in days
 FEWEST_FOR_A_LEAD = 5
 MOST_FOR_A_LEAD = 400
 FEWEST_TO_DOUBT_PLANS = 10
+LIFTED = 1.05
 SHIPPING, DIP = range(2)
 
 
@@ -57,6 +58,7 @@ class Promotions:
         self.items, self.edges, self.sold = [each for each in items if len(each.rows)], edges, sold
         self.past = sold.periods
         self.dip = USUAL_DIP
+        self.driven: Floats | None = None  # (series, periods of history and ahead): the factor of prices and flags
         self.realised: dict[int, Realised] = {}
 
     @cached_property
@@ -101,13 +103,21 @@ class Promotions:
         shares, length = np.zeros(self.sold.values.shape, dtype=np.float32), np.diff(self.edges)[: self.past]
         for item in self.items:
             share = self.days(item)[part][: self.past] / length
-            shares[np.ix_(item.rows, np.flatnonzero(share))] += share[share > 0]
+            shares[np.ix_(self.dipping(item) if part == DIP else item.rows, np.flatnonzero(share))] += share[share > 0]
         return shares
 
-    def clean(self, cleaning: Cleaning, driven: Floats | float = 1.0) -> None:
-        """`driven` is the factor that prices and the like have had taken out. An event's uplift includes it."""
+    def dipping(self, item: Promotion) -> Ints:
+        """Its rows, without those that a driver lifts in the same periods: their dip is the driver's, as learned."""
+        if self.driven is None:
+            return item.rows
+        lifted = self.driven[np.ix_(item.rows, np.flatnonzero(self.days(item)[SHIPPING]))]
+        return item.rows[lifted.max(axis=1, initial=1.0) < LIFTED]
+
+    def clean(self, cleaning: Cleaning) -> None:
+        """The drivers' effects are out of it already. An event's uplift includes theirs."""
         if not self.items:
             return
+        driven = 1.0 if self.driven is None else self.driven[:, : self.past]
         sold, length = cleaning.values.copy(), np.diff(self.edges)[: self.past]
         covered, (dipped, units, percent) = self.covered(), np.zeros((3, *sold.shape), dtype=np.float32)
         gave = np.zeros(sold.shape, dtype=bool)
@@ -116,7 +126,7 @@ class Promotions:
             cells = np.ix_(item.rows, during := np.flatnonzero(days))
             units[cells] += _spread(item, days[during], zero_filled(sold[cells]))
             percent[cells] += (item.percent or 0) / 100 * (days / length)[during]
-            dipped[np.ix_(item.rows, np.flatnonzero(dip))] += (dip / length)[dip > 0]
+            dipped[np.ix_(self.dipping(item), np.flatnonzero(dip))] += (dip / length)[dip > 0]
             gave[np.ix_(item.donors, during)] = True
         promoted = (covered > 0) | gave
         dipped = np.minimum(dipped, 1) * ~promoted
@@ -173,7 +183,7 @@ class Promotions:
         for item in (each for each in self.items if each.number not in without):
             days, dip = (each[self.past :] for each in self.days(item))
             if dip.any():
-                dipped[item.rows] += dip / length
+                dipped[self.dipping(item)] += dip / length
             if not days.any():
                 continue
             cells = np.ix_(item.rows, during := np.flatnonzero(days))
@@ -188,8 +198,14 @@ class Promotions:
         return added - self.dip * forecast * np.minimum(dipped, np.maximum(1 - covered, 0))
 
     def shares_of(self, added: Floats, numbers: Container[int]) -> dict[int, float]:
-        """Of what events add to (series, horizon): the part in each one's periods. Those that overlap share by days."""
-        days = {each.number: found for each in self.items if (found := self.days(each)[SHIPPING][self.past :]).any()}
+        """Each one's part of what events add to (series, horizon), with its dip. Those that overlap share by days."""
+
+        def reach(item: Promotion) -> Floats:
+            shipping, dip = self.days(item)
+            before = np.append(shipping[1:], 0)
+            return (shipping + (dip + before) / 1000)[self.past :]  # shipping goes first
+
+        days = {each.number: found for each in self.items if (found := reach(each)).any()}
         coming, in_all = [each for each in self.items if each.number in days], np.zeros(added.shape)
         for each in coming:
             in_all[each.rows] += days[each.number]
@@ -202,7 +218,7 @@ class Promotions:
     def without(self, numbers: Container[int]) -> "Promotions":
         """The others, with the lead that all of them showed."""
         others = Promotions([each for each in self.items if each.number not in numbers], self.edges, self.sold)
-        others.lead = self.lead
+        others.lead, others.driven = self.lead, self.driven
         return others
 
     def _learn(self, excess: Floats, usual: Floats, covered: Floats, seen_dip: float) -> None:

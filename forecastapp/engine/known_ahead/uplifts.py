@@ -124,10 +124,11 @@ def can_be_learned(promotions: Promotions) -> list[Promotion]:
     return items if sum(each.number in promotions.realised for each in items) >= FEWEST_PROMOTIONS else []
 
 
-def learn_uplifts(promotions: Promotions, panel: Panel, usual: Floats, driven: Floats | float) -> Uplifts | None:
-    """`usual` is the history with every promotion replaced, and `driven` the drivers' factor, then and ahead."""
+def learn_uplifts(promotions: Promotions, panel: Panel, usual: Floats) -> Uplifts | None:
+    """`usual` is the history with every promotion replaced."""
     items, past = can_be_learned(promotions), promotions.past
     rows = np.unique(np.concatenate([each.rows for each in items]))
+    driven = 1.0 if promotions.driven is None else promotions.driven
     level = np.pad(_smoothed(usual, panel.demand.season), ((0, 0), (0, panel.horizon)), "edge")
     suggested = _suggested_then(promotions, items)
     lifts = _lifts(promotions, items, suggested, level, np.ones(level.shape), 0)

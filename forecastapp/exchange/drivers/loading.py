@@ -8,7 +8,7 @@ from forecastapp.catalog.inputs import replace_all
 from forecastapp.catalog.models import Plan
 from forecastapp.catalog.snapshot import Catalog, catalog_of
 from forecastapp.engine.core.arrays import Ints
-from forecastapp.engine.known_ahead.drivers.given import MOST_DRIVERS
+from forecastapp.engine.known_ahead.drivers.given import MOST_DRIVERS, Statement
 from forecastapp.errors import Caution, UserError
 from forecastapp.exchange.drivers.comparing import Comparison, compare
 from forecastapp.exchange.matching import nodes_named
@@ -91,7 +91,7 @@ def _store(actor: Actor, plan: Plan, table: Table, scopes: Scopes) -> list[str]:
             new.append(as_values(plan, name, statement))
         if not records and _only_sounds_like_a_price(given, said):
             set_driver(actor, plan, name, is_on=True, is_price=False)
-        sentences += _differences(table, name, found, is_whole, is_own_file)
+        sentences += _differences(table, name, found, is_whole, is_own_file, _may_be_whole(statement, found))
         names.append(name)
         periods += [statement.first, statement.first + statement.values.shape[1] - 1]
         count += int((~np.isnan(statement.values)).sum())
@@ -105,6 +105,12 @@ def _store(actor: Actor, plan: Plan, table: Table, scopes: Scopes) -> list[str]:
     span = plan.calendar.span_title(min(periods), max(periods))
     summary = f"{counted(count, 'value')} of {counted(len(names), 'driver')}, {span}: {listed}."
     return [summary, *sentences, *_remarks(plan, sales, names)]
+
+
+def _may_be_whole(statement: Statement, found: Comparison) -> bool:
+    """Whether what it lacks may have been cancelled: it lists only promotions, or is more than a small addition."""
+    is_given = ~np.isnan(statement.values)
+    return bool(not is_given.all() or (statement.values == 1).all() or is_given.sum() >= found.absent)
 
 
 def _only_sounds_like_a_price(given: Given, said: dict[str, bool]) -> bool:
@@ -121,7 +127,9 @@ def _check_count(plan: Plan, table: Table, stored: dict[str, list[DriverValues]]
         )
 
 
-def _differences(table: Table, name: str, found: Comparison, is_whole: bool, is_own_file: bool) -> list[str]:
+def _differences(
+    table: Table, name: str, found: Comparison, is_whole: bool, is_own_file: bool, may_be_whole: bool
+) -> list[str]:
     sentences: list[str] = []
     if found.changed:
         sentences.append(f"It changes {counted(found.changed, 'stored value')} of “{name}”.")
@@ -133,7 +141,7 @@ def _differences(table: Table, name: str, found: Comparison, is_whole: bool, is_
             sentences.append(Caution(f"It clears {counted(found.absent, 'stored value')} of “{name}” that it lacks."))
         elif found.planned_absent:
             sentences.append(
-                Caution(
+                (Caution if may_be_whole else str)(
                     f"Earlier files gave {counted(found.planned_absent, 'planned value')} of “{name}”, in "
                     f"{found.planned_span}. This file lacks them, but they stay in the forecast. If they no longer "
                     "hold, import a file with the driver's history too, as the whole truth (--replace)."

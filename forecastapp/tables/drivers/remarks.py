@@ -33,6 +33,13 @@ def remarks(drivers: Sequence[Driver], names: Collection[str], sold: Sold) -> li
     """On those of the drivers that are named."""
     own = [each for each in drivers if each.name in names]
     found = [f"“{each.name}” is read as the product's own price." for each in own if each.is_price]
+    if found and len(prices := [f"“{each.name}”" for each in drivers if each.is_price and each.is_on]) > 1:
+        found.append(
+            Caution(
+                f"{' and '.join(prices)} are each read as the product's own price. If they are the same driver under "
+                "two names, give the column its old name."
+            )
+        )
     for number, driver in enumerate(own):
         others = [*(each for each in drivers if each.name not in names), *own[:number]]
         found += filter(None, [_why_useless(driver, others, sold), _gaps(driver, sold)])
@@ -67,10 +74,13 @@ def _gaps(driver: Driver, sold: Sold) -> str:
     within = since_first & np.logical_or.accumulate(is_given[:, ::-1], axis=1)[:, ::-1]
     if not (count := int((within & ~is_given).sum())):
         return ""
-    return (
-        f"“{driver.name}” has {counted(count, 'gap')} between its {counted(int(is_given.sum()), 'value')}. "
-        + TREATMENTS[driver.gaps]
-    )
+    told = f"“{driver.name}” has {counted(count, 'gap')} between its {counted(int(is_given.sum()), 'value')}."
+    if driver.is_price and driver.gaps == Gaps.HOLDS:
+        return Caution(
+            f"{told} Each price is taken to hold until the next. If the file lists only the promoted periods, that is "
+            "wrong: add the regular price in the others, or give the percent off instead of the price."
+        )
+    return f"{told} {TREATMENTS[driver.gaps]}"
 
 
 def _unplanned(drivers: Sequence[Driver], sold: Sold) -> list[str]:

@@ -18,6 +18,8 @@ from forecastapp.engine.known_ahead.drivers.selection import Trial, sample_of
 from forecastapp.engine.known_ahead.drivers.terms import Panel, Role, Terms
 from forecastapp.engine.scoring.confidence import Estimate
 
+WITH_EVENTS = 0.8  # of a driver's variance
+
 
 def learn_effects(panel: Panel, drivers: Sequence[Driver]) -> Effects:
     """There is at least one driver, and their columns reach the end of the horizon."""
@@ -25,6 +27,8 @@ def learn_effects(panel: Panel, drivers: Sequence[Driver]) -> Effects:
     varies = [_varies(panel, each) for each in offsets]
     findings = [_first_look(offsets, number, varies[number]) for number in range(len(offsets))]
     tried = [number for number, each in enumerate(findings) if each.verdict == Verdict.UNTESTED]
+    if any(_is_the_events(panel, offsets[number], sample_of([varies[number]])) for number in tried):
+        panel = replace(panel, events=None)
     terms = Terms(panel, [offsets[number] for number in tried], [0] * len(tried))
     if not tried:
         return Effects(offsets, findings, terms, np.zeros((len(panel.demand), 0)))
@@ -67,6 +71,15 @@ def _varies(panel: Panel, offsets: Offsets) -> Bools:
     return np.asarray(differs.sum(axis=1)[offsets.driver.source] > panel.demand.start)
 
 
+def _is_the_events(panel: Panel, offsets: Offsets, rows: Ints) -> bool:
+    """Whether it has hardly ever changed without an event. The two are then one, and the driver stands for both."""
+    if panel.events is None or offsets.driver.kind == Kind.LEVEL:
+        return False
+    values = offsets.of_rows(rows)[:, : panel.demand.periods]
+    departures = (values - np.median(values, axis=1, keepdims=True)) ** 2
+    return bool(departures[panel.events[rows] > 0].sum() > WITH_EVENTS * departures.sum())
+
+
 def _first_look(offsets: Sequence[Offsets], number: int, varies: Bools) -> Finding:
     driver = offsets[number].driver
     finding = Finding(driver.name, driver.kind, Verdict.UNTESTED, step=_step(offsets[number]))
@@ -85,6 +98,8 @@ def _step(offsets: Offsets) -> float:
     """1, 2 or 5 times a power of ten, within half of the range seen. For a price, 10% off in logarithms."""
     if offsets.driver.kind in (Kind.PRICE, Kind.FLAG):
         return float(np.log(0.9)) if offsets.driver.kind == Kind.PRICE else 1.0
+    if offsets.seen == (0, 1):  # a share, such as of the shops with a display
+        return 1.0
     half = (offsets.seen[1] - offsets.seen[0]) / 2 or 1.0
     power = 10.0 ** np.floor(np.log10(half))
     return float(max(each * power for each in (1, 2, 5) if each * power <= half * 1.001))
