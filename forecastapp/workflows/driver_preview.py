@@ -167,7 +167,7 @@ def _remarks(inputs: Inputs, effects: Effects, planned: Sequence[Planned]) -> li
         if lead := effects.terms.leads[number]:
             found.append(f"“{each.name}” moves sales {counted(lead, grain)} later.")
         rows, far = np.flatnonzero(each.changed.any(axis=1)), np.zeros_like(each.changed)
-        far[rows] = offsets.is_far(rows)[:, effects.past :] & each.changed[rows]
+        far[rows] = offsets.is_far(rows, effects.past) & each.changed[rows]
         if far.any():
             found.append(far_words(inputs.plan, *far_facts(inputs, offsets, far)))
     return found

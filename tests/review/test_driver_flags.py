@@ -19,7 +19,8 @@ def warnings(company):
 
 def test_a_plan_that_stops_short_is_flagged_once_for_each_driver_in_use(shelf):
     assert sorted(flagged(shelf, "short_plan")["detail"]) == [
-        f"“{name}” lacks planned values for 5 series, the earliest from Apr 2025. The usual mix of the last year is assumed there."
+        f"“{name}” lacks planned values for 5 series, the earliest from Apr 2025. "
+        "The usual mix of the last year is assumed there."
         for name in ("display", "price")
     ]
 

@@ -102,7 +102,7 @@ class Effects:
 
     def far(self, number: int) -> Bools:
         """(series, horizon), for a driver in use: the planned values that are far outside what history has seen."""
-        return self.terms.drivers[number].is_far(slice(None))[:, self.past :] & self._acts(number)[:, None]
+        return self.terms.drivers[number].is_far(slice(None), self.past) & self._acts(number)[:, None]
 
     def _acts(self, number: int) -> Bools:
         has_slope = self.slopes[:, self.terms.roles.index((number, Role.OWN))] != 0

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from enum import StrEnum
 from functools import cached_property
+from itertools import product
 from typing import NamedTuple
 
 import numpy as np
@@ -80,6 +81,8 @@ class Driver:
     def gaps(self) -> Gaps:
         listed = self.values[:, : self.listed]
         is_given = ~np.isnan(listed)
+        if is_given.all() and (listed != 1).any():
+            return Gaps.USUAL
         span = np.logical_or.accumulate(is_given, axis=1) & np.logical_or.accumulate(is_given[:, ::-1], axis=1)[:, ::-1]
         given = listed[is_given]
         if not self.is_price and len(given) and (given == 1).all():
@@ -106,6 +109,10 @@ def _reach(is_given: Bools) -> int:
 def overlaid(statements: Sequence[Statement], hierarchy: Hierarchy, periods: range) -> tuple[Floats, Ints]:
     """A driver's `values` and `source`. A later statement wins a cell, and within one the narrowest scope does."""
     covers = [(each, places) for each in statements for places in _covers(each, hierarchy)]
+    if len(covers) == 1 and _is_whole(*covers[0], periods):
+        # The values are then shared with the statement, which in a large plan saves much memory.
+        start = periods.start - covers[0][0].first
+        return covers[0][0].values[:, start : start + len(periods)].astype(np.float32, copy=False), covers[0][1]
     source = np.zeros(len(hierarchy.products.leaves), dtype=np.int64)
     for each, places in covers:
         source = pd.factorize(source * (len(each.values) + 1) + places + 1)[0]
@@ -116,22 +123,28 @@ def overlaid(statements: Sequence[Statement], hierarchy: Hierarchy, periods: ran
         if start < stop:
             rows, columns = np.flatnonzero(places[examples] >= 0), slice(start - periods.start, stop - periods.start)
             said = each.values[places[examples[rows]], start - each.first : stop - each.first]
-            values[rows, columns] = np.where(np.isnan(said), values[rows, columns], said)
+            values[rows, columns] = (
+                np.where(gaps, values[rows, columns], said) if (gaps := np.isnan(said)).any() else said
+            )
     return values, source
+
+
+def _is_whole(statement: Statement, places: Ints, periods: range) -> bool:
+    """Whether it covers every series and period, and has no scope to spare."""
+    if statement.first > periods.start or statement.first + statement.values.shape[1] < periods.stop:
+        return False
+    return bool((places >= 0).all() and np.bincount(places, minlength=len(statement.values)).all())
 
 
 def _covers(statement: Statement, hierarchy: Hierarchy) -> list[Ints]:
     """For each width of scope, the widest first: the scope that covers each series, or -1."""
     products, markets = hierarchy.products, hierarchy.markets
-    depths = np.column_stack([products.depths(statement.products), markets.depths(statement.markets)])
-    found = []
-    for depth in np.unique(depths[(depths >= 0).all(axis=1)], axis=0):
-        own = np.flatnonzero((depths == depth).all(axis=1))
-        scopes = pd.Index(_pairs(statement.products[own], statement.markets[own]))
-        places = scopes.get_indexer(pd.Index(_pairs(products.ancestors(depth[0]), markets.ancestors(depth[1]))))
+    down, across = products.depths(statement.products), markets.depths(statement.markets)
+    width, found = np.int64(markets.nodes.max() + 1), []
+    for depth in product(range(down.max() + 1), range(across.max() + 1)):
+        if not len(own := np.flatnonzero((down == depth[0]) & (across == depth[1]))):
+            continue
+        scopes = pd.Index(statement.products[own] * width + statement.markets[own])
+        places = scopes.get_indexer(pd.Index(products.ancestors(depth[0]) * width + markets.ancestors(depth[1])))
         found.append(np.append(own, -1)[places])
     return found
-
-
-def _pairs(products: Ints, markets: Ints) -> Ints:
-    return (products.astype(np.int64) << 32) + markets

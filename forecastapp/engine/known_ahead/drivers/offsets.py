@@ -52,10 +52,10 @@ class Offsets:
     def known(self, rows: Ints | slice) -> Bools:
         return self.is_known[self.driver.source[rows]]
 
-    def is_far(self, rows: Ints | slice) -> Bools:
-        """(rows, periods): the values that were given far outside what history has seen."""
+    def is_far(self, rows: Ints | slice, first: int) -> Bools:
+        """(rows, periods from `first`): the values that were given far outside what history has seen."""
         given = (
-            _scaled(self.driver.of(rows)[:, : self.values.shape[1]], self.driver.kind)
+            _scaled(self.driver.values[self.driver.source[rows], first : self.values.shape[1]], self.driver.kind)
             - self.regular[self.driver.source[rows], None]
         )
         low, high = _widened(self.seen, FAR)
