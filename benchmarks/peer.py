@@ -51,14 +51,14 @@ def boosted(source: str, target: str) -> None:
     for loss in task["losses"]:
         model = LGBMRegressor(objective=str(loss), n_estimators=TREES, learning_rate=0.05, verbose=-1)
         means = {1: [RollingMean(periods, min_samples=1) for periods in (4, season // 4, season // 2)]}
-        runner = MLForecast({"y": model}, freq=1, lags=[1, 2, 3, 4], lag_transforms=means, num_threads=2)
+        runner = MLForecast({"made": model}, freq=1, lags=[1, 2, 3, 4], lag_transforms=means, num_threads=2)
         windows = PredictionIntervals(n_windows=2, h=horizon) if task["with_intervals"] else None
         started = time.perf_counter()
         runner.fit(known, static_features=list(static), dropna=False, prediction_intervals=windows)
         made = runner.predict(horizon, X_df=ahead, level=[90] if windows else None)
         results[f"{loss} seconds"] = np.array(time.perf_counter() - started)
         results[loss] = np.zeros((series, horizon))
-        results[loss][made["unique_id"], made["ds"] - past] = made["y"].clip(lower=0)
+        results[loss][made["unique_id"], made["ds"] - past] = made["made"].clip(lower=0)
     np.savez(target, **results)
 
 

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from forecastapp.catalog import bundles
 from forecastapp.catalog.models import Plan
 from forecastapp.catalog.snapshot import Catalog, catalog_of
 from forecastapp.engine.core.arrays import Bools
@@ -23,6 +24,10 @@ def watched(plan: Plan, origin: int) -> Iterator[tuple[DriverValues, tuple[int, 
     catalog, records = catalog_of(plan), [record for own in stored_values(plan).values() for record in own]
     groups = [node.id for node in catalog.nodes.values() if node.parent and not node.is_leaf] if records else []
     for record in records:
+        # A large file's values are not worth reading if every one of its series is in use.
+        nodes = [bundles.read(record.bundle_id, name) for name in ("products", "markets")]
+        if not (record.is_typed or catalog.removed.any() or np.isin(nodes, groups).any()):
+            continue
         statement = as_statement(record)
         start = max(origin + 1, statement.first)
         ahead = ~np.isnan(statement.values[:, start - statement.first :])
