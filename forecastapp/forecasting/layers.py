@@ -62,7 +62,7 @@ def with_layers(inputs: Inputs, arrays: Arrays, lessons: Arrays) -> Arrays:
     if history.promotions.items:
         add("events", system + events_ahead(system, ended, history.promotions, history.uplifts))
     if history.orders:
-        forecast, added["on_order"] = history.orders.sharpen(system, history.cleaning)
+        forecast, added["on_order"] = history.orders.sharpen(system, history.cleaning, inputs.past_factors)
         add("orders", np.where(ended, added["on_order"], forecast))
     if added:
         added |= {f"baseline_{bound}": arrays[bound] for bound in BOUNDS}

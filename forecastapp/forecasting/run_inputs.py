@@ -134,7 +134,9 @@ class Inputs:
         thresholds = self.plan.thresholds
 
         def prepare() -> Ints:
-            last_year = zero_filled(self.demand.last(self.demand.season)).sum(axis=1)
+            # A SKU is as large as what it sells with its usual promotions.
+            year = slice(-self.demand.season, None)
+            last_year = zero_filled(self.demand.values[:, year] * self.past_factors[:, year]).sum(axis=1)
             abc = portfolio.abc_classes(portfolio.volumes(last_year, self.prices), thresholds)
             abc = np.where(self.markings["abc"] < 0, abc, self.markings["abc"])
             return np.array([abc, portfolio.strategies(self.demand, abc, thresholds)])

@@ -151,3 +151,27 @@ def test_planned_prices_in_cents_are_questioned_on_import(db):
     assert (
         "Check: “price” is planned at 1,000 for A in 30 Dec 2024, far outside what history has seen (8 to 10)" in said
     )
+
+
+def test_the_usual_share_on_order_changes_nothing_in_a_promoted_week(db):
+    factors = 1 + 0.95 * promoted(3)
+    factors *= np.random.default_rng(2).normal(1, 0.1, factors.shape) ** (np.arange(PAST + 8) < PAST)
+    company = plan_of(factors)
+    load_prices(company, 10 - 2 * promoted(3))
+    rows = [
+        f"{SKUS[row]},{monday(week)},{500 * factor:.0f},{monday(week - 3)}"
+        for (row, week), factor in np.ndenumerate(factors[:, : PAST + 3])
+    ]
+    company.load("\n".join(["sku,period,quantity,as_of", *rows]), "orders")
+    assert third_week(company) == approx([1950] * 4, rel=0.06)
+
+
+def test_a_sku_that_sells_mostly_on_promotion_keeps_its_abc_class(db):
+    weeks = promoted(2) & (np.arange(len(SKUS)) == 0)[:, None]
+    company = plan_of(np.array([0.05, 0.5, 0.5, 0.5])[:, None] * (1 + 29 * weeks))
+    company.run()
+    before = company.stages["abc"].tolist()
+    load_prices(company, 10 - 5 * weeks)
+    company.run()
+    assert company.stages["baseline"][0, 0] < 100
+    assert company.stages["abc"].tolist() == before

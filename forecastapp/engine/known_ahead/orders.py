@@ -37,11 +37,12 @@ class OrderBook:
         rows = np.flatnonzero(amounts.any(axis=1))
         cleaning.take_out(rows, amounts[rows], Cause.TAGGED_ORDER)
 
-    def sharpen(self, forecast: Floats, cleaning: Cleaning) -> tuple[Floats, Floats]:
+    def sharpen(self, forecast: Floats, cleaning: Cleaning, driven: Floats | None = None) -> tuple[Floats, Floats]:
         """The new forecast, and all the orders on hand.
 
         demand = a + b × orders, where a = forecast × (1 − b × the share of demand that is usually on order by then).
         So the usual amount on order changes nothing, and no order is added on top but a pre-season one.
+        `driven` is the factor that drivers took out of history. Orders have it in them, so it goes back.
         """
         past, latest = cleaning.values.shape[1], int(self.as_of.max())
         plain, pre_season, one_off = (
@@ -55,6 +56,8 @@ class OrderBook:
             else cleaning.values[rows]
         )
         demand = np.where(cleaning.cause[rows] == Cause.NONE, cleaning.values[rows], np.nan)
+        if driven is not None:
+            usual, demand = usual * driven[rows], demand * driven[rows]
         snapshots = np.unique(self.as_of)
         for column in range(forecast.shape[1]):
             lead = past + column - latest
