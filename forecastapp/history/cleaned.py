@@ -88,8 +88,8 @@ def history_of(
     def panel(so_far: cleaning.Cleaning) -> Panel:
         products, markets = catalog.hierarchy.products, catalog.hierarchy.markets
         places = products.leaf_parents[:series], products.leaves[:series], markets.leaves[:series]
-        is_usable = ~short & ~cleaning.corrected(corrections, short.shape) & ~missing_periods(sales.to_fit(origin))
-        return Panel(so_far.demand(), is_usable, *places, horizon)
+        is_usable = ~short & ~cleaning.marked(corrections, "set", short.shape) & ~missing_periods(sales.to_fit(origin))
+        return Panel(cleaning.multiplied(so_far.demand(), corrections), is_usable, *places, horizon)
 
     drivers = drivers_of(plan, range(sales.first, max(origin + horizon, last_stated(plan, as_of)) + 1), series, as_of)
     driven = take_out_drivers(result, panel(result), drivers, promotions) if drivers else None

@@ -20,6 +20,9 @@ from forecastapp.judgment.stages import stages_of
 from forecastapp.review.consequences import total_moved
 from forecastapp.review.flags import raise_flags
 
+LEARNS_NOW = " From this run on, the promotions' uplifts are corrected by what past ones delivered: see Data › Events."
+LEARNS_NO_LONGER = " The promotions' uplifts are no longer learned from past ones: see Data › Events."
+
 
 def start_run(actor: Actor, plan: Plan) -> Job:
     """Asking twice for the same run gives the same job."""
@@ -82,7 +85,10 @@ def _finish(job: Job, parts: list[UUID]) -> str:
         then = window(final, shared[0] - before.periods[0], len(shared))
         now = window(stages_of(cycle)[Stage.FINAL], shared[0] - cycle.periods[0], len(shared))
         summary = f"{summary} {total_moved(job.plan, shared[0], then, now)}".strip()
-    log(as_actor(job.started_by), job.plan, Action.RUN, summary)
+    learns, last = inputs.history.uplifts is not None, job.plan.log.filter(action=Action.RUN).order_by("id").last()
+    if last and learns != last.details.get("learns_uplifts", False):
+        summary += LEARNS_NOW if learns else LEARNS_NO_LONGER
+    log(as_actor(job.started_by), job.plan, Action.RUN, summary, **({"learns_uplifts": True} if learns else {}))
     return summary
 
 

@@ -175,3 +175,29 @@ def test_a_sku_that_sells_mostly_on_promotion_keeps_its_abc_class(db):
     company.run()
     assert company.stages["baseline"][0, 0] < 100
     assert company.stages["abc"].tolist() == before
+
+
+def test_after_plans_that_came_true_by_half_each_size_of_plan_gets_its_due(db):
+    """A is planned small, B as usual, C far larger than any before, and D is left to the suggestion."""
+    weeks, plans = promoted(), np.full((len(SKUS), PAST + 8), "2000", dtype=object)
+    plans[:, PAST + 2] = ["100", "2000", "40000", ""]
+    company = plan_of(1 + 1.0 * weeks)
+    load_events(company, weeks, "uplift", plans)
+    company.run()
+    assert company.stages["events"][:, 2] == approx([50, 1000, 20000, 1000], rel=0.35)
+
+
+def test_a_small_event_takes_nothing_from_a_planned_cut(db):
+    weeks, cut = promoted(), promoted(5)
+    company = plan_of((1 + 0.3 * weeks) * (1 + 0.95 * cut))
+    load_prices(company, 10 - 2 * cut)
+    load_events(company, weeks, "uplift_percent", np.where(np.arange(PAST + 8) < PAST, 100, 20))
+    company.run()
+    assert company.stages["system"][:, 2] == approx([1950] * 4, rel=0.08)
+
+
+def test_the_run_in_which_uplifts_start_to_be_learned_says_so(db):
+    company = plan_of(1 + 0.3 * promoted())
+    company.run()
+    load_events(company, promoted(), "uplift", 600)
+    assert ["From this run on" in company.run() for _ in range(2)] == [True, False]

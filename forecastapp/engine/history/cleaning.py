@@ -137,9 +137,13 @@ def marked(corrections: Sequence[Correction], kind: str, shape: tuple[int, ...])
     return cells
 
 
-def corrected(corrections: Sequence[Correction], shape: tuple[int, ...]) -> Bools:
-    """The cells whose sales a planner has called wrong."""
-    return marked(corrections, "set", shape) | marked(corrections, "factor", shape)
+def multiplied(demand: Demand, corrections: Sequence[Correction]) -> Demand:
+    """With the corrections that multiply it, which leave its ups and downs there to learn from."""
+    factors = [each for each in corrections if each.kind == "factor"]
+    values = demand.values.copy() if factors else demand.values
+    for each in factors:
+        values[each.rows, each.columns] *= each.amount
+    return replace(demand, values=values)
 
 
 def batches(rows: Ints) -> list[Ints]:

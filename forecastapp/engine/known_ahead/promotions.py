@@ -146,7 +146,7 @@ class Promotions:
             expected = usual(rows, seen)
             cleaning.replace(rows, promoted[rows], expected, Cause.PROMOTION)
             cleaning.replace(rows, ~promoted[rows], expected, Cause.DIP)
-        self._learn(zero_filled(sold * driven - cleaning.values), zero_filled(cleaning.values), covered, seen)
+        self._learn(zero_filled(sold * driven - cleaning.values), cleaning.values, covered, seen)
 
     @property
     def comes_true(self) -> float:
@@ -230,7 +230,8 @@ class Promotions:
             if days.sum() == item.end - item.start + 1 and not days[self.past :].any():
                 cells, share = np.ix_(item.rows, np.flatnonzero(days)), (days / np.diff(self.edges))[days > 0]
                 uplift = (excess[cells] * ratio(share.astype(np.float32), covered[cells], 0.0)).sum()
-                self.realised[item.number] = Realised(float(uplift), float((usual[cells] * share).sum()))
+                if not np.isnan(usual[cells]).all():  # before the first sale, or in history that is ignored
+                    self.realised[item.number] = Realised(float(uplift), float(np.nansum(usual[cells] * share)))
         self.dip = USUAL_DIP + (seen_dip - USUAL_DIP) * dips / (dips + PROMOTIONS_BEHIND_THE_USUAL_DIP)
 
 
