@@ -84,6 +84,8 @@ def test_a_sku_is_moved_priced_and_merged(abc, sign_in):
     expect(page.locator(".notice.success")).to_contain_text("Forecast 3 series")
     page.get_by_label("The SKU to keep").fill("A")
     page.get_by_role("button", name="Merge").click()
+    # The page reloads when the run ends, which would undo a click made before that.
+    expect(page.locator(".notice.success", has_text="Forecast 3 series")).to_contain_text("The final forecast")
     page.get_by_role("link", name="Its forecast").click()
     expect(page.locator(".grid .stages [data-stage=system] td").first).to_have_text("0")
 

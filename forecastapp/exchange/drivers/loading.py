@@ -110,7 +110,7 @@ def _store(actor: Actor, plan: Plan, table: Table, scopes: Scopes) -> list[str]:
 def _may_be_whole(statement: Statement, found: Comparison) -> bool:
     """Whether what it lacks may have been cancelled: it lists only promotions, or is more than a small addition."""
     is_given = ~np.isnan(statement.values)
-    return bool(not is_given.all() or (statement.values == 1).all() or is_given.sum() >= found.absent)
+    return bool(not is_given.all() or (statement.values == 1).all() or is_given.sum() >= found.planned_absent)
 
 
 def _only_sounds_like_a_price(given: Given, said: dict[str, bool]) -> bool:

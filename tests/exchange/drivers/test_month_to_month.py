@@ -56,6 +56,11 @@ def test_planned_values_that_a_file_lacks_stay_with_a_warning(shop):
     assert values(shop, "price", "A")["2025-02"] == 3
 
 
+def test_a_small_addition_is_told_what_stays_but_not_warned(shop):
+    prices(shop, jan=4, feb=3)
+    assert "\nEarlier files gave 2 planned values" in prices(shop, dec=5)
+
+
 def test_past_values_that_a_file_lacks_stay_without_one(shop):
     prices(shop, dec=5)
     assert "--replace" not in prices(shop, jan=4)
