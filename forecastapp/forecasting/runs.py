@@ -90,11 +90,9 @@ def with_todays_layers(inputs: Inputs, run: Run) -> Arrays:
     arrays = without_layers(extended(inputs, run))
     if not is_driven_alike(inputs, then := inputs_of_run(inputs.plan, run)):
         # The baseline still holds what the drivers now explain, and that must not count twice.
-        sold, year = zero_filled(inputs.sold.last(inputs.sold.season)), slice(-inputs.sold.season, None)
-        now, before = (
-            (sold[:, -each.sold.periods :] / padded(each.past_factors[:, year], inputs.series, 1)).sum(axis=1)
-            for each in (inputs, then)
-        )
+        year = slice(-inputs.sold.season, None)
+        sold, factors = zero_filled(inputs.sold.values[:, year]), padded(then.past_factors, inputs.series, 1)
+        now, before = ((sold / each[:, year]).sum(axis=1) for each in (inputs.past_factors, factors))
         arrays |= {name: arrays[name] * ratio(now, before, 1.0)[:, None] for name in (Stage.BASELINE, *BOUNDS)}
     arrays = _completed(inputs, arrays, lessons_of(run))
     return arrays | {"active": (arrays["active"] | (arrays[Stage.SYSTEM] > 0).any(axis=1)) & ~inputs.removed}

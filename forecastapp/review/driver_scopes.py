@@ -7,7 +7,7 @@ import numpy as np
 from forecastapp.catalog import bundles
 from forecastapp.catalog.models import Plan
 from forecastapp.catalog.snapshot import Catalog, catalog_of
-from forecastapp.engine.core.arrays import Bools
+from forecastapp.engine.core.arrays import Bools, pair_keys
 from forecastapp.engine.known_ahead.drivers.given import Statement
 from forecastapp.history.drivers import as_statement, stored_values
 from forecastapp.history.models import DriverValues
@@ -47,12 +47,9 @@ def watched(plan: Plan, origin: int) -> Iterator[tuple[DriverValues, tuple[int, 
 def reaches(catalog: Catalog, statement: Statement, among: Bools) -> Bools:
     """For each of its scopes, whether any of those series lies in it."""
     products, markets = catalog.hierarchy.products, catalog.hierarchy.markets
-    scopes, found = (
-        (statement.products.astype(np.int64) << 32) + statement.markets,
-        np.zeros(len(statement.values), bool),
-    )
+    scopes, found = pair_keys(statement.products, statement.markets), np.zeros(len(statement.values), bool)
     for product_depth in set(products.depths(statement.products).tolist()) if among.any() else ():
-        above = products.ancestors(product_depth)[among].astype(np.int64) << 32
+        above = products.ancestors(product_depth)[among]
         for market_depth in set(markets.depths(statement.markets).tolist()):
-            found |= np.isin(scopes, above + markets.ancestors(market_depth)[among])
+            found |= np.isin(scopes, pair_keys(above, markets.ancestors(market_depth)[among]))
     return found

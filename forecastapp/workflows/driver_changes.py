@@ -11,7 +11,7 @@ from forecastapp.catalog import inputs
 from forecastapp.catalog.access import changing, log_warnings, require
 from forecastapp.catalog.models import LogEntry, Plan, Role
 from forecastapp.catalog.snapshot import catalog_of
-from forecastapp.engine.core.arrays import Floats, Ints, padded
+from forecastapp.engine.core.arrays import Floats, Ints, padded, pair_keys
 from forecastapp.engine.judgment.combining import Stage
 from forecastapp.engine.known_ahead.drivers.given import Statement, overlaid
 from forecastapp.errors import Conflict, UserError
@@ -161,7 +161,7 @@ def _with_rivals(plan: Plan, statements: Sequence[Statement]) -> Ints:
     hierarchy = catalog_of(plan).hierarchy
     marks = [each._replace(first=0, values=np.ones((len(each.values), 1))) for each in statements]
     values, source = overlaid(marks, hierarchy, range(1))
-    shelves = (hierarchy.products.leaf_parents.astype(np.int64) << 32) + hierarchy.markets.leaves
+    shelves = pair_keys(hierarchy.products.leaf_parents, hierarchy.markets.leaves)
     return np.flatnonzero(np.isin(shelves, shelves[values[source, 0] == 1]))
 
 

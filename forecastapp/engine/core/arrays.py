@@ -51,6 +51,11 @@ def group_totals(values: Floats, group: Ints, groups: int) -> Floats:
     return sums
 
 
+def pair_keys(first: Ints, second: Ints) -> Ints:
+    """One number for each pair, such as a product and a market."""
+    return (first.astype(np.int64) << 32) + second
+
+
 def window(values: Floats, first: int, count: int) -> Floats:
     """Columns first to first + count, with NaN for those that lie outside `values`."""
     result = np.full((len(values), count), np.nan)

@@ -119,17 +119,16 @@ class Promotions:
             return
         driven = 1.0 if self.driven is None else self.driven[:, : self.past]
         sold, length = cleaning.values.copy(), np.diff(self.edges)[: self.past]
-        covered, (dipped, units, percent) = self.covered(), np.zeros((3, *sold.shape), dtype=np.float32)
+        covered, (units, percent) = self.covered(), np.zeros((2, *sold.shape), dtype=np.float32)
         gave = np.zeros(sold.shape, dtype=bool)
         for item in self.items:
-            days, dip = (each[: self.past] for each in self.days(item))
+            days = self.days(item)[SHIPPING][: self.past]
             cells = np.ix_(item.rows, during := np.flatnonzero(days))
             units[cells] += _spread(item, days[during], zero_filled(sold[cells]))
             percent[cells] += (item.percent or 0) / 100 * (days / length)[during]
-            dipped[np.ix_(self.dipping(item), np.flatnonzero(dip))] += (dip / length)[dip > 0]
             gave[np.ix_(item.donors, during)] = True
         promoted = (covered > 0) | gave
-        dipped = np.minimum(dipped, 1) * ~promoted
+        dipped = np.minimum(self._shares(DIP), 1) * ~promoted
         as_planned = np.maximum(ratio(sold * driven - units, 1 + percent, 0.0), 0.0)
         parts = list(batches(np.flatnonzero((promoted | (dipped > 0)).any(axis=1))))
 

@@ -8,10 +8,10 @@ import pandas as pd
 
 from forecastapp.catalog.models import Plan
 from forecastapp.catalog.snapshot import catalog_of
+from forecastapp.engine.core.arrays import pair_keys
 from forecastapp.engine.known_ahead.drivers.given import Statement, overlaid
 from forecastapp.history.drivers import as_statement
 from forecastapp.history.models import DriverValues
-from forecastapp.tables.drivers.scopes import scope_keys
 from forecastapp.tables.parsing.sales import check_extent
 
 
@@ -37,7 +37,7 @@ def compare(plan: Plan, records: Sequence[DriverValues], new: Statement, through
     periods = periods_of([*stored, new])
     check_extent(len(hierarchy.products.leaves), len(periods), f"With the stored drivers, {source}")
     (before, old_rows), (after, new_rows) = (overlaid(each, hierarchy, periods) for each in (stored, [new]))
-    series = np.unique(scope_keys(old_rows, new_rows), return_index=True)[1]
+    series = np.unique(pair_keys(old_rows, new_rows), return_index=True)[1]
     before, after = before[old_rows[series]], after[new_rows[series]]
     is_stored, is_given = ~np.isnan(before), ~np.isnan(after)
     differs, absent, typed = is_given & (before != after), is_stored & ~is_given, np.zeros_like(is_stored)
@@ -72,11 +72,11 @@ def merged(statements: Sequence[Statement]) -> Statement:
     """Every scope that any of them has, with the latest value that was given for that very scope."""
     if len(statements) == 1:
         return statements[0]
-    keys = np.concatenate([scope_keys(each.products, each.markets) for each in statements])
+    keys = np.concatenate([pair_keys(each.products, each.markets) for each in statements])
     keys, periods = np.unique(keys), periods_of(statements)
     values = np.full((len(keys), len(periods)), np.nan, dtype=np.float32)
     for each in statements:
-        rows, start = np.searchsorted(keys, scope_keys(each.products, each.markets)), each.first - periods.start
+        rows, start = np.searchsorted(keys, pair_keys(each.products, each.markets)), each.first - periods.start
         columns = slice(start, start + each.values.shape[1])
         values[rows, columns] = np.where(np.isnan(each.values), values[rows, columns], each.values)
     return Statement(keys >> 32, keys & 0xFFFFFFFF, periods.start, values)
@@ -84,8 +84,8 @@ def merged(statements: Sequence[Statement]) -> Statement:
 
 def aligned(statement: Statement, like: Statement) -> np.ndarray:
     """Its values in the scopes and periods of the other, with NaN where it has none."""
-    scopes = pd.Index(scope_keys(statement.products, statement.markets))
-    rows = scopes.get_indexer(pd.Index(scope_keys(like.products, like.markets)))
+    scopes = pd.Index(pair_keys(statement.products, statement.markets))
+    rows = scopes.get_indexer(pd.Index(pair_keys(like.products, like.markets)))
     found = np.full(like.values.shape, np.nan, dtype=np.float32)
     start, stop = max(statement.first, like.first), min(periods_of([each]).stop for each in (statement, like))
     if start < stop:

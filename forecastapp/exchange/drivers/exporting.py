@@ -7,11 +7,11 @@ import pandas as pd
 
 from forecastapp.catalog.models import Plan
 from forecastapp.catalog.snapshot import Catalog
-from forecastapp.engine.core.arrays import Arrays, Bools, Floats, Ints
+from forecastapp.engine.core.arrays import Arrays, Bools, Floats, Ints, pair_keys
 from forecastapp.engine.known_ahead.drivers.given import Statement, overlaid
 from forecastapp.exchange.drivers.comparing import aligned, merged, periods_of
 from forecastapp.history.drivers import as_statement, stored_values
-from forecastapp.tables.drivers.scopes import Scopes, scope_keys
+from forecastapp.tables.drivers.scopes import Scopes
 from forecastapp.tables.writers.frames import SERIES_A_FRAME, long_frames
 
 NOT_GIVEN = "n/a"  # in a yes/no column, where a blank would be read as no
@@ -22,7 +22,7 @@ def driver_frames(plan: Plan, catalog: Catalog, scope: tuple[int, int]) -> Itera
     if not (stored := stored_values(plan)):
         return iter([pd.DataFrame(columns=["product", "period"])])
     drivers = {records[0].name: _as_one(catalog, list(map(as_statement, records))) for records in stored.values()}
-    keys = np.unique(np.concatenate([scope_keys(each.products, each.markets) for each in drivers.values()]))
+    keys = np.unique(np.concatenate([pair_keys(each.products, each.markets) for each in drivers.values()]))
     scopes, periods = Scopes.of(catalog.hierarchy, keys >> 32, keys & 0xFFFFFFFF), periods_of(list(drivers.values()))
     if scope != (catalog.root("product"), catalog.root("market")):
         pairs = zip(scopes.products.tolist(), scopes.markets.tolist(), strict=True)

@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from forecastapp.engine.core.arrays import Bools, Ints
+from forecastapp.engine.core.arrays import Bools, Ints, pair_keys
 from forecastapp.engine.core.hierarchy import Hierarchy, Tree
 
 LEAF = 1000  # as a depth, since leaves can lie at several
@@ -26,7 +26,7 @@ class Scopes:
     @classmethod
     def of(cls, hierarchy: Hierarchy, products: Ints, markets: Ints) -> "Scopes":
         """From the nodes of each row."""
-        places, distinct = pd.factorize(scope_keys(products, markets), sort=True)
+        places, distinct = pd.factorize(pair_keys(products, markets), sort=True)
         return cls(hierarchy, distinct >> 32, distinct & 0xFFFFFFFF, places.astype(np.int32), distinct >= 0)
 
     def only(self, kept: Bools) -> "Scopes":
@@ -37,9 +37,9 @@ class Scopes:
         """Whether each covers any series."""
         products, markets = self.hierarchy.products, self.hierarchy.markets
         depths = np.column_stack([products.depths(self.products), markets.depths(self.markets)])
-        found, keys = np.zeros(len(depths), dtype=bool), scope_keys(self.products, self.markets)
+        found, keys = np.zeros(len(depths), dtype=bool), pair_keys(self.products, self.markets)
         for product, market in np.unique(depths[(depths >= 0).all(axis=1)], axis=0):
-            found |= np.isin(keys, scope_keys(products.ancestors(product), markets.ancestors(market)))
+            found |= np.isin(keys, pair_keys(products.ancestors(product), markets.ancestors(market)))
         return found
 
     def widest_with(self, rows: Bools) -> Bools:
@@ -64,8 +64,3 @@ class Scopes:
         return np.column_stack(
             [depths(self.hierarchy.products, self.products), depths(self.hierarchy.markets, self.markets)]
         )
-
-
-def scope_keys(products: Ints, markets: Ints) -> Ints:
-    """One number for each pair."""
-    return (products.astype(np.int64) << 32) + markets

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from forecastapp.engine.core.arrays import Bools, Floats, Ints, mean, ratio, window
+from forecastapp.engine.history.seasonality import by_year
 from forecastapp.engine.known_ahead.drivers.given import Driver, Gaps, Kind
 from forecastapp.engine.known_ahead.drivers.rivals import Rivals
 
@@ -150,11 +151,10 @@ def _top_prices(values: Floats, count: int) -> Floats:
 
 def _from_their_year(values: Floats, season: int) -> Floats:
     """(rows, years, season), less each year's mean. The last year ends with the last period."""
-    years = -(-values.shape[1] // season)
-    cells = window(values, values.shape[1] - years * season, years * season).reshape(len(values), years, season)
+    cells = by_year(values, season)
     means = mean(cells)
     # Part of a year has no mean of its own, so it is set level with the same part of the next.
-    if years > 1:
+    if cells.shape[1] > 1:
         means[:, 0] = means[:, 1] + mean(cells[:, 0] - cells[:, 1])
     return cells - means[..., None]
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from forecastapp.engine.core.arrays import Floats, Ints, group_totals, ratio
+from forecastapp.engine.core.arrays import Floats, Ints, group_totals, pair_keys, ratio
 from forecastapp.engine.known_ahead.drivers.given import Driver
 
 NEVER = np.iinfo(np.int32).max
@@ -23,7 +23,7 @@ class Rivals:
     @classmethod
     def of(cls, driver: Driver, offsets: Floats, shelves: Ints, starts: Ints, sizes: Floats) -> "Rivals | None":
         """None if all on each shelf were given their price together, as then theirs cannot be told from its own."""
-        pairs, priced = (shelves.astype(np.int64) << 32) + driver.source, driver.reaches & (starts < NEVER)
+        pairs, priced = pair_keys(shelves, driver.source), driver.reaches & (starts < NEVER)
         if len(pd.unique(pairs[priced])) == len(pd.unique(shelves[priced])):
             return None
         starts = np.where(priced, starts, NEVER)

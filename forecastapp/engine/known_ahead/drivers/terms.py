@@ -8,7 +8,7 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from forecastapp.engine.core.arrays import Bools, Floats, Ints, mean
+from forecastapp.engine.core.arrays import Bools, Floats, Ints, mean, pair_keys
 from forecastapp.engine.core.demand import Demand
 from forecastapp.engine.known_ahead.drivers.given import Driver
 from forecastapp.engine.known_ahead.drivers.offsets import Offsets
@@ -39,7 +39,7 @@ class Panel:
     @cached_property
     def shelves(self) -> Ints:
         """For each series, a number that it shares with its rivals: those of its group in its market."""
-        return pd.factorize((self.groups.astype(np.int64) << 32) + self.markets)[0]
+        return pd.factorize(pair_keys(self.groups, self.markets))[0]
 
 
 class Role(Enum):
