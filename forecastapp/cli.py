@@ -13,8 +13,8 @@ from forecastapp.home import data_directory
 
 COMMANDS = (
     "demo", "serve", "worker", "scheduler", "health", "forecast", "createplan", "createuser", "createtoken",
-    "resetpassword", "import", "run", "backtest", "adjust", "release", "takeback", "export", "accuracy", "audit",
-    "backup", "restore", "deleteplan",
+    "resetpassword", "import", "run", "backtest", "adjust", "adopt", "release", "takeback", "export", "outlook",
+    "pack", "accuracy", "audit", "backup", "restore", "deleteplan",
 )  # fmt: skip
 
 

@@ -39,6 +39,14 @@ def quantity(value: float | None, signed: bool = False) -> str:
     return _with_sign(digits.rstrip("0").rstrip(".") if decimals else digits, value, signed)
 
 
+def compact(value: float | None, signed: bool = False) -> str:
+    """For a sentence: 24,000, 1.25 million or 348.6 million."""
+    if value is None or is_missing(value) or abs(value) < 999_999.5:
+        return quantity(value, signed)
+    size, word = (1e6, "million") if abs(value) < 999.95e6 else (1e9, "billion")
+    return f"{decimal(value / size, 2 if abs(value) < 99.995 * size else 1, signed)} {word}"
+
+
 def decimal(value: float | None, decimals: int = 1, signed: bool = False) -> str:
     if value is None or is_missing(value):
         return NOT_DEFINED

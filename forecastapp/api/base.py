@@ -12,6 +12,7 @@ from forecastapp.accounts.models import User
 from forecastapp.accounts.tokens import user_of
 from forecastapp.catalog.models import Plan
 from forecastapp.catalog.snapshot import catalog_of
+from forecastapp.engine.core.units import Unit
 from forecastapp.errors import UserError
 
 Item = TypeVar("Item")
@@ -102,3 +103,13 @@ def _invalid(request: HttpRequest, error: Any) -> HttpResponse:
 @api.exception_handler(Http404)
 def _missing(request: HttpRequest, error: Any) -> HttpResponse:
     return api.create_response(request, {"detail": "There is no such thing in this plan."}, status=404)
+
+
+class InUnit(Schema):
+    unit: Unit | None = Field(None, description="What amounts are counted in. Default: units")
+    in_value: bool = Field(False, description="The same as the unit `value`")
+
+    def counted_in(self) -> Unit:
+        if self.in_value and self.unit not in (None, Unit.VALUE):
+            raise UserError(f"in_value says value, and unit says {self.unit}. Leave one of them out.")
+        return Unit.VALUE if self.in_value else self.unit or Unit.UNITS

@@ -8,11 +8,12 @@ from django.shortcuts import get_object_or_404
 from ninja import Field, Path, Query, Router, Schema, Status
 from pydantic import FiniteFloat
 
-from forecastapp.api.base import InScope, Number, Page, Paging, Request, Text, answers, plan_of
+from forecastapp.api.base import InScope, InUnit, Number, Page, Paging, Request, Text, answers, plan_of
 from forecastapp.api.plans import CycleOut, cycle_out
 from forecastapp.catalog.access import changing, require
 from forecastapp.catalog.models import Plan, Role
 from forecastapp.catalog.snapshot import catalog_of
+from forecastapp.engine.core.units import Unit
 from forecastapp.errors import Conflict
 from forecastapp.figures import json_ready
 from forecastapp.forecasting.cycles import all_cycles, open_cycle, required_open_cycle
@@ -28,13 +29,12 @@ from forecastapp.workflows.release import release, take_back
 router = Router(tags=["Adjustments and releases"])
 
 
-class Change(InScope):
+class Change(InScope, InUnit):
     first: Text = Field(examples=["2026-03"])
     last: Text = Field(examples=["2026-05"])
     operation: Literal["percent", "add", "set"]
     amount: FiniteFloat = Field(description="For add and set, a total for the range unless each_period")
     each_period: bool = False
-    in_value: bool = False
     lock: bool = False
 
 
@@ -84,7 +84,7 @@ def _adjustment_out(plan: Plan, adjustment: Adjustment) -> dict[str, Any]:
     lines = [
         vars(line)
         | {"product": catalog.reference(line.product_id), "market": catalog.reference(line.market_id)}
-        | {"first": label(line.first_period), "last": label(line.last_period)}
+        | {"first": label(line.first_period), "last": label(line.last_period), "in_value": line.unit == Unit.VALUE}
         for line in adjustment.lines.all()
     ]
     return vars(adjustment) | {
@@ -111,7 +111,8 @@ def make_an_adjustment(request: Request, plan: str, given: AdjustmentIn) -> Stat
             *line.nodes(found),
             parse(line.first),
             parse(line.last),
-            **line.dict(exclude={"product", "market", "first", "last"}),
+            unit=line.counted_in(),
+            **line.dict(include={"operation", "amount", "each_period", "lock"}),
         )
         for line in given.lines
     ]

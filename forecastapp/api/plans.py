@@ -91,7 +91,9 @@ class Summary(Schema):
 
 
 class FileIn(Schema):
-    kind: Literal["sales", "forecasts", "products", "markets", "events", "drivers", "orders", "adjustments"] = "sales"
+    kind: Literal[
+        "sales", "forecasts", "products", "markets", "events", "drivers", "orders", "adjustments", "prices", "budget"
+    ] = "sales"
     map: list[Text] = Field([], description="Each ROLE=COLUMN")
     keep: list[Text] = Field([], description="Each COLUMN=VALUE: read only the rows with these values")
     returns: list[Text] = Field([], description="Each COLUMN=VALUE: take these rows off, as returns")

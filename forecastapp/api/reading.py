@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 from ninja import Field, Query, Router, Schema
 
-from forecastapp.api.base import InScope, Number, Page, PagedScope, Request, answers, plan_of
+from forecastapp.api.base import InScope, InUnit, Number, Page, PagedScope, Request, answers, plan_of
 from forecastapp.engine.core.spans import By
 from forecastapp.engine.history.classes import LIFE_CYCLES, VARIATIONS
 from forecastapp.engine.judgment.combining import Stage
@@ -56,7 +56,9 @@ class SeriesOut(Schema):
     life_cycle: str
     variation: str
     method: str
-    price: float | None
+    price: float | None = Field(description="In the first period")
+    prices: list[float | None] = Field(description="In each period. Empty where the periods are summed.")
+    costs: list[float | None]
 
 
 class Forecasts(Page[SeriesOut]):
@@ -79,9 +81,8 @@ class DriverRow(Schema):
     values: dict[str, float] = Field(description="By the driver's name. Yes is 1, and no is 0.")
 
 
-class AccuracyQuery(InScope):
+class AccuracyQuery(InScope, InUnit):
     lag: int | None = Field(None, ge=1, le=260, description="Default: the plan's")
-    in_value: bool = False
 
 
 @router.get("/plans/{plan}/forecasts", response=answers(Forecasts))
@@ -94,12 +95,16 @@ def list_forecasts(request: Request, plan: str, query: Query[ForecastQuery]) -> 
     catalog, stages = catalog_at(cycle), stages_of(cycle)
     rows = stages.rows(*query.nodes(found))
     shown = rows[query.part]
-    columns = {name: stages[name if stages.has(name) else Stage.FINAL][shown] for name in (*ARRAYS, "price")}
+    columns = {name: stages[name if stages.has(name) else Stage.FINAL][shown] for name in ARRAYS}
+    prices = stages.rates.price[shown]
+    columns |= {"price": prices[:, 0], "prices": prices, "costs": stages.rates.cost[shown]}
     periods = [found.calendar.label(period) for period in cycle.periods]
     if query.by:
         amounts: dict[str, np.ndarray] = {name: columns[name] for name in ARRAYS[:-2]}
         periods, summed, days = by_span(found, cycle.periods, amounts, query.by)
-        columns |= summed | (dict.fromkeys(ARRAYS[-2:], np.zeros((len(shown), 0))) if days else {})
+        columns |= summed | (
+            dict.fromkeys((*ARRAYS[-2:], "prices", "costs"), np.zeros((len(shown), 0))) if days else {}
+        )
     columns |= {
         "life_cycle": np.array(LIFE_CYCLES)[stages["life_cycle"][shown]],
         "variation": np.array(VARIATIONS)[stages["variation"][shown]],
@@ -143,7 +148,7 @@ def _driver_row(row: dict[Any, Any]) -> dict[str, Any]:
 def get_accuracy(request: Request, plan: str, query: Query[AccuracyQuery]) -> Any:
     """As `forecastapp accuracy --json`: under `stages`, the `wape`, `bias` and `cells` of each, and more."""
     require_sight(request.auth, found := plan_of(request, plan))
-    question = Question(query.lag or found.lag, *query.nodes(found), query.in_value)
+    question = Question(query.lag or found.lag, *query.nodes(found), query.counted_in())
     return json_ready(accuracy_summary(accuracy(request.auth, found, question)))
 
 

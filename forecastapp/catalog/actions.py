@@ -12,6 +12,9 @@ class Action(StrEnum):
     IMPORT = "import"
     INPUT = "input"  # a correction, an event or the like
     SUPPLY = "supply"
+    PRICE = "price"
+    BUDGET = "budget"
+    SCENARIO = "scenario"  # adopting one logs its adjustments too
     METHOD = "method"
     RUN = "run"
     REFIT = "refit"
@@ -28,7 +31,16 @@ class Action(StrEnum):
     @property
     def moves_numbers(self) -> bool:
         """At once, or from the next run. A new action does, unless it is listed here."""
-        return self not in (Action.MEMBERS, Action.REVIEW, Action.PROPOSE, Action.DECIDE, Action.RELEASE, Action.WARN)
+        return self not in (
+            Action.MEMBERS,
+            Action.REVIEW,
+            Action.PROPOSE,
+            Action.DECIDE,
+            Action.RELEASE,
+            Action.WARN,
+            Action.BUDGET,
+            Action.SCENARIO,
+        )
 
     @property
     def moves_judgment(self) -> bool:

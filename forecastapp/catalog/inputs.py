@@ -33,7 +33,8 @@ def replace_all(actor: Actor, plan: Plan, stored: Sequence[Kind], given: Sequenc
     kept = Counter(map(content_of, stored)) & Counter(map(content_of, given))
     gone, new = (list(_beyond(items, kept.copy())) for items in (stored, given))
     if gone or new:
-        entry, rows = log(actor, plan, Input.ACTION, summary), type([*gone, *new][0]).objects
+        kind = type([*gone, *new][0])
+        entry, rows = log(actor, plan, kind.ACTION, summary), kind.objects
         for item in gone:
             rows.filter(pk=item.pk).update(undone=entry)
         for item in new:

@@ -57,6 +57,8 @@ class Plan(models.Model):
     horizon = models.PositiveSmallIntegerField()
     lag = models.PositiveSmallIntegerField(default=1)
     currency = models.CharField(max_length=8, blank=True)
+    price_months = models.PositiveSmallIntegerField(default=12)  # of sales, that a realised price is the mean of
+    budget_version = models.CharField(max_length=NAME_LENGTH, blank=True, default="")  # the one that counts
     policy = models.CharField(max_length=20, default="matrix")
     matrix = models.JSONField(default=default_matrix)
     class_thresholds = models.JSONField(default=dict, blank=True)

@@ -25,6 +25,7 @@ INSTALLED_APPS = [
     "forecastapp.jobs",
     "forecastapp.history",
     "forecastapp.forecasting",
+    "forecastapp.finance",
     "forecastapp.judgment",
     "forecastapp.review",
     "forecastapp.exchange",

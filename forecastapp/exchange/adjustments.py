@@ -9,6 +9,7 @@ from forecastapp.accounts.models import Actor
 from forecastapp.catalog.models import Plan
 from forecastapp.catalog.snapshot import Catalog, catalog_of
 from forecastapp.engine.core.arrays import Bools, Floats
+from forecastapp.engine.core.units import Unit
 from forecastapp.engine.judgment.spreading import Operation
 from forecastapp.errors import Ambiguous, UserError
 from forecastapp.exchange.matching import scopes
@@ -98,7 +99,7 @@ def _cells(plan: Plan, table: Table) -> pd.DataFrame:
     check_calendar(dates(table, "period"), plan.calendar)
     products, markets = scopes(catalog_of(plan), table)
     units, reasons = texts("unit", "units"), {reason.casefold(): reason for reason in plan.reasons}
-    table.check("unit", ~np.isin(units, ["units", "value"]), "{} cannot be adjusted. Write units or value.")
+    table.check("unit", ~np.isin(units, list(Unit)), f"{{}} cannot be adjusted. Write one of {', '.join(Unit)}.")
     table.check(
         "stage",
         texts("stage", "judgment") != "judgment",
@@ -111,7 +112,7 @@ def _cells(plan: Plan, table: Table) -> pd.DataFrame:
             "market": markets,
             "period": dates(table, "period").periods(plan.calendar),
             "judgment": numbers(table, "judgment"),
-            "in_value": units == "value",
+            "unit": units,
             "reason": pd.Series(given).map(lambda text: reasons.get(text.casefold(), text)),
             "note": texts("note", table.choices.note or f"From {table.source}"),
         }
@@ -125,9 +126,9 @@ def _standing(plan: Plan, cells: pd.DataFrame) -> Floats:
         raise UserError(f"{plan.name} has no forecast to adjust yet. Run it first.")
     stages, result = stages_of(cycle), np.full(len(cells), np.nan)
     rows = np.flatnonzero(stages["active"])
-    for in_value, own in cells[cells["period"].isin(cycle.periods)].groupby("in_value"):
+    for unit, own in cells[cells["period"].isin(cycle.periods)].groupby("unit"):
         pairs, places = np.unique(own[["product", "market"]].to_numpy(), axis=0, return_inverse=True)
-        totals = scope_totals(stages.hierarchy, stages.cells("judgment", rows, bool(in_value)), rows, *pairs.T)
+        totals = scope_totals(stages.hierarchy, stages.cells("judgment", rows, str(unit)), rows, *pairs.T)
         result[own.index] = totals[places, own["period"] - cycle.periods.start]
     return result
 
@@ -157,12 +158,11 @@ def _place(plan: Plan, catalog: Catalog, cell: pd.Series) -> str:
 def _lines(cells: pd.DataFrame) -> list[DraftLine]:
     """One for each run of periods; groups first, so that a SKU's own number holds."""
     cells = cells.sort_values(["depth", *CELL])
-    starts = (cells[["product", "market", "in_value"]].diff().fillna(1) != 0).any(axis=1) | (
-        cells["period"].diff() != 1
-    )
+    rows = cells[["product", "market", "unit"]]
+    starts = (rows != rows.shift()).any(axis=1) | (cells["period"].diff() != 1)
     lines = []
     for _, run in cells.groupby(starts.cumsum()):
         first, amounts = run.iloc[0], run["judgment"].tolist()
         scope = int(first["product"]), int(first["market"]), int(first["period"]), int(run["period"].iloc[-1])
-        lines.append(DraftLine(*scope, Operation.SET, sum(amounts), bool(first["in_value"]), amounts=amounts))
+        lines.append(DraftLine(*scope, Operation.SET, sum(amounts), first["unit"], amounts=amounts))
     return lines

@@ -14,6 +14,7 @@ from forecastapp.catalog.snapshot import Catalog, NodeInfo, catalog_of
 from forecastapp.history.sales import current_sales
 
 NODE_FIELDS = ("parent", "code", "name", "former", "end")
+INPUT_ACTIONS = (Action.INPUT, Action.PRICE, Action.BUDGET)
 
 
 class Edit(NamedTuple):
@@ -69,7 +70,7 @@ class Before:
             sales=version if (version := _version(plan)) != self.sales else None,
             cycles=sorted(set(plan.cycles.values_list("id", flat=True)) - self.cycles),
             adjustments=[entry.details["adjustment"] for entry in entries if entry.action == Action.ADJUST],
-            inputs=[entry.id for entry in entries if entry.action == Action.INPUT],
+            inputs=[entry.id for entry in entries if entry.action in INPUT_ACTIONS],
             new_nodes=[min(added), max(added)] if added else [],
             edits=list(map(_edit, edited, fields_of(old, edited), fields_of(new, edited))),
             filed=[

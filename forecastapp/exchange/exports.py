@@ -13,6 +13,7 @@ from forecastapp.catalog.snapshot import Catalog, catalog_of
 from forecastapp.engine.core.arrays import Arrays, Ints, group_totals, zero_filled
 from forecastapp.engine.core.hierarchy import Hierarchy
 from forecastapp.engine.core.spans import By, coarser_than, shares_in, spans_over
+from forecastapp.engine.core.units import Unit
 from forecastapp.engine.history.classes import LIFE_CYCLES, VARIATIONS
 from forecastapp.engine.judgment.combining import Stage
 from forecastapp.engine.judgment.spreading import whole_units
@@ -30,12 +31,11 @@ from forecastapp.tables.writers.frames import long_frames
 
 ADJUSTMENT_COLUMNS = (
     "adjustment", "made_at", "author", "product", "market", "from", "to", "operation", "amount",
-    "each_period", "in_value", "firm", "lock", "reason", "note", "withdrawn",
+    "each_period", "in_value", "firm", "lock", "reason", "note", "withdrawn", "unit",
 )  # fmt: skip
 
 
 MAIN_COLUMNS = {"forecast": Stage.FINAL, "sales": "quantity"}
-UNITS = {"units": "", "value": "price", "litres": "litres", "kilos": "kilos"}
 
 
 @dataclass(frozen=True)
@@ -49,7 +49,7 @@ class Selection:
     level: int | None = None  # of product groups, with 0 for all products; None for SKUs
     sum_markets: bool = False
     wide: str = ""  # the column to lay out with periods across
-    unit: str = "units"  # of the forecast
+    unit: str = Unit.UNITS  # of the forecast
     by: str = ""  # month, quarter or year, where that is not the plan's own period
 
     @property
@@ -74,14 +74,10 @@ def _forecast(plan: Plan, catalog: Catalog, selection: Selection) -> Iterator[pd
         raise UserError(f"{plan.name} has no forecast yet. Run it first.")
     stages, catalog = stages_of(cycle), catalog_at(cycle)
     rows = stages.rows(*selection.nodes(catalog))
-    if selection.unit == "units":
-        factor = np.ones(len(rows))
-    else:
-        factor = (stages["price"] if selection.unit == "value" else catalog.sku_field(selection.unit).to_numpy())[rows]
-        if np.isnan(factor).all():
-            raise UserError(
-                f"Nothing here has its {UNITS[selection.unit]}. Give that under Data › Products, or export units."
-            )
+    factor = stages.rates.factor(selection.unit)[rows]
+    if len(rows) and np.isnan(factor).all():
+        what = "both a price and a cost" if selection.unit == Unit.MARGIN else Unit(selection.unit).needs
+        raise UserError(f"Nothing here has {what}. Give that under Data › Products, or export units.")
     names = (
         Stage.BASELINE,
         Stage.SYSTEM,
@@ -91,14 +87,15 @@ def _forecast(plan: Plan, catalog: Catalog, selection: Selection) -> Iterator[pd
         *[Stage.CONSTRAINED] * stages.has(Stage.CONSTRAINED),
     )
     keys, columns = _at_level(
-        catalog, stages.hierarchy, rows, selection, {name: stages[name][rows] * factor[:, None] for name in names}
+        catalog, stages.hierarchy, rows, selection, {name: stages[name][rows] * factor for name in names}
     )
     labels, columns, days = by_span(plan, cycle.periods, columns, selection.by)
     if selection.whole_units:
         columns = {name: whole_units(values) for name, values in columns.items()}
     last = {Stage.CONSTRAINED: columns.pop(Stage.CONSTRAINED)} if Stage.CONSTRAINED in columns else {}
     if selection.is_by_series:
-        lower, upper = (stages[name][rows] * factor[:, None] for name in ("lower", "upper"))
+        bounds = [stages[name][rows] * factor for name in ("lower", "upper")]
+        lower, upper = np.minimum(*bounds), np.maximum(*bounds)  # at a loss, selling more is the lower bound
         if not days:  # the bounds of periods do not add up
             columns["lower"] = np.floor(lower) if selection.whole_units else lower
             columns["upper"] = np.ceil(upper) if selection.whole_units else upper
@@ -108,11 +105,11 @@ def _forecast(plan: Plan, catalog: Catalog, selection: Selection) -> Iterator[pd
             "judgment_weight": 100 * stages["judgment_weight"][rows],
             "method": stages["method"][rows].astype(str),
         }
-    if selection.unit != "units":
-        keys["unit"] = np.full(len(next(iter(keys.values()))), selection.unit)
+    if selection.unit != Unit.UNITS:
+        keys["unit"] = np.full(len(next(iter(keys.values()))), str(selection.unit))
         if not selection.is_by_series and np.isnan(factor).any():
             keys["series_left_out"] = _at_level(
-                catalog, stages.hierarchy, rows, selection, {"": 1.0 * np.isnan(factor)[:, None]}
+                catalog, stages.hierarchy, rows, selection, {"": 1.0 * np.isnan(factor).any(axis=1, keepdims=True)}
             )[1][""][:, 0]
     return _laid_out(keys, labels, columns | last | days, selection)
 
@@ -231,8 +228,8 @@ def _adjustments(plan: Plan, catalog: Catalog, selection: Selection) -> Iterator
             line.adjustment_id, line.adjustment.made_at.isoformat(timespec="seconds"), line.adjustment.author_name,
             catalog.path_text(line.product_id), catalog.path_text(line.market_id),
             label(line.first_period), label(line.last_period), line.operation, line.amount,
-            line.each_period, line.in_value, line.adjustment.firm, line.lock,
-            line.adjustment.reason, line.adjustment.note, line.adjustment_id in withdrawn,
+            line.each_period, line.unit == Unit.VALUE, line.adjustment.firm, line.lock,
+            line.adjustment.reason, line.adjustment.note, line.adjustment_id in withdrawn, line.unit,
         )
         for line in Line.objects.filter(adjustment__plan=plan).select_related("adjustment__author")
         if hierarchy.overlaps((product, market), (line.product_id, line.market_id))

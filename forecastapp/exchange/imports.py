@@ -14,6 +14,7 @@ from forecastapp.exchange import adjustments, events, forecasts, markets, orders
 from forecastapp.exchange.changes import Before
 from forecastapp.exchange.drivers import loading as drivers
 from forecastapp.exchange.models import Import
+from forecastapp.exchange.money import budgets, prices
 from forecastapp.forecasting.cycles import is_empty
 from forecastapp.review.consequences import Standing
 from forecastapp.tables.account import Reading
@@ -38,7 +39,9 @@ KINDS = {
     "products": Kind("Products", products.PRODUCTS, products.load),
     "markets": Kind("Markets", markets.MARKETS, markets.load),
     "events": Kind("Promotions and events", events.EVENTS, events.load),
-    "drivers": Kind("Prices and other drivers", DRIVERS, drivers.load),
+    "drivers": Kind("Shelf prices and other drivers", DRIVERS, drivers.load),
+    "prices": Kind("Price list and costs", prices.PRICES, prices.load),
+    "budget": Kind("Budget", budgets.BUDGET, budgets.load),
     "orders": Kind("Orders on hand", orders.ORDERS, orders.load),
     "adjustments": Kind("Adjustments", adjustments.ADJUSTMENTS, adjustments.load),
 }

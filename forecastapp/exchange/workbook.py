@@ -8,6 +8,7 @@ from forecastapp.accounts.models import Actor
 from forecastapp.catalog.access import require
 from forecastapp.catalog.models import Role
 from forecastapp.engine.core.arrays import Ints
+from forecastapp.engine.core.units import Unit
 from forecastapp.engine.judgment.combining import Stage
 from forecastapp.exchange.scope_totals import scope_totals
 from forecastapp.forecasting.cycles import catalog_at
@@ -22,18 +23,16 @@ HEADER_ROW = 3
 KEYS = ("product", "name", "market", "unit")
 
 
-def write_workbook(
-    actor: Actor, cycle: Cycle, scope: tuple[int, int], by: str, in_value: bool, file: IO[bytes]
-) -> None:
+def write_workbook(actor: Actor, cycle: Cycle, scope: tuple[int, int], by: str, unit: Unit, file: IO[bytes]) -> None:
     """A row for each of the scope's children `by` product or market, or for each series."""
     require(actor, cycle.plan, Role.VIEWER, "export")
     require_sight(actor, cycle.plan)
     plan, catalog, stages = cycle.plan, catalog_at(cycle), stages_of(cycle)
-    rows, unit = stages.rows(*scope), "value" if in_value else "units"
+    rows = stages.rows(*scope)
     products, markets = _rows_of_grid(stages, scope, by, rows)
-    judgment = scope_totals(stages.hierarchy, stages.cells(Stage.JUDGMENT, rows, in_value), rows, products, markets)
+    judgment = scope_totals(stages.hierarchy, stages.cells(Stage.JUDGMENT, rows, unit), rows, products, markets)
     keys = [
-        (catalog.reference(product), catalog.nodes[product].name, catalog.reference(market), unit)
+        (catalog.reference(product), catalog.nodes[product].name, catalog.reference(market), str(unit))
         for product, market in zip(products.tolist(), markets.tolist(), strict=True)
     ]
     periods = [plan.calendar.label(period) for period in cycle.periods]
@@ -63,7 +62,7 @@ def write_workbook(
         for row, stage in enumerate(
             (Stage.BASELINE, Stage.SYSTEM, Stage.JUDGMENT, Stage.COMBINED, Stage.FINAL), HEADER_ROW + 1
         ):
-            out.write(sheet, row, [stage.capitalize(), *stages.total(stage, rows, in_value).tolist()], number="number")
+            out.write(sheet, row, [stage.capitalize(), *stages.total(stage, rows, unit).tolist()], number="number")
         sheet = _sheet(out, AS_EXPORTED, "The numbers as they were exported", "", KEYS, periods)
         _write_rows(out, sheet, keys, judgment)
         sheet.hide()

@@ -16,51 +16,63 @@ from forecastapp.forecasting.runs import lessons_of
 TOGETHER_IN_A_LAUNCH = 0.9  # if its plan is wrong for one period, it is wrong for all
 
 
-def bands(run: Run, scopes: Sequence[Ints], in_value: bool = False) -> list[Floats]:
-    """For each scope's rows, (2, horizon): the lower and upper bounds."""
+def bands(run: Run, scopes: Sequence[Ints], factors: Floats | None = None) -> list[Floats]:
+    """For each scope's rows, (2, horizon): the lower and upper bounds.
+
+    `factors` is (series, horizon): what a unit counts for, if the bounds are not to be in units.
+    """
 
     def stage(name: str, rows: Ints) -> Floats:
-        return _total(run, bundles.read(run.bundle_id, name), rows, in_value)
+        return _total(bundles.read(run.bundle_id, name), rows, factors)
 
-    groups = iter(_of_groups(run, [rows for rows in scopes if len(rows) > 1], in_value))
+    groups = iter(_of_groups(run, [rows for rows in scopes if len(rows) > 1], factors))
     return [
-        next(groups)[:2] if len(rows) > 1 else np.array([stage("lower", rows), stage("upper", rows)]) for rows in scopes
+        next(groups)[:2] if len(rows) > 1 else np.sort([stage("lower", rows), stage("upper", rows)], axis=0)
+        for rows in scopes
     ]
 
 
-def band_of_total(run: Run, rows: Ints, lags: slice, in_value: bool = False) -> tuple[float, float]:
+def band_of_total(run: Run, rows: Ints, lags: slice, factors: Floats | None = None) -> tuple[float, float]:
     """The bounds of the system forecast's sum over several periods."""
-    lower, upper = bands(run, [rows], in_value)[0][:, None, lags]
-    system = _total(run, bundles.read(run.bundle_id, Stage.SYSTEM), rows, in_value)[None, lags]
+    lower, upper = bands(run, [rows], factors)[0][:, None, lags]
+    system = _total(bundles.read(run.bundle_id, Stage.SYSTEM), rows, factors)[None, lags]
     together, stored = np.full((1, 2), group_intervals.PRIOR_TOGETHER), bundles.names(run.bundle_id)
     if "launches" in stored and (bundles.read(run.bundle_id, "launches")[rows] > 0).any(axis=1).all():
         together[:] = TOGETHER_IN_A_LAUNCH
     elif len(rows) > 1:
-        together[:] = _of_groups(run, [rows], in_value)[0][2, 0]
+        together[:] = _of_groups(run, [rows], factors)[0][2, 0]
     elif "together" in stored:
         together = bundles.read(run.bundle_id, "together")[rows]
+    if system.sum() < 0:  # a loss is bounded as a profit would be
+        least, most = intervals.of_total(-upper, -system, -lower, together)
+        return -float(most[0]), -float(least[0])
     least, most = intervals.of_total(lower, system, upper, together)
     return float(least[0]), float(most[0])
 
 
-def _total(run: Run, cells: Floats, rows: Ints, in_value: bool) -> Floats:
-    unit = zero_filled(bundles.read(run.bundle_id, "price")[rows]) if in_value else np.ones(len(rows))
-    return unit @ zero_filled(cells[rows])
+def _total(cells: Floats, rows: Ints, factors: Floats | None) -> Floats:
+    return zero_filled(cells[rows] if factors is None else cells[rows] * factors[rows]).sum(axis=0)
 
 
-def _of_groups(run: Run, groups: list[Ints], in_value: bool) -> list[Floats]:
+def _of_groups(run: Run, groups: list[Ints], factors: Floats | None) -> list[Floats]:
     """For each, (3, horizon): the bounds, and how far its periods miss together."""
-    keys = [("band", run.bundle_id, hash(rows.tobytes()), in_value) for rows in groups]
+    keys = [
+        ("band", run.bundle_id, hash(rows.tobytes()), factors is not None and hash(factors[rows].tobytes()))
+        for rows in groups
+    ]
     found = {key: cache.recall(key) for key in keys}
     if wanted := {key: rows for key, rows in zip(keys, groups, strict=True) if found[key] is None}:
-        bounds = _worked_out(run, list(wanted.values()), in_value)
+        bounds = _worked_out(run, list(wanted.values()), factors)
         found |= {key: cache.keep(key, bounds[:, place]) for place, key in enumerate(wanted)}
     return [found[key] for key in keys]
 
 
-def _worked_out(run: Run, groups: list[Ints], in_value: bool) -> Floats:
-    def totals(cells: Floats) -> Floats:
-        return np.array([_total(run, cells, rows, in_value) for rows in groups])
+def _worked_out(run: Run, groups: list[Ints], factors: Floats | None) -> Floats:
+    """At the first period's factors throughout, so that a change of price is not taken for one of demand."""
+    steady = None if factors is None else np.abs(factors[:, :1])
+
+    def totals(cells: Floats, counted_at: Floats | None = steady) -> Floats:
+        return np.array([_total(cells, rows, counted_at) for rows in groups])
 
     def stage(name: str) -> Floats:
         return totals(bundles.read(run.bundle_id, name))
@@ -76,6 +88,9 @@ def _worked_out(run: Run, groups: list[Ints], in_value: bool) -> Floats:
         for margin, bound in zip(margins, ("lower", "upper"), strict=True):
             now, before = np.abs(stage(bound) - system), np.abs(stage(f"baseline_{bound}") - baseline)
             margin[:] = np.hypot(margin, np.maximum(now - before * driven, 0.0))
-    return np.array(
-        [np.maximum(system - margins[0], 0.0), system + margins[1], np.broadcast_to(together[:, :1], system.shape)]
-    )
+    margins[0] = np.minimum(margins[0], system)
+    if factors is not None:
+        cells = bundles.read(run.bundle_id, Stage.SYSTEM)
+        margins *= ratio(totals(cells, np.abs(factors)), system, 1.0)
+        system = totals(cells, factors)
+    return np.array([system - margins[0], system + margins[1], np.broadcast_to(together[:, :1], system.shape)])

@@ -114,12 +114,16 @@ class Sales:
         return np.asarray(~np.isnan(self.until(origin)).all(axis=1))
 
     def prices(self, catalog: Catalog, origin: int, season: int) -> Floats:
-        """Value over quantity in the year to `origin`, else the SKU's list price, else NaN."""
-        listed = catalog.sku_field("price").to_numpy()
+        """The realised price in the year to `origin`, else the SKU's list price, else NaN."""
+        earned = self.realised_prices(catalog, origin, season)
+        return np.where(np.isnan(earned), catalog.sku_field("price").to_numpy(), earned)
+
+    def realised_prices(self, catalog: Catalog, origin: int, count: int) -> Floats:
+        """Value over quantity in the `count` periods to `origin`. NaN where nothing was invoiced."""
         if self.value is None:
-            return listed
-        year = origin - season + 1 - self.first
-        value, quantity = window(self.value, year, season), window(self.quantity, year, season)
+            return np.full(len(catalog), np.nan)
+        start = origin - count + 1 - self.first
+        value, quantity = window(self.value, start, count), window(self.quantity, start, count)
         earned = ratio(np.nansum(value, axis=1), np.nansum(np.where(np.isnan(value), 0, quantity), axis=1))
         earned = padded(earned, len(catalog))
         if (unsold := catalog.planned & np.isnan(earned)).any():
@@ -127,7 +131,7 @@ class Sales:
             sku = np.unique(catalog.hierarchy.products.leaves, return_inverse=True)[1]
             units = np.where(earned > 0, padded(np.nansum(quantity, axis=1), len(catalog), 0), 0.0)
             earned[unsold] = ratio(np.bincount(sku, zero_filled(earned) * units), np.bincount(sku, units))[sku][unsold]
-        return np.where(earned > 0, earned, listed)
+        return np.where(earned > 0, earned, np.nan)
 
 
 def current_sales(plan: Plan) -> Sales | None:

@@ -12,6 +12,7 @@ from forecastapp.catalog.access import changing, log, require
 from forecastapp.catalog.actions import Action
 from forecastapp.catalog.models import Plan, Role
 from forecastapp.catalog.snapshot import Catalog, catalog_of
+from forecastapp.engine.core.units import Unit
 from forecastapp.engine.judgment.spreading import Operation
 from forecastapp.errors import Conflict, UserError
 from forecastapp.forecasting.cycles import required_open_cycle
@@ -158,7 +159,7 @@ def lines_ahead(adjustment: Adjustment, origin: int) -> list[DraftLine]:
     lines = [
         DraftLine(
             line.product_id, line.market_id, line.first_period, line.last_period, line.operation, line.amount,
-            line.in_value, line.each_period, line.lock, line.amounts if line.differs_by_period else (),
+            line.unit, line.each_period, line.lock, line.amounts if line.differs_by_period else (),
         )
         for line in adjustment.lines.all()
     ]  # fmt: skip
@@ -188,6 +189,6 @@ def describe_change(plan: Plan, line: Line) -> str:
     amount = figures.quantity(line.amount, signed=line.operation != Operation.SET)
     if line.operation == Operation.PERCENT:
         return f"{amount}%"
-    unit = f" {plan.currency or 'in value'}" if line.in_value else ""
+    unit = "" if line.unit == Unit.UNITS else f" {Unit(line.unit).suffix(plan.currency)}"
     spread = "" if len(line.amounts) == 1 else f" each {plan.grain}" if line.each_period else " in all"
     return f"{'set to ' if line.operation == Operation.SET else ''}{amount}{unit}{spread}"

@@ -10,6 +10,8 @@ import numpy as np
 from forecastapp import figures
 from forecastapp.catalog.models import Plan
 from forecastapp.catalog.snapshot import Catalog, catalog_of
+from forecastapp.engine.core.arrays import Bools
+from forecastapp.engine.core.units import Unit
 from forecastapp.engine.judgment.spreading import Change, Operation
 from forecastapp.errors import UserError
 from forecastapp.forecasting.models import Cycle
@@ -31,7 +33,7 @@ class DraftLine:
     last: int
     operation: str
     amount: float
-    in_value: bool = False
+    unit: str = Unit.UNITS
     each_period: bool = False  # else `add` and `set` give a total for the range
     lock: bool = False
     amounts: Sequence[float] = ()  # one for each period, where they differ; `amount` is then their total
@@ -60,7 +62,7 @@ class Preview:
     locks_overridden: int = 0
     cells_ended: int = 0
     replaced: list[Change] = field(default_factory=list)  # of the adjustment that it is an edit of
-    series_unpriced: int = 0
+    series_uncounted: int = 0  # that it leaves alone, as they count for nothing in its unit
 
 
 def still_ahead(lines: Iterable[DraftLine], origin: int) -> list[DraftLine]:
@@ -95,7 +97,7 @@ def try_out(standing: Replay, draft: Draft, author: str = "") -> Preview:
         else:
             result.cells_locked += int(trial.sheet.locked[change.cells].sum())
         result.cells_ended += 0 if line.past_end else int(trial.sheet.ended[change.cells].sum())
-        result.series_unpriced += int(np.isnan(trial.sheet.price[change.rows]).sum()) if line.in_value else 0
+        result.series_uncounted += int(_is_uncounted(change).any(axis=1).sum())
         effect = trial.apply(change, Source(author, draft.reason))
         line.system_then = trial.sheet.system[change.cells].sum(axis=0).tolist()
         line.change_then = (effect.after - effect.before).tolist()
@@ -122,6 +124,8 @@ def _check_line(catalog: Catalog, line: DraftLine) -> None:
     catalog.check_scope(line.product, line.market)
     if line.operation not in list(Operation):
         raise UserError(f"“{line.operation}” is not an operation. Choose percent, add or set.")
+    if line.unit not in list(Unit):
+        raise UserError(f"“{line.unit}” is not a unit. Choose from {', '.join(Unit)}.")
     if line.amounts and len(line.amounts) != line.last - line.first + 1:
         raise UserError("Give one amount for each period.")
     amounts = line.amounts or [line.amount]
@@ -157,7 +161,7 @@ def _resolve(catalog: Catalog, trial: Replay, wanted: DraftLine, firm: bool) -> 
         amount=wanted.amount,
         each_period=wanted.each_period and not is_percent,
         amounts=list(wanted.amounts) or [wanted.amount] * (wanted.last - wanted.first + 1),
-        in_value=wanted.in_value and (firm or not is_percent),
+        unit=wanted.unit if firm or not is_percent else Unit.UNITS,
         lock=wanted.lock or (one_series and wanted.operation == Operation.SET),
         one_series=one_series,
     )
@@ -177,11 +181,18 @@ def _resolve(catalog: Catalog, trial: Replay, wanted: DraftLine, firm: bool) -> 
     return line, change
 
 
+def _is_uncounted(change: Change) -> Bools:
+    if change.factors is None:
+        return np.zeros((1, 1), dtype=bool)
+    return np.isnan(change.factors) if change.operation == Operation.PERCENT else ~(change.factors > 0)
+
+
 def _check_reach(trial: Replay, change: Change, line: Line, is_total: bool, scope: str) -> None:
     """Refuse what the free cells cannot deliver."""
     sheet = trial.sheet
-    if line.in_value and np.isnan(sheet.price[change.rows]).all():
-        raise UserError(f"Nothing in {scope} has a price. Adjust it in units, or import prices first.")
+    if (is_uncounted := _is_uncounted(change).all(axis=0)).all() or (is_uncounted.any() and not is_total):
+        what = "a price above its cost" if line.unit == Unit.MARGIN else Unit(line.unit).needs
+        raise UserError(f"Nothing in {scope} has {what}. Adjust it in units, or give that under Data first.")
     free, held = sheet.free(change).any(axis=0), sheet.held(change)
     for locked, target in [(held.sum(), line.amount)] if is_total else zip(held, line.amounts, strict=True):
         if line.operation == Operation.SET and locked > target * (1 + 1e-9):

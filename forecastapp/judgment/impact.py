@@ -51,23 +51,22 @@ def covered_cells(preview: Preview) -> Bools:
     return covered
 
 
-def covered_total(preview: Preview, stages: Stages, in_value: bool) -> float:
+def covered_total(preview: Preview, stages: Stages, unit: str) -> float:
     """The judgment in the cells that the draft covers."""
-    by_series = (stages[Stage.JUDGMENT] * covered_cells(preview)).sum(axis=1)
-    return float(by_series @ zero_filled(stages["price"]) if in_value else by_series.sum())
+    return float(np.nansum(stages[Stage.JUDGMENT] * covered_cells(preview) * stages.rates.factor(unit)))
 
 
-def impact_of(preview: Preview, in_value: bool) -> Impact:
+def impact_of(preview: Preview, unit: str) -> Impact:
     before, after = preview.before, preview.after
     covered = covered_cells(preview)
     rows = np.flatnonzero(covered.any(axis=1))
-    unit = covered[rows] * (zero_filled(before["price"][rows, None]) if in_value else 1.0)
+    factors = covered[rows] * zero_filled(before.rates.factor(unit)[rows])
 
     def shift(stage: str) -> Shift:
-        return Shift(*(float((stages[stage][rows] * unit).sum()) for stages in (before, after)))
+        return Shift(*(float((stages[stage][rows] * factors).sum()) for stages in (before, after)))
 
     def moved(stage: str) -> np.ndarray:
-        return (np.abs(after[stage][rows] - before[stage][rows]) * unit).sum(axis=1)
+        return np.abs((after[stage][rows] - before[stage][rows]) * factors).sum(axis=1)
 
     judged, combined = moved(Stage.JUDGMENT), moved(Stage.COMBINED)
     cell = matrix_cell(before["life_cycle"][rows], before["variation"][rows])
@@ -77,7 +76,7 @@ def impact_of(preview: Preview, in_value: bool) -> Impact:
         for each in np.argsort(-asked)[:MOST_CLASSES]
         if asked[each] > 0
     ]
-    net = ((after[Stage.JUDGMENT][rows] - before[Stage.JUDGMENT][rows]) * unit).sum(axis=1)
+    net = ((after[Stage.JUDGMENT][rows] - before[Stage.JUDGMENT][rows]) * factors).sum(axis=1)
     shifts: dict[str, Shift] = {
         stage: shift(stage) for stage in (Stage.SYSTEM, Stage.JUDGMENT, Stage.COMBINED, Stage.FINAL)
     }

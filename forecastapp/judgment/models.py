@@ -45,7 +45,7 @@ class Line(AppendOnly):
     amount = models.FloatField()  # as entered
     each_period = models.BooleanField(default=False)
     amounts = models.JSONField()  # for each period, fixed on entry
-    in_value = models.BooleanField(default=False)
+    unit = models.CharField(max_length=10, default="units")  # of the amounts
     lock = models.BooleanField(default=False)
     one_series = models.BooleanField(default=False)
     past_end = models.BooleanField(default=False)  # its one series was known to have ended, so that does not stop it
@@ -101,7 +101,7 @@ class Proposal(AppendOnly):
     lines = models.JSONField()  # the fields of each `DraftLine`
     independent = models.BooleanField()  # made without sight of the forecast
     # Totals over its cells: the judgment when it was made, what it proposes, and the proposer's range.
-    in_value = models.BooleanField()
+    unit = models.CharField(max_length=10, default="units")
     before = models.FloatField()
     after = models.FloatField()
     low = models.FloatField(null=True)
@@ -125,3 +125,42 @@ class Decision(AppendOnly):
     adjustment = models.OneToOneField(Adjustment, models.CASCADE, null=True)
     # For each scope and period: product, market, period, and the judgment before, as proposed and as decided.
     cells = models.JSONField(default=list)
+
+
+class Scenario(models.Model):
+    """A named set of adjustments that is not in force."""
+
+    class State(models.TextChoices):
+        OPEN = "open"
+        ADOPTED = "adopted"
+        DROPPED = "dropped"
+
+    plan = models.ForeignKey(Plan, models.CASCADE, related_name="scenarios")
+    name = models.CharField(max_length=80)
+    author = models.ForeignKey(settings.AUTH_USER_MODEL, models.PROTECT, null=True, related_name="+")
+    made_at = models.DateTimeField(auto_now_add=True)
+    likelihood = models.PositiveSmallIntegerField(null=True)  # in percent. With one, it is a risk or an opportunity.
+    state = models.CharField(max_length=10, choices=State, default=State.OPEN)
+    settled_by = models.CharField(max_length=150, blank=True)
+    settled_at = models.DateTimeField(null=True)
+
+    @property
+    def author_name(self) -> str:
+        return as_actor(self.author).username
+
+
+class ScenarioStep(models.Model):
+    """One draft that was saved to a scenario."""
+
+    scenario = models.ForeignKey(Scenario, models.CASCADE, related_name="steps")
+    key = models.UUIDField(unique=True)  # the same request sent again has the same key
+    author = models.ForeignKey(settings.AUTH_USER_MODEL, models.PROTECT, null=True, related_name="+")
+    made_at = models.DateTimeField(auto_now_add=True)
+    last_period = models.IntegerField()
+    reason = models.CharField(max_length=40)
+    note = models.TextField(blank=True)
+    firm = models.BooleanField(default=False)
+    lines = models.JSONField()  # the fields of each `DraftLine`
+
+    class Meta:
+        ordering = ["id"]

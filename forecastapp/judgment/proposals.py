@@ -10,6 +10,7 @@ from forecastapp.catalog.actions import Action
 from forecastapp.catalog.members import own_markets
 from forecastapp.catalog.models import Plan, Role
 from forecastapp.catalog.snapshot import catalog_of
+from forecastapp.engine.core.units import Unit
 from forecastapp.engine.judgment.combining import Stage
 from forecastapp.engine.judgment.spreading import Operation
 from forecastapp.errors import NotAllowed, UserError
@@ -39,7 +40,7 @@ def preview(actor: Actor, plan: Plan, draft: Draft) -> Preview:
 
 
 def propose(
-    author: User, plan: Plan, draft: Draft, low: float | None = None, high: float | None = None, in_value: bool = False
+    author: User, plan: Plan, draft: Draft, low: float | None = None, high: float | None = None, unit: str = Unit.UNITS
 ) -> Proposal:
     """`low` and `high` are totals over the draft's cells."""
     require(author, plan, Role.SALES, "propose an adjustment")
@@ -50,7 +51,7 @@ def propose(
         adjustments.check_explanation(plan, draft)
         if not draft.note.strip():
             raise UserError("A proposal needs a note. Tell the director what you know.")
-        after, cycle = covered_total(result, result.after, in_value), result.before.cycle
+        after, cycle = covered_total(result, result.after, unit), result.before.cycle
         if (low is not None and low > after * 1.001) or (high is not None and high < after * 0.999):
             raise UserError(
                 f"You propose {quantity(after)} in all. Give a low estimate under that, and a high one over."
@@ -65,8 +66,8 @@ def propose(
             note=draft.note.strip(),
             lines=[asdict(line) for line in _to_keep(draft, result)],
             independent=result.before.blind,
-            in_value=in_value,
-            before=covered_total(result, stages_of(cycle), in_value),
+            unit=unit,
+            before=covered_total(result, stages_of(cycle), unit),
             after=after,
             low=low,
             high=high,
@@ -80,9 +81,9 @@ def _to_keep(draft: Draft, result: Preview) -> list[DraftLine]:
     kept = []
     for wanted, line, change in zip(draft.lines, result.lines, result.changes, strict=True):
         if result.before.blind:
-            targets = result.after.total(Stage.JUDGMENT, change.rows, line.in_value)[change.columns].tolist()
+            targets = result.after.cells(Stage.JUDGMENT, change.rows, line.unit).sum(axis=0)[change.columns].tolist()
             scope = wanted.product, wanted.market, wanted.first, wanted.last
-            kept.append(DraftLine(*scope, Operation.SET, sum(targets), line.in_value, amounts=targets))
+            kept.append(DraftLine(*scope, Operation.SET, sum(targets), line.unit, amounts=targets))
         else:
             kept.append(
                 wanted
@@ -107,7 +108,7 @@ def describe(proposal: Proposal) -> str:
             market_id=line.market,
             first_period=line.first,
             amounts=[0] * (line.last - line.first + 1),
-            **{name: getattr(line, name) for name in ("operation", "amount", "in_value", "each_period")},
+            **{name: getattr(line, name) for name in ("operation", "amount", "unit", "each_period")},
         )
         for line in lines_ahead(proposal, proposal.origin)
     ]

@@ -15,9 +15,11 @@ from forecastapp.catalog import bundles, cache
 from forecastapp.catalog.snapshot import catalog_of
 from forecastapp.engine.core.arrays import Arrays, Floats, Ints, ratio
 from forecastapp.engine.core.hierarchy import Hierarchy
+from forecastapp.engine.core.units import Unit
 from forecastapp.engine.history.classes import VARIATIONS, matrix_cell
 from forecastapp.engine.judgment.combining import Policy, Stage
 from forecastapp.engine.judgment.spreading import Change, Operation, Worksheet
+from forecastapp.finance.rates import Rates, prices_key, rates_of
 from forecastapp.forecasting.cycles import previous_release, record_key
 from forecastapp.forecasting.models import Cycle
 from forecastapp.judgment.fence import Fence
@@ -49,6 +51,7 @@ class Replay:
     hierarchy: Hierarchy
     sheet: Worksheet
     weigher: Weigher
+    rates: Rates
     keys: tuple[UUID, ...]  # of the adjustments applied
     effects: dict[int, LineEffect]  # by line
     fence: Fence | None = None
@@ -101,12 +104,13 @@ class Replay:
         rows = self.rows(line.product_id, line.market_id)
         if not len(amounts) or not len(rows):
             return None
+        columns = slice(max(offset, 0), max(offset, 0) + len(amounts))
         return Change(
             rows,
-            max(offset, 0),
+            columns.start,
             Operation(line.operation),
             amounts,
-            line.in_value,
+            None if line.unit == Unit.UNITS else self.rates.factor(line.unit)[rows, columns],
             firm,
             line.lock,
             line.one_series,
@@ -171,6 +175,7 @@ def replayed(cycle: Cycle) -> Replay:
         cycle.run.bundle_id,
         catalog.stamp,
         rules,
+        prices_key(plan),
         plan.policy == Policy.LEARNED and record_key(plan),
     )
     replay: Replay | None = cache.recall(cache_key)
@@ -204,11 +209,12 @@ def unadjusted(
 ) -> Replay:
     assert cycle.run is not None
     run = cycle.run.bundle_id
-    names = (Stage.NAIVE if blind else Stage.SYSTEM, "price", "last_year", "ended")
+    names = (Stage.NAIVE if blind else Stage.SYSTEM, "last_year", "ended")
     arrays = instead or {name: bundles.read(run, name) for name in names if name in bundles.names(run)}
-    sheet = Worksheet.start(arrays[names[0]], arrays["price"], arrays["last_year"], arrays.get("ended"))
+    sheet = Worksheet.start(arrays[names[0]], arrays["last_year"], arrays.get("ended"))
     weigher = Weigher.of(cycle.plan, cycle.origin, policy, cycle.plan.matrix)
-    return Replay(cycle, run, hierarchy, sheet, weigher, (), {}, blind=blind, instead=instead or {})
+    rates = rates_of(cycle, usual_price=instead["price"] if instead else None)
+    return Replay(cycle, run, hierarchy, sheet, weigher, rates, (), {}, blind=blind, instead=instead or {})
 
 
 def _unzip(pairs: Sequence[tuple[int, UUID]]) -> tuple[tuple[int, ...], tuple[UUID, ...]]:

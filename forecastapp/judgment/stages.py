@@ -7,8 +7,11 @@ import numpy as np
 
 from forecastapp.engine.core.arrays import Arrays, Floats, Ints, total, zero_filled
 from forecastapp.engine.core.hierarchy import Hierarchy
+from forecastapp.engine.core.units import Unit
 from forecastapp.engine.judgment.combining import LAYERS, Stage
 from forecastapp.engine.known_ahead.supply import capped
+from forecastapp.finance.left_out import LeftOut
+from forecastapp.finance.rates import Rates, rates_of
 from forecastapp.forecasting import cycles
 from forecastapp.forecasting.models import Cycle
 from forecastapp.history.models import SupplyLimit
@@ -98,12 +101,24 @@ class Stages:
     def rows(self, product: int, market: int) -> Ints:
         return cycles.active_rows(self.cycle, self.hierarchy, product, market)
 
-    def cells(self, stage: str, rows: Ints, in_value: bool = False) -> Floats:
-        values = self[stage][rows]
-        return values * zero_filled(self["price"][rows, None]) if in_value else values
+    @cached_property
+    def rates(self) -> Rates:
+        return self.replay.rates if self.replay else rates_of(self.cycle)
 
-    def total(self, stage: str, rows: Ints, in_value: bool = False) -> Floats:
-        return total(self.cells(stage, rows, in_value))
+    def cells(self, stage: str, rows: Ints, unit: str = Unit.UNITS) -> Floats:
+        """A series that cannot be counted in the unit adds nothing."""
+        values = self[stage][rows]
+        return values if unit == Unit.UNITS else values * zero_filled(self.rates.factor(unit)[rows])
+
+    def total(self, stage: str, rows: Ints, unit: str = Unit.UNITS) -> Floats:
+        """NaN where none of the series can be counted in the unit."""
+        values = self[stage][rows]
+        return total(values if unit == Unit.UNITS else values * self.rates.factor(unit)[rows])
+
+    def left_out(self, rows: Ints, unit: Unit) -> LeftOut | None:
+        if unit == Unit.UNITS:
+            return None
+        return LeftOut.among(unit, rows, self[Stage.FINAL][rows], np.isnan(self.rates.factor(unit)[rows]))
 
 
 def stages_of(cycle: Cycle) -> Stages:

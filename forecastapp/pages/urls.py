@@ -6,6 +6,7 @@ from forecastapp.pages.common import urls as common
 from forecastapp.pages.cycle import urls as cycle
 from forecastapp.pages.data import urls as data
 from forecastapp.pages.forecast import urls as forecast
+from forecastapp.pages.outlook import urls as outlook
 from forecastapp.pages.reports import urls as reports
 from forecastapp.pages.review import urls as review
 from forecastapp.pages.settings import urls as settings
@@ -14,6 +15,7 @@ in_a_plan = [
     *common.urlpatterns,
     *cycle.urlpatterns,
     *forecast.urlpatterns,
+    *outlook.urlpatterns,
     *review.urlpatterns,
     *reports.urlpatterns,
     *data.urlpatterns,

@@ -22,7 +22,7 @@ def further_measures(report: Accuracy) -> dict[str, dict[str, float]]:
     if not report.stages:
         return {}
     record, found = report.record, {}
-    scale = _naive_errors(record) * record.unit
+    scale = _naive_errors(record) * np.abs(record.factors)
     for stage, score in report.stages.items():
         own = ~np.isnan(record.stage(stage))
         forecast, actual = record.stage(stage)[own], record.actual[own]

@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from forecastapp.engine.core.arrays import Floats, padded, ratio, window, zero_filled
+from forecastapp.engine.core.units import Unit
 from forecastapp.engine.judgment.combining import Stage
 from forecastapp.forecasting.cycles import previous_release
 from forecastapp.forecasting.models import Cycle
@@ -16,10 +17,11 @@ class Change(NamedTuple):
     released: float
     now: float
     by_system: float
+    by_prices: float
 
     @property
     def by_judgment(self) -> float:
-        return self.now - self.released - self.by_system
+        return self.now - self.released - self.by_system - self.by_prices
 
     @property
     def percent(self) -> float:
@@ -33,30 +35,35 @@ class Changes:
     total: Change
     groups: list[tuple[int, Change]]  # by product node, the largest move first
 
+    @property
+    def has_prices(self) -> bool:
+        return any(change.by_prices for _, change in self.groups)
+
     def beyond(self, count: int) -> Change | None:
         """The sum of the groups after the first few."""
         rest = [change for _, change in self.groups[count:]]
         return Change._make(np.sum(rest, axis=0)) if rest else None
 
 
-def changes_since_release(stages: Stages, in_value: bool) -> Changes | None:
+def changes_since_release(stages: Stages, unit: Unit) -> Changes | None:
     cycle = stages.cycle
     release = previous_release(cycle)
     if release is None or release.is_imported or release.periods.stop <= cycle.periods.start:
         return None
     periods = range(cycle.periods.start, min(cycle.periods.stop, release.periods.stop))[: cycle.plan.calendar.season]
     products, series = stages.hierarchy.products, len(stages["active"])
-    unit = zero_filled(stages["price"]) if in_value else 1.0
-
-    def by_series(source: Stages, stage: str) -> Floats:
-        cells = window(padded(source[stage], series), periods.start - source.cycle.periods.start, len(periods))
-        return zero_filled(cells).sum(axis=1) * unit
-
     then = stages_of(release)
+
+    def shared(source: Stages, cells: Floats) -> Floats:
+        return zero_filled(window(padded(cells, series), periods.start - source.cycle.periods.start, len(periods)))
+
+    as_released, as_now = (shared(each, each.rates.factor(unit)) for each in (then, stages))
+    final = shared(stages, stages[Stage.FINAL])
     parts = (
-        by_series(then, Stage.FINAL),
-        by_series(stages, Stage.FINAL),
-        by_series(stages, Stage.SYSTEM) - by_series(then, Stage.SYSTEM),
+        (shared(then, then[Stage.FINAL]) * as_released).sum(axis=1),
+        (final * as_now).sum(axis=1),
+        ((shared(stages, stages[Stage.SYSTEM]) - shared(then, then[Stage.SYSTEM])) * as_released).sum(axis=1),
+        (final * (as_now - as_released)).sum(axis=1),
     )
     nodes, place = products.split(products.root, np.arange(series))
     sums = np.array([np.bincount(place, part, len(nodes)) for part in parts]).T

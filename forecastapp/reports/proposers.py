@@ -8,6 +8,7 @@ from django.db.models import Q
 
 from forecastapp.catalog.models import Plan
 from forecastapp.catalog.snapshot import catalog_of
+from forecastapp.engine.core.units import Unit
 from forecastapp.engine.scoring.measures import wape
 from forecastapp.history.sales import current_sales
 from forecastapp.judgment.models import Decision, Line
@@ -46,7 +47,7 @@ def proposers(plan: Plan) -> list[Proposer]:
         cells[name] += [each for each in own if not np.isnan(each[-1])]
         counts[name][decision.outcome] += 1
         sold = sum(each[-1] for each in own) if own else np.nan
-        if (proposal.low, proposal.high) != (None, None) and not proposal.in_value and not np.isnan(sold):
+        if (proposal.low, proposal.high) != (None, None) and proposal.unit == Unit.UNITS and not np.isnan(sold):
             is_hit = (proposal.low or 0) <= sold <= (np.inf if proposal.high is None else proposal.high)
             counts[name].update(ranges=1, ranges_hit=int(is_hit))
     found = []

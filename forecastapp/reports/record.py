@@ -1,6 +1,7 @@
 """The record: what each past cycle said at one lag, beside what was then sold."""
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 from uuid import UUID
 
@@ -9,9 +10,13 @@ import numpy as np
 from forecastapp.catalog import bundles
 from forecastapp.catalog.models import Plan
 from forecastapp.catalog.snapshot import catalog_of
-from forecastapp.engine.core.arrays import Bools, Floats, padded
+from forecastapp.engine.core.arrays import Bools, Floats, padded, zero_filled
 from forecastapp.engine.core.hierarchy import Hierarchy
+from forecastapp.engine.core.units import Unit
 from forecastapp.engine.judgment.combining import LAYERS, STAGES, Stage
+from forecastapp.finance.left_out import LeftOut
+from forecastapp.finance.rates import Rates
+from forecastapp.finance.sold import counted_in
 from forecastapp.forecasting import cycles
 from forecastapp.forecasting.class_overrides import CLASSES
 from forecastapp.forecasting.models import Cycle
@@ -28,7 +33,7 @@ class Question:
     lag: int
     product: int | None = None
     market: int | None = None
-    in_value: bool = False
+    unit: Unit = Unit.UNITS
     backtests: bool = False  # score the backtests even though there are released cycles
     life_cycle: int | None = None
     variation: int | None = None
@@ -55,17 +60,46 @@ class Record:
         self.origins = sorted(self._backtests if self.of_backtests else self._releases)
         self.periods = [origin + question.lag for origin in self.origins]
         self.in_scope = self._scope()
-        sold = self._actuals()
-        self.unit = np.where(self.in_scope & ~np.isnan(sold), self.kept("price") if question.in_value else 1.0, np.nan)
-        self.actual = sold * self.unit
+        self.units_sold, unit = self._actuals(), question.unit
+        factors = 1.0 if unit == Unit.UNITS else self.rates.factor(unit)
+        self.factors = np.where(self.in_scope & ~np.isnan(self.units_sold), factors, np.nan)
+        if unit.is_money:
+            # A series that had no price had no forecast in value, but what it was invoiced still counts.
+            self.actual = np.where(
+                self.in_scope, counted_in(unit, self.units_sold, self._invoiced(), self.rates), np.nan
+            )
+            self.factors[np.isnan(self.factors) & (zero_filled(self.actual) != 0)] = 0.0
+            self.actual[np.isnan(self.factors)] = np.nan
+        else:
+            self.actual = self.units_sold * self.factors
         self._stages: dict[str, Floats] = {}
 
     def stage(self, name: str) -> Floats:
         if name not in SCORED:
             raise KeyError(name)
         if name not in self._stages:
-            self._stages[name] = self._stage(name) * self.unit
+            self._stages[name] = self._stage(name) * self.factors
         return self._stages[name]
+
+    def in_units(self, name: str) -> Floats:
+        return np.where(np.isnan(self.factors), np.nan, self._stage(name))
+
+    @cached_property
+    def rates(self) -> Rates:
+        """What each cycle counted a unit at, in the period that is scored. Those that it lacked are as today."""
+
+        def read(name: str) -> Floats:
+            steady, planned = self.kept(name), self._read(self._holders(), f"{name}s", self.question.lag - 1)
+            steady[np.isnan(steady).all(axis=1)] = self.catalog.sku_field(name).to_numpy()
+            return np.where(np.isnan(planned).all(axis=1, keepdims=True), steady, planned)
+
+        return Rates(read("price"), read("cost"), read("litres"), read("kilos"))
+
+    @property
+    def left_out(self) -> LeftOut | None:
+        """What sold, but is not scored in this unit."""
+        sold = np.where(self.in_scope, self.units_sold, 0.0).T
+        return LeftOut.among(self.question.unit, np.arange(len(sold)), sold, np.isnan(self.factors).T)
 
     @property
     def reconstructed(self) -> Bools:
@@ -157,6 +191,12 @@ class Record:
             assert self.sales is not None
             row[:] = self.sales.actuals(period, 1, len(row))[:, 0]
         return result
+
+    def _invoiced(self) -> Floats | None:
+        if self.sales is None or (value := self.sales.value) is None:
+            return None
+        invoiced = padded(value[:, np.array(self.periods, dtype=int) - self.sales.first], len(self.catalog)).T
+        return np.where(np.isnan(self.units_sold), np.nan, invoiced)
 
 
 def _naive(sales: Sales, origin: int, lag: int, season: int, series: int) -> Floats:

@@ -9,8 +9,10 @@ from forecastapp.catalog.access import latest_entry
 from forecastapp.catalog.actions import Action
 from forecastapp.catalog.snapshot import catalog_of
 from forecastapp.engine.core.arrays import Floats, padded, window, zero_filled
+from forecastapp.engine.core.units import Unit
 from forecastapp.engine.judgment.combining import Stage
 from forecastapp.figures import at_most, counted, percent, quantity
+from forecastapp.finance.sold import sold_in
 from forecastapp.forecasting import cycles
 from forecastapp.forecasting.models import Cycle
 from forecastapp.forecasting.run_inputs import is_up_to_date
@@ -95,23 +97,22 @@ class ReleaseCheck:
         return [*(text for text, holds in counts.items() if holds), *self.stranded, *self.drivers]
 
 
-def release_check(cycle: Cycle, in_value: bool = False) -> ReleaseCheck:
+def release_check(cycle: Cycle, unit: Unit = Unit.UNITS) -> ReleaseCheck:
     plan = cycle.plan
     seen, sales, stages, season = latest_entry(plan), required_sales(plan), stages_of(cycle), plan.calendar.season
     catalog, series, periods = catalog_of(plan), len(stages["active"]), cycle.periods[:season]
-    unit = zero_filled(stages["price"]) if in_value else np.ones(series)
-    final = stages[Stage.FINAL][:, : len(periods)] * unit[:, None]
-    sold = sales.actuals(periods.start - season, len(periods), series)[stages["active"]].sum(axis=1)
+    final = stages.cells(Stage.FINAL, np.arange(series), unit)[:, : len(periods)]
+    sold = sold_in(plan, sales, unit).cells(np.flatnonzero(stages["active"]), periods.start - season, len(periods))
     release = cycles.previous_release(cycle)
     shared = range(periods.start, min(periods.stop, release.periods.stop)) if release else range(0)
     shift, movers = None, []
     if release and shared:
-        then = window(
-            padded(stages_of(release)[Stage.FINAL], series), shared.start - release.periods.start, len(shared)
-        )
+        released = stages_of(release)
+        cells = released.cells(Stage.FINAL, np.arange(len(released["active"])), unit)
+        then = window(padded(cells, series), shared.start - release.periods.start, len(shared))
         # An imported release can have forecast only some of the cells.
         known = ~np.isnan(then) | (not release.is_imported)
-        before: Floats = zero_filled(then).sum(axis=1) * unit
+        before: Floats = zero_filled(then).sum(axis=1)
         after = (final[:, : len(shared)] * known).sum(axis=1)
         shift = Shift(float(before.sum()), float(after.sum()))
         movers = [
@@ -123,10 +124,10 @@ def release_check(cycle: Cycle, in_value: bool = False) -> ReleaseCheck:
     return ReleaseCheck(
         cycle=cycle,
         seen=seen,
-        unit=(plan.currency or "in value") if in_value else "units",
+        unit=unit.suffix(plan.currency),
         periods=periods,
         total=float(final.sum()),
-        last_year=float(sold @ unit[stages["active"]]),
+        last_year=float(sold.sum()),
         release=release,
         shared=shared,
         against_release=shift,

@@ -29,7 +29,7 @@ class Money:
 def money(report: Accuracy) -> Money:
     """On the cells that every stage has."""
     record, plan = report.record, report.record.plan
-    errors = {stage: ((record.stage(stage) - record.actual) / record.unit).T for stage in report.stages}
+    errors = {stage: (record.in_units(stage) - record.units_sold).T for stage in report.stages}
     shared = ~np.isnan(sum(errors.values(), np.zeros(record.actual.T.shape)))
     rows = np.flatnonzero(shared.sum(axis=1) >= FEWEST_ERRORS)
     cost, own_lead_time = (record.catalog.sku_field(name).to_numpy()[rows] for name in ("cost", "lead_time"))

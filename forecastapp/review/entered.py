@@ -10,10 +10,12 @@ from forecastapp.catalog import cache
 from forecastapp.catalog.models import Plan
 from forecastapp.catalog.snapshot import Catalog, catalog_of
 from forecastapp.engine.core.arrays import padded
+from forecastapp.engine.core.units import Unit
 from forecastapp.engine.judgment.spreading import Operation
 from forecastapp.engine.statistical.assignment import METHOD_LABELS
 from forecastapp.figures import quantity
-from forecastapp.forecasting import class_overrides, cycles
+from forecastapp.finance.rates import rates_of
+from forecastapp.forecasting import class_overrides
 from forecastapp.forecasting.models import Cycle, Marking
 from forecastapp.history import corrections
 from forecastapp.history.launches import source_rows
@@ -127,17 +129,24 @@ def stranded(cycle: Cycle) -> list[tuple[Entered, str]]:
 class _Reach:
     def __init__(self, cycle: Cycle, catalog: Catalog) -> None:
         self.catalog, self.calendar, self._rows = catalog, cycle.plan.calendar, dict[tuple[int, int], np.ndarray]()
-        price = cycles.stored_array(cycle, "price")
-        assert price is not None
-        self.is_priced = padded(price, len(catalog)) > 0
+        self.rates, self.origin = rates_of(cycle), cycle.origin
+
+    def _counted(self, line: Line, rows: np.ndarray) -> np.ndarray:
+        first = min(max(line.first_period - self.origin - 1, 0), self.rates.price.shape[1] - 1)
+        factors = padded(self.rates.factor(line.unit)[:, first : line.last_period - self.origin], len(self.catalog))[
+            rows
+        ]
+        return rows[(~np.isnan(factors) if line.operation == Operation.PERCENT else factors > 0).any(axis=1)]
 
     def problem(self, item: Entered) -> str:
         if item.scope not in self._rows:
             self._rows[item.scope] = self.catalog.rows_in_use(*item.scope)
         if not len(rows := self._rows[item.scope]):
             return f"reaches no series, because {self.catalog.scope_label(*item.scope)} now has none"
-        if item.line and item.line.in_value and not len(rows := rows[self.is_priced[rows]]):
-            return "reaches no series, because it is in value and none of them has a price"
+        if item.line and item.line.unit != Unit.UNITS and not len(rows := self._counted(item.line, rows)):
+            unit = Unit(item.line.unit)
+            what = "a price above its cost" if unit == Unit.MARGIN else unit.needs
+            return f"reaches no series, because it is in {unit} and none of them has {what}"
         if (
             item.kind == "launch"
             and item.record.kind != Launch.Kind.ESTIMATE

@@ -9,6 +9,7 @@ from forecastapp.catalog.models import Plan, Role
 from forecastapp.engine.core.arrays import Arrays
 from forecastapp.engine.judgment.combining import Policy
 from forecastapp.errors import Conflict, UserError
+from forecastapp.finance.rates import to_freeze
 from forecastapp.forecasting import cycles
 from forecastapp.forecasting.models import Cycle
 from forecastapp.history.sales import latest_known, required_sales
@@ -44,7 +45,7 @@ def release(actor: Actor, plan: Plan, seen: int | None = None) -> Cycle:
         replay = replayed(cycle)
         _keep_effects(cycle, replay)
         drivers = {"drivers": names} if (names := names_in_use(cycle)) else {}
-        cycles.freeze(actor, cycle, Stages(cycle, replay).judged | _alternatives(cycle))
+        cycles.freeze(actor, cycle, Stages(cycle, replay).judged | _alternatives(cycle) | to_freeze(cycle))
         log(actor, plan, Action.RELEASE, f"Released the {cycle.title} cycle", cycle=cycle.id, **drivers)
     return cycle
 

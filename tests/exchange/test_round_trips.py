@@ -30,9 +30,9 @@ def saved(frame, as_workbook):
     return file.getvalue()
 
 
-def grid(company, product="", by="product", in_value=False, **edits):
+def grid(company, product="", by="product", unit="units", **edits):
     scope = company.node(product), company.node("", "market")
-    write_workbook(SYSTEM, company.cycle, scope, by, in_value, file := io.BytesIO())
+    write_workbook(SYSTEM, company.cycle, scope, by, unit, file := io.BytesIO())
     if edits:
         book = openpyxl.load_workbook(file)
         for cell, value in edits.items():
@@ -76,7 +76,7 @@ def test_an_untouched_export_changes_nothing(paints, as_workbook):
 
 @pytest.mark.parametrize(("product", "by"), [("", "product"), ("Paint", "product"), ("P1", "market"), ("", "series")])
 def test_an_untouched_workbook_changes_nothing_even_when_it_is_stale(paints, product, by):
-    content = grid(paints, product, by, in_value=by == "market")
+    content = grid(paints, product, by, unit="value" if by == "market" else "units")
     paints.adjust("", "percent", 10)
     assert "0 changed cells" in upload(paints, content)
 
@@ -92,7 +92,7 @@ def test_edited_cells_become_one_adjustment_that_can_be_undone(abc):
 def test_a_group_in_value_spreads_and_takes_a_director(abc):
     abc.load("sku,price\nA,2\nB,2\nC,2", "products")
     abc.run()
-    content = grid(abc, in_value=True, E5=220)
+    content = grid(abc, unit="value", E5=220)
     with pytest.raises(NotAllowed):
         abc.load(content, "adjustments")
     upload(abc, content)

@@ -67,10 +67,10 @@ def test_where_nothing_was_sold_either_it_is_spread_equally(company):
 
 def test_value_goes_through_prices_and_leaves_the_unpriced_alone(abc):
     with pytest.raises(UserError, match="Nothing in Group has a price"):
-        abc.adjust("Group", "add", 160, in_value=True)
+        abc.adjust("Group", "add", 160, unit="value")
     abc.load("sku,price\nA,2\nB,2", "products")
     abc.run()
-    abc.adjust("Group", "add", 160, in_value=True)
+    abc.adjust("Group", "add", 160, unit="value")
     assert abc.stage("judgment") == approx([100, 60, 20])
 
 

@@ -98,5 +98,5 @@ def test_nothing_is_overwritten_or_released_unseen(abc):
 def test_what_changed_since_the_last_release_is_split_into_system_and_judgment(fenced):
     fenced.configure(fence=0)
     fenced.adjust("B", "add", 100, "2025-06")
-    total = changes_since_release(fenced.stages, in_value=False).total
+    total = changes_since_release(fenced.stages, "units").total
     assert (total.released, total.by_system, total.by_judgment, total.now) == approx((1200, 600, 20, 1820))

@@ -25,7 +25,7 @@ LINES = st.fixed_dictionaries(
         "amount": st.sampled_from([-100, -30, 0, 7.5, 400, 20_000]),
         "first": st.sampled_from(["2025-01", "2025-02"]),
         "last": st.sampled_from(["2025-02", "2025-04"]),
-        "in_value": st.booleans(),
+        "unit": st.sampled_from(["units", "value"]),
         "each_period": st.booleans(),
         "lock": st.booleans(),
     }
@@ -115,7 +115,7 @@ def test_a_set_hits_its_target_and_a_group_adjustment_never_moves_a_locked_cell(
         for previewed, _ in saved_in_turn(paints, drafts):
             line, change, after = previewed.lines[-1], previewed.changes[-1], paints.stages
             if line.operation == "set":
-                totals = after.total("judgment", change.rows, line.in_value)[change.columns]
+                totals = after.total("judgment", change.rows, line.unit)[change.columns]
                 assert (totals if line.each_period else totals.sum()) == approx(line.amount, abs=1e-6)
             if not any(each.one_series for each in previewed.lines):
                 locked = previewed.before["locked"]

@@ -93,7 +93,7 @@ def test_a_firm_change_in_value_moves_no_series_without_a_price(primers, operati
     primers.load("sku,price\nP1,2", "products")
     primers.run()
     primers.adjust("Primers", "percent", 100)
-    primers.adjust("Primers", operation, amount, in_value=True, firm=True)
+    primers.adjust("Primers", operation, amount, unit="value", firm=True)
     assert final(primers, sku="P2", period="2025-01") == approx(240)
 
 

@@ -1,5 +1,6 @@
 """Months, quarters and fiscal years made up of a plan's periods. A week that lies in two is shared by its days."""
 
+from datetime import date
 from enum import StrEnum
 from itertools import groupby
 from typing import NamedTuple
@@ -73,3 +74,23 @@ def shares_in(calendar: Calendar, periods: range, start: int, end: int) -> Float
     """The part of each period that lies within those days."""
     edges = calendar.edges(periods.start, len(periods))
     return days_within(edges, start, end) / np.diff(edges)
+
+
+class FiscalYear(NamedTuple):
+    number: int  # as the plan names it
+    span: Span
+    periods: range  # those with any day in it
+    shares: Floats  # the part of each that lies in it
+
+    @property
+    def title(self) -> str:
+        return self.span.title
+
+
+def fiscal_year(calendar: Calendar, number: int) -> FiscalYear:
+    # Whether it is named for its start or its end, a fiscal year lies within these three.
+    around = range(calendar.period_of(date(number - 1, 1, 1)), calendar.period_of(date(number + 1, 12, 31)))
+    span = next(each for each in spans_over(calendar, around, By.YEAR) if each.label.removeprefix("FY") == str(number))
+    first, last = (calendar.period_of(date.fromordinal(day)) for day in (span.start, span.end))
+    periods = range(first, last + 1)
+    return FiscalYear(number, span, periods, shares_in(calendar, periods, span.start, span.end))

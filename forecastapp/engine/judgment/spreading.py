@@ -23,7 +23,7 @@ class Change:
     first_column: int
     operation: Operation
     amounts: Floats  # one for each column
-    in_value: bool = False
+    factors: Floats | None = None  # (rows, columns): what a unit counts for, if the amounts are not in units
     firm: bool = False
     lock: bool = False
     one_series: bool = False  # locks hold back group adjustments only
@@ -43,7 +43,6 @@ class Worksheet:
     """The judgment so far. Cell arrays are (series, periods ahead); the others are (series,)."""
 
     system: Floats
-    price: Floats
     last_year: Floats  # each series' sales in the last year
     judgment: Floats
     weighted: Floats  # system + Σ weight × change, which may pass below zero on the way
@@ -51,11 +50,9 @@ class Worksheet:
     ended: Bools
 
     @classmethod
-    def start(cls, system: Floats, price: Floats, last_year: Floats, ended: Bools | None = None) -> "Worksheet":
+    def start(cls, system: Floats, last_year: Floats, ended: Bools | None = None) -> "Worksheet":
         none = np.zeros(system.shape, dtype=bool)
-        return cls(
-            system, price, last_year, system.copy(), system.copy(), none.copy(), none if ended is None else ended
-        )
+        return cls(system, last_year, system.copy(), system.copy(), none.copy(), none if ended is None else ended)
 
     def copy(self) -> "Worksheet":
         return replace(self, judgment=self.judgment.copy(), weighted=self.weighted.copy(), locked=self.locked.copy())
@@ -97,19 +94,21 @@ class Worksheet:
         return amount * ratio(worth, worth.sum(), 0.0)
 
     def reached(self, change: Change) -> Bools:
-        """The cells that the change is about: none that has ended, and in value none that has no price."""
-        return (~self.ended[change.cells] | change.past_end) & (self._unit(change) > 0)
+        """The cells that the change is about: none that has ended, or that cannot be counted in its unit."""
+        live = ~self.ended[change.cells] | change.past_end
+        return live if change.factors is None else live & ~np.isnan(change.factors)
 
     def free(self, change: Change) -> Bools:
-        """The cells that the change may move."""
-        return self.reached(change) & (~self.locked[change.cells] | change.one_series)
+        """The cells that the change may move. Selling more at no margin brings an amount of margin no nearer."""
+        counts = (self._unit(change) > 0) | (change.operation == Operation.PERCENT)
+        return self.reached(change) & counts & (~self.locked[change.cells] | change.one_series)
 
     def held(self, change: Change) -> Floats:
         """For each period, the total of the cells that the change may not move, in the change's unit."""
         return (self.judgment[change.cells] * ~self.free(change) * self._unit(change)).sum(axis=0)
 
     def _unit(self, change: Change) -> Floats:
-        return zero_filled(self.price[change.rows, None]) if change.in_value else np.ones((1, 1))
+        return np.ones((1, 1)) if change.factors is None else zero_filled(change.factors)
 
     def _shares(self, change: Change, axis: int | None) -> Floats:
         """Judgment so far; where that is all zero, the last year's sales; else equal shares."""

@@ -18,6 +18,7 @@ from forecastapp.catalog.access import covers, require
 from forecastapp.catalog.models import Member, Plan, Role
 from forecastapp.catalog.plans import may_create_plans
 from forecastapp.catalog.snapshot import Catalog, catalog_of
+from forecastapp.engine.core.units import Unit
 from forecastapp.errors import Caution, UserError
 from forecastapp.jobs.models import State
 from forecastapp.judgment.independence import is_withheld, require_sight
@@ -46,8 +47,8 @@ class Visit:
         return is_withheld(self.user, self.plan)
 
     @property
-    def in_value(self) -> bool:
-        return self.request.GET.get("unit") == "value"
+    def unit(self) -> Unit:
+        return Unit(self.choice("unit", *Unit))
 
     def node(self, dimension: str) -> int:
         node = self.number(dimension, self.catalog.root(dimension))
@@ -77,7 +78,7 @@ class Visit:
             "plan": self.plan,
             "can": self.can,
             "role": self.role,
-            "in_value": self.in_value,
+            "unit": self.unit,
             "withheld": self.withheld,
         }
         return render(self.request, template, shared | context)

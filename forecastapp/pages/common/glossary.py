@@ -124,6 +124,7 @@ GLOSSARY = {
     ),
     "price": Term(
         "Value",
-        "Units times each series' price: its value over its quantity in the last 12 months, else its list price.",
+        "Past value is what was invoiced. Future value is units times the price: the one under Outlook › Prices, else "
+        "the average invoiced in the last 12 months, else the list price. Margin is value less units times cost.",
     ),
 }

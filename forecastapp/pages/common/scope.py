@@ -7,11 +7,14 @@ import numpy as np
 from django.http import Http404
 
 from forecastapp.catalog.snapshot import Catalog
-from forecastapp.engine.core.arrays import Floats, Ints, padded, total, window, zero_filled
+from forecastapp.engine.core.arrays import Floats, Ints, ratio, window, zero_filled
 from forecastapp.engine.core.demand import Demand
 from forecastapp.engine.core.periods import Calendar
+from forecastapp.engine.core.units import Unit
 from forecastapp.engine.judgment.combining import Stage
 from forecastapp.errors import UserError
+from forecastapp.finance.left_out import LeftOut
+from forecastapp.finance.sold import Sold, sold_in
 from forecastapp.forecasting import cycles
 from forecastapp.forecasting.bands import bands
 from forecastapp.forecasting.models import Run
@@ -32,7 +35,7 @@ class Scope:
     stages: Stages
     product: int
     market: int
-    in_value: bool
+    unit: Unit
 
     @property
     def calendar(self) -> Calendar:
@@ -54,14 +57,26 @@ class Scope:
     def is_series(self) -> bool:
         return self.at_sku and len(self.rows) == 1
 
-    @property
-    def unpriced(self) -> int:
-        return int(np.isnan(self.stages["price"][self.rows]).sum())
+    @cached_property
+    def left_out(self) -> str:
+        """Of the forecast, or else of the last year's sales."""
+        found, season = self.stages.left_out(self.rows, self.unit), self.calendar.season
+        if found is None and self.unit != Unit.UNITS:
+            year = self.rows, self.periods.start - season, season
+            if (is_left_out := self._past.left_out_in(*year)).any():
+                sold = sold_in(self.stages.cycle.plan, self.sales, Unit.UNITS).cells(*year)
+                if past := LeftOut.among(self.unit, self.rows, sold, is_left_out):
+                    return f"{past.sentence(self.catalog)} That is in past sales only."
+        return found.sentence(self.catalog) if found else ""
 
     @cached_property
-    def unit(self) -> Floats:
-        """(series, 1). Past sales are valued at the cycle's prices too, so that like is beside like."""
-        return zero_filled(self.stages["price"][self.rows, None]) if self.in_value else np.ones((len(self.rows), 1))
+    def factors(self) -> Floats:
+        """(series, horizon): what a unit counts for, and zero where that is not known."""
+        return zero_filled(self.stages.rates.factor(self.unit)[self.rows])
+
+    @property
+    def factors_for_bands(self) -> Floats | None:
+        return None if self.unit == Unit.UNITS else self.stages.rates.factor(self.unit)
 
     @property
     def run(self) -> Run:
@@ -76,14 +91,14 @@ class Scope:
     def demand(self) -> Demand:
         """What the run saw, as one series."""
         cells = self.inputs.demand.take(self.rows)
-        in_unit = replace(cells, values=cells.values * self.unit)
+        in_unit = replace(cells, values=cells.values * np.abs(self.factors[:, :1]))
         return in_unit if len(cells) == 1 else in_unit.summed(np.zeros(len(cells), dtype=int), 1)
 
     def band(self) -> tuple[Floats, Floats] | None:
         """The 90% interval around the system forecast."""
         if self.stages.blind:
             return None
-        lower, upper = bands(self.run, [self.rows], self.in_value)[0]
+        lower, upper = bands(self.run, [self.rows], self.factors_for_bands)[0]
         return lower, upper
 
     @property
@@ -106,17 +121,29 @@ class Scope:
         return self.stages.hierarchy.overlaps((self.product, self.market), (product, market))
 
     def total(self, stage: str) -> Floats:
-        return self.stages.total(stage, self.rows, self.in_value)
+        return self.stages.total(stage, self.rows, self.unit)
 
     def sold_cells(self, first: int, count: int, rows: Ints | None = None) -> Floats:
         """(series, count), NaN in periods that are not closed."""
         rows = self.rows if rows is None else rows
-        sold = self.sales.actuals(first, count, len(self.stages["active"]))[rows]
-        return sold * zero_filled(self.stages["price"][rows, None]) if self.in_value else sold
+        return self._past.cells(rows, first, count)
+
+    def as_sold(self, quantities: Floats, first: int) -> Floats:
+        """Other quantities for past periods, each counted at what a unit of its cell was sold for."""
+        if self.unit == Unit.UNITS:
+            return quantities
+        cells = self.rows, first, quantities.shape[1]
+        units = sold_in(self.stages.cycle.plan, self.sales, Unit.UNITS).cells(*cells)
+        realised = ratio(self._past.cells(*cells), units)
+        return quantities * np.where(np.isnan(realised), self.factors[:, :1], realised)
+
+    @cached_property
+    def _past(self) -> Sold:
+        return sold_in(self.stages.cycle.plan, self.sales, self.unit)
 
     @cached_property
     def _sold(self) -> Floats:
-        return self.sales.totals(self.rows, self.unit[:, 0])
+        return self._past.totals(self.rows)
 
     def closed(self, first: int, count: int) -> Floats:
         """Sales in complete periods, NaN in others."""
@@ -130,8 +157,9 @@ class Scope:
         previous = cycles.previous_release(self.stages.cycle)
         if previous is None or self.stages.blind:
             return np.full(len(self.periods), np.nan)
-        final = padded(stages_of(previous)[Stage.FINAL], len(self.stages["active"]))[self.rows]
-        return window(total(final * self.unit)[None], self.periods.start - previous.periods.start, len(self.periods))[0]
+        then = stages_of(previous)
+        final = then.total(Stage.FINAL, self.rows[self.rows < len(then["active"])], self.unit)
+        return window(final[None], self.periods.start - previous.periods.start, len(self.periods))[0]
 
     def chart(self, lines: dict[str, Floats], band: tuple[Floats, Floats] | None = None) -> charts.Figure:
         sales = self.sales
@@ -162,4 +190,4 @@ def scope_of(visit: Visit) -> Scope | None:
     if cycle is None or sales is None:
         return None
     stages = Stages(cycle, as_seen_by(visit.user, cycle) if cycle.is_open else None)
-    return Scope(cycles.catalog_at(cycle), sales, stages, visit.node("product"), visit.node("market"), visit.in_value)
+    return Scope(cycles.catalog_at(cycle), sales, stages, visit.node("product"), visit.node("market"), visit.unit)

@@ -38,7 +38,7 @@ def _outlook(scope: Scope) -> dict[str, Any]:
     """The year ahead, or as much of it as is forecast, against the same periods a year before."""
     season = scope.calendar.season
     count = min(season, len(scope.periods))
-    final = scope.stages.cells(Stage.FINAL, scope.rows, scope.in_value)[:, :count]
+    final = scope.stages.cells(Stage.FINAL, scope.rows, scope.unit)[:, :count]
     sold = scope.sold_cells(scope.periods.start - season, count)
     nodes, place = scope.stages.hierarchy.products.split(scope.product, scope.rows)
     ahead, behind = (group_totals(cells, place, max(len(nodes), 1)).sum(axis=1) for cells in (final, sold))
@@ -51,6 +51,6 @@ def _outlook(scope: Scope) -> dict[str, Any]:
         "year": Shift(behind.sum(), ahead.sum()),
         "against_system": Shift(scope.total(Stage.SYSTEM)[:count].sum(), ahead.sum()),
         "groups": [(scope.catalog.nodes[nodes[each]], Shift(behind[each], ahead[each])) for each in largest],
-        "has_prices": scope.unpriced < len(scope.rows),
+        "units": scope.stages.rates.units_offered,
         "outlook": scope.chart({"last-year": scope.last_year(), Stage.FINAL: scope.total(Stage.FINAL)}),
     }

@@ -1,6 +1,5 @@
 """The cycle: its steps, running it and releasing it."""
 
-import numpy as np
 from django.core.paginator import Paginator
 from django.http import HttpResponse
 from django.utils.timezone import now
@@ -27,7 +26,7 @@ def cycle(visit: Visit) -> HttpResponse:
     seen, status = latest_entry(visit.plan), status_of(visit.plan)
     releases = all_cycles(visit.plan).exclude(released_at=None).order_by("-origin", "-revision")
     stages = stages_of(status.cycle) if status.cycle else None
-    changes = changes_since_release(stages, visit.in_value) if stages else None
+    changes = changes_since_release(stages, visit.unit) if stages else None
     entries = visit.plan.log.filter(action__in=MOVING_NUMBERS).exclude(
         action__in=(Action.RUN, Action.REFIT, Action.BACKTEST)
     )
@@ -39,7 +38,7 @@ def cycle(visit: Visit) -> HttpResponse:
         "cycle/cycle.html",
         status=status,
         seen=seen,
-        check=release_check(status.cycle, visit.in_value) if status.cycle and status.is_open else None,
+        check=release_check(status.cycle, visit.unit) if status.cycle and status.is_open else None,
         revocable=releasing.can_be_taken_back(visit.plan),
         changes=changes,
         groups=[(catalog_at(stages.cycle).nodes[node], change) for node, change in changes.groups[:MOST_GROUPS]]
@@ -47,7 +46,7 @@ def cycle(visit: Visit) -> HttpResponse:
         else [],
         others=changes and changes.beyond(MOST_GROUPS),
         entries=entries.order_by("-id")[:MOST_GROUPS],
-        has_prices=stages is not None and not np.isnan(stages["price"]).all(),
+        units=stages.rates.units_offered if stages else [],
         releases=Paginator(releases, 12).get_page(visit.number("page", 1)),
     )
 

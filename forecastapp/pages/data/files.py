@@ -6,11 +6,13 @@ from django.http import Http404, HttpResponse, StreamingHttpResponse
 
 from forecastapp.catalog.models import Role
 from forecastapp.engine.core.spans import coarser_than
+from forecastapp.engine.core.units import Unit
 from forecastapp.exchange import exports
 from forecastapp.exchange.imports import KINDS
 from forecastapp.exchange.sales import warnings
 from forecastapp.exchange.undoing import latest_imports, undo_import
 from forecastapp.exchange.workbook import write_workbook
+from forecastapp.finance.rates import rates_of
 from forecastapp.history.drivers import has_drivers
 from forecastapp.pages.common.context import Visit, action, plan_view
 from forecastapp.pages.common.downloads import download, download_workbook
@@ -34,6 +36,7 @@ def data(visit: Visit) -> HttpResponse:
         levels=range(1, products.depths(products.leaves).max(initial=0)),
         spans=coarser_than(plan.calendar),
         has_drivers=has_drivers(plan),
+        units=rates_of(status.cycle).units_offered if status.cycle else [Unit.UNITS],
         has_markets=visit.catalog.has_markets,
         jobs=plan.jobs.exclude(kind="preview").select_related("started_by").order_by("-id")[:6],
     )
@@ -61,7 +64,7 @@ def export(visit: Visit, what: str = "") -> StreamingHttpResponse:
         level=None if level < 0 else level,
         sum_markets="sum_markets" in query,
         wide=exports.MAIN_COLUMNS.get(what, "") if query.get("layout") == "wide" else "",
-        unit=visit.choice("unit", *exports.UNITS),
+        unit=visit.unit,
         by=visit.choice("per", "", *coarser_than(visit.plan.calendar)),
     )
     return download(visit, what, exports.export(visit.user, visit.plan, what, selection))
@@ -71,5 +74,5 @@ def export(visit: Visit, what: str = "") -> StreamingHttpResponse:
 def workbook(visit: Visit) -> StreamingHttpResponse:
     scope = required_scope(visit)
     by = visit.choice("by", "market" if scope.at_sku and visit.catalog.has_markets else "product", "market", "series")
-    write = partial(write_workbook, visit.user, scope.stages.cycle, (scope.product, scope.market), by, scope.in_value)
+    write = partial(write_workbook, visit.user, scope.stages.cycle, (scope.product, scope.market), by, scope.unit)
     return download_workbook(visit, "workbook", write)

@@ -56,7 +56,7 @@ def _try(visit: Visit, draft: Draft) -> tuple[Preview, bool]:
 
 
 def _consequences(visit: Visit, scope: Scope, draft: Draft, result: Preview, is_proposal: bool) -> dict[str, Any]:
-    impact = impact_of(result, scope.in_value)
+    impact = impact_of(result, scope.unit)
     if visit.withheld:
         return {"own_total": impact.stages[Stage.JUDGMENT].after}
     found: dict[str, Any] = {
@@ -82,7 +82,7 @@ def save(visit: Visit) -> HttpResponse:
         saved = adjustments.adjust(user, plan, draft)
         message = f"Saved. {adjustments.describe(plan, visit.catalog, list(saved.lines.all()))}."
     except NotAllowed:
-        sent = proposals.propose(user, plan, draft, form.estimate("low"), form.estimate("high"), visit.in_value)
+        sent = proposals.propose(user, plan, draft, form.estimate("low"), form.estimate("high"), visit.unit)
         message = f"Sent to the director. {proposals.describe(sent)}."
     messages.success(visit.request, message)
     return trigger_client_event(HttpResponseClientRefresh(), "draft-saved")

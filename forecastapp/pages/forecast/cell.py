@@ -21,7 +21,7 @@ def cell(visit: Visit) -> HttpResponse:
         raise UserError("That period is not in this cycle. Reload the page.")
     columns = slice(first - periods.start, last + 1 - periods.start)
     totals = {stage: scope.total(stage)[columns].sum() for stage in (Stage.BASELINE, *scope.shown_stages, "on_order")}
-    steps = break_down(stages, scope.rows, scope.unit[:, 0], first, last)
+    steps = break_down(stages, scope.rows, scope.unit, first, last)
     return visit.partial(
         "forecast/cell.html",
         title=f"{scope.catalog.scope_label(scope.product, scope.market)}, {scope.calendar.span_title(first, last)}",

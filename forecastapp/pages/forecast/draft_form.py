@@ -11,6 +11,7 @@ from django import forms
 from forecastapp import figures
 from forecastapp.engine.core.arrays import zero_filled
 from forecastapp.engine.core.spans import shares_in
+from forecastapp.engine.core.units import Unit
 from forecastapp.engine.judgment.combining import Stage
 from forecastapp.engine.judgment.spreading import Operation
 from forecastapp.errors import UserError
@@ -22,7 +23,7 @@ TIMES = {"k": 1e3, "K": 1e3, "M": 1e6}
 # What an edit holds. From the panel it has an `operation`, and from a column that shares weeks, `days`.
 EDIT_FIELDS: dict[str, Any] = {
     "product": int, "market": int, "first": int, "last": int, "text": str, "operation": str, "days": list,
-    "in_value": bool, "each_period": bool, "lock": bool,
+    "unit": str, "each_period": bool, "lock": bool,
 }  # fmt: skip
 GARBLED = "The draft cannot be read. Discard it, and reload the page."
 
@@ -80,7 +81,7 @@ class DraftForm(forms.Form):
             raise UserError(GARBLED)
         given = {name: edit[name] for name in EDIT_FIELDS if name in edit}
         is_typed = all(isinstance(value, EDIT_FIELDS[name]) for name, value in given.items())
-        if not is_typed or "text" not in given:
+        if not is_typed or "text" not in given or given.get("unit", Unit.UNITS) not in list(Unit) or "in_value" in edit:
             raise UserError(GARBLED)
         text, days, scope = given.pop("text"), given.pop("days", None), self.scope
         line = DraftLine(operation=given.pop("operation", ""), amount=0.0, **given)
@@ -103,7 +104,7 @@ class DraftForm(forms.Form):
         """A week that two columns share is left alone, so that this column gets all that was typed."""
         if len(days) != 2 or not all(isinstance(day, int) and 0 < day < 10**7 for day in days):
             raise UserError(GARBLED)
-        scope = replace(self.scope, product=line.product, market=line.market, in_value=line.in_value)
+        scope = replace(self.scope, product=line.product, market=line.market, unit=Unit(line.unit))
         periods = range(min(line.first - 1, scope.periods.start), scope.periods.stop)
         shares = shares_in(scope.calendar, periods, *days)
         is_free = (shares == 1) & (np.array(periods) >= scope.periods.start)
@@ -122,7 +123,7 @@ class DraftForm(forms.Form):
 
     def _still_open(self, line: DraftLine) -> DraftLine:
         """A quarter or year that has begun: what is already sold counts toward its target."""
-        scope = replace(self.scope, product=line.product, market=line.market, in_value=line.in_value)
+        scope = replace(self.scope, product=line.product, market=line.market, unit=Unit(line.unit))
         sold = float(np.nansum(scope.closed(line.first, scope.periods.start - line.first))) * (
             line.operation == Operation.SET
         )
@@ -152,7 +153,7 @@ def _merged(lines: list[DraftLine]) -> list[DraftLine]:
 
 def _continues(run: DraftLine, line: DraftLine) -> bool:
     alike = all(
-        getattr(run, name) == getattr(line, name) for name in ("product", "market", "operation", "in_value", "lock")
+        getattr(run, name) == getattr(line, name) for name in ("product", "market", "operation", "unit", "lock")
     )
     if not alike or not line.first == line.last == run.last + 1 or run.each_period or line.amounts:
         return False

@@ -23,7 +23,7 @@ def parts_in(scope: Scope, columns: slice, whole: float) -> list[DriverPart]:
     """They add up to `whole`, the Drivers row in those columns."""
     if not whole or (effects := effects_of(scope.inputs)) is None:
         return []
-    amounts = parts_of(effects, scope.stages, scope.rows)[:, :, columns].sum(axis=2) @ scope.unit[:, 0]
+    amounts = (parts_of(effects, scope.stages, scope.rows) * scope.factors)[:, :, columns].sum(axis=(1, 2))
     found = [
         DriverPart(name, float(amounts[number]), planned)
         for number, name in enumerate(effects.names)

@@ -10,6 +10,7 @@ from django.shortcuts import get_object_or_404, redirect
 
 from forecastapp.catalog.access import changing, latest_entry
 from forecastapp.catalog.models import Role
+from forecastapp.engine.core.units import Unit
 from forecastapp.engine.judgment.spreading import Operation
 from forecastapp.errors import Conflict, UserError
 from forecastapp.forecasting.cycles import required_open_cycle
@@ -62,8 +63,8 @@ class LineForm(forms.Form):
         fields: Any = self.fields
         fields["kind"].choices = [(name, label.format(plan.grain)) for name, (label, _, _) in KINDS.items()]
         fields["first"].choices = fields["last"].choices = [(each, plan.calendar.title(each)) for each in periods]
-        if line.in_value and line.operation != Operation.PERCENT:
-            fields["amount"].label = f"Amount, in {plan.currency or 'value'}"
+        if line.unit != Unit.UNITS and line.operation != Operation.PERCENT:
+            fields["amount"].label = f"Amount, in {Unit(line.unit).suffix(plan.currency).removeprefix('in ')}"
         if not catalog.has_markets:
             fields["market"].widget = forms.HiddenInput()
 
@@ -144,8 +145,9 @@ def _page(visit: Visit, original: Original) -> HttpResponse:
                 return _save(visit, original, draft)
             except Conflict as conflict:
                 context["conflict"] = str(conflict)
-        is_in_value = context["in_value"] = all(line.in_value for line in draft.lines)
-        context["impact"] = impact_of(adjustments.preview(visit.user, plan, draft), is_in_value)
+        units = {line.unit for line in draft.lines}
+        context["unit"] = Unit(units.pop()) if len(units) == 1 else Unit.UNITS
+        context["impact"] = impact_of(adjustments.preview(visit.user, plan, draft), context["unit"])
     except UserError as error:
         context["problem"] = str(error)
     if request.headers.get("HX-Request"):

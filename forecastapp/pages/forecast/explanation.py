@@ -98,9 +98,9 @@ def _calendar(scope: Scope, working_days: float) -> str:
 
 def _year_ahead(scope: Scope) -> str:
     year = slice(min(scope.calendar.season, len(scope.periods)))
-    if scope.stages.blind or year.stop < 2 or not (total := scope.total(Stage.SYSTEM)[year].sum()):
+    if scope.stages.blind or year.stop < 2 or not (total := np.nansum(scope.total(Stage.SYSTEM)[year])):
         return ""
-    least, most = band_of_total(scope.run, scope.rows, year, scope.in_value)
+    least, most = band_of_total(scope.run, scope.rows, year, scope.factors_for_bands)
     words = f"The system forecast for the next {counted(year.stop, scope.calendar.grain)} comes to {quantity(total)}."
     return (
         f"{words} Nine times in ten, sales will total {quantity(least)} to {quantity(most)}." if least < most else words

@@ -11,6 +11,7 @@ from django.utils.safestring import SafeString
 from forecastapp import figures
 from forecastapp.engine.core.arrays import Floats, Ints, group_totals, ratio, zero_filled
 from forecastapp.engine.core.spans import By, shares_in, spans_over
+from forecastapp.engine.core.units import Unit
 from forecastapp.engine.judgment.combining import LAYERS, Stage
 from forecastapp.judgment.stages import Stages
 from forecastapp.pages.common.scope import Scope
@@ -133,7 +134,7 @@ class Grid:
             return np.bincount(place, zero_filled(cells[:, :year]).sum(axis=1), count).astype(float)
 
         def ahead(stage: str) -> Floats:
-            return self.before.cells(stage, scope.rows, scope.in_value)
+            return self.before.cells(stage, scope.rows, scope.unit)
 
         key = by_child(
             np.abs(ahead(Stage.JUDGMENT) - ahead(Stage.SYSTEM)) if self.view.sort == "moved" else ahead(Stage.FINAL)
@@ -160,15 +161,18 @@ class Grid:
 
         sold = grouped(zero_filled(scope.sold_cells(columns.first, columns.closed, rows)))
         sold *= stage not in LAYERS
-        values = summed(sold, scope.stages.cells(stage, rows, scope.in_value))
+        values = summed(sold, scope.stages.cells(stage, rows, scope.unit))
         marks = {}
         if self.without_draft:
-            marks["changed"] = ~np.isclose(values, summed(sold, self.before.cells(stage, rows, scope.in_value)), 1e-9)
+            marks["changed"] = ~np.isclose(values, summed(sold, self.before.cells(stage, rows, scope.unit)), 1e-9)
         if stage == Stage.JUDGMENT:
             marks["adjusted"] = ~np.isclose(
-                values, summed(sold, scope.stages.cells(Stage.SYSTEM, rows, scope.in_value)), 1e-9
+                values, summed(sold, scope.stages.cells(Stage.SYSTEM, rows, scope.unit)), 1e-9
             )
             marks["locked"] = summed(0 * sold, scope.stages["locked"][rows].astype(float)) > 0
+        if scope.unit != Unit.UNITS:  # what cannot be counted is not shown as zero
+            is_known = summed(np.abs(sold), 1.0 * ~np.isnan(scope.stages.rates.factor(scope.unit)[rows])) > 0
+            values = np.where(is_known, values, np.nan)
         year = columns.all[-1]
         last_year = scope.sold_cells(year.first - scope.calendar.season, year.last + 1 - year.first, rows).sum(axis=1)
         growth = 100 * ratio(values[:, -1], np.bincount(group, last_year, len(labels))) - 100

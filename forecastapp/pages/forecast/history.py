@@ -103,7 +103,10 @@ def undo(visit: Visit, kind: str, number: int) -> HttpResponse:
 def _chart(scope: Scope) -> charts.Figure:
     known, calendar = scope.inputs, scope.calendar
     past = range(known.sales.first, known.origin + 1)
-    sold, cleaned = scope.closed(past.start, len(past)), total(known.demand.values[scope.rows] * scope.unit)
+    sold, cleaned = (
+        scope.closed(past.start, len(past)),
+        total(scope.as_sold(known.demand.values[scope.rows], past.start)),
+    )
     traces = [
         charts.line(calendar, past, sold, "last-year", "Sales"),
         charts.line(calendar, past, cleaned, "sales", "Cleaned history"),

@@ -63,7 +63,7 @@ def trial(visit: Visit) -> HttpResponse:
         demand, assignment = scope.inputs.demand.take(_triable(scope)), _assignment(visit, scope, setting)
         lessons = learn(demand, len(scope.periods), assignment, known=runs.lessons_of(scope.run))
         result = forecast_all(demand, len(scope.periods), assignment, lessons)
-        lines["trial"], fell_back = (result.point * scope.unit).sum(axis=0), int(result.fell_back.sum())
+        lines["trial"], fell_back = (result.point * scope.factors).sum(axis=0), int(result.fell_back.sum())
     except UserError as error:
         problem = str(error)
     figure = scope.chart(lines, scope.band())

@@ -64,7 +64,7 @@ def frame(visit: Visit, scope: Scope) -> dict[str, Any]:
         "product_path": catalog.path(scope.product),
         "title": catalog.scope_label(scope.product, scope.market),
         "trees": tree.branches(catalog, stages.hierarchy, stages.rows, scope.product, scope.market),
-        "has_prices": not np.isnan(stages["price"]).all(),
+        "units": stages.rates.units_offered,
     }
 
 

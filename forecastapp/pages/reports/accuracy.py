@@ -7,8 +7,11 @@ from django.http import HttpResponse
 from django.http.response import HttpResponseBase
 
 from forecastapp.catalog.models import Role
+from forecastapp.engine.core.units import Unit
 from forecastapp.engine.judgment.combining import Stage
+from forecastapp.finance.rates import rates_of
 from forecastapp.forecasting.class_overrides import CLASS_TITLES, CLASSES
+from forecastapp.forecasting.cycles import current_cycle
 from forecastapp.pages.common import report_charts, tree
 from forecastapp.pages.common.context import Visit, action, plan_view
 from forecastapp.pages.common.forms import ActionForm, whole_number
@@ -84,7 +87,7 @@ def _report(visit: Visit) -> reports.Accuracy:
         visit.number("lag", visit.plan.lag),
         visit.node("product"),
         visit.node("market"),
-        visit.in_value,
+        visit.unit,
         visit.choice("source", "releases", "backtests") == "backtests",
         *(CLASSES[name].index(label) if label else None for name, label in chosen.items()),
     )
@@ -94,6 +97,7 @@ def _report(visit: Visit) -> reports.Accuracy:
 def _frame(visit: Visit, report: reports.Accuracy) -> dict[str, Any]:
     catalog, record = visit.catalog, report.record
     product, market = visit.node("product"), visit.node("market")
+    cycle, has_prices = current_cycle(visit.plan), not np.isnan(record.kept("price")).all()
     return {
         "report": report,
         "record": record,
@@ -105,7 +109,8 @@ def _frame(visit: Visit, report: reports.Accuracy) -> dict[str, Any]:
             if (label := visit.choice(name, "", *labels))
         },
         "lags": range(1, visit.plan.horizon + 1),
-        "has_prices": visit.in_value or not np.isnan(record.kept("price")).all(),
+        "units": rates_of(cycle).units_offered if cycle else [Unit.UNITS, Unit.VALUE][: 1 + has_prices],
+        "left_out": visit.unit != Unit.UNITS and (found := record.left_out) and found.sentence(catalog),
         "reconstructed": int(record.reconstructed.sum()),
         "took_drivers_as_known": record.backtests_had_drivers,
         "most_backtests": record.sales.through - record.sales.first if record.sales else 0,

@@ -11,6 +11,7 @@ from django.utils.html import format_html, json_script
 from django.utils.safestring import SafeString
 
 from forecastapp import figures
+from forecastapp.engine.core.units import Unit
 from forecastapp.engine.judgment.combining import LAYERS
 from forecastapp.history.drivers import has_drivers
 from forecastapp.pages.common.glossary import GLOSSARY
@@ -28,6 +29,10 @@ register.filter("without_options", lambda message: re.sub(r" \(--[^)]*\)", "", m
 register.filter("amount", figures.amount)
 register.filter("after_equals", lambda pair: pair.partition("=")[2])
 register.filter("has_drivers", has_drivers)
+register.filter("unit_label", lambda unit, plan: Unit(unit).label(plan.currency))
+register.filter("unit_suffix", lambda unit, plan: Unit(unit).suffix(plan.currency))
+register.filter("compact", figures.compact)
+register.filter("signed_compact", lambda value: figures.compact(value, signed=True))
 register.filter("is_missing", figures.is_missing)
 register.filter("period", lambda period, plan: plan.calendar.title(period))
 
@@ -90,5 +95,14 @@ def tab(context: Any, name: str, label: str, keep_query: bool = False) -> SafeSt
     request = context["request"]
     query = request.GET.copy() if keep_query else {}
     query.pop("page", None)
+    current = SafeString(' aria-current="true"') if request.resolver_match.url_name == name else ""
+    return format_html('<a href="{}"{}>{}</a>', reverse(name, args=[context["plan"].slug], query=query), current, label)
+
+
+@register.simple_tag(takes_context=True)
+def outlook_tab(context: Any, name: str, label: str) -> SafeString:
+    """The selection, year and unit go along, and what is one tab's own does not."""
+    request = context["request"]
+    query = {key: request.GET[key] for key in ("product", "market", "year", "unit", "budget") if key in request.GET}
     current = SafeString(' aria-current="true"') if request.resolver_match.url_name == name else ""
     return format_html('<a href="{}"{}>{}</a>', reverse(name, args=[context["plan"].slug], query=query), current, label)

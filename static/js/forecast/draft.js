@@ -13,15 +13,14 @@ const undone = [];
 const history = [];
 
 const storageKey = () => `draft ${dock.dataset.place}`;
-const inValue = () => Boolean(dock.dataset.inValue);
 const isSameCell = (one, other) => ["product", "market", "first", "last"].every((name) => one[name] === other[name]);
 const isThisPanels = (edit) =>
-  edit.panel && edit.in_value === inValue() && ["product", "market"].every((name) => edit[name] === +panel?.dataset[name]);
+  edit.panel && edit.unit === dock.dataset.unit && ["product", "market"].every((name) => edit[name] === +panel?.dataset[name]);
 
 /** Each cell has a product, a market, a first and a last period, and text. No text takes its edit back. */
 export function enter(cells) {
   const kept = edits.filter((edit) => edit.operation || !cells.some((cell) => isSameCell(cell, edit)));
-  change([...kept, ...cells.filter((cell) => cell.text).map((cell) => ({ ...cell, in_value: inValue() }))]);
+  change([...kept, ...cells.filter((cell) => cell.text).map((cell) => ({ ...cell, unit: dock.dataset.unit }))]);
 }
 
 export function undo() {
@@ -91,7 +90,7 @@ function readPanel() {
     last: +last.value,
     operation: operation.value,
     text: text.value.trim(),
-    in_value: inValue(),
+    unit: dock.dataset.unit,
     each_period: Boolean(each_period.value),
     lock: lock.checked,
   };

@@ -3,6 +3,7 @@ from typing import Any
 
 from forecastapp.accounts.models import Actor
 from forecastapp.catalog.models import Plan
+from forecastapp.engine.core.units import Unit
 from forecastapp.figures import decimal, percent
 from forecastapp.reports.accuracy import accuracy
 from forecastapp.reports.record import Question
@@ -16,10 +17,14 @@ class Command(PlanCommand):
     def add_arguments(self, parser: ArgumentParser) -> None:
         super().add_arguments(parser)
         parser.add_argument("--lag", type=int, metavar="N", help="default: the plan's")
+        parser.add_argument("--unit", choices=list(map(str, Unit)), default="units")
         parser.add_argument("--json", action="store_true")
 
     def run_on(self, actor: Actor, plan: Plan, options: dict[str, Any]) -> None:
-        report = accuracy(actor, plan, Question(plan.lag if options["lag"] is None else options["lag"]))
+        lag = plan.lag if options["lag"] is None else options["lag"]
+        report = accuracy(actor, plan, Question(lag, unit=Unit(options["unit"])))
+        if left_out := report.record.left_out:
+            self.say(f"Check: {left_out.sentence(report.record.catalog)}")
         if options["json"]:
             self.write_json(accuracy_summary(report))
         elif not report.stages:

@@ -4,6 +4,7 @@ from typing import Any
 from forecastapp.accounts.models import Actor
 from forecastapp.catalog.models import Plan
 from forecastapp.catalog.snapshot import catalog_of
+from forecastapp.engine.core.units import Unit
 from forecastapp.engine.judgment.spreading import Operation
 from forecastapp.forecasting.cycles import required_open_cycle
 from forecastapp.judgment.adjustments import adjust, describe
@@ -29,7 +30,9 @@ class Command(PlanCommand):
         operation.add_argument("--set", type=float, metavar="X", help="likewise")
         parser.add_argument("--reason", required=True, metavar="CODE")
         parser.add_argument("--note", default="", metavar="TEXT")
-        parser.add_argument("--in-value", action="store_true", help="X is money, not units")
+        unit = parser.add_mutually_exclusive_group()
+        unit.add_argument("--unit", choices=list(map(str, Unit)), default="units", help="what X is counted in")
+        unit.add_argument("--in-value", action="store_true", help="the same as --unit value")
         parser.add_argument("--firm", action="store_true", help="a known fact, which counts in full")
         parser.add_argument("--lock", action="store_true", help="later group adjustments leave these cells alone")
 
@@ -43,7 +46,7 @@ class Command(PlanCommand):
             last=plan.calendar.parse(options["to"]),
             operation=operation,
             amount=options[operation],
-            in_value=options["in_value"],
+            unit=Unit.VALUE if options["in_value"] else options["unit"],
             lock=options["lock"],
         )
         saved = adjust(actor, plan, Draft([line], options["reason"], options["note"], options["firm"]))

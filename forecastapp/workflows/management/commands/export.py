@@ -5,7 +5,8 @@ from typing import Any
 from forecastapp.accounts.models import Actor
 from forecastapp.catalog.models import Plan
 from forecastapp.engine.core.spans import By
-from forecastapp.exchange.exports import EXPORTS, MAIN_COLUMNS, UNITS, Selection, export
+from forecastapp.engine.core.units import Unit
+from forecastapp.exchange.exports import EXPORTS, MAIN_COLUMNS, Selection, export
 from forecastapp.workflows.command import PlanCommand
 from forecastapp.workflows.status import status_of
 
@@ -25,7 +26,7 @@ class Command(PlanCommand):
         parser.add_argument(
             "--wide", nargs="?", const="*", metavar="COLUMN", help="periods across; default: final, or quantity"
         )
-        parser.add_argument("--unit", choices=UNITS, default="units", help="of the forecast")
+        parser.add_argument("--unit", choices=list(map(str, Unit)), default="units", help="of the forecast")
         parser.add_argument("--by", choices=list(map(str, By)), help="sum the periods; a week is shared by its days")
 
     def run_on(self, actor: Actor, plan: Plan, options: dict[str, Any]) -> None:

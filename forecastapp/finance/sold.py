@@ -1,0 +1,88 @@
+"""Past sales in any unit. Their value is what was invoiced, and units × price only where the sales give none."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from forecastapp.catalog import cache
+from forecastapp.catalog.models import Plan
+from forecastapp.catalog.snapshot import catalog_of
+from forecastapp.engine.core.arrays import Bools, Floats, Ints, padded, window, zero_filled
+from forecastapp.engine.core.units import Unit
+from forecastapp.finance.rates import Rates, prices_key, todays_rates
+from forecastapp.history.sales import Sales
+
+
+@dataclass(frozen=True)
+class Sold:
+    """Arrays are (series, periods) from the first period of the sales, for every series of the plan."""
+
+    sales: Sales
+    amounts: Floats  # zero where nothing was sold, and where `left_out`
+    left_out: Bools  # sold, but without the price, cost or size that the unit needs
+
+    @property
+    def nbytes(self) -> int:
+        return self.amounts.nbytes + self.left_out.nbytes
+
+    def totals(self, rows: Ints) -> Floats:
+        """For each period, also the unfinished ones. NaN where it is missing, or all that sold is left out."""
+        sums = np.bincount(rows, minlength=len(self.amounts)).astype(float) @ self.amounts
+        is_unknown = (sums == 0) & self.left_out[rows].any(axis=0)
+        return np.where(self.sales.missing | is_unknown, np.nan, sums)
+
+    def cells(self, rows: Ints, first: int, count: int) -> Floats:
+        """(rows, count), with NaN in periods that are unfinished, missing or still to come."""
+        return window(self._within(self.amounts, first, count)[rows], min(first - self.sales.first, 0), count) + (
+            np.where(self.is_closed(first, count), 0.0, np.nan)
+        )
+
+    def left_out_in(self, rows: Ints, first: int, count: int) -> Bools:
+        """(rows, count)."""
+        return window(self._within(self.left_out, first, count)[rows], min(first - self.sales.first, 0), count) > 0
+
+    def is_closed(self, first: int, count: int) -> Bools:
+        sales = self.sales
+        known = ~sales.missing[None, : sales.through - sales.first + 1]
+        return window(known.astype(float), first - sales.first, count)[0] > 0
+
+    def _within(self, cells: np.ndarray, first: int, count: int) -> np.ndarray:
+        start = first - self.sales.first
+        return cells[:, max(start, 0) : max(start + count, 0)]
+
+
+def sold_in(plan: Plan, sales: Sales, unit: Unit) -> Sold:
+    catalog, periods = catalog_of(plan), range(sales.first, sales.last + 1)
+
+    def work_out() -> Sold:
+        if unit == Unit.UNITS:
+            amounts = zero_filled(padded(sales.quantity, len(catalog)))
+        else:
+            amounts = amounts_sold(sales, periods, todays_rates(plan, sales, periods), unit)
+        return Sold(sales, zero_filled(amounts), np.isnan(amounts))
+
+    rates = len(catalog) if unit == Unit.UNITS else (catalog.stamp, prices_key(plan))
+    return cache.remember(("sold in", sales.version.bundle_id, sales.through, unit, rates), work_out)
+
+
+def amounts_sold(sales: Sales, periods: range, rates: Rates, unit: Unit) -> Floats:
+    """(series of `rates`, periods): zero where nothing was sold, and NaN where it cannot be counted in the unit."""
+
+    def stored(cells: Floats) -> Floats:
+        return padded(window(cells, periods.start - sales.first, len(periods)), len(rates.price))
+
+    invoiced = stored(sales.value) if unit.is_money and sales.value is not None else None
+    return counted_in(unit, zero_filled(stored(sales.quantity)), invoiced, rates)
+
+
+def counted_in(unit: Unit, quantity: Floats, invoiced: Floats | None, rates: Rates) -> Floats:
+    """All are of one shape."""
+    if not unit.is_money:
+        return np.where(quantity == 0, 0.0, quantity * rates.factor(unit))
+    value = np.where(quantity == 0, 0.0, quantity * rates.price)
+    if invoiced is not None:
+        value = np.where(np.isnan(invoiced), value, invoiced)
+    if unit == Unit.VALUE:
+        return value
+    # A credit note for a series without a cost is left out with the rest of that series.
+    return np.where((quantity == 0) & (value == 0), 0.0, value - quantity * rates.cost)

@@ -1,0 +1,26 @@
+"""What the address asks of the outlook, on each of its tabs."""
+
+from dataclasses import replace
+
+from forecastapp.engine.core.units import Unit
+from forecastapp.finance.budgets import versions_for
+from forecastapp.pages.common.context import Visit
+from forecastapp.reports.outlook.year import Outlook, Question, outlook_of
+
+
+def asked_for(visit: Visit) -> Outlook:
+    """Unless a unit is chosen, it is in the one that has a budget."""
+    unit = visit.choice("unit", "", *Unit)
+    question = Question(
+        visit.number("year", 0) or None,
+        visit.node("product"),
+        visit.node("market"),
+        Unit(unit) if unit else None,
+        visit.request.GET.get("budget", ""),
+    )
+    outlook = outlook_of(visit.user, visit.plan, question)
+    versions = versions_for(visit.plan, outlook.year)
+    if question.budget not in versions:  # such as that of another year
+        outlook = replace(outlook, budget_version="")
+    units = versions.get(question.budget) or next(iter(versions.values()), [])
+    return outlook if unit or not units or outlook.unit in units else replace(outlook, unit=units[0])

@@ -1,0 +1,157 @@
+"""The outlook held against the budget: the gap, where it lies, and the chance of closing it."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from forecastapp.engine.core.arrays import Bools, Floats, ratio, zero_filled
+from forecastapp.finance.budgets import Budget, budget_for
+from forecastapp.reports.outlook.doubt import doubt_of
+from forecastapp.reports.outlook.year import Outlook
+
+# A few new SKUs that the budget never knew count toward it. More than this share would make the gap meaningless.
+MOST_UNBUDGETED = 0.05
+
+
+@dataclass(frozen=True)
+class AgainstBudget:
+    """Like is held against like: only the periods that the outlook covers, and only what has a budget."""
+
+    outlook: Outlook
+    given: Budget
+
+    @cached_property
+    def cells(self) -> Floats:
+        """The budget, with NaN where there is none."""
+        return self.given.cells[self.outlook.rows]
+
+    @cached_property
+    def loose(self) -> list[tuple[int, int, Floats]]:
+        """The selection's lines that lie on no series, such as that of a SKU which has yet to sell."""
+        outlook, hierarchy = self.outlook, self.outlook.catalog.hierarchy
+        return [
+            (product, market, amounts)
+            for product, market, amounts in self.given.loose
+            if hierarchy.products.contains(outlook.product, product)
+            and hierarchy.markets.contains(outlook.market, market)
+        ]
+
+    @cached_property
+    def by_period(self) -> Floats:
+        """For the whole year."""
+        return np.nansum(self.cells, axis=0) + sum(zero_filled(amounts) for _, _, amounts in self.loose)
+
+    @cached_property
+    def is_budgeted(self) -> Bools:
+        return ~np.isnan(self.cells)
+
+    @cached_property
+    def unbudgeted(self) -> float:
+        """The outlook of the cells that have no budget."""
+        return float(self.outlook.cells.sum(where=~self.is_budgeted))
+
+    @cached_property
+    def is_whole(self) -> bool:
+        """Whether the budget is for the whole selection, so that the gap is simply the outlook less the budget."""
+        sizes = np.abs(self.outlook.cells)
+        return bool(sizes.sum(where=~self.is_budgeted) <= MOST_UNBUDGETED * sizes.sum())
+
+    @cached_property
+    def is_compared(self) -> Bools:
+        return (self.is_budgeted | self.is_whole) & self.outlook.is_covered
+
+    @cached_property
+    def compared(self) -> float:
+        """The outlook that is held against the budget."""
+        return float(self.outlook.cells.sum(where=self.is_compared)) if self.outlook.is_counted else np.nan
+
+    @property
+    def budget(self) -> float:
+        return float(self.by_period[self.outlook.is_covered].sum())
+
+    @property
+    def gap(self) -> float:
+        return self.compared - self.budget
+
+    @property
+    def gap_percent(self) -> float:
+        return float(100 * ratio(self.gap, self.budget))
+
+    @cached_property
+    def chance(self) -> float:
+        """In percent. NaN where the history is too short, or nothing is left to sell."""
+        doubt = doubt_of(self.outlook, None if self.is_whole else self.is_compared)
+        if doubt is None or np.isnan(self.gap):
+            return np.nan
+        sold = self.outlook.cells.sum(where=self.is_compared & self.outlook.is_sold)
+        return doubt.chance(self.budget - float(sold))
+
+    @property
+    def is_shared_out(self) -> bool:
+        return self.given.is_shared_out(self.outlook.product, self.outlook.market)
+
+
+def against_budget(outlook: Outlook) -> AgainstBudget | None:
+    """None where the selection has no budget in the outlook's unit, in the periods that it covers."""
+    given = budget_for(outlook.plan, outlook.year, outlook.unit, outlook.budget_version)
+    if given is None:
+        return None
+    found = AgainstBudget(outlook, given)
+    has_loose = any(zero_filled(amounts)[outlook.is_covered].any() for _, _, amounts in found.loose)
+    return found if has_loose or found.is_budgeted[:, outlook.is_covered].any() else None
+
+
+class Part(NamedTuple):
+    """A group or market directly under the selection. What is not defined is NaN."""
+
+    node: int
+    outlook: float
+    last_year: float
+    budget: float
+    gap: float
+    is_partly_budgeted: bool
+
+    @property
+    def growth(self) -> float:
+        return float(100 * ratio(self.outlook - self.last_year, self.last_year))
+
+    @property
+    def gap_percent(self) -> float:
+        return float(100 * ratio(self.gap, self.budget))
+
+
+def parts_of(outlook: Outlook, against: AgainstBudget | None, dimension: str) -> list[Part]:
+    """The furthest short of its budget first; without a budget, the furthest below last year."""
+    tree, own = outlook.catalog.hierarchy.tree(dimension), outlook.product if dimension == "product" else outlook.market
+    if outlook.catalog.nodes[own].is_leaf or (dimension == "market" and not outlook.catalog.has_markets):
+        return []
+    nodes, place = tree.split(own, outlook.rows)
+    loose: dict[int, float] = {}
+    for product, market, amounts in against.loose if against else ():
+        path = tree.path(product if dimension == "product" else market)
+        for child in path[path.index(own) + 1 :][:1]:
+            loose[child] = loose.get(child, 0.0) + float(zero_filled(amounts)[outlook.is_covered].sum())
+    nodes += [node for node in loose if node not in nodes]
+
+    def summed(by_series: Floats | Bools) -> Floats:
+        return np.bincount(place, by_series, len(nodes)).astype(float)
+
+    unknown = np.full(len(nodes), np.nan)
+    totals, budgets, gaps = summed(outlook.this_year.amounts), unknown, unknown
+    last_year = summed(outlook.last_year.amounts) if outlook.last_year else unknown
+    is_partly = np.zeros(len(nodes), dtype=bool)
+    if left_out := outlook.left_out:
+        totals[(totals == 0) & (summed(np.isin(outlook.rows, left_out.rows)) > 0)] = np.nan
+    if left_out := outlook.before.left_out:
+        last_year[(last_year == 0) & (summed(np.isin(outlook.rows, left_out.rows)) > 0)] = np.nan
+    if against:
+        has_budget = (summed(against.is_budgeted @ outlook.is_covered) > 0) | np.isin(nodes, list(loose))
+        budgets = summed(zero_filled(against.cells) @ outlook.is_covered) + [loose.get(node, 0.0) for node in nodes]
+        budgets[~has_budget] = np.nan
+        compared = summed(outlook.cells.sum(axis=1, where=against.is_compared))
+        gaps, is_partly = compared - budgets + 0 * totals, has_budget & ~np.isclose(compared, zero_filled(totals))
+    order = np.lexsort((-totals, totals - last_year, gaps)).tolist()
+    rows = np.column_stack([totals, last_year, budgets, gaps])
+    return [Part._make([nodes[each], *rows[each].tolist(), bool(is_partly[each])]) for each in order]

@@ -1,0 +1,45 @@
+"""How far the rest of the year could be from its forecast."""
+
+import numpy as np
+
+from forecastapp.catalog import cache
+from forecastapp.engine.core.arrays import Bools, Floats, window, zero_filled
+from forecastapp.engine.judgment.combining import Stage
+from forecastapp.engine.statistical.total_chance import Doubt, doubt_about
+from forecastapp.reports.outlook.year import Outlook
+
+
+def doubt_of(outlook: Outlook, only: Bools | None = None) -> Doubt | None:
+    """About the cells still to be sold, or `only` some of them. None if there are none, or too little history."""
+    stages, sales, year, calendar = outlook.stages, outlook.sales, outlook.year, outlook.plan.calendar
+    counts = outlook.is_forecast & (True if only is None else only.any(axis=0))
+    if not counts.any() or not outlook.is_counted:
+        return None
+    rows = outlook.rows if only is None else outlook.rows[only.any(axis=1)]
+    origin, forecast_rows = outlook.cycle.origin, rows[rows < len(stages["active"])]
+    first, count = origin + 1 - year.periods.start, year.periods[int(np.flatnonzero(counts)[-1])] - origin
+    weights = zero_filled(window((year.shares * counts)[None], first, count)[0])
+
+    def total(stage: str) -> Floats:
+        """From the origin on, since a later period is the harder to forecast."""
+        totals = stages.cells(stage, forecast_rows[stages["active"][forecast_rows]], outlook.unit).sum(axis=0)[:count]
+        if only is None:
+            return totals
+        own = (outlook.ahead(stages, stage) * outlook.factors).sum(axis=0, where=only) / year.shares
+        return np.where(weights > 0, window(own[None], first, count)[0], totals)
+
+    history = outlook.sold.totals(rows)[: max(min(origin, sales.through) + 1 - sales.first, 0)]
+    if sales.version.starts_late:
+        history[:1] = np.nan
+    given = history, total(Stage.SYSTEM), total(Stage.FINAL), weights
+    key = "doubt", calendar, sales.first, *(each.tobytes() for each in given)
+    return cache.remember(key, lambda: doubt_about(calendar, sales.first, *given))
+
+
+def running_bounds(outlook: Outlook) -> tuple[Floats, Floats] | None:
+    """The 90% interval of the year's running total, with NaN in the periods that are not forecast."""
+    if (doubt := doubt_of(outlook)) is None:
+        return None
+    first, count = outlook.year.periods.start - outlook.cycle.periods.start, len(outlook.year.periods)
+    lower, upper = np.where(outlook.is_forecast, window(np.array(doubt.bounds()), first, count), np.nan)
+    return outlook.actual + lower, outlook.actual + upper

@@ -1,0 +1,222 @@
+"""A selection's fiscal year, in one unit."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from forecastapp.accounts.models import Actor
+from forecastapp.catalog.access import require
+from forecastapp.catalog.models import Plan, Role
+from forecastapp.catalog.snapshot import Catalog, catalog_of
+from forecastapp.engine.core.arrays import Bools, Floats, Ints, padded, ratio, window, zero_filled
+from forecastapp.engine.core.spans import FiscalYear, fiscal_year
+from forecastapp.engine.core.units import Unit
+from forecastapp.engine.judgment.combining import Stage
+from forecastapp.errors import UserError
+from forecastapp.finance.left_out import LeftOut
+from forecastapp.finance.sold import Sold, sold_in
+from forecastapp.forecasting.cycles import current_cycle
+from forecastapp.forecasting.models import Cycle
+from forecastapp.history.sales import Sales, current_sales
+from forecastapp.judgment.independence import require_sight
+from forecastapp.judgment.stages import Stages, stages_of
+
+
+class Question(NamedTuple):
+    """What is left out has its default."""
+
+    year: int | None = None  # that of the first period forecast
+    product: int | None = None
+    market: int | None = None
+    unit: Unit | None = None  # value where the plan has prices, else units
+    budget: str = ""  # the version that counts
+
+
+class BySeries(NamedTuple):
+    """Each is (rows,)."""
+
+    amounts: Floats
+    quantities: Floats  # of the cells that `amounts` counts
+
+
+@dataclass(frozen=True)
+class Outlook:
+    """Arrays of cells are (rows, the year's periods). A week that lies in two years counts by its days in this one."""
+
+    stages: Stages
+    sales: Sales
+    year: FiscalYear
+    product: int
+    market: int
+    unit: Unit
+    budget_version: str = ""
+
+    @property
+    def cycle(self) -> Cycle:
+        return self.stages.cycle
+
+    @property
+    def plan(self) -> Plan:
+        return self.cycle.plan
+
+    @cached_property
+    def catalog(self) -> Catalog:
+        return catalog_of(self.plan)
+
+    @cached_property
+    def rows(self) -> Ints:
+        return self.catalog.rows_in_use(self.product, self.market)
+
+    @cached_property
+    def sold(self) -> Sold:
+        return sold_in(self.plan, self.sales, self.unit)
+
+    @cached_property
+    def is_sold(self) -> Bools:
+        """For each of the year's periods."""
+        return self.sold.is_closed(self.year.periods.start, len(self.year.periods))
+
+    @cached_property
+    def is_forecast(self) -> Bools:
+        periods, horizon = np.array(self.year.periods), self.cycle.periods
+        return (periods > self.sales.through) & (periods >= horizon.start) & (periods < horizon.stop)
+
+    @cached_property
+    def is_covered(self) -> Bools:
+        return self.is_sold | self.is_forecast
+
+    @property
+    def is_whole(self) -> bool:
+        """Otherwise its totals, and those that it is compared with, are of the periods covered."""
+        return bool(self.is_covered.all())
+
+    @cached_property
+    def cells(self) -> Floats:
+        """Zero in the periods that are not covered."""
+        sold = zero_filled(self.sold.cells(self.rows, self.year.periods.start, len(self.year.periods)))
+        return sold * self.year.shares + self.ahead(self.stages, Stage.FINAL) * self.factors
+
+    @cached_property
+    def by_period(self) -> Floats:
+        return np.where(self.is_covered, self.cells.sum(axis=0), np.nan)
+
+    @cached_property
+    def is_counted(self) -> bool:
+        """False if nothing here has what the unit needs, so that its totals would read as zero."""
+        return bool(self.cells.any()) or self.left_out is None
+
+    @property
+    def actual(self) -> float:
+        return self._total(self.is_sold)
+
+    @property
+    def forecast(self) -> float:
+        return self._total(self.is_forecast)
+
+    @property
+    def total(self) -> float:
+        return self._total(self.is_covered)
+
+    @cached_property
+    def factors(self) -> Floats:
+        """What a unit that is forecast counts for. Zero where that is not known."""
+        return zero_filled(self.in_year(self.stages, self.stages.rates.factor(self.unit)))
+
+    def ahead(self, stages: Stages, stage: str) -> Floats:
+        """That cycle's stage, in units, in the periods that this outlook forecasts. Zero in the others."""
+        is_active = padded(stages["active"], len(self.catalog), False)[self.rows, None]
+        return zero_filled(self.in_year(stages, stages[stage])) * (self.year.shares * self.is_forecast) * is_active
+
+    def in_year(self, stages: Stages, cells: Floats) -> Floats:
+        """One of a cycle's arrays, with NaN for the series and periods that it does not have."""
+        first, count = self.year.periods.start - stages.cycle.periods.start, len(self.year.periods)
+        return padded(window(cells, first, count), len(self.catalog))[self.rows]
+
+    @cached_property
+    def this_year(self) -> BySeries:
+        quantities, is_left_out = self._quantities
+        return BySeries(self.cells.sum(axis=1), (quantities * ~is_left_out).sum(axis=1))
+
+    @cached_property
+    def year_before(self) -> FiscalYear:
+        return fiscal_year(self.plan.calendar, self.year.number - 1)
+
+    @cached_property
+    def before(self) -> "Outlook":
+        """Last year, which is itself partly a forecast when this is next year."""
+        return replace(self, year=self.year_before)
+
+    @cached_property
+    def matching(self) -> Bools:
+        """The periods of last year that lie beside those covered."""
+        count = len(self.year_before.periods)
+        return padded(self.is_covered, count, self.is_covered[-1])
+
+    @cached_property
+    def last_year(self) -> BySeries | None:
+        """Over the matching periods. None if any of them is unknown."""
+        before, matching = self.before, self.matching
+        if not matching.any() or not before.is_covered[matching].all() or not before.is_counted:
+            return None
+        quantities, is_left_out = before._quantities
+        return BySeries(before.cells @ matching, (quantities * ~is_left_out) @ matching)
+
+    @property
+    def last_year_total(self) -> float:
+        return float(self.last_year.amounts.sum()) if self.last_year else np.nan
+
+    @property
+    def growth(self) -> float:
+        """In percent."""
+        return float(100 * ratio(self.total - self.last_year_total, self.last_year_total))
+
+    @cached_property
+    def left_out(self) -> LeftOut | None:
+        return None if self.unit == Unit.UNITS else LeftOut.among(self.unit, self.rows, *self._quantities)
+
+    @cached_property
+    def _quantities(self) -> tuple[Floats, Bools]:
+        """The cells in units, and those among them that cannot be counted in the outlook's own unit."""
+        if self.unit == Unit.UNITS:
+            return self.cells, np.zeros(self.cells.shape, dtype=bool)
+        place = self.rows, self.year.periods.start, len(self.year.periods)
+        sold = zero_filled(sold_in(self.plan, self.sales, Unit.UNITS).cells(*place)) * self.year.shares
+        is_unknown = np.isnan(self.in_year(self.stages, self.stages.rates.factor(self.unit)))
+        is_left_out = np.where(self.is_forecast, is_unknown, self.sold.left_out_in(*place))
+        return sold + self.ahead(self.stages, Stage.FINAL), is_left_out
+
+    def _total(self, periods: Bools) -> float:
+        return float(self.by_period[periods].sum()) if self.is_counted and self.is_covered.any() else np.nan
+
+
+def outlook_of(actor: Actor, plan: Plan, question: Question | None = None) -> Outlook:
+    """Of the open cycle, or else the one last released."""
+    require(actor, plan, Role.VIEWER, "see its outlook")
+    require_sight(actor, plan)
+    cycle, sales = current_cycle(plan), current_sales(plan)
+    if cycle is None or sales is None:
+        raise UserError(f"{plan.name} has no forecast yet. Run it first.")
+    return outlook_at(stages_of(cycle), sales, question or Question())
+
+
+def outlook_at(stages: Stages, sales: Sales, question: Question) -> Outlook:
+    plan, catalog = stages.cycle.plan, catalog_of(stages.cycle.plan)
+    years = years_of(stages.cycle, sales)
+    number = first_year_ahead(stages.cycle) if question.year is None else question.year
+    if number not in years:
+        raise UserError(f"{plan.name} has no sales or forecast in {number}. Choose from {years[0]} to {years[-1]}.")
+    unit = question.unit or (Unit.VALUE if Unit.VALUE in stages.rates.units_offered else Unit.UNITS)
+    scope = question.product or catalog.root("product"), question.market or catalog.root("market")
+    return Outlook(stages, sales, fiscal_year(plan.calendar, number), *scope, unit, question.budget)
+
+
+def first_year_ahead(cycle: Cycle) -> int:
+    return cycle.plan.calendar.fiscal_quarter(cycle.periods.start)[0]
+
+
+def years_of(cycle: Cycle, sales: Sales) -> range:
+    """Those with any sales or forecast, and always next year."""
+    first, last = (cycle.plan.calendar.fiscal_quarter(each)[0] for each in (sales.first, cycle.periods[-1]))
+    return range(first, max(last, first_year_ahead(cycle) + 1) + 1)
