@@ -37,8 +37,8 @@ def group_interval(totals: Demand, point: Floats, working_days: float = 0.0) -> 
     even, restore = as_auto_sees(totals, horizon, working_days)
     trials = trials_at(even, origins_back(even, horizon, MOST_ORIGINS), horizon)
     tried, now = PreparedProfile(trials.known.take(trials.usable), horizon), PreparedProfile(even, horizon)
-    direct, then = _forecast(now), np.full(trials.future.shape, np.nan)
-    then[trials.usable] = _forecast(tried)
+    direct, then = direct_forecast(now), np.full(trials.future.shape, np.nan)
+    then[trials.usable] = direct_forecast(tried)
     growth = np.arange(1, horizon + 1) ** GROWTH
     # In units of today's noise: in those of the time, a history that has grown noisier would count that twice.
     noise = np.array([intervals.noise(now, np.nan_to_num(each)) for each in trials.by_series(then)]) * growth
@@ -59,5 +59,6 @@ def _correlation(errors: Floats) -> Floats:
     return np.clip(ratio(across, within, PRIOR_TOGETHER), 0.0, 1.0)
 
 
-def _forecast(series: PreparedProfile) -> Floats:
+def direct_forecast(series: PreparedProfile) -> Floats:
+    """A total forecast as one series. There is no plan to learn weights from, so they are the prior ones."""
     return auto.combine(series, member_forecasts(series), prior_weights())
