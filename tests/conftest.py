@@ -8,7 +8,7 @@ from hypothesis import HealthCheck, settings
 
 from tests.prepared import with_forecast
 from tests.shelf import shelf_files
-from tests.support import Company, primer_sales, run_engine, steady_sales, two_hierarchies
+from tests.support import Company, primer_sales, run_engine, shop_sales, steady_sales, two_hierarchies
 
 settings.register_profile(
     "seeded", derandomize=True, deadline=None, max_examples=40, database=None, suppress_health_check=list(HealthCheck)
@@ -69,6 +69,13 @@ def paints(company):
 def primers(company):
     """P1 and P2 of Primers, and V1 of Varnish, have each sold 100 a month in North and in South, and are forecast."""
     return with_forecast(company, primer_sales())
+
+
+@pytest.fixture
+def shop(company):
+    """To March 2024, Paint has sold 2,000 a month at a margin of 650: 100 of A at 10 (cost 6), 50 of B at 20 (15)."""
+    with_forecast(company, shop_sales(), products="sku,cost\nA,6\nB,15").configure(policy="as_entered")
+    return company
 
 
 @pytest.fixture

@@ -185,3 +185,11 @@ class Company:
 
     def url(self, path=""):
         return f"/plans/{self.plan.slug}/{path}"
+
+
+def shop_sales(months=39):
+    """From January 2021, A sells 100 a month at 10, and B 50 at 20."""
+    periods = pd.period_range("2021-01", periods=months, freq="M")
+    sold = {"A": (100, 10), "B": (50, 20)}
+    rows = [f"Paint,{sku},{month},{units},{units * price}" for sku, (units, price) in sold.items() for month in periods]
+    return "\n".join(["product_1,sku,period,quantity,value", *rows])

@@ -109,7 +109,7 @@ def _forecast(plan: Plan, catalog: Catalog, selection: Selection) -> Iterator[pd
         keys["unit"] = np.full(len(next(iter(keys.values()))), str(selection.unit))
         if not selection.is_by_series and np.isnan(factor).any():
             keys["series_left_out"] = _at_level(
-                catalog, stages.hierarchy, rows, selection, {"": 1.0 * np.isnan(factor).any(axis=1, keepdims=True)}
+                catalog, stages.hierarchy, rows, selection, {"": 1.0 * np.isnan(factor).any(axis=1)[:, None]}
             )[1][""][:, 0]
     return _laid_out(keys, labels, columns | last | days, selection)
 

@@ -17,5 +17,5 @@ class Migration(migrations.Migration):
     operations = [
         migrations.AddField("line", "unit", models.CharField(default="units", max_length=10)),
         migrations.AddField("proposal", "unit", models.CharField(default="units", max_length=10)),
-        migrations.RunPython(name_the_units),
+        migrations.RunPython(name_the_units, migrations.RunPython.noop),
     ]

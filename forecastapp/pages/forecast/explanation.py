@@ -98,7 +98,7 @@ def _calendar(scope: Scope, working_days: float) -> str:
 
 def _year_ahead(scope: Scope) -> str:
     year = slice(min(scope.calendar.season, len(scope.periods)))
-    if scope.stages.blind or year.stop < 2 or not (total := np.nansum(scope.total(Stage.SYSTEM)[year])):
+    if scope.stages.blind or year.stop < 2 or not (total := float(np.nansum(scope.total(Stage.SYSTEM)[year]))):
         return ""
     least, most = band_of_total(scope.run, scope.rows, year, scope.factors_for_bands)
     words = f"The system forecast for the next {counted(year.stop, scope.calendar.grain)} comes to {quantity(total)}."

@@ -5,4 +5,4 @@ from forecastapp.pages.common.context import Visit, plan_view
 
 @plan_view()
 def outlook(visit: Visit) -> HttpResponse:
-    return visit.page("outlook/heading.html")
+    return visit.page("outlook/tabs.html")

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from forecastapp.engine.core.arrays import Bools, Floats, Ints, padded, zero_filled
+from forecastapp.engine.core.arrays import Bools, Floats, Ints, padded, window, zero_filled
 from forecastapp.engine.core.units import Unit
 from forecastapp.engine.judgment.combining import Stage
 from forecastapp.engine.scoring.bridge import volume_mix_price

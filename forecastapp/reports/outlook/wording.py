@@ -126,7 +126,7 @@ def _of_cycle(outlook: Outlook) -> list[str]:
     later_prices = outlook.plan.log.filter(action=Action.PRICE, at__gt=cycle.released_at) if cycle.released_at else None
     if outlook.unit.is_money and later_prices is not None and later_prices.exists():
         found.append(
-            "Prices or costs have been entered since this cycle was released, and its forecast keeps those that it had. "
+            "Prices or costs have been entered since this cycle was released, and its forecast keeps the old ones. "
             "Run the forecast to open a revision with the new ones."
         )
     return found

@@ -41,7 +41,8 @@ class Command(PlanCommand):
     def run_on(self, actor: Actor, plan: Plan, options: dict[str, Any]) -> None:
         catalog, unit = catalog_of(plan), Unit(options["unit"]) if options["unit"] else None
         scope = catalog.find("product", options["product"]), catalog.find("market", options["market"])
-        outlook, problems = outlook_of(actor, plan, Question(options["year"], *scope, unit, options["budget"])), []
+        outlook = outlook_of(actor, plan, Question(options["year"], *scope, unit, options["budget"]))
+        problems: list[str] = []
         if options["scenario"]:
             stages, problems = play(required_open_cycle(plan), find_scenario(plan, options["scenario"]))
             outlook = replace(outlook, stages=stages)
