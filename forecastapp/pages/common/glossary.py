@@ -122,6 +122,16 @@ GLOSSARY = {
         "Cleaned history",
         "What the forecast learns from: sales, less what will not happen again. Accuracy is still scored on sales.",
     ),
+    "outlook": Term("Outlook", "The year's sales so far, plus the final forecast for the rest of it."),
+    "chance": Term(
+        "The range and the chance",
+        "Both come from how far forecasts of this selection's total, over as many periods as are left, would have "
+        "missed in the past. They cannot foresee a shock unlike any in your history.",
+    ),
+    "shared-out": Term(
+        "Shared out",
+        "The budget was given for a wider group or market. This is its share, going by last year's sales.",
+    ),
     "price": Term(
         "Value",
         "Past value is what was invoiced. Future value is units times the price: the one under Outlook › Prices, else "

@@ -11,8 +11,11 @@ from forecastapp.judgment.impact import Shift
 from forecastapp.pages.common import report_charts
 from forecastapp.pages.common.context import Visit, plan_view
 from forecastapp.pages.common.scope import Scope, scope_of
+from forecastapp.pages.outlook.question import asked_for
 from forecastapp.reports.accuracy import accuracy
 from forecastapp.reports.audit import audit
+from forecastapp.reports.outlook import wording
+from forecastapp.reports.outlook.against_budget import against_budget, parts_of
 from forecastapp.workflows.status import status_of
 
 MOST_GROUPS = 8
@@ -21,20 +24,36 @@ MOST_GROUPS = 8
 @plan_view(shows_forecast=False)
 def overview(visit: Visit) -> HttpResponse:
     plan, scope = visit.plan, scope_of(visit)
+    answer = _answer(visit) if scope and not visit.withheld else None
     report = accuracy(visit.user, plan)
     trend = report.trend(Stage.SYSTEM, Stage.FINAL)
     return visit.page(
         "cycle/overview.html",
         status=status_of(plan),
         report=report,
+        answer=answer,
         trend=report_charts.error_by_period(plan, report.record.periods, trend) if trend else None,
         record=audit(visit.user, plan).overall,
         activity=[] if visit.withheld else plan.log.order_by("-id")[:7],
-        **(_outlook(scope) if scope and not visit.withheld else {}),
+        **(_year_ahead(scope) if scope and not visit.withheld else {}),
     )
 
 
-def _outlook(scope: Scope) -> dict[str, Any]:
+def _answer(visit: Visit) -> dict[str, Any]:
+    """The sentence that the Outlook page starts with."""
+    outlook = asked_for(visit)
+    against = against_budget(outlook)
+    causes = wording.causes(against, parts_of(outlook, against, "product")) if against else []
+    return {
+        "outlook": outlook,
+        "against": against,
+        "headline": wording.headline(outlook, against),
+        "causes": [(visit.catalog.nodes[part.node], part) for part in causes],
+        "cautions": wording.cautions(outlook, against),
+    }
+
+
+def _year_ahead(scope: Scope) -> dict[str, Any]:
     """The year ahead, or as much of it as is forecast, against the same periods a year before."""
     season = scope.calendar.season
     count = min(season, len(scope.periods))

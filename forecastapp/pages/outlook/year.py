@@ -1,8 +1,111 @@
+"""The Outlook page: will the year make its budget, where is the gap, and what has moved?"""
+
+from collections.abc import Iterable
+from typing import Any, NamedTuple
+
+import numpy as np
+from django.core.paginator import Paginator
 from django.http import HttpResponse
 
+from forecastapp.catalog.snapshot import NodeInfo
+from forecastapp.engine.core.spans import fiscal_year
+from forecastapp.finance.budgets import versions_for
+from forecastapp.pages.common import tree
+from forecastapp.pages.common.charts import Figure
 from forecastapp.pages.common.context import Visit, plan_view
+from forecastapp.pages.outlook import charts
+from forecastapp.pages.outlook.question import asked_for
+from forecastapp.reports.outlook import behind, bridges, wording
+from forecastapp.reports.outlook.against_budget import AgainstBudget, Part, against_budget, parts_of
+from forecastapp.reports.outlook.running import running_totals
+from forecastapp.reports.outlook.year import Outlook, first_year_ahead, years_of
+from forecastapp.workflows.status import status_of
+
+PARTS_A_PAGE = 12
+
+
+class Drawn(NamedTuple):
+    bridge: bridges.Bridge
+    figure: Figure
+    links: list[tuple[bridges.Bar, str]]
 
 
 @plan_view()
 def outlook(visit: Visit) -> HttpResponse:
-    return visit.page("outlook/tabs.html")
+    status = status_of(visit.plan)
+    if status.cycle is None:
+        return visit.page("outlook/empty.html", status=status)
+    found, catalog = asked_for(visit), visit.catalog
+    against = against_budget(found)
+    has_markets = catalog.has_markets and not catalog.nodes[found.market].is_leaf
+    dimensions = ["product"] * (not catalog.nodes[found.product].is_leaf) + ["market"] * has_markets
+    by = visit.choice("by", *(dimensions or ["product"]))
+    parts = parts_of(found, against, by)
+
+    def linked(some: Iterable[Part]) -> list[tuple[NodeInfo, str, Part]]:
+        return [(catalog.nodes[part.node], visit.here(**{by: part.node}), part) for part in some]
+
+    return visit.page(
+        "outlook/year.html",
+        status=status,
+        cycle=found.cycle,
+        outlook=found,
+        against=against,
+        unit=found.unit,
+        units=found.stages.rates.units_offered,
+        years=_years(found),
+        versions=list(versions_for(visit.plan, found.year)),
+        title=catalog.scope_label(found.product, found.market),
+        product_path=catalog.path(found.product),
+        trees=tree.branches(catalog, catalog.hierarchy, catalog.rows_in_use, found.product, found.market),
+        headline=wording.headline(found, against),
+        causes=linked(wording.causes(against, parts) if against else ()),
+        cautions=wording.cautions(found, against),
+        remark=wording.why_no_chance(against) if against else wording.why_no_budget(found),
+        dimensions=dimensions,
+        by=by,
+        parts=(page := Paginator(parts, PARTS_A_PAGE).get_page(visit.number("page", 1))),
+        rows=linked(page),
+        shared_out=[part.node for part in page if against and against.is_part_shared_out(part, by)],
+        **({} if np.isnan(found.total) else _running(found, against) | _bridges(visit, found, by)),
+    )
+
+
+def _years(found: Outlook) -> list[tuple[int, str]]:
+    """Last year, this year and the next, and any that is being looked at."""
+    now, known = first_year_ahead(found.cycle), years_of(found.cycle, found.sales)
+    numbers = sorted({now - 1, now, now + 1, found.year.number} & set(known))
+    return [(number, fiscal_year(found.plan.calendar, number).title) for number in numbers]
+
+
+def _running(found: Outlook, against: AgainstBudget | None) -> dict[str, Any]:
+    running = running_totals(found, against)
+    last = np.flatnonzero(found.is_forecast)[-1:]
+    interval = [float(bound[last[0]]) for bound in running.band] if running.band else None
+    return {"running": charts.running_total(*running), "interval": interval}
+
+
+def _bridges(visit: Visit, found: Outlook, by: str) -> dict[str, Any]:
+    release = bridges.release_to_compare(found)
+
+    def drawn(bridge: bridges.Bridge | None) -> Drawn | None:
+        if bridge is None:
+            return None
+        links = [(bar, visit.here(bar=bar.key) + "#behind") for bar in bridge.bars]
+        steps = [(bridge.start_label, bridge.start), *((bar.label, bar.amount) for bar in bridge.bars)]
+        urls = ["#parts", *(url for _, url in links), "#parts"]
+        return Drawn(bridge, charts.bridge([*steps, (found.year.title, bridge.end)], urls), links)
+
+    both = {
+        "from_last_year": drawn(bridges.from_last_year(found)),
+        "from_release": drawn(bridges.from_release(found, release)),
+    }
+    bars = {bar.key: bar for each in both.values() if each for bar in each.bridge.bars}
+    if (bar := bars.get(visit.choice("bar", "", *bars))) is None:
+        return both
+    return both | {
+        "bar": bar,
+        "bar_children": behind.by_child(found, bar, by),
+        "bar_series": behind.by_series(found, bar),
+        "bar_entries": behind.done_since(found, bar, release) if release else [],
+    }

@@ -92,6 +92,10 @@ class AgainstBudget:
     def is_shared_out(self) -> bool:
         return self.given.is_shared_out(self.outlook.product, self.outlook.market)
 
+    def is_part_shared_out(self, part: "Part", dimension: str) -> bool:
+        scope = {"product": self.outlook.product, "market": self.outlook.market, dimension: part.node}
+        return not np.isnan(part.budget) and self.given.is_shared_out(**scope)
+
 
 def against_budget(outlook: Outlook) -> AgainstBudget | None:
     """None where the selection has no budget in the outlook's unit, in the periods that it covers."""

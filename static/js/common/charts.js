@@ -27,6 +27,9 @@ export function draw(element, figure) {
   const layout = { ...LAYOUT, ...figure.layout };
   for (const name of Object.keys(layout)) if (/^[xy]axis/.test(name)) layout[name] = { ...AXIS, ...layout[name] };
   Plotly.react(element, withTokens(figure.data), withTokens(layout), { displayModeBar: false, responsive: true });
+  if (!element.matches(".linked")) return;
+  element.removeAllListeners("plotly_click");
+  element.on("plotly_click", ({ points }) => location.assign(points[0].customdata));
 }
 
 function drawAll() {

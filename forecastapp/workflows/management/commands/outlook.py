@@ -1,5 +1,4 @@
 from argparse import ArgumentParser
-from dataclasses import replace
 from typing import Any
 
 from forecastapp.accounts.models import Actor
@@ -7,12 +6,9 @@ from forecastapp.catalog.models import Plan
 from forecastapp.catalog.snapshot import catalog_of
 from forecastapp.engine.core.units import Unit
 from forecastapp.figures import is_missing, percent, quantity
-from forecastapp.forecasting.cycles import required_open_cycle
-from forecastapp.judgment.scenarios.playing import find_scenario, play
-from forecastapp.reports.outlook.summary import outlook_summary
-from forecastapp.reports.outlook.year import Question, outlook_of
+from forecastapp.reports.outlook.year import Question
 from forecastapp.workflows.command import PlanCommand
-from forecastapp.workflows.status import status_of
+from forecastapp.workflows.outlook import outlook_report
 
 ROWS = {
     "last_year": "Last year",
@@ -41,21 +37,16 @@ class Command(PlanCommand):
     def run_on(self, actor: Actor, plan: Plan, options: dict[str, Any]) -> None:
         catalog, unit = catalog_of(plan), Unit(options["unit"]) if options["unit"] else None
         scope = catalog.find("product", options["product"]), catalog.find("market", options["market"])
-        outlook = outlook_of(actor, plan, Question(options["year"], *scope, unit, options["budget"]))
-        problems: list[str] = []
-        if options["scenario"]:
-            stages, problems = play(required_open_cycle(plan), find_scenario(plan, options["scenario"]))
-            outlook = replace(outlook, stages=stages)
-        summary = outlook_summary(outlook)
-        summary["warnings"] += problems
-        if status_of(plan).needs_run:
-            summary["warnings"].append("The data or settings have changed since this forecast was made. Run it again.")
+        question = Question(options["year"], *scope, unit, options["budget"])
+        summary = outlook_report(actor, plan, question, options["scenario"] or "")
         if options["json"]:
             self.write_json(summary)
         else:
+            if summary["scenario"]:
+                self.stdout.write(f"With the scenario “{summary['scenario']}”, if it comes true:")
             self.stdout.write(f"{summary['sentence']}\n\n")
             rows = [[label, quantity(summary[key], key == "gap")] for key, label in ROWS.items()]
             rows += [["Chance", percent(summary["chance"], 0)]] * (not is_missing(summary["chance"]))
-            self.write_table([outlook.year.title, outlook.unit.label(plan.currency)], rows)
+            self.write_table([str(summary["year"]), Unit(summary["unit"]).label(plan.currency)], rows)
         for warning in summary["warnings"]:
             self.say(f"Check: {warning}")
