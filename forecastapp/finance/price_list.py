@@ -1,15 +1,22 @@
-"""Storing the lines of a plan's price list. Those that write are called inside `changing(plan)`."""
+"""Reading and storing the lines of a plan's price list. What writes is called inside `changing(plan)`."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Hashable, Sequence
+from dataclasses import dataclass
+from functools import cached_property
 from typing import NamedTuple
+
+import numpy as np
 
 from forecastapp import figures
 from forecastapp.accounts.models import Actor
+from forecastapp.catalog import cache
 from forecastapp.catalog.access import log
 from forecastapp.catalog.actions import Action
 from forecastapp.catalog.models import Plan
 from forecastapp.catalog.snapshot import Catalog
+from forecastapp.engine.core.arrays import Bools
+from forecastapp.engine.known_ahead.prices import Lines
 from forecastapp.errors import UserError
 from forecastapp.finance.models import PriceLine
 
@@ -18,6 +25,8 @@ LARGEST_AMOUNT = 1e12
 LARGEST_PERCENT = 10_000
 SAME_WITHIN = 1e-11  # relative: an export has twelve digits
 IDS_A_QUERY = 500
+BYTES_A_LINE = 300
+YEARS = range(1900, 2200)
 
 
 class ListLine(NamedTuple):
@@ -54,28 +63,77 @@ class ListLine(NamedTuple):
         return f"{catalog.scope_label(*self.scope)}: {self.change} from {plan.calendar.title(self.start)}"
 
 
-class Stored(NamedTuple):
+@dataclass(frozen=True, eq=False)
+class PriceList:
+    """The lines in force, in order of entry, and the months of sales that a realised price is the mean of."""
+
+    key: Hashable
+    lines: list[ListLine]
+    months: int
+
+    @property
+    def nbytes(self) -> int:
+        return BYTES_A_LINE * len(self.lines)
+
+    @cached_property
+    def arrays(self) -> Lines:
+        products, markets, starts = np.array([line[:3] for line in self.lines], dtype=int).reshape(-1, 3).T
+        amounts = np.array([line.amount for line in self.lines], dtype=float)
+        return Lines(products, markets, starts, amounts, self._are(Kind.PERCENT))
+
+    @cached_property
+    def is_cost(self) -> Bools:
+        return self._are(Kind.COST)
+
+    @property
+    def prices(self) -> Lines:
+        return self.arrays.take(np.flatnonzero(~self.is_cost))
+
+    @property
+    def costs(self) -> Lines:
+        return self.arrays.take(np.flatnonzero(self.is_cost))
+
+    def _are(self, kind: str) -> Bools:
+        return np.array([line.kind == kind for line in self.lines], dtype=bool)
+
+
+class Changes(NamedTuple):
     new: list[ListLine]  # or changed
-    replaced: list[ListLine]
+    replaced: list[ListLine]  # or removed
+
+    def any(self) -> bool:
+        return any(self)
 
 
 def unit_price(value: float) -> str:
     """To the cent, and finer for what costs less than one."""
     if figures.is_missing(value):
         return "–"
-    return figures.decimal(value, 2) if value >= 1 or round(value, 2) == value else figures.significant(value, 4)
+    is_fine = abs(value) < 1 and not math.isclose(round(value, 2), value, abs_tol=1e-9)
+    return figures.significant(value, 4) if is_fine else figures.decimal(value, 2)
 
 
-def lines_in_force(plan: Plan, **filters: object) -> list[ListLine]:
-    """In order of entry."""
-    stored = PriceLine.objects.filter(plan=plan, **filters).as_of()
-    rows, calendar = list(stored.values_list(*ListLine._fields)), plan.calendar
-    period_of = {day: calendar.period_of(day) for day in {row[2] for row in rows}}
-    return [ListLine(product, market, period_of[day], *rest) for product, market, day, *rest in rows]
+def prices_key(plan: Plan) -> Hashable:
+    """Changes with the price list. It has the entry's time because a preview's entries are rolled back."""
+    latest = plan.log.filter(action=Action.PRICE).order_by("-id").values_list("id", "at").first()
+    return plan.id, latest, plan.price_months, plan.calendar
 
 
-def check_line(catalog: Catalog, line: ListLine) -> None:
+def price_list_of(plan: Plan) -> PriceList:
+    def load() -> PriceList:
+        rows = list(PriceLine.objects.filter(plan=plan).as_of().values_list(*ListLine._fields))
+        period_of = {day: plan.calendar.period_of(day) for day in {row[2] for row in rows}}
+        lines = [ListLine(product, market, period_of[day], *rest) for product, market, day, *rest in rows]
+        return PriceList(key, lines, plan.price_months)
+
+    key = prices_key(plan)
+    return cache.remember(("price list", key), load)
+
+
+def check_line(plan: Plan, catalog: Catalog, line: ListLine) -> None:
     catalog.check_scope(*line.scope)
+    if plan.calendar.last_day(line.start).year not in YEARS:
+        raise UserError(f"A line starts between {YEARS[0]} and {YEARS[-1]}. Check the year.")
     if line.kind not in Kind.values:
         raise UserError(f"“{line.kind}” is not a kind of line. Choose from {', '.join(Kind.values)}.")
     if not abs(line.amount) <= (LARGEST_PERCENT if line.kind == Kind.PERCENT else LARGEST_AMOUNT):
@@ -88,22 +146,19 @@ def check_line(catalog: Catalog, line: ListLine) -> None:
         raise UserError("A cost cannot be negative. Give what one unit costs, or 0.")
 
 
-def store(actor: Actor, plan: Plan, given: Sequence[ListLine], summary: str, **details: object) -> Stored:
-    """Each line replaces any other in its place. What is stored already is left alone, and then nothing is logged."""
-    by_place, stored = {line.place: line for line in given}, lines_in_force(plan)
-    rivals = [old for old in stored if old.place in by_place]
+def changes_for(plan: Plan, given: Sequence[ListLine], removed: Sequence[ListLine] = ()) -> Changes:
+    """Each given line replaces any other in its place. One that is stored already is left alone."""
+    by_place, gone = {line.place: line for line in given}, {line.id for line in removed}
+    rivals = [old for old in price_list_of(plan).lines if old.place in by_place or old.id in gone]
     # Two lines can come to share a place when a plan's calendar is set. Then one of them stays at the most.
-    kept = {old.place: old.id for old in rivals if old.says_the_same(by_place[old.place])}
-    result = Stored(
+    kept = {old.place: old.id for old in rivals if old.place in by_place and old.says_the_same(by_place[old.place])}
+    return Changes(
         [line for place, line in by_place.items() if place not in kept],
         [old for old in rivals if kept.get(old.place) != old.id],
     )
-    if result.new or result.replaced:
-        write(actor, plan, result, summary, **details)
-    return result
 
 
-def write(actor: Actor, plan: Plan, change: Stored, summary: str, **details: object) -> None:
+def store(actor: Actor, plan: Plan, change: Changes, summary: str, **details: object) -> None:
     entry, calendar = log(actor, plan, Action.PRICE, summary, **details), plan.calendar
     gone = [line.id for line in change.replaced]
     for first in range(0, len(gone), IDS_A_QUERY):

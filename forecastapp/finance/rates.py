@@ -1,19 +1,18 @@
 """What one unit of each series counts for in each period: its price, cost, litres and kilos."""
 
-from collections.abc import Hashable
 from dataclasses import dataclass
-from functools import cached_property, partial
+from functools import cached_property, lru_cache
 
 import numpy as np
 
-from forecastapp.catalog import cache
-from forecastapp.catalog.actions import Action
+from forecastapp.catalog import bundles, cache
 from forecastapp.catalog.models import Plan
 from forecastapp.catalog.snapshot import Catalog, catalog_of
 from forecastapp.engine.core.arrays import Arrays, Floats, padded
 from forecastapp.engine.core.units import Unit
-from forecastapp.engine.known_ahead.prices import Lines, played
-from forecastapp.finance.models import PriceLine
+from forecastapp.engine.known_ahead.prices import played
+from forecastapp.finance.price_list import PriceList, price_list_of
+from forecastapp.finance.price_list import prices_key as prices_key
 from forecastapp.forecasting.cycles import stored_array
 from forecastapp.forecasting.models import Cycle
 from forecastapp.history.sales import Sales
@@ -32,7 +31,8 @@ class Rates:
 
     @property
     def nbytes(self) -> int:
-        return self.price.nbytes + sum(each.nbytes for each in (self.price, self.cost) if _varies(each))
+        margin = self.price.nbytes
+        return margin + sum(each.nbytes for each in (self.price, self.cost) if _varies(each))
 
     @cached_property
     def margin(self) -> Floats:
@@ -51,40 +51,44 @@ class Rates:
         return getattr(self, "price" if unit == Unit.VALUE else Unit(unit))
 
 
-def prices_key(plan: Plan) -> Hashable:
-    """Changes with the price list. It has the entry's time because a preview's entries are rolled back."""
-    latest = plan.log.filter(action=Action.PRICE).order_by("-id").values_list("id", "at").first()
-    return plan.id, latest, plan.price_months, plan.calendar
-
-
 def rates_of(cycle: Cycle, periods: range | None = None, usual_price: Floats | None = None) -> Rates:
     """For its horizon, unless other periods are given. A released cycle has those that it froze.
 
     `usual_price` stands in for the run's own.
     """
     periods, plan = periods or cycle.periods, cycle.plan
+    catalog = catalog_of(plan)
     if not cycle.is_open:
-        key = "frozen rates", cycle.frozen_id, periods, catalog_of(plan).stamp
-        return cache.remember(key, lambda: _frozen(cycle, periods))
+        todays_costs = stored_array(cycle, "cost") is None and prices_key(plan)
+        key = "frozen rates", cycle.frozen_id, periods, catalog.stamp, todays_costs
+        return cache.remember(key, lambda: _frozen(cycle, catalog, periods))
+    if usual_price is None:
+        return unfrozen_rates(cycle, catalog, price_list_of(plan), periods)
     assert cycle.run is not None
-    run, catalog = cycle.run, catalog_of(plan)
+    return _planned(plan, catalog, price_list_of(plan), Sales(cycle.run.sales), cycle.origin, usual_price, periods)
+
+
+def unfrozen_rates(cycle: Cycle, catalog: Catalog, listed: PriceList, periods: range) -> Rates:
+    """What the cycle's run comes to under that catalogue and price list, whether or not it has been released."""
+    run = cycle.run
+    assert run is not None
 
     def work_out() -> Rates:
-        usual = stored_array(cycle, "price") if usual_price is None else usual_price
-        assert usual is not None
-        return _planned(plan, catalog, Sales(run.sales), cycle.origin, usual, periods)
+        usual = bundles.read(run.bundle_id, "price")
+        return _planned(cycle.plan, catalog, listed, Sales(run.sales), cycle.origin, usual, periods)
 
-    if usual_price is not None:
-        return work_out()
-    return cache.remember(("rates", run.bundle_id, catalog.stamp, prices_key(plan), periods), work_out)
+    return cache.remember(("rates", run.bundle_id, catalog.stamp, listed.key, periods), work_out)
 
 
 def todays_rates(plan: Plan, sales: Sales, periods: range) -> Rates:
     """For every series of the plan, whether or not a run knows it."""
-    catalog = catalog_of(plan)
-    return _planned(
-        plan, catalog, sales, sales.through, sales.prices(catalog, sales.through, plan.calendar.season), periods
-    )
+    return rates_under(plan, catalog_of(plan), price_list_of(plan), sales, periods)
+
+
+def rates_under(plan: Plan, catalog: Catalog, listed: PriceList, sales: Sales, periods: range) -> Rates:
+    """For every series of that catalogue."""
+    usual = sales.prices(catalog, sales.through, plan.calendar.season)
+    return _planned(plan, catalog, listed, sales, sales.through, usual, periods)
 
 
 def to_freeze(cycle: Cycle) -> Arrays:
@@ -100,8 +104,8 @@ def to_freeze(cycle: Cycle) -> Arrays:
     return arrays
 
 
-def _frozen(cycle: Cycle, periods: range) -> Rates:
-    catalog, active = catalog_of(cycle.plan), stored_array(cycle, "active")
+def _frozen(cycle: Cycle, catalog: Catalog, periods: range) -> Rates:
+    active = stored_array(cycle, "active")
     assert active is not None
 
     def read(name: str) -> Floats:
@@ -109,27 +113,31 @@ def _frozen(cycle: Cycle, periods: range) -> Rates:
         if ahead is not None and past is not None:
             cells = np.hstack([past, ahead])
             return cells[:, np.clip(np.array(periods) - cycle.periods.start + past.shape[1], 0, cells.shape[1] - 1)]
-        if (kept := stored_array(cycle, name)) is None:  # it was released before the plan had any
-            kept = catalog.sku_field(name).to_numpy()
-        return _steady(padded(kept, len(active)), periods)
+        if (kept := stored_array(cycle, name)) is not None:
+            return _steady(padded(kept, len(active)), periods)
+        # It was released before the plan had any, so today's stand in.
+        todays = _of_skus(catalog, name, len(active))
+        if name == "cost":
+            return played(price_list_of(cycle.plan).costs, catalog.hierarchy, periods, todays)
+        return _steady(todays, periods)
 
     return Rates(read("price"), read("cost"), read("litres"), read("kilos"))
 
 
-def _planned(plan: Plan, catalog: Catalog, sales: Sales, origin: int, usual: Floats, periods: range) -> Rates:
+def _planned(
+    plan: Plan, catalog: Catalog, listed: PriceList, sales: Sales, origin: int, usual: Floats, periods: range
+) -> Rates:
     series, season = len(usual), plan.calendar.season
 
-    def field(name: str) -> Floats:
-        return padded(catalog.sku_field(name).to_numpy(), series)
-
+    @lru_cache(maxsize=4)
     def realised(end: int, count: int) -> Floats:
         return padded(sales.realised_prices(catalog, end, count), series)
 
     def lately(end: int, otherwise: Floats) -> Floats:
         """Over the plan's shorter window, if it has chosen one."""
-        if plan.price_months >= MONTHS_A_YEAR:
+        if listed.months >= MONTHS_A_YEAR:
             return otherwise
-        recent = realised(end, periods_in(plan.price_months, season))
+        recent = realised(end, periods_in(listed.months, season))
         return np.where(np.isnan(recent), otherwise, recent)
 
     def before(start: int) -> Floats:
@@ -139,12 +147,12 @@ def _planned(plan: Plan, catalog: Catalog, sales: Sales, origin: int, usual: Flo
         then = lately(start - 1, realised(start - 1, season))
         return np.where(np.isnan(then) & np.isnan(realised(origin, season)), now, then)
 
-    now, (prices, costs) = lately(origin, usual), _lines(plan)
+    now = lately(origin, usual)
     return Rates(
-        played(prices, catalog.hierarchy, periods, now, before),
-        played(costs, catalog.hierarchy, periods, field("cost")),
-        _steady(field("litres"), periods),
-        _steady(field("kilos"), periods),
+        played(listed.prices, catalog.hierarchy, periods, now, before),
+        played(listed.costs, catalog.hierarchy, periods, _of_skus(catalog, "cost", series)),
+        _steady(_of_skus(catalog, "litres", series), periods),
+        _steady(_of_skus(catalog, "kilos", series), periods),
     )
 
 
@@ -152,26 +160,8 @@ def periods_in(months: int, season: int) -> int:
     return max(round(months * season / MONTHS_A_YEAR), 1)
 
 
-def _lines(plan: Plan) -> list[Lines]:
-    """Of prices, and of costs."""
-
-    def load(kinds: tuple[str, ...]) -> Lines:
-        stored = PriceLine.objects.filter(plan=plan, kind__in=kinds).as_of().order_by("start", "id")
-        rows = list(stored.values_list("product", "market", "start", "amount", "kind"))
-        period_of = {day: plan.calendar.period_of(day) for day in {row[2] for row in rows}}
-        return Lines(
-            np.array([row[0] for row in rows], dtype=int),
-            np.array([row[1] for row in rows], dtype=int),
-            np.array([period_of[row[2]] for row in rows], dtype=int),
-            np.array([row[3] for row in rows], dtype=float),
-            np.array([row[4] == PriceLine.Kind.PERCENT for row in rows], dtype=bool),
-        )
-
-    key, kinds = prices_key(plan), PriceLine.Kind
-    return [
-        cache.remember(("price lines", key, each), partial(load, each))
-        for each in ((kinds.PRICE, kinds.PERCENT), (kinds.COST,))
-    ]
+def _of_skus(catalog: Catalog, name: str, series: int) -> Floats:
+    return padded(catalog.sku_field(name).to_numpy(), series)
 
 
 def _steady(values: Floats, periods: range) -> Floats:

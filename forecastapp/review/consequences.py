@@ -19,8 +19,9 @@ from forecastapp.history.models import DriverValues
 from forecastapp.history.sales import Sales, current_sales
 from forecastapp.judgment.replay import Replay, fenced_start, in_force, replayed, with_lines
 from forecastapp.review.driver_warnings import far_values
-from forecastapp.review.entered import Entered, entered, stranded
+from forecastapp.review.entered import Entered, entered_besides_prices, stranded
 from forecastapp.review.flags import raise_stranded
+from forecastapp.review.price_effects import Pricing, money_moved
 
 MOST_NAMED = 8
 MOST_SERIES_TO_FORESEE_DRIVERS = 20_000  # learning them for more would hold the plan's lock too long
@@ -36,6 +37,7 @@ class Standing:
     replay: Replay | None  # None while there is no forecast
     is_current: bool
     stranded: frozenset[tuple[int, str]]
+    pricing: Pricing | None = None
 
     @classmethod
     def of(cls, plan: Plan) -> "Standing":
@@ -45,24 +47,27 @@ class Standing:
         cycle.plan = plan
         known = frozenset(_problem(item, why) for item, why in stranded(cycle))
         is_current = is_up_to_date(cycle.run, plan, sales)
-        return cls(plan, catalog_of(plan), latest_input(plan), replayed(cycle), is_current, known)
+        return cls(plan, catalog_of(plan), latest_input(plan), replayed(cycle), is_current, known, Pricing.of(cycle))
 
     def consequences(self) -> list[str]:
         """It also flags what has come to reach nothing."""
         cycle, catalog = current_cycle(self.plan), catalog_of(self.plan)
-        if self.replay is None or cycle is None:
+        if self.replay is None or self.pricing is None or cycle is None:
             return []
         cycle.plan = self.plan
         reaches_the_run = latest_input(self.plan) != self.as_of or not _covers_the_same(self.catalog, catalog)
         is_driven = reaches_the_run and has_drivers(self.plan)
         is_too_slow = is_driven and len(catalog) > MOST_SERIES_TO_FORESEE_DRIVERS
         after = _foreseen(cycle) if reaches_the_run and not is_too_slow else replayed(cycle)
-        found = []
-        if reaches_the_run:
-            lost = stranded(cycle)
+        found, pricing = [], Pricing.of(cycle)
+        if reaches_the_run or pricing.listed.key != self.pricing.listed.key:
+            lost, added = stranded(cycle), pricing.added_since(self.pricing)
             raise_stranded(cycle, lost)
             found = [
-                f"{item.title(self.plan)} {why}." for item, why in lost if _problem(item, why) not in self.stranded
+                f"{item.title(self.plan)} {why}."
+                for item, why in lost
+                # Whoever adds lines to the price list is told of those all together.
+                if _problem(item, why) not in self.stranded and not (item.kind == "price" and item.record.id in added)
             ]
             found += self._covering_others(cycle, catalog, after, {(item.mark, item.scope) for item, _ in lost})
         found = at_most(MOST_NAMED, found, lambda more: f"The same goes for {quantity(more)} more that were entered.")
@@ -75,14 +80,15 @@ class Standing:
             total = "The drivers' effects are learned in the next run, which then says how far the forecast moves."
         elif total and is_driven:
             total += " Where the drivers' effects have to be learned again, this is an estimate until the next run."
-        return [*map(Caution, found), *filter(None, [total])]
+        money = money_moved(self.pricing, pricing, self.replay, after)
+        return [*map(Caution, found), *money, *filter(None, [total])]
 
     def _covering_others(
         self, cycle: Cycle, catalog: Catalog, after: Replay, lost: set[tuple[int, tuple[int, int]]]
     ) -> list[str]:
         assert self.replay is not None
         found, series = [], len(self.catalog)
-        for item in entered(cycle) if not _covers_the_same(self.catalog, catalog) else ():
+        for item in entered_besides_prices(cycle) if not _covers_the_same(self.catalog, catalog) else ():
             if (item.mark, item.scope) in lost or not set(item.scope) <= self.catalog.nodes.keys():
                 continue
             then, now = _selling(self.catalog, item, cycle, series), _selling(catalog, item, cycle, series)

@@ -13,7 +13,9 @@ from forecastapp.engine.core.arrays import padded
 from forecastapp.engine.core.units import Unit
 from forecastapp.engine.judgment.spreading import Operation
 from forecastapp.engine.statistical.assignment import METHOD_LABELS
-from forecastapp.figures import quantity
+from forecastapp.figures import counted, quantity
+from forecastapp.finance.price_list import price_list_of
+from forecastapp.finance.price_reach import idle_lines
 from forecastapp.finance.rates import rates_of
 from forecastapp.forecasting import class_overrides
 from forecastapp.forecasting.models import Cycle, Marking
@@ -28,10 +30,11 @@ from forecastapp.review.driver_scopes import watched
 # Flags store a kind's place here, so it may only grow at the end.
 KINDS = (
     "adjustment", "proposal", "event", "launch", "succession", "holiday", "limit", "correction", "marking", "method",
-    "driver",
+    "driver", "price",
 )  # fmt: skip
 MARKS_A_RECORD = 32
-NOUNS = {"limit": "supply limit", "marking": "overruled class", "method": "choice of method", "driver": "driver"}
+MOST_PRICE_LINES = 100  # a price list can have thousands that reach nothing, and its own page lists them all
+NOUNS = {"limit": "supply limit", "marking": "overruled class", "method": "choice of method", "price": "line"}
 
 
 @dataclass(frozen=True)
@@ -67,12 +70,19 @@ class Entered:
                 "marking": lambda: class_overrides.describe(record),
                 "method": lambda: METHOD_LABELS[record.method],
                 "driver": lambda: record.name,
+                "price": lambda: f"{record.change} from {calendar.title(record.start)}",
             }[self.kind]()
             words = f"{catalog.scope_label(*self.scope)}: {what}"
         return f"The {NOUNS.get(self.kind, self.kind)} “{words}”"
 
 
 def entered(cycle: Cycle) -> Iterator[Entered]:
+    yield from entered_besides_prices(cycle)
+    yield from (Entered("price", line, line.scope) for line in price_list_of(cycle.plan).lines)
+
+
+def entered_besides_prices(cycle: Cycle) -> Iterator[Entered]:
+    """A price list is too long to go through line by line."""
     plan, calendar = cycle.plan, cycle.plan.calendar
 
     def ahead(first: int, last: int) -> tuple[int, ...]:
@@ -120,10 +130,21 @@ def stranded(cycle: Cycle) -> list[tuple[Entered, str]]:
 
     def find() -> list[tuple[Entered, str]]:
         reach = _Reach(cycle, catalog)
-        return [(each, why) for each in entered(cycle) if (why := reach.problem(each))]
+        found = [(each, why) for each in entered_besides_prices(cycle) if (why := reach.problem(each))]
+        return found + _stranded_prices(cycle.plan, catalog)
 
     # The entry's time is in the key because a preview's entries are rolled back, and their ids used again.
     return cache.remember(("stranded", catalog.stamp, cycle.id, cycle.run_id, entry), find)
+
+
+def _stranded_prices(plan: Plan, catalog: Catalog) -> list[tuple[Entered, str]]:
+    """The newest first. The last one says how many more there are."""
+    idle = idle_lines(plan)[::-1]
+    found = [(Entered("price", each.line, each.line.scope), each.why(catalog)) for each in idle[:MOST_PRICE_LINES]]
+    if more := len(idle) - len(found):
+        item, why = found[-1]
+        found[-1] = item, f"{why}. Outlook › Prices lists {counted(more, 'more such line')}"
+    return found
 
 
 class _Reach:

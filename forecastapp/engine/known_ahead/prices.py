@@ -1,4 +1,4 @@
-"""Playing the lines of a price list over series and periods."""
+"""Playing the lines of a price list over series and periods, and finding which series each line reaches."""
 
 from collections.abc import Callable, Iterator
 from typing import NamedTuple
@@ -23,6 +23,18 @@ class Lines(NamedTuple):
     def nbytes(self) -> int:
         return sum(each.nbytes for each in self)
 
+    def take(self, numbers: Ints) -> "Lines":
+        return Lines._make(each[numbers] for each in self)
+
+
+class Cover(NamedTuple):
+    """An item for each line and series that it covers. Lines are given by their numbers, and -1 is none."""
+
+    lines: Ints
+    rows: Ints
+    followed_by: Ints  # the next line that is played on the series
+    overridden_by: Ints  # the next that sets an amount, rather than scaling it
+
 
 def played(
     lines: Lines, hierarchy: Hierarchy, periods: range, usual: Floats, before: Callable[[int], Floats] | None = None
@@ -36,7 +48,7 @@ def played(
         return np.broadcast_to(usual[:, None], (len(usual), len(periods)))
     result, state = np.full((len(usual), len(periods)), np.nan), np.full(len(usual), np.nan)
     at_first = usual.copy()
-    for start, rows, own in _in_order(lines, hierarchy, len(usual), periods.stop):
+    for start, rows, own in _in_order(lines, hierarchy, len(usual)):
         scales = lines.is_percent[own]
         if len(unset := rows[scales & np.isnan(state[rows])]):
             state[unset] = (before(start) if before else usual)[unset]
@@ -46,7 +58,18 @@ def played(
     return np.where(np.isnan(result), at_first[:, None], result)
 
 
-def _in_order(lines: Lines, hierarchy: Hierarchy, series: int, stop: int) -> Iterator[tuple[int, Ints, Ints]]:
+def covered(lines: Lines, hierarchy: Hierarchy, among: Bools, wanted: Bools) -> Cover:
+    """Of the `wanted` lines, and the series `among` these."""
+    following, overriding = np.full((2, len(among)), -1)
+    parts = [np.zeros((len(Cover._fields), 0), dtype=np.int32)]
+    for _, rows, own in reversed(list(_in_order(lines, hierarchy, len(among)))):
+        parts.append(np.array([own, rows, following[rows], overriding[rows]], np.int32)[:, wanted[own] & among[rows]])
+        following[rows] = own
+        overriding[rows] = np.where(lines.is_percent[own], overriding[rows], own)
+    return Cover(*np.hstack(parts))
+
+
+def _in_order(lines: Lines, hierarchy: Hierarchy, series: int) -> Iterator[tuple[int, Ints, Ints]]:
     """By start, then from the widest scope to the narrowest: the start, the series reached, and each one's line."""
     frame = pd.DataFrame(
         {
@@ -56,7 +79,7 @@ def _in_order(lines: Lines, hierarchy: Hierarchy, series: int, stop: int) -> Ite
             "scope": pair_keys(lines.products, lines.markets),
         }
     )
-    frame = frame[(frame["start"] < stop) & (frame["product_depth"] >= 0) & (frame["market_depth"] >= 0)]
+    frame = frame[(frame["product_depth"] >= 0) & (frame["market_depth"] >= 0)]
     # Two lines can come to share a scope and a period when a plan's calendar is set. Both then count.
     frame = frame.assign(turn=frame.groupby(["start", "scope"]).cumcount())
     for _, layer in frame.groupby(["start", "product_depth", "market_depth", "turn"]):

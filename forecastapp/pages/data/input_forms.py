@@ -12,6 +12,7 @@ from django.shortcuts import get_object_or_404, redirect
 from forecastapp.catalog import inputs
 from forecastapp.catalog.access import log_warnings, require
 from forecastapp.catalog.models import Input, Role
+from forecastapp.catalog.snapshot import NodeInfo
 from forecastapp.errors import UserError
 from forecastapp.forecasting.method_settings import clear_method
 from forecastapp.forecasting.models import Marking
@@ -20,6 +21,7 @@ from forecastapp.history.sales import current_sales
 from forecastapp.pages.common.context import Visit, action
 from forecastapp.pages.common.jobs import effect_of
 from forecastapp.review.consequences import Standing
+from forecastapp.workflows.price_changes import remove_line
 from forecastapp.workflows.refit import refitting
 
 MOST_SUGGESTIONS = 1500
@@ -107,11 +109,16 @@ def input_page(
                 return redirect(visit.request.path + visit.here(edit=None)) if form.editing else visit.back()
             except UserError as error:
                 form.add_error(None, str(error))
+    has_sales = bool(current_sales(visit.plan))
+    return visit.page(template, forms=made, suggested=suggested_nodes(visit), has_sales=has_sales, **context())
+
+
+def suggested_nodes(visit: Visit) -> dict[str, list[NodeInfo]]:
+    """For the lists that a `NodeField` offers, by dimension."""
     nodes = [node for node in visit.catalog.nodes.values() if node.is_listed]
-    suggested = {
+    return {
         name: [node for node in nodes if node.dimension == name][:MOST_SUGGESTIONS] for name in ("product", "market")
     }
-    return visit.page(template, forms=made, suggested=suggested, has_sales=bool(current_sales(visit.plan)), **context())
 
 
 @action(Role.PLANNER)
@@ -120,6 +127,8 @@ def remove(visit: Visit, kind: str, number: int) -> HttpResponse:
         setting = get_object_or_404(visit.plan.method_settings, id=number)
         undo = partial(clear_method, visit.user, visit.plan, setting.product_id, setting.market_id)
         return visit.tell(["Removed.", *applied(visit, undo)])
+    if kind == "price":
+        return visit.tell(remove_line(visit.user, visit.plan, number))
     if kind not in REMOVABLE:
         raise Http404
     change = partial(inputs.undo, visit.user, visit.plan, REMOVABLE[kind], number)

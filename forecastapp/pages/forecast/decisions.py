@@ -33,8 +33,9 @@ def decisions_at(visit: Visit, scope: Scope) -> dict[str, Any]:
     cycle = scope.stages.cycle
     if cycle != current_cycle(visit.plan):
         return _adjustments(visit, scope)
-    lost = [(item, f"{item.title(visit.plan)} {why}.") for item, why in stranded(cycle) if scope.overlaps(*item.scope)]
-    return _adjustments(visit, scope) | {"proposals": _proposals(visit, scope), "stranded": lost[:MOST_LISTED]}
+    here = [(item, why) for item, why in stranded(cycle) if scope.overlaps(*item.scope)]
+    lost = [(item, f"{item.title(visit.plan)} {why}.") for item, why in here[:MOST_LISTED]]
+    return _adjustments(visit, scope) | {"proposals": _proposals(visit, scope), "stranded": lost}
 
 
 def _adjustments(visit: Visit, scope: Scope) -> dict[str, Any]:
