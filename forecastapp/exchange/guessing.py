@@ -20,6 +20,7 @@ TELLING: dict[str, set[str]] = {
     "orders": {"as_of", "tag"},
     "adjustments": {"judgment", "stage"},
     "sales": {"sku"},
+    "prices": {"price", "percent", "cost"},
     "events": {"start"},
     "products": {"price", "cost", "lead_time", "litres", "kilos", "units_per_case", "made_to_order", "replaces"},
     "markets": set(),
@@ -37,7 +38,11 @@ def guess_kind(book: Book, drivers: Collection[str] = ()) -> str:
     headers = {kind: header for kind in TELLING if (header := header_of(book, KINDS[kind].layout))}
     if "sales" in headers and "adjustments" in headers and not headers["sales"].across:
         del headers["adjustments"]
+    if "events" in headers:  # a promotion can have a price too, but a price list has no end
+        headers.pop("prices", None)
     for kind, header in headers.items():
+        if kind == "prices" and _holds_drivers(book, drivers):
+            continue
         if kind in ("products", "markets") and _holds_drivers(book, drivers):
             break
         if kind in ("products", "markets") and header_of(book, KINDS["sales"].layout, by_values=True):

@@ -62,8 +62,10 @@ def read(plan: Plan, book: Book, kind: str, choices: Choices, reading: Reading) 
     """The slow part, which needs no lock."""
     if choices.through and kind != "sales":
         raise UserError("The last complete period can be given with a sales file only.")
-    if choices.replace and kind not in ("sales", "events", "drivers"):
-        raise UserError("Only a sales, events or drivers file can replace what is stored. Leave that option out.")
+    if choices.replace and kind not in ("sales", "events", "drivers", "prices", "budget"):
+        raise UserError(
+            "Only a sales, events, drivers, prices or budget file can replace what is stored. Leave that option out."
+        )
     if (choices.drivers or choices.ignore) and kind not in ("sales", "drivers"):
         raise UserError("Only a sales file or a drivers file has drivers. Leave that option out.")
     settled = replace(

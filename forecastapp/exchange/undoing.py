@@ -21,6 +21,8 @@ from forecastapp.exchange.changes import NODE_FIELDS, Changes, Edit, fields_of
 from forecastapp.exchange.drivers.undoing import nodes_with_drivers, undo_drivers
 from forecastapp.exchange.models import Import
 from forecastapp.figures import first_few
+from forecastapp.finance.budget_versions import nodes_with_budgets
+from forecastapp.finance.models import BudgetVersion, PriceLine
 from forecastapp.forecasting.cycles import current_cycle, discard_runs
 from forecastapp.history.drivers import has_drivers
 from forecastapp.history.models import CurrentSales, Event, Launch, OrderFile, Succession
@@ -32,7 +34,7 @@ from forecastapp.review.entered import entered
 from forecastapp.review.models import Flag
 from forecastapp.tables.text import code_key
 
-IMPORTED_INPUTS: tuple[type[Input], ...] = (Event, OrderFile, Succession)
+IMPORTED_INPUTS: tuple[type[Input], ...] = (Event, OrderFile, Succession, PriceLine, BudgetVersion)
 
 
 RESTORED = "Undid what "  # starts the log entry that enters again what an import had replaced
@@ -77,10 +79,13 @@ def _undo_inputs(actor: Actor, plan: Plan, entries: list[int], source: str) -> l
     """What it replaced is entered again, as past runs must still find things as they were. Names what stays."""
     if not entries:
         return []
-    entry, kept = log(actor, plan, Action.INPUT, f"{RESTORED}{source} said"), []
-    undo_drivers(plan, entries, entry)
-    for model in IMPORTED_INPUTS:
-        rows = model.objects.filter(plan=plan)
+    # Prices and budgets have actions of their own: they are cached by those, and call for no new run.
+    actions = sorted(set(plan.log.filter(id__in=entries).values_list("action", flat=True)))
+    undoing, kept = {each: log(actor, plan, Action(each), f"{RESTORED}{source} said") for each in actions}, []
+    if Action.INPUT in undoing:
+        undo_drivers(plan, entries, undoing[Action.INPUT])
+    for model in (model for model in IMPORTED_INPUTS if model.ACTION in undoing):
+        rows, entry = model.objects.filter(plan=plan), undoing[model.ACTION]
         # Undoing a later import has entered copies of this one's.
         copies = defaultdict(list)
         for copy in rows.filter(made__summary__startswith=RESTORED).as_of():
@@ -98,7 +103,9 @@ def _undo_inputs(actor: Actor, plan: Plan, entries: list[int], source: str) -> l
         model.objects.bulk_create(replaced, batch_size=500)
         label = catalog_of(plan).scope_label
         kept += [
-            f"the {model._meta.verbose_name} for {label(*each.scope)}"
+            f"the budget “{each.name}”"
+            if model is BudgetVersion
+            else f"the {model._meta.verbose_name} for {label(*each.scope)}"
             for each in changed_since
             if model is not OrderFile
         ]
@@ -209,7 +216,10 @@ def _in_use(record: Import) -> set[int]:
     }
     used |= set(Launch.objects.filter(plan=plan).as_of().values_list("source", flat=True))
     used |= set(Succession.objects.filter(plan=plan).as_of().values_list("old", flat=True))
-    used |= nodes_with_drivers(plan)
+    used |= nodes_with_drivers(plan) | nodes_with_budgets(plan)
+    used |= {
+        node for scope in PriceLine.objects.filter(plan=plan).as_of().values_list("product", "market") for node in scope
+    }
     used |= set(plan.members.values_list("markets", flat=True))
     used |= set(
         plan.log.filter(id__gt=record.entry_id, details__has_key="node").values_list("details__node", flat=True)
@@ -249,6 +259,7 @@ def _undo_sales(plan: Plan, changes: Changes) -> None:
         or plan.adjustments.exists()
         or plan.proposals.exists()
         or has_drivers(plan)
+        or nodes_with_budgets(plan)
         or latest_imports(plan)
     ):
         return

@@ -45,6 +45,11 @@ class Layout:
         return self.kind == "drivers"
 
     @property
+    def is_budget(self) -> bool:
+        """Then a period can be a whole year, and a row can be for all products."""
+        return self.kind == "budget"
+
+    @property
     def optional_headers(self) -> list[str]:
         return [f"{role}1, {role}2…" if role.endswith("_") else role for role in self.optional]
 

@@ -34,6 +34,7 @@ ROLE_LABELS = {
     "product_2": "Subgroup",
     "product_3": "Group, level 3",
     "depth": "Price cut, %",
+    "percent": "Price change, %",
     "unit": "Unit of measure",
     "market_1": "Market group",
     "market_2": "Market group, level 2",

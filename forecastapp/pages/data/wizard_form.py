@@ -24,6 +24,8 @@ REPLACING = {
     "sales": "This is a full extract: clear the stored sales that it has no row for",
     "events": "This is the whole calendar: cancel the coming events that it lacks",
     "drivers": "This is the whole truth for its drivers: clear their stored values that it lacks, past ones too",
+    "budget": "This is the whole budget for its years: clear the stored lines that it lacks",
+    "prices": "This is the whole price list: clear the stored lines that it lacks",
 }
 TREATMENTS = {Treatment.KEEP: "Count", Treatment.RETURNS: "Take off, as returns", Treatment.DROP: "Leave out"}
 

@@ -183,6 +183,8 @@ class Body:
         if not len(next(iter(columns.values())).codes):
             remedy = "Check which rows are left out." if self.reading.filters else "Export it again with its data."
             raise UserError(f"{self.source} has a header and no rows that count. {remedy}")
+        if "year" in columns and "period" not in columns:
+            columns["period"] = columns.pop("year")
         if "year" in columns:
             columns["period"] = _with_year(columns["period"], columns.pop("year"), bool(self.choices.calendar))
         return self._table(columns)

@@ -42,6 +42,8 @@ class Header:
     def missing(self, layout: Layout) -> list[str]:
         given = {*self.roles, *(("period", *(role for _, role in self.across.values())) if self.across else ())}
         given |= {self.headings, "sku" if "product" in given else ""}
+        if layout.is_budget:  # a year is a period, and either amount will do
+            given |= {"period" if "year" in given else "", "quantity" if "value" in given else ""}
         return [role for role in layout.required if role not in given]
 
 
@@ -72,6 +74,8 @@ def roles_of(names: Sequence[str], layout: Layout, mapping: dict[str, str]) -> d
         if place not in roles.values():
             # Of “Sales (units)” and “Sales (EUR)”, the brackets tell.
             key = header_key(name)
+            if "%" in name and key in ("", "price") and layout.has("percent"):
+                key = "percent"
             free.setdefault(
                 key + "percent" if "%" in name and key == "uplift" else "revenue" if _is_money(name, key) else key,
                 place,

@@ -108,6 +108,13 @@ _HEADERS = {
         "discount discountpercent discountpct discountdepth promodepth pricecut percentoff korting rabatt rabat remise "
         "descuento desconto alennus"
     ),
+    "percent": (
+        "percentage pct pricechange pricechangepercent priceincrease pricerise increase change procent prozent "
+        "pourcentage porcentaje percentual prosent prosentti prijsverhoging preiserhohung"
+    ),
+    "version": (
+        "budgetversion versionname scenario versie szenario escenario cenario versao versjon versio scenarie skenaario"
+    ),
     "as_of": ("snapshot snapshotdate asofdate peildatum stichtag"),
     "system": ("statistical statisticalforecast systemforecast baseline"),
     "judgment": ("judgement forecast prognose prevision previsao prognos ennuste"),

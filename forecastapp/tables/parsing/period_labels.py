@@ -85,6 +85,12 @@ def is_label(text: str) -> bool:
     return any(read_period_label(text, style) for style in styles) or bool(read_period_label(text, THIRTEEN_PERIODS))
 
 
+def year_named(text: str) -> int | None:
+    """Of a label for a whole year, such as 2026 or FY26."""
+    shape, numbers = parts_of(text)
+    return numbers[0] if shape in ("Y", "FY", "YF", "Fn") else None
+
+
 def _read(shape: str, numbers: tuple[int, ...], style: Style) -> Label | None:
     if set(shape) & set("QWMPF"):
         return _marked(shape, numbers, style)

@@ -25,7 +25,7 @@ class Command(PlanCommand):
         parser.add_argument(
             "--replace",
             action="store_true",
-            help="clear the stored sales, coming events or driver values that it lacks",
+            help="clear the stored sales, coming events, driver values, prices or budget lines that it lacks",
         )
         parser.add_argument("--rename", action="store_true", help="rename a group even if it leaves out much of it")
         parser.add_argument("--reason", metavar="CODE", help="for adjustments that give none")
