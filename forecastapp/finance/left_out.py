@@ -10,7 +10,14 @@ from forecastapp.engine.core.units import Unit
 from forecastapp.figures import counted, percent
 
 MOST_NAMED = 3
+MINOR_SHARE = 0.1  # percent
 SMALLEST_QUANTITY = 1e-6  # a forecast that has faded to nothing is not missed
+
+
+class Footnote(str):
+    """A sentence that must be said, about too little to raise an alarm."""
+
+    is_minor = True
 
 
 class LeftOut(NamedTuple):
@@ -29,11 +36,11 @@ class LeftOut(NamedTuple):
             unit, rows[found[np.argsort(-lost[found], kind="stable")]], float(100 * ratio(lost.sum(), sizes.sum()))
         )
 
-    def sentence(self, catalog: Catalog) -> str:
+    def sentence(self, catalog: Catalog, when: str = "") -> str:
         names = ", ".join(catalog.series_label(row) for row in self.rows[:MOST_NAMED].tolist())
         names = f"such as {names}" if len(self.rows) > MOST_NAMED else names
-        share = "under 0.1%" if self.share < 0.05 else percent(self.share)
-        return (
-            f"Left out for want of {self.unit.needs}: {counted(len(self.rows), 'series', 'series')} "
-            f"({names}), with {share} of the units."
+        share = "under 0.1%" if self.share < MINOR_SHARE else percent(self.share)
+        return (Footnote if self.share < MINOR_SHARE else str)(
+            f"Left out{when and ' '}{when} for want of {self.unit.needs}: "
+            f"{counted(len(self.rows), 'series', 'series')} ({names}), with {share} of the units."
         )

@@ -31,7 +31,7 @@ RULES = {
         "viewer": ". forecast/ forecast/search/ forecast/workbook/ forecast/cell/ forecast/method/ forecast/history/ "
         "forecast/method/levels/ review/ review/portfolio/ cycle/ accuracy/ accuracy/lags/ accuracy/measures/ audit/ "
         "audit/adjustments/ audit/weights/ data/ data/events/ data/new-products/ data/supply/ data/products/ "
-        "data/groups/ data/drivers/ forecast/method/trial/ data/export/ data/export/<what>/ jobs/<job>/",
+        "data/groups/ data/drivers/ forecast/method/trial/ data/export/ data/export/<what>/ jobs/<job>/ outlook/",
         "planner": "data/upload/<number>/ forecast/adjustments/<number>/",
         "director": "forecast/proposals/<number>/",
         "admin": "settings/ settings/review/ settings/members/ settings/log/",
@@ -50,7 +50,7 @@ RULES = {
     }),
     **under(API, "GET", {
         "viewer": ". /jobs/<job> /forecasts /flags /accuracy /audit /adjustments /releases /release-check /drivers "
-        "/drivers/findings /drivers/planned /drivers/entries",
+        "/drivers/findings /drivers/planned /drivers/entries /outlook",
     }),
     **under(API, "POST", {
         "planner": "/sales /imports /runs /jobs/<job>/cancellation /adjustments /adjustments/<adjustment>/withdrawal "

@@ -7,6 +7,11 @@ PAGES = [
     "forecast/",
     "forecast/method/",
     "forecast/history/",
+    "outlook/",
+    "outlook/budget/",
+    "outlook/prices/",
+    "outlook/scenarios/",
+    "outlook/pack/",
     "review/",
     "review/portfolio/",
     "settings/review/",
@@ -52,8 +57,8 @@ def test_every_page_opens_at_every_step_of_a_plans_life(admin, company):
         for page in PAGES:
             for query in (
                 "",
-                "?unit=value&by=market&page=x&lag=2",
-                "?span=year&totals=1&sort=fall&q=a&abc=A&class=abc:A",
+                "?unit=value&by=market&page=x&lag=2&bar=actuals",
+                "?span=year&totals=1&sort=fall&q=a&abc=A&class=abc:A&unit=margin&bar=volume",
             ):
                 assert admin.get(company.url(page) + query, follow=True).status_code == 200, page
 

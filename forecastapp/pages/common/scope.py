@@ -66,7 +66,7 @@ class Scope:
             if (is_left_out := self._past.left_out_in(*year)).any():
                 sold = sold_in(self.stages.cycle.plan, self.sales, Unit.UNITS).cells(*year)
                 if past := LeftOut.among(self.unit, self.rows, sold, is_left_out):
-                    return f"{past.sentence(self.catalog)} That is in past sales only."
+                    return past.sentence(self.catalog, "of past sales")
         return found.sentence(self.catalog) if found else ""
 
     @cached_property

@@ -6,7 +6,7 @@ from html import escape
 import numpy as np
 
 from forecastapp.engine.core.arrays import Floats
-from forecastapp.figures import compact
+from forecastapp.figures import compact, decimal
 from forecastapp.pages.common.charts import Figure, plain
 
 # Each line's colour and dash.
@@ -94,6 +94,8 @@ def bridge(steps: Sequence[tuple[str, float]], links: Sequence[str] = ()) -> Fig
 
 
 def _short(amount: float, signed: bool = False) -> str:
+    if 10_000 <= abs(amount) < 999_500:
+        return decimal(amount / 1000, int(abs(amount) < 100_000), signed) + "k"
     return compact(amount, signed).replace(" million", "M").replace(" billion", "B")
 
 

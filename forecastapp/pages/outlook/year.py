@@ -10,6 +10,7 @@ from django.http import HttpResponse
 from forecastapp.catalog.snapshot import NodeInfo
 from forecastapp.engine.core.spans import fiscal_year
 from forecastapp.finance.budgets import versions_for
+from forecastapp.finance.left_out import Footnote
 from forecastapp.pages.common import tree
 from forecastapp.pages.common.charts import Figure
 from forecastapp.pages.common.context import Visit, plan_view
@@ -40,7 +41,7 @@ def outlook(visit: Visit) -> HttpResponse:
     has_markets = catalog.has_markets and not catalog.nodes[found.market].is_leaf
     dimensions = ["product"] * (not catalog.nodes[found.product].is_leaf) + ["market"] * has_markets
     by = visit.choice("by", *(dimensions or ["product"]))
-    parts = parts_of(found, against, by)
+    parts, cautions = parts_of(found, against, by), wording.cautions(found, against)
 
     def linked(some: Iterable[Part]) -> list[tuple[NodeInfo, str, Part]]:
         return [(catalog.nodes[part.node], visit.here(**{by: part.node}), part) for part in some]
@@ -60,7 +61,8 @@ def outlook(visit: Visit) -> HttpResponse:
         trees=tree.branches(catalog, catalog.hierarchy, catalog.rows_in_use, found.product, found.market),
         headline=wording.headline(found, against),
         causes=linked(wording.causes(against, parts) if against else ()),
-        cautions=wording.cautions(found, against),
+        cautions=[each for each in cautions if not isinstance(each, Footnote)],
+        footnotes=[each for each in cautions if isinstance(each, Footnote)],
         remark=wording.why_no_chance(against) if against else wording.why_no_budget(found),
         dimensions=dimensions,
         by=by,

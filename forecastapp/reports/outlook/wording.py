@@ -74,9 +74,7 @@ def cautions(outlook: Outlook, against: AgainstBudget | None) -> list[str]:
     if outlook.left_out:
         found.append(outlook.left_out.sentence(outlook.catalog))
     elif outlook.last_year and outlook.before.left_out:
-        found.append(
-            f"{outlook.before.left_out.sentence(outlook.catalog)} That is in {outlook.year_before.title} only."
-        )
+        found.append(outlook.before.left_out.sentence(outlook.catalog, f"of {outlook.year_before.title}"))
     return found + (_of_budget(against) if against else [])
 
 

@@ -2,14 +2,17 @@
 
 from datetime import date
 
+import numpy as np
 import pytest
 
 from forecastapp.accounts.models import SYSTEM
 from forecastapp.catalog import inputs
 from forecastapp.engine.core.units import Unit
+from forecastapp.errors import UserError
 from forecastapp.finance.models import PriceLine
 from forecastapp.reports.outlook.summary import outlook_summary
 from forecastapp.reports.outlook.year import Question, outlook_of
+from tests.support import Company, sales_of, shop_sales
 
 
 def summary(company, year=None, product="", unit=None, market=None):
@@ -44,3 +47,77 @@ def test_a_release_keeps_its_prices(shop):
     found = summary(shop)
     assert (found["previous_outlook"], found["outlook"]) == pytest.approx((24000, 25200))
     assert found["since_release"]["prices"] == pytest.approx(1200)
+
+
+def test_past_value_is_what_was_invoiced_and_not_units_times_the_mean_price(shop):
+    shop.load("sku,period,quantity,value\nA,2024-02,100,700")
+    shop.run()
+    assert summary(shop)["actual"] == 5700
+    assert summary(shop, unit="margin")["actual"] == 3 * 650 - 300
+
+
+def test_a_credit_note_without_units_counts(shop):
+    shop.load("sku,period,quantity,value\nA,2024-02,0,-250")
+    assert summary(shop)["actual"] == 6000 - 1000 - 250
+
+
+def test_sales_that_came_after_the_run_replace_its_forecast(shop):
+    shop.load("product_1,sku,period,quantity,value\nPaint,A,2024-04,130,1300\nPaint,C,2024-04,5,50")
+    found = summary(shop)
+    assert (found["actual"], found["forecast"]) == pytest.approx((7350, 16000))
+    assert "1 series has sales but no forecast yet" in found["warnings"][0]
+
+
+def test_a_year_beyond_the_horizon_has_no_outlook_but_its_part_is_compared_like_with_like(shop):
+    found = summary(shop, 2025)
+    assert np.isnan([found["outlook"], found["gap"], found["bridge"]["volume"]]).all()
+    assert (found["part"]["to"], found["part"]["outlook"]) == ("2025-09", pytest.approx(18000))
+    assert "level with the same part of the outlook for 2024" in found["sentence"]
+    assert "leaves out Oct 2025 – Dec 2025" in found["warnings"][0]
+
+
+def test_a_month_with_no_sales_at_all_is_named_and_not_counted_as_zero(company):
+    company.load("\n".join(row for row in shop_sales().splitlines() if "2024-02" not in row))
+    company.run()
+    found = summary(company)
+    assert np.isnan(found["outlook"]) and "level with the same part of 2023" in found["sentence"]
+    assert "no sales for Feb 2024" in found["warnings"][0]
+
+
+def test_the_first_year_has_no_last_year(shop):
+    found = summary(shop, 2021)
+    assert np.isnan(found["last_year"]) and found["sentence"] == "Sales in 2021 came to 24,000 in value."
+
+
+def test_a_year_that_the_plan_does_not_reach_is_refused(shop):
+    with pytest.raises(UserError, match="Choose from 2021 to 2025"):
+        summary(shop, 1999)
+
+
+def test_a_series_without_a_cost_is_named_and_left_out_of_the_margin(company):
+    company.load(shop_sales())
+    company.load("sku,cost\nA,6", "products")
+    company.run()
+    found = summary(company, unit="margin")
+    assert found["outlook"] == pytest.approx(12 * 400)
+    assert "1 series (B), with 33.3% of the units" in found["warnings"][0]
+    assert np.isnan(summary(company, product="B", unit="margin")["outlook"])
+
+
+def test_a_plan_without_prices_has_its_outlook_in_units(abc):
+    assert (summary(abc)["unit"], summary(abc)["outlook"]) == ("units", pytest.approx(1200))
+    assert np.isnan(summary(abc, unit="value")["outlook"])
+
+
+def test_a_fiscal_year_is_named_for_its_end(shop):
+    shop.configure(fiscal_year_start=10)
+    found = summary(shop)
+    assert (found["year"], found["actual"], found["forecast"]) == pytest.approx((2024, 12000, 12000))
+
+
+def test_a_week_in_two_years_counts_by_its_days(db):
+    company = Company(grain="week", horizon=30)
+    company.load(sales_of({"A": [70] * 130}, last="2024-06-30", freq="W"))
+    company.run()
+    found = summary(company)
+    assert (found["last_year"], found["outlook"]) == pytest.approx((3650, 3660))
