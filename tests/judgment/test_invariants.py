@@ -105,7 +105,7 @@ def test_children_sum_to_their_parent_in_every_stage_and_both_hierarchies(paints
                 units = sum(cells[row_of[sku, market]] for sku, market in children)
                 value = sum(cells[row_of[sku, market]] * PRICES[sku] for sku, market in children)
                 assert np.allclose(stages.total(stage, parent), units)
-                assert np.allclose(stages.total(stage, parent, True), value)
+                assert np.allclose(stages.total(stage, parent, "value"), value)
 
     for_any_drafts(paints, check)
 
@@ -156,7 +156,7 @@ def test_a_released_cycle_never_changes_and_its_trail_adds_up(paints):
         cache.forget_all()
         stages = stages_of(cycle)
         assert numbers(stages, STAGES) == frozen
-        steps = break_down(stages, rows, np.ones(len(rows)), cycle.origin + 2, cycle.origin + 3)
+        steps = break_down(stages, rows, "units", cycle.origin + 2, cycle.origin + 3)
         moved = (stages["judgment"] - stages["system"])[rows, 1:3].sum()
         assert sum(step.change for step in steps) == approx(moved, abs=1e-6)
 

@@ -38,7 +38,7 @@ def test_each_kind_of_change_has_its_own_bar(shop):
     shop.load("sku,period,quantity,value\nA,2024-01,100,1070")
     shop.adjust("B", "add", 10, "2024-09")
     set_price(shop, "B", "2024-12", 21)
-    in_2024 = shop.export().query("period < '2025' and sku == 'A'")
+    in_2024 = shop.export().astype({"period": str}).query("period < '2025' and sku == 'A'")
     net_uplift = (in_2024["system"] - in_2024["baseline"]).sum()  # after the dip that follows it
     assert 0 < net_uplift <= 30
     expected = {"actuals": 70, "statistics": 0, "events": 10 * net_uplift, "adjustments": 200, "prices": 50}
