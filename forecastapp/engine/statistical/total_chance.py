@@ -106,7 +106,7 @@ def _backtest(calendar: Calendar, first: int, history: Floats, horizon: int) -> 
 def _lift(history: Floats, timeline: Timeline, horizon: int) -> Floats:
     """(periods + horizon,): what raises a margin above zero, as the methods need. It drops out of their errors."""
     count = len(history) + horizon
-    is_open = np.concatenate([~timeline.is_closed(len(history)), timeline.open_share(count)[len(history) :]])
+    is_open = np.where(np.arange(count) < len(history), ~timeline.is_closed(count), timeline.open_share(count))
     return -2 * min(float(np.nanmin(history)), 0.0) * timeline.lengths(count) * is_open
 
 
