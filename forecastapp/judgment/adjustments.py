@@ -64,8 +64,7 @@ def adjust(actor: Actor, plan: Plan, draft: Draft) -> Adjustment:
     with changing(plan):
         if saved := plan.adjustments.filter(key=draft.key).first():
             return saved
-        amounts = (line for line in draft.lines if line.operation in (Operation.ADD, Operation.SET))
-        open_series(actor, plan, [(line.product, line.market) for line in amounts])
+        open_new_series(actor, plan, draft)
         result = preview(actor, plan, draft)
         if unseen := unseen_changes(plan, result.lines, draft.seen):
             raise Conflict(
@@ -73,8 +72,8 @@ def adjust(actor: Actor, plan: Plan, draft: Draft) -> Adjustment:
                 "Check the numbers, then confirm."
             )
         check_explanation(plan, draft)
-        if not draft.note.strip():
-            _refuse_if_it_needs_a_note(result)
+        if not draft.note.strip() and (why := needs_note(result)):
+            raise UserError(why)
         assert result.before.replay is not None
         fence = result.before.replay.fence
         old = plan.adjustments.get(id=draft.replaces) if draft.replaces else None
@@ -99,6 +98,12 @@ def adjust(actor: Actor, plan: Plan, draft: Draft) -> Adjustment:
     return adjustment
 
 
+def open_new_series(actor: Actor, plan: Plan, draft: Draft) -> None:
+    """An amount for a SKU in a market where it has never sold needs a forecast of zero to start from."""
+    amounts = (line for line in draft.lines if line.operation in (Operation.ADD, Operation.SET))
+    open_series(actor, plan, [(line.product, line.market) for line in amounts])
+
+
 def check_explanation(plan: Plan, draft: Draft) -> None:
     if draft.reason not in plan.reasons:
         start = f"“{draft.reason}” is not one of this plan's reasons." if draft.reason else "Give a reason."
@@ -108,11 +113,13 @@ def check_explanation(plan: Plan, draft: Draft) -> None:
     check_note(draft.note)
 
 
-def _refuse_if_it_needs_a_note(result: Preview) -> None:
+def needs_note(result: Preview) -> str:
+    """Why it cannot be saved without a note, if there is a reason."""
     if result.crosses_fence:
-        raise UserError("This crosses the frozen fence, so it needs a note. Say why the released numbers must move.")
+        return "This crosses the frozen fence, so it needs a note. Say why the released numbers must move."
     if place := outside_interval(result):
-        raise UserError(f"This takes {place} outside the 90% interval, so it needs a note. Say what you know.")
+        return f"This takes {place} outside the 90% interval, so it needs a note. Say what you know."
+    return ""
 
 
 def withdraw(actor: Actor, plan: Plan, adjustment_id: int) -> Proposal | None:

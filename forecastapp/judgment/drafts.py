@@ -76,6 +76,11 @@ def still_ahead(lines: Iterable[DraftLine], origin: int) -> list[DraftLine]:
     return ahead
 
 
+def periods_ahead(cycle: Cycle) -> range:
+    """Those that can still be adjusted. Sales may have come in for the cycle's first."""
+    return range(max(cycle.origin, required_sales(cycle.plan).through) + 1, cycle.periods.stop)
+
+
 def try_out(standing: Replay, draft: Draft, author: str = "") -> Preview:
     """What the draft would do. Saving goes through here too, so what is previewed is what is saved."""
     cycle, plan = standing.cycle, standing.cycle.plan
@@ -84,7 +89,7 @@ def try_out(standing: Replay, draft: Draft, author: str = "") -> Preview:
     if len(draft.lines) > MOST_LINES:
         raise UserError(f"One adjustment can hold {MOST_LINES:,} changes. Make it in parts, or adjust the group.")
     catalog, trial = catalog_of(plan), standing.copy()
-    ahead = range(max(cycle.origin, required_sales(plan).through) + 1, cycle.periods.stop)
+    ahead = periods_ahead(cycle)
     result = Preview(Stages(cycle, standing), Stages(cycle, trial), [], [], [])
     for wanted in draft.lines:
         _check_line(catalog, wanted)
@@ -189,8 +194,9 @@ def _is_uncounted(change: Change) -> Bools:
 
 def _check_reach(trial: Replay, change: Change, line: Line, is_total: bool, scope: str) -> None:
     """Refuse what the free cells cannot deliver."""
-    sheet = trial.sheet
-    if (is_uncounted := _is_uncounted(change).all(axis=0)).all() or (is_uncounted.any() and not is_total):
+    sheet, amounts = trial.sheet, np.array(line.amounts)
+    is_uncounted = _is_uncounted(change).all(axis=0)
+    if is_uncounted.all() or ((is_uncounted & (amounts != 0)).any() and not is_total):
         what = "a price above its cost" if line.unit == Unit.MARGIN else Unit(line.unit).needs
         raise UserError(f"Nothing in {scope} has {what}. Adjust it in units, or give that under Data first.")
     free, held = sheet.free(change).any(axis=0), sheet.held(change)
@@ -200,7 +206,6 @@ def _check_reach(trial: Replay, change: Change, line: Line, is_total: bool, scop
                 f"{figures.quantity(locked)} of {scope} is locked, so it cannot be set to "
                 f"{figures.quantity(target)}. Set it to at least that, or withdraw what locked it."
             )
-    amounts = np.array(line.amounts)
     is_idle = {
         Operation.PERCENT: np.full(len(amounts), True),
         Operation.ADD: amounts == 0,

@@ -143,6 +143,7 @@ class Scenario(models.Model):
     state = models.CharField(max_length=10, choices=State, default=State.OPEN)
     settled_by = models.CharField(max_length=150, blank=True)
     settled_at = models.DateTimeField(null=True)
+    outcome = models.TextField(blank=True)  # what adopting it did, in sentences
 
     @property
     def author_name(self) -> str:
@@ -160,7 +161,11 @@ class ScenarioStep(models.Model):
     reason = models.CharField(max_length=40)
     note = models.TextField(blank=True)
     firm = models.BooleanField(default=False)
-    lines = models.JSONField()  # the fields of each `DraftLine`
+    lines = models.JSONField()  # the fields of each `DraftLine`. A total is shared among its periods on entry.
 
     class Meta:
         ordering = ["id"]
+
+    @property
+    def author_name(self) -> str:
+        return as_actor(self.author).username

@@ -32,6 +32,7 @@ class Migration(migrations.Migration):
                 ('state', models.CharField(choices=[('open', 'Open'), ('adopted', 'Adopted'), ('dropped', 'Dropped')], default='open', max_length=10)),
                 ('settled_by', models.CharField(blank=True, max_length=150)),
                 ('settled_at', models.DateTimeField(null=True)),
+                ('outcome', models.TextField(blank=True)),
                 ('author', models.ForeignKey(null=True, on_delete=django.db.models.deletion.PROTECT, related_name='+', to=settings.AUTH_USER_MODEL)),
                 ('plan', models.ForeignKey(on_delete=django.db.models.deletion.CASCADE, related_name='scenarios', to='catalog.plan')),
             ],

@@ -9,6 +9,7 @@ from forecastapp.engine.judgment.spreading import Operation
 from forecastapp.forecasting.cycles import required_open_cycle
 from forecastapp.judgment.adjustments import adjust, describe
 from forecastapp.judgment.drafts import Draft, DraftLine
+from forecastapp.judgment.scenarios.editing import save_step, saved_message
 from forecastapp.judgment.stages import stages_of
 from forecastapp.reports.driver_coach import already_held
 from forecastapp.workflows.command import PlanCommand
@@ -35,6 +36,7 @@ class Command(PlanCommand):
         unit.add_argument("--in-value", action="store_true", help="the same as --unit value")
         parser.add_argument("--firm", action="store_true", help="a known fact, which counts in full")
         parser.add_argument("--lock", action="store_true", help="later group adjustments leave these cells alone")
+        parser.add_argument("--scenario", metavar="NAME", help="save it to this scenario, and move no forecast")
 
     def run_on(self, actor: Actor, plan: Plan, options: dict[str, Any]) -> None:
         catalog = catalog_of(plan)
@@ -49,7 +51,11 @@ class Command(PlanCommand):
             unit=Unit.VALUE if options["in_value"] else options["unit"],
             lock=options["lock"],
         )
-        saved = adjust(actor, plan, Draft([line], options["reason"], options["note"], options["firm"]))
+        draft = Draft([line], options["reason"], options["note"], options["firm"])
+        if options["scenario"] is not None:
+            self.say(saved_message(save_step(actor, plan, options["scenario"], draft)))
+            return
+        saved = adjust(actor, plan, draft)
         lines = list(saved.lines.all())
         self.say(f"Saved adjustment {saved.id}. {describe(plan, catalog, lines)}.")
         if held := already_held(stages_of(required_open_cycle(plan)), lines, saved.reason):
