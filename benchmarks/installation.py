@@ -49,7 +49,7 @@ PASSWORD = "only-for-benchmarks"
 
 
 class Installation:
-    def __init__(self, series: int, cycles: int = 1, adjustments_a_cycle: int = 20) -> None:
+    def __init__(self, series: int, cycles: int = 1, adjustments_a_cycle: int = 20, with_values: bool = False) -> None:
         """With that many released cycles, and one open."""
         prepare_database()
         self.random = np.random.default_rng(0)
@@ -59,6 +59,8 @@ class Installation:
         self.client = Client(headers={"Host": "localhost"})
         self.client.force_login(self.user)
         sales = generated.sales_frame(series)
+        if with_values:
+            sales["value"] = (sales["quantity"] * self.random.uniform(4, 8, len(sales))).round(2)
         month = sales["period"].cat.codes
         for back in range(cycles, -1, -1):
             part = sales[month <= 59 - back] if back == cycles else sales[month == 59 - back]
@@ -101,6 +103,9 @@ class Installation:
     def get(self, path: str, **query: Any) -> None:
         response = self.client.get(f"/plans/{self.plan.slug}/{path}", query)
         assert response.status_code == 200, response.status_code
+
+    def get_with(self, path: str, query: dict[str, Any]) -> None:
+        self.get(path, **query)
 
     def post(self, path: str, data: dict[str, Any], **query: Any) -> None:
         response = self.client.post(

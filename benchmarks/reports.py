@@ -14,7 +14,7 @@ def main() -> None:
     for page in PAGES:
         cache.forget_all()
         scopes = [{}, *(site.any_scope() for _ in range(30))]
-        report(page or "Overview", partial(lambda path, scope: site.get(path, **scope), page), scopes)
+        report(page or "Overview", partial(site.get_with, page), scopes)
 
 
 if __name__ == "__main__":

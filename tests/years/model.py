@@ -3,6 +3,7 @@
 The statistics are not its subject, so each run is handed the baseline. Months count from January 2024.
 """
 
+import itertools
 from dataclasses import dataclass, field
 
 HORIZON, WEIGHT = 4, 0.5
@@ -134,6 +135,21 @@ class Plan:
             each: sum(self.facts.get(("sale", *each, months[0] - back), 0) for back in range(1, 13)) for each in series
         }
         self.run, self.is_open = Run(months, series, system, ended, sold), True
+
+    def price(self, sku, market, month):
+        """None until a line gives one. Lines with the same start go from the widest to the narrowest."""
+        price, lines = None, self.of("line")
+        for start in sorted({start for _, _, start in lines if start <= month}):
+            for scope in itertools.product((None, self.facts["group", sku], sku), (None, market)):
+                kind, amount = lines.get((*scope, start), ("percent", 0))
+                price = amount if kind == "price" else price and price * (1 + amount / 100)
+        return price
+
+    def outlook(self, year):
+        """In units."""
+        sold = {cell: units for cell, units in self.of("sale").items() if cell[:2] in self.in_use()}
+        ahead = {cell: units for cell, units in self.sheet().final.items() if cell[2] > self.through}
+        return sum(units for cell, units in (sold | ahead).items() if 2024 + cell[2] // 12 == year)
 
     def sheet(self, until=None):
         sheet = Sheet(self.run)

@@ -10,6 +10,7 @@ from dataclasses import replace
 from datetime import date, timedelta
 from itertools import count
 
+import numpy as np
 import pytest
 from django.db import transaction
 from hypothesis import Phase, seed, settings
@@ -27,6 +28,7 @@ from pytest import approx
 from forecastapp.accounts.models import SYSTEM
 from forecastapp.catalog import cache, editing
 from forecastapp.catalog.snapshot import catalog_of
+from forecastapp.engine.core.units import Unit
 from forecastapp.errors import Conflict, UserError
 from forecastapp.exchange.undoing import latest_imports, undo_import
 from forecastapp.history.drivers import has_drivers, set_driver
@@ -34,6 +36,11 @@ from forecastapp.history.events import edit_event
 from forecastapp.history.models import Event
 from forecastapp.judgment import adjustments, proposals
 from forecastapp.judgment.drafts import Draft
+from forecastapp.judgment.scenarios.adopting import adopt
+from forecastapp.judgment.scenarios.editing import save_step
+from forecastapp.judgment.stages import stages_of
+from forecastapp.reports.outlook.against_budget import against_budget
+from forecastapp.reports.outlook.year import Question, outlook_of
 from forecastapp.reports.release_check import release_check
 from forecastapp.review.consequences import Standing
 from forecastapp.review.entered import stranded
@@ -99,7 +106,11 @@ class Years(RuleBasedStateMachine):
 
     def frozen(self, cycle):
         cycle.refresh_from_db()
-        return self.company.export(cycle=cycle).to_csv() + self.company.export(cycle=cycle, level=1).to_csv()
+        return (
+            self.company.export(cycle=cycle).to_csv()
+            + self.company.export(cycle=cycle, level=1).to_csv()
+            + stages_of(cycle).rates.price.tobytes().hex()
+        )
 
     def send_sales(self, cells, facts=None, **options):
         filed = self.model.of("filed") | {key[1]: value for key, value in (facts or {}).items() if key[0] == "filed"}
@@ -123,6 +134,8 @@ class Years(RuleBasedStateMachine):
         self.company.choose("", "naive")
         set_driver(SYSTEM, self.plan, "price", is_on=False, is_price=True)  # the model knows nothing of its effect
         self.run()
+        self.a_price_line_comes_in(group, None, 0, is_percent=False)
+        self.a_budget_comes_in({group})
         self.adjust(given)
         self.a_busy_month(group)
 
@@ -245,6 +258,32 @@ class Years(RuleBasedStateMachine):
         assert ("--replace" in said) == (any(month > now for _, month in lacking) and not is_whole)
         cleared = dict.fromkeys(lacking if is_whole else ())
         self.model.tell({("price", *cell): value for cell, value in (prices | cleared).items()}, "drivers")
+
+    @rule(product=groups | skus, market=st.none() | markets, ahead=st.integers(-1, 3), is_percent=st.booleans())
+    def a_price_line_comes_in(self, product, market, ahead, is_percent):
+        kind, start, amount = "percent" if is_percent else "price", self.model.through + ahead, 3 + next(self.numbers)
+        self.company.load(
+            f"product,market,start,{kind}\n{self.name(product)},{market or ''},{label(start)},{amount}", "prices"
+        )
+        self.model.tell({("line", product, market, start): (kind, amount)}, "prices")
+
+    @rule(given=st.sets(groups, min_size=1))
+    def a_budget_comes_in(self, given):
+        lines = {group: 5000 + next(self.numbers) for group in sorted(given)}
+        rows = [f"{self.name(group)},2025,{units}" for group, units in lines.items()]
+        self.company.load("\n".join(["product,period,quantity", *rows]), "budget")
+        self.model.tell({("budget", group): units for group, units in lines.items()}, "budget")
+
+    @precondition(can_adjust)
+    @rule(line=lines, firm=st.booleans(), adopts=st.booleans())
+    def a_scenario_is_saved(self, line, firm, adopts):
+        draft, trial, made = self.draft(line, firm, opens=False)
+        if made:
+            step = save_step(self.director, self.plan, f"Scenario {next(self.numbers)}", draft)
+            if adopts:
+                adopt(self.director, self.plan, step.scenario_id)
+                made.number, self.model = self.plan.adjustments.latest("id").id, trial
+                self.model.adjustments.append(made)
 
     @precondition(lambda self: any(self.model.imports.values()))
     @rule(choice=st.integers(0, 4))
@@ -414,6 +453,18 @@ class Years(RuleBasedStateMachine):
             by_group[self.name(self.model.facts["group", sku])] += final
         summed = self.company.export(level=1, sum_markets=True).groupby("product", observed=True)["final"].sum()
         assert summed.to_dict() == approx(dict(by_group), abs=1e-6)
+
+    @invariant()
+    def the_money_is_the_models(self):
+        if not self.model.is_open:
+            return
+        outlook, final = outlook_of(SYSTEM, self.plan, Question(2025, unit=Unit.UNITS)), self.model.sheet().final
+        assert np.nan_to_num(outlook.total) == approx(self.model.outlook(2025), abs=1e-6)
+        worth = sum(units * (self.model.price(*cell) or 0) for cell, units in final.items())
+        stages = self.company.stages
+        assert stages.cells("final", np.flatnonzero(stages["active"]), "value").sum() == approx(worth, abs=1e-6)
+        against = against_budget(outlook)
+        assert (against.by_period.sum() if against else 0) == approx(sum(self.model.of("budget").values()))
 
     @invariant()
     def what_no_longer_counts_is_flagged(self):

@@ -18,6 +18,7 @@ from forecastapp.pages.outlook import charts
 from forecastapp.pages.outlook.question import asked_for
 from forecastapp.reports.outlook import behind, bridges, wording
 from forecastapp.reports.outlook.against_budget import AgainstBudget, Part, against_budget, parts_of
+from forecastapp.reports.outlook.risks import risks_and_opportunities
 from forecastapp.reports.outlook.running import running_totals
 from forecastapp.reports.outlook.year import Outlook, first_year_ahead, years_of
 from forecastapp.workflows.status import status_of
@@ -64,6 +65,7 @@ def outlook(visit: Visit) -> HttpResponse:
         cautions=[each for each in cautions if not isinstance(each, Footnote)],
         footnotes=[each for each in cautions if isinstance(each, Footnote)],
         remark=wording.why_no_chance(against) if against else wording.why_no_budget(found),
+        risks=risks_and_opportunities(found),
         dimensions=dimensions,
         by=by,
         parts=(page := Paginator(parts, PARTS_A_PAGE).get_page(visit.number("page", 1))),

@@ -131,7 +131,7 @@ def _of_cycle(outlook: Outlook) -> list[str]:
 
 
 def _of_budget(against: AgainstBudget) -> list[str]:
-    outlook, found = against.outlook, []
+    outlook, found = against.outlook, list(against.given.problems)
     if against.unbudgeted:
         names = [
             outlook.catalog.nodes[part.node].label

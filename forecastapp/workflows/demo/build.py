@@ -23,6 +23,7 @@ from forecastapp.workflows.demo import ahead
 from forecastapp.workflows.demo.company import HISTORY, MONTHS, generate
 from forecastapp.workflows.demo.drivers import with_drivers
 from forecastapp.workflows.demo.habits import Round
+from forecastapp.workflows.demo.money import enter_money
 from forecastapp.workflows.demo.people import PASSWORD, PEOPLE
 from forecastapp.workflows.release import release
 from forecastapp.workflows.run import start_run
@@ -83,6 +84,7 @@ def _paint_maker(users: dict[str, User], past_cycles: int, on_cycle: Callable[[]
                 decide(users["director"], plan, proposal.id, outcome)
             release(users["director"], plan)
         on_cycle()
+    enter_money(users["director"], plan, load)
     set_member(SYSTEM, plan, users["sales"], "sales", [catalog_of(plan).find("market", "Trade")])
 
 
