@@ -79,7 +79,7 @@ class Selected(NamedTuple):
 
 
 class Means(NamedTuple):
-    """For each period. Every series has one weight throughout, so that a change of mix does not look like one of price."""
+    """For each period. A series has one weight throughout, so a change of mix does not look like one of price."""
 
     price: Floats
     cost: Floats

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from forecastapp.accounts.models import SYSTEM, Actor
 from forecastapp.catalog.inputs import latest_input
 from forecastapp.catalog.models import Plan
 from forecastapp.catalog.snapshot import Catalog, catalog_of
@@ -17,9 +18,10 @@ from forecastapp.forecasting.run_inputs import Basis, Inputs, is_up_to_date
 from forecastapp.history.drivers import has_drivers
 from forecastapp.history.models import DriverValues
 from forecastapp.history.sales import Sales, current_sales
+from forecastapp.judgment.independence import is_withheld
 from forecastapp.judgment.replay import Replay, fenced_start, in_force, replayed, with_lines
 from forecastapp.review.driver_warnings import far_values
-from forecastapp.review.entered import Entered, entered_besides_prices, stranded
+from forecastapp.review.entered import Entered, entered, stranded
 from forecastapp.review.flags import raise_stranded
 from forecastapp.review.price_effects import Pricing, money_moved
 
@@ -38,16 +40,18 @@ class Standing:
     is_current: bool
     stranded: frozenset[tuple[int, str]]
     pricing: Pricing | None = None
+    is_withheld: bool = False  # the forecast, from whoever makes the change
 
     @classmethod
-    def of(cls, plan: Plan) -> "Standing":
+    def of(cls, plan: Plan, actor: Actor = SYSTEM) -> "Standing":
         cycle, sales = current_cycle(plan), current_sales(plan)
         if cycle is None or cycle.run is None or sales is None:
             return cls(plan, catalog_of(plan), 0, None, False, frozenset())
         cycle.plan = plan
         known = frozenset(_problem(item, why) for item, why in stranded(cycle))
         is_current = is_up_to_date(cycle.run, plan, sales)
-        return cls(plan, catalog_of(plan), latest_input(plan), replayed(cycle), is_current, known, Pricing.of(cycle))
+        pricing, is_blind = Pricing.of(cycle), is_withheld(actor, plan)
+        return cls(plan, catalog_of(plan), latest_input(plan), replayed(cycle), is_current, known, pricing, is_blind)
 
     def consequences(self) -> list[str]:
         """It also flags what has come to reach nothing."""
@@ -81,6 +85,8 @@ class Standing:
         elif total and is_driven:
             total += " Where the drivers' effects have to be learned again, this is an estimate until the next run."
         money = money_moved(self.pricing, pricing, self.replay, after)
+        if self.is_withheld and (money or total):
+            money, total = [], "That can move the forecast, which you see once you have sent your own numbers."
         return [*map(Caution, found), *money, *filter(None, [total])]
 
     def _covering_others(
@@ -88,7 +94,7 @@ class Standing:
     ) -> list[str]:
         assert self.replay is not None
         found, series = [], len(self.catalog)
-        for item in entered_besides_prices(cycle) if not _covers_the_same(self.catalog, catalog) else ():
+        for item in entered(cycle) if not _covers_the_same(self.catalog, catalog) else ():
             if (item.mark, item.scope) in lost or not set(item.scope) <= self.catalog.nodes.keys():
                 continue
             then, now = _selling(self.catalog, item, cycle, series), _selling(catalog, item, cycle, series)

@@ -14,7 +14,6 @@ from forecastapp.engine.core.units import Unit
 from forecastapp.engine.judgment.spreading import Operation
 from forecastapp.engine.statistical.assignment import METHOD_LABELS
 from forecastapp.figures import counted, quantity
-from forecastapp.finance.price_list import price_list_of
 from forecastapp.finance.price_reach import idle_lines
 from forecastapp.finance.rates import rates_of
 from forecastapp.forecasting import class_overrides
@@ -77,12 +76,7 @@ class Entered:
 
 
 def entered(cycle: Cycle) -> Iterator[Entered]:
-    yield from entered_besides_prices(cycle)
-    yield from (Entered("price", line, line.scope) for line in price_list_of(cycle.plan).lines)
-
-
-def entered_besides_prices(cycle: Cycle) -> Iterator[Entered]:
-    """A price list is too long to go through line by line."""
+    """Without the price list, which is too long to go through line by line."""
     plan, calendar = cycle.plan, cycle.plan.calendar
 
     def ahead(first: int, last: int) -> tuple[int, ...]:
@@ -130,7 +124,7 @@ def stranded(cycle: Cycle) -> list[tuple[Entered, str]]:
 
     def find() -> list[tuple[Entered, str]]:
         reach = _Reach(cycle, catalog)
-        found = [(each, why) for each in entered_besides_prices(cycle) if (why := reach.problem(each))]
+        found = [(each, why) for each in entered(cycle) if (why := reach.problem(each))]
         return found + _stranded_prices(cycle.plan, catalog)
 
     # The entry's time is in the key because a preview's entries are rolled back, and their ids used again.

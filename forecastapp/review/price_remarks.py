@@ -71,7 +71,7 @@ class _Remarks:
         is_price = ~self.arrays.is_percent & ~self.reach.listed.is_cost
         is_group = np.array([not self.catalog.nodes[line.product].is_leaf for line in self.lines], dtype=bool)
         return [
-            f"{self._named(each)} gives the same price to every SKU in the group. To keep their differences, give a percent."
+            f"{self._named(each)} gives one price to all the group's SKUs. A percent keeps their differences."
             for each in self._among(is_price & is_group & (self.reach.series > 1))[0][:1]
         ]
 

@@ -39,6 +39,8 @@ def load(actor: Actor, plan: Plan, table: Table) -> list[str]:
     given = [*_lines(table, rows, amounts, Kind.PRICE, Kind.PERCENT), *_lines(table, rows, amounts, Kind.COST)]
     changes = price_list.changes_for(plan, given)
     sentences = [f"{counted(len(given), 'line')} of prices and costs, {len(changes.new):,} of them new or changed."]
+    first, last = (plan.calendar.title(end(line.start for line in given)) for end in (min, max))
+    sentences.append(f"The start is {first}." if first == last else f"The starts run from {first} to {last}.")
     if changes.any():
         sentences += _replaced(plan, changes.replaced)
         price_list.store(actor, plan, changes, f"Prices and costs from {table.source}")
@@ -137,7 +139,7 @@ def _lines(table: Table, rows: pd.DataFrame, amounts: dict[str, Floats], *kinds:
         table.refuse(
             later["kind"].iloc[0],
             rows.index.isin(later.index),
-            f"{{}} disagrees with {other}, which is for the same product, market and starting period. Keep one of them.",
+            f"{{}} disagrees with {other}, for the same product, market and starting period. Keep one of them.",
         )
     return [ListLine(*row) for row in found.itertuples(index=False, name=None)]
 
