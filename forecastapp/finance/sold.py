@@ -20,10 +20,11 @@ class Sold:
     sales: Sales
     amounts: Floats  # zero where nothing was sold, and where `left_out`
     left_out: Bools  # sold, but without the price, cost or size that the unit needs
+    not_invoiced: Bools | None = None  # sold with no value given, so that its money is units × price
 
     @property
     def nbytes(self) -> int:
-        return self.amounts.nbytes + self.left_out.nbytes
+        return self.amounts.nbytes + 2 * self.left_out.nbytes
 
     def totals(self, rows: Ints) -> Floats:
         """For each period, also the unfinished ones. NaN where it is missing, or all that sold is left out."""
@@ -40,6 +41,9 @@ class Sold:
     def left_out_in(self, rows: Ints, first: int, count: int) -> Bools:
         """(rows, count)."""
         return window(self._within(self.left_out, first, count)[rows], min(first - self.sales.first, 0), count) > 0
+
+    def is_estimated(self, rows: Ints, first: int, count: int) -> bool:
+        return self.not_invoiced is not None and bool(self._within(self.not_invoiced, first, count)[rows].any())
 
     def is_closed(self, first: int, count: int) -> Bools:
         sales = self.sales
@@ -59,7 +63,11 @@ def sold_in(plan: Plan, sales: Sales, unit: Unit) -> Sold:
             amounts = zero_filled(padded(sales.quantity, len(catalog)))
         else:
             amounts = amounts_sold(sales, periods, todays_rates(plan, sales, periods), unit)
-        return Sold(sales, zero_filled(amounts), np.isnan(amounts))
+        not_invoiced = None
+        if unit.is_money:
+            not_invoiced = (zero_filled(sales.quantity) != 0) & (True if sales.value is None else np.isnan(sales.value))
+            not_invoiced = padded(not_invoiced, len(catalog), False) & ~np.isnan(amounts)
+        return Sold(sales, zero_filled(amounts), np.isnan(amounts), not_invoiced)
 
     rates = len(catalog) if unit == Unit.UNITS else (catalog.stamp, prices_key(plan))
     return cache.remember(("sold in", sales.version.bundle_id, sales.through, unit, rates), work_out)

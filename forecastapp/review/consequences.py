@@ -21,6 +21,7 @@ from forecastapp.judgment.replay import Replay, fenced_start, in_force, replayed
 from forecastapp.review.driver_warnings import far_values
 from forecastapp.review.entered import Entered, entered, stranded
 from forecastapp.review.flags import raise_stranded
+from forecastapp.review.revalued import revalued
 
 MOST_NAMED = 8
 MOST_SERIES_TO_FORESEE_DRIVERS = 20_000  # learning them for more would hold the plan's lock too long
@@ -75,7 +76,8 @@ class Standing:
             total = "The drivers' effects are learned in the next run, which then says how far the forecast moves."
         elif total and is_driven:
             total += " Where the drivers' effects have to be learned again, this is an estimate until the next run."
-        return [*map(Caution, found), *filter(None, [total])]
+        worth = revalued(cycle, self.replay) if catalog.stamp != self.catalog.stamp else []
+        return [*map(Caution, found), *filter(None, [total]), *worth]
 
     def _covering_others(
         self, cycle: Cycle, catalog: Catalog, after: Replay, lost: set[tuple[int, tuple[int, int]]]

@@ -72,3 +72,14 @@ def test_the_cycle_tells_a_change_of_price_from_one_of_judgment(shop):
     change = changes_since_release(shop.stages, Unit.VALUE).total
     assert (change.released, change.by_prices, change.by_judgment) == pytest.approx((24000, 600, 0), abs=1e-6)
     assert release_check(shop.cycle, Unit.VALUE).against_release == pytest.approx((24000, 24600))
+
+
+def test_a_new_cost_says_what_it_does_to_the_margin(shop):
+    said = shop.load("sku,cost\nA,7", "products")
+    assert "goes from 11,700 to 9,900 in margin (−1,800)" in said and "in value" not in said
+
+
+def test_a_new_list_price_says_what_it_does_to_the_value(abc):
+    abc.load("sku,price\nA,2", "products")
+    abc.run()
+    assert "goes from 1,800 to 2,700 in value" in abc.load("sku,price\nA,3", "products")

@@ -18,6 +18,8 @@ from forecastapp.catalog.plans import create_plan, may_create_plans
 from forecastapp.engine.core.periods import PLAIN_GRAINS, Grain
 from forecastapp.errors import UserError
 from forecastapp.figures import NUMBER_FORMATS
+from forecastapp.finance.budget_versions import versions_of
+from forecastapp.judgment.independence import is_withheld
 from forecastapp.pages.common.context import to_referrer
 from forecastapp.pages.common.forms import CALENDARS, YearStartField
 from forecastapp.pages.data.wizard import begin, posted_file
@@ -60,6 +62,13 @@ def home(request: HttpRequest) -> HttpResponse:
     if member is None:
         return redirect("new-plan") if may_create_plans(request.user) else render(request, "accounts/no_plan.html")
     has_begun = member.plan.cycles.exclude(run=None).exists()
+    if (
+        has_begun
+        and member.role == Role.DIRECTOR
+        and versions_of(member.plan)
+        and not is_withheld(member.user, member.plan)
+    ):
+        return redirect("outlook", member.plan.slug)
     return redirect(LANDING.get(member.role, "overview") if has_begun else "overview", member.plan.slug)
 
 

@@ -1,5 +1,6 @@
 """The Overview: where the cycle stands, and the headline figures."""
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -25,6 +26,8 @@ MOST_GROUPS = 8
 def overview(visit: Visit) -> HttpResponse:
     plan, scope = visit.plan, scope_of(visit)
     answer = _answer(visit) if scope and not visit.withheld else None
+    if scope and answer:  # the whole page is in one unit
+        scope = replace(scope, unit=answer["outlook"].unit)
     report = accuracy(visit.user, plan)
     trend = report.trend(Stage.SYSTEM, Stage.FINAL)
     return visit.page(
@@ -32,6 +35,7 @@ def overview(visit: Visit) -> HttpResponse:
         status=status_of(plan),
         report=report,
         answer=answer,
+        unit=scope.unit if scope else visit.unit,
         trend=report_charts.error_by_period(plan, report.record.periods, trend) if trend else None,
         record=audit(visit.user, plan).overall,
         activity=[] if visit.withheld else plan.log.order_by("-id")[:7],

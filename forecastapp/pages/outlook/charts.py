@@ -30,8 +30,8 @@ def running_total(periods: Sequence[str], lines: Mapping[str, Floats], band: Seq
     traces = []
     if band is not None:
         edge = {"line": {"width": 0, "color": "--band"}, "legendgroup": "band"}
-        traces.append(trace("90% interval, from", band[0]) | edge | {"showlegend": False})
-        traces.append(trace("90% interval", band[1]) | edge | {"fill": "tonexty", "fillcolor": "--band"})
+        traces.append(trace("90% range, from", band[0]) | edge | {"showlegend": False})
+        traces.append(trace("90% range", band[1]) | edge | {"fill": "tonexty", "fillcolor": "--band"})
     for name, (colour, dash) in LINES.items():
         if name in lines and np.isfinite(lines[name]).any():
             style = {"color": f"--{colour}", "dash": dash, "width": 2.5 if dash == "solid" else 1.75}
@@ -43,6 +43,7 @@ def running_total(periods: Sequence[str], lines: Mapping[str, Floats], band: Seq
             "yaxis": AMOUNTS | {"rangemode": "tozero"},
             "hovermode": "x unified",
             "showlegend": True,
+            "legend": {"orientation": "h", "y": 1, "yanchor": "bottom", "font": {"size": 11}, "traceorder": "reversed"},
         },
     }
 

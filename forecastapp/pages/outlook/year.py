@@ -61,7 +61,7 @@ def outlook(visit: Visit) -> HttpResponse:
         product_path=catalog.path(found.product),
         trees=tree.branches(catalog, catalog.hierarchy, catalog.rows_in_use, found.product, found.market),
         headline=wording.headline(found, against),
-        causes=linked(wording.causes(against, parts) if against else ()),
+        causes=linked(wording.causes(against, parts, by) if against else ()),
         cautions=[each for each in cautions if not isinstance(each, Footnote)],
         footnotes=[each for each in cautions if isinstance(each, Footnote)],
         remark=wording.why_no_chance(against) if against else wording.why_no_budget(found),
@@ -71,7 +71,7 @@ def outlook(visit: Visit) -> HttpResponse:
         parts=(page := Paginator(parts, PARTS_A_PAGE).get_page(visit.number("page", 1))),
         rows=linked(page),
         shared_out=[part.node for part in page if against and against.is_part_shared_out(part, by)],
-        **({} if np.isnan(found.total) else _running(found, against) | _bridges(visit, found, by)),
+        **({} if np.isnan(found.total) else _running(visit, found, against) | _bridges(visit, found, by)),
     )
 
 
@@ -82,11 +82,14 @@ def _years(found: Outlook) -> list[tuple[int, str]]:
     return [(number, fiscal_year(found.plan.calendar, number).title) for number in numbers]
 
 
-def _running(found: Outlook, against: AgainstBudget | None) -> dict[str, Any]:
+def _running(visit: Visit, found: Outlook, against: AgainstBudget | None) -> dict[str, Any]:
     running = running_totals(found, against)
     last = np.flatnonzero(found.is_forecast)[-1:]
     interval = [float(bound[last[0]]) for bound in running.band] if running.band else None
-    return {"running": charts.running_total(*running), "interval": interval}
+    has_budget = "Budget" in running.lines
+    is_gap = has_budget and visit.choice("chart", "total", "gap") == "gap"
+    figure = charts.running_total(*(running.less_the_budget() if is_gap else running))
+    return {"running": figure, "interval": interval, "draws_budget": has_budget, "draws_gap": is_gap}
 
 
 def _bridges(visit: Visit, found: Outlook, by: str) -> dict[str, Any]:

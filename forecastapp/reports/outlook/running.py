@@ -15,6 +15,12 @@ class Running(NamedTuple):
     lines: dict[str, Floats]  # NaN where a line is not drawn
     band: tuple[Floats, Floats] | None
 
+    def less_the_budget(self) -> "Running":
+        """Beside a year's sales, a gap of a few percent is too thin to see."""
+        budget = self.lines["Budget"]
+        lines = {name: values - budget for name, values in self.lines.items() if name != "Last year"}
+        return Running(self.periods, lines, self.band and (self.band[0] - budget, self.band[1] - budget))
+
 
 def running_totals(outlook: Outlook, against: AgainstBudget | None) -> Running:
     """A budget for only part of the selection is not drawn, as it would seem far exceeded."""

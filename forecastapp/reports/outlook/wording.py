@@ -7,7 +7,8 @@ from forecastapp.engine.core.arrays import Bools
 from forecastapp.engine.core.units import Unit
 from forecastapp.figures import compact, counted, percent
 from forecastapp.finance.budgets import versions_for
-from forecastapp.reports.outlook.against_budget import AgainstBudget, Part, parts_of
+from forecastapp.finance.left_out import Footnote
+from forecastapp.reports.outlook.against_budget import AgainstBudget, Part, against_budget, parts_of
 from forecastapp.reports.outlook.year import Outlook
 
 MOST_CAUSES = 3
@@ -61,11 +62,13 @@ def chance_words(chance: float) -> str:
     return f"{'an' if 80 <= chance < 90 else 'a'} {percent(chance, 0)}"
 
 
-def causes(against: AgainstBudget, parts: list[Part]) -> list[Part]:
-    """The parts that do most for the gap, in its own direction."""
+def causes(against: AgainstBudget, parts: list[Part], dimension: str = "product") -> list[Part]:
+    """The parts that do most for the gap, in its own direction. A lone part is the whole, so it is looked into."""
+    while len(parts) == 1 and (inner := against_budget(against.outlook.narrowed(dimension, parts[0].node))):
+        against, parts = inner, parts_of(inner.outlook, inner, dimension)
     side = 1 if against.gap > 0 else -1
     behind = [part for part in parts if side * part.gap > 1e-6 * abs(against.budget)]
-    return sorted(behind, key=lambda part: -abs(part.gap))[:MOST_CAUSES] if len(parts) > 1 else []
+    return sorted(behind, key=lambda part: -abs(part.gap))[:MOST_CAUSES]
 
 
 def cautions(outlook: Outlook, against: AgainstBudget | None) -> list[str]:
@@ -75,6 +78,10 @@ def cautions(outlook: Outlook, against: AgainstBudget | None) -> list[str]:
         found.append(outlook.left_out.sentence(outlook.catalog))
     elif outlook.last_year and outlook.before.left_out:
         found.append(outlook.before.left_out.sentence(outlook.catalog, f"of {outlook.year_before.title}"))
+    first = outlook.year_before.periods.start
+    if outlook.sold.is_estimated(outlook.rows, first, outlook.year.periods.stop - first):
+        some = "The sales" if outlook.sales.value is None else "Some sales"
+        found.append(Footnote(f"{some} came with no value, so they are counted as units times the price."))
     return found + (_of_budget(against) if against else [])
 
 

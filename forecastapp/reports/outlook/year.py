@@ -148,6 +148,9 @@ class Outlook:
         """Last year, which is itself partly a forecast when this is next year."""
         return replace(self, year=self.year_before)
 
+    def narrowed(self, dimension: str, node: int) -> "Outlook":
+        return replace(self, product=node) if dimension == "product" else replace(self, market=node)
+
     @cached_property
     def matching(self) -> Bools:
         """The periods of last year that lie beside those covered."""
