@@ -37,7 +37,7 @@ class LeftOut(NamedTuple):
         )
 
     def sentence(self, catalog: Catalog, when: str = "") -> str:
-        names = ", ".join(catalog.series_label(row) for row in self.rows[:MOST_NAMED].tolist())
+        names = "; ".join(catalog.series_label(row) for row in self.rows[:MOST_NAMED].tolist())
         names = f"such as {names}" if len(self.rows) > MOST_NAMED else names
         share = "under 0.1%" if self.share < MINOR_SHARE else percent(self.share)
         return (Footnote if self.share < MINOR_SHARE else str)(

@@ -140,13 +140,8 @@ def _of_cycle(outlook: Outlook) -> list[str]:
 def _of_budget(against: AgainstBudget) -> list[str]:
     outlook, found = against.outlook, list(against.given.problems)
     if against.unbudgeted:
-        names = [
-            outlook.catalog.nodes[part.node].label
-            for dimension in ("product", "market")
-            for part in parts_of(outlook, against, dimension)
-            if np.isnan(part.budget) and part.outlook
-        ]
-        named = f" ({', '.join(names[:MOST_CAUSES])}{'…' * (len(names) > MOST_CAUSES)})" if names else ""
+        names = _without_budget(against)
+        named = f" ({'; '.join(names[:MOST_CAUSES])}{'…' * (len(names) > MOST_CAUSES)})" if names else ""
         counts = "It counts toward the budget all the same." if against.is_whole else "It is not in the gap."
         found.append(f"{compact(against.unbudgeted)} of the outlook has no budget{named}. {counts}")
     if outlook.left_out and outlook.unit != Unit.UNITS and outlook.is_counted:
@@ -154,6 +149,23 @@ def _of_budget(against: AgainstBudget) -> list[str]:
         if (owed := float(np.nansum(against.cells[is_left_out]))) > 0.01 * abs(against.gap):
             found.append(f"Those series still have their budget of {compact(owed)}, which makes the gap look worse.")
     return found
+
+
+def _without_budget(against: AgainstBudget) -> list[str]:
+    """The periods that have none, and the widest groups or markets that have none, the largest first."""
+    outlook, catalog = against.outlook, against.outlook.catalog
+    is_lacking = outlook.is_covered & ~against.is_budgeted.any(axis=0)
+    periods = [periods_title(outlook, is_lacking)] if is_lacking.any() else []
+    has_budget, sizes = against.is_budgeted.any(axis=1), np.abs(outlook.this_year.amounts)
+    trees = catalog.hierarchy.products, catalog.hierarchy.markets
+    for depth in range(1, 1 + max(int(tree.depths(tree.nodes).max()) for tree in trees)):
+        for tree in trees:
+            nodes, place = np.unique(tree.ancestors(depth)[outlook.rows], return_inverse=True)
+            lost = np.bincount(place, sizes) * (np.bincount(place, has_budget) == 0)
+            if lost.any():
+                largest = nodes[np.argsort(-lost)[: min(int((lost > 0).sum()), MOST_CAUSES + 1)]]
+                return [*periods, *(catalog.nodes[node].label for node in largest.tolist())]
+    return periods
 
 
 def why_no_chance(against: AgainstBudget) -> str:

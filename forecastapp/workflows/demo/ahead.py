@@ -37,8 +37,8 @@ def orders(company: Company, month: int, random: np.random.Generator) -> pd.Data
     return coming.assign(quantity=random.binomial(coming["quantity"].astype(int), random.beta(5, 5, len(coming))))
 
 
-def enter_changes(planner: User, plan: Plan, company: Company) -> None:
-    """A new pack size, a new recipe, and a plant that cannot keep up."""
+def enter_changes(planner: User, plan: Plan, company: Company) -> pd.DataFrame:
+    """A new pack size, a new recipe, and a plant that cannot keep up. Returns the new SKUs' prices and costs."""
     catalog, now = catalog_of(plan), company.first + HISTORY
     sold = company.sales(HISTORY - 12, HISTORY).merge(company.products)
     enamel, primer = (
@@ -69,6 +69,8 @@ def enter_changes(planner: User, plan: Plan, company: Company) -> None:
         plan,
         SupplyLimit(**_scope(plan, "Sealant"), first_period=now + 2, last_period=now + 3, cap=round(0.7 * usual, -2)),
     )
+    alike = catalog.skus.loc[[enamel, primer], ["price", "cost", "litres"]]
+    return alike.mul([0.5, 1], axis=0).round(2).assign(sku=["20001", "20002"])
 
 
 def _scope(plan: Plan, product: str, market: str = "") -> dict[str, int]:

@@ -70,7 +70,7 @@ def _paint_maker(users: dict[str, User], past_cycles: int, on_cycle: Callable[[]
             load(shelf, "generated-shelf.csv", "drivers")
         if months == HISTORY:
             load(index, "generated-index.csv", "drivers")
-            ahead.enter_changes(users["planner"], plan, company)
+            load(ahead.enter_changes(users["planner"], plan, company), "generated-new-products.csv", "products")
         load(ahead.orders(company, months, random), "generated-orders.csv", "orders")
         imported = months
         wait_for(start_run(users["planner"], plan))
