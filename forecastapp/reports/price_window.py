@@ -13,7 +13,7 @@ from forecastapp.history.sales import Sales, current_sales
 
 WINDOWS = (MONTHS_A_YEAR, 6, 3)  # in months
 MOST_ORIGINS, FEWEST_ORIGINS = 12, 3
-CLEARLY_BETTER = 0.98  # a shorter window must cut the error to this share of a longer one's
+CLEARLY_BETTER = 0.98  # a shorter window must cut the error to this share of a year's
 SMALLEST_GAIN = 0.005  # in points of error
 
 
@@ -32,12 +32,11 @@ class WindowBacktest(NamedTuple):
 
     @property
     def winner(self) -> int:
-        """The longer window, unless a shorter one is clearly better."""
-        best = self.scores[0] if self.scores else Score(MONTHS_A_YEAR, 0, 0)
-        for score in self.scores:
-            if score.error < min(CLEARLY_BETTER * best.error, best.error - SMALLEST_GAIN):
-                best = score
-        return best.months
+        """The one with the least error, if that is clearly less than a year's."""
+        if not self.scores:
+            return MONTHS_A_YEAR
+        year, best = self.scores[0], min(self.scores, key=lambda score: round(score.error, 6))
+        return best.months if best.error < min(CLEARLY_BETTER * year.error, year.error - SMALLEST_GAIN) else year.months
 
 
 def backtest_windows(plan: Plan) -> WindowBacktest:

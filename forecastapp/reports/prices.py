@@ -111,6 +111,10 @@ class Ahead(NamedTuple):
 
 def lines_for(actor: Actor, plan: Plan, product: int, market: int) -> Selected:
     _require_sight(actor, plan)
+    return lines_within(plan, product, market)
+
+
+def lines_within(plan: Plan, product: int, market: int) -> Selected:
     hierarchy, reach = catalog_of(plan).hierarchy, reach_of(plan)
     lines = reach.listed.arrays
     is_here = _overlap(hierarchy.products, product, lines.products) & _overlap(hierarchy.markets, market, lines.markets)

@@ -24,6 +24,7 @@ from forecastapp.review.driver_warnings import far_values
 from forecastapp.review.entered import Entered, entered, stranded
 from forecastapp.review.flags import raise_stranded
 from forecastapp.review.price_effects import Pricing, money_moved
+from forecastapp.review.revalued import revalued
 
 MOST_NAMED = 8
 MOST_SERIES_TO_FORESEE_DRIVERS = 20_000  # learning them for more would hold the plan's lock too long
@@ -84,10 +85,11 @@ class Standing:
             total = "The drivers' effects are learned in the next run, which then says how far the forecast moves."
         elif total and is_driven:
             total += " Where the drivers' effects have to be learned again, this is an estimate until the next run."
-        money = money_moved(self.pricing, pricing, self.replay, after)
-        if self.is_withheld and (money or total):
-            money, total = [], "That can move the forecast, which you see once you have sent your own numbers."
-        return [*map(Caution, found), *money, *filter(None, [total])]
+        worth = revalued(cycle, self.replay) if catalog.stamp != self.catalog.stamp else []
+        moves = [*filter(None, [total]), *worth, *money_moved(self.pricing, pricing, self.replay, after)]
+        if self.is_withheld and moves:
+            moves = ["That can move the forecast, which you see once you have sent your own numbers."]
+        return [*map(Caution, found), *moves]
 
     def _covering_others(
         self, cycle: Cycle, catalog: Catalog, after: Replay, lost: set[tuple[int, tuple[int, int]]]

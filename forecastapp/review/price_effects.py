@@ -13,6 +13,7 @@ from forecastapp.engine.core.spans import fiscal_year
 from forecastapp.engine.core.units import Unit
 from forecastapp.errors import Caution
 from forecastapp.figures import at_most, counted, quantity
+from forecastapp.finance.left_out import SMALLEST_QUANTITY
 from forecastapp.finance.price_list import PriceList, price_list_of
 from forecastapp.finance.rates import Rates, rates_of, rates_under, unfrozen_rates
 from forecastapp.finance.sold import amounts_sold
@@ -79,21 +80,31 @@ class Counted(NamedTuple):
             replay,
             {unit: _summed(amounts_sold(sales, pricing.closed, past, unit)[is_in_use]) for unit in MONEY},
             {unit: _summed(cells) for unit, cells in ahead.items()},
-            {unit: int(np.isnan(cells).any(axis=1).sum()) for unit, cells in ahead.items()},
+            {
+                unit: int(((np.isnan(cells) * final).sum(axis=1) > SMALLEST_QUANTITY).sum())
+                for unit, cells in ahead.items()
+            },
         )
 
 
 def money_moved(then: Pricing, now: Pricing, before: Replay, after: Replay) -> list[str]:
-    """Nothing unless the price list has changed, or the catalogue has so that prices or costs differ."""
-    if then.listed.key == now.listed.key and not _is_repriced(then, now):
+    """After a change of the price list. Of a change of the catalogue, it says only what `revalued` does not."""
+    is_same_list = then.listed.key == now.listed.key
+    if is_same_list and not _is_repriced(then, now):
         return []
     old, new = Counted.of(then, before), Counted.of(now, after)
+    targets = at_most(MOST_TARGETS, _targets(now, old.replay, new.replay), _more_targets)
     ahead, past = list(_years(now, old, new)), _past(now, old, new)
+    if is_same_list:
+        return [*past, *map(Caution, targets)]
     found = ahead or ([] if past else ["No figure in value or margin moves."])
     if not now.cycle.is_open:
-        found = [_after_release(now.cycle, before), *(f"From then: {each[0].lower()}{each[1:]}" for each in ahead)]
-    targets = at_most(MOST_TARGETS, _targets(now, old.replay, new.replay), lambda more: f"So do {more:,} more.")
+        found = [_after_release(now.cycle, before), *(f"From then, {each[0].lower()}{each[1:]}" for each in ahead)]
     return [*found, *past, *_coverage(old, new), *map(Caution, targets)]
+
+
+def _more_targets(count: int) -> str:
+    return f"The same goes for {counted(count, 'more adjustment')} in money."
 
 
 def _is_repriced(then: Pricing, now: Pricing) -> bool:

@@ -4,6 +4,7 @@ from itertools import groupby
 from typing import NamedTuple
 
 import numpy as np
+from django.db.models import Q
 
 from forecastapp.engine.core.arrays import Floats, Ints, group_totals, median, ratio, zero_filled
 from forecastapp.engine.judgment.spreading import Operation
@@ -12,6 +13,9 @@ from forecastapp.engine.known_ahead.drivers.terms import Role
 from forecastapp.figures import counted, percent, quantity
 from forecastapp.finance.price_list import ListLine
 from forecastapp.finance.rates import periods_in
+from forecastapp.forecasting.models import Cycle
+from forecastapp.forecasting.run_inputs import Basis
+from forecastapp.history.models import DriverValues
 from forecastapp.judgment.drafts import DraftLine
 from forecastapp.judgment.replay import Replay
 from forecastapp.review.driver_use import effects_in
@@ -37,6 +41,10 @@ def volume_for(line: ListLine, old_prices: Floats, replay: Replay, through: int)
         return Volume(UNCHANGED)
     if line.start <= through:
         return Volume("The change has begun, so your sales already show what it does to volume.")
+    if not replay.cycle.is_open or _has_new_driver_values(replay.cycle):
+        return Volume(
+            f"{UNCHANGED} To be offered the measured change in volume, run the forecast and then enter the line."
+        )
     name, rows = effects.names[number], replay.rows(*line.scope)
     rows = rows[(rows < len(effects.slopes)) & replay.final[rows].any(axis=1)]
     change = zero_filled(np.log(replay.rates.price[rows] / old_prices[rows]))
@@ -51,16 +59,23 @@ def volume_for(line: ListLine, old_prices: Floats, replay: Replay, through: int)
     lines = _lines(line, replay, rows, left, units)
     if not lines:
         return Volume(f"By the measured effect of “{name}”, volume does not change here.")
+    share = float(100 * ratio(units.sum(), replay.final[rows][left != 0].sum()))
     sentence = (
-        f"By the measured effect of “{name}”, expect {quantity(units.sum(), signed=True)} units "
-        f"({percent(float(100 * ratio(units.sum(), replay.final[rows][left != 0].sum())), signed=True)}) "
-        "of what changes price."
+        f"By the measured effect of the driver “{name}”, what changes price would sell {percent(abs(share))} "
+        f"{'more' if share > 0 else 'less'} ({quantity(units.sum(), signed=True)} units)."
     )
     if held:
         sentence += f" That leaves out what its planned values already hold, for {counted(held, 'series', 'series')}."
     if len(lines) > MOST_LINES:
         return Volume(f"{sentence} It differs between too many series for one adjustment, so adjust by group.")
     return Volume(sentence, tuple(lines))
+
+
+def _has_new_driver_values(cycle: Cycle) -> bool:
+    """Those that its run has not seen could hold the same change."""
+    assert cycle.run is not None
+    seen = Basis(**cycle.run.basis).as_of
+    return DriverValues.objects.filter(Q(made__gt=seen) | Q(undone__gt=seen), plan=cycle.plan).exists()
 
 
 def _not_held(effects: Effects, number: int, rows: Ints, change: Floats, column: int) -> Floats:

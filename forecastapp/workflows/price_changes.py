@@ -17,7 +17,7 @@ from forecastapp.finance import price_list
 from forecastapp.finance.models import PriceLine
 from forecastapp.finance.price_list import Changes, Kind, ListLine, price_list_of
 from forecastapp.finance.rates import MONTHS_A_YEAR
-from forecastapp.forecasting.cycles import current_cycle, open_cycle
+from forecastapp.forecasting.cycles import current_cycle
 from forecastapp.history.sales import required_sales
 from forecastapp.judgment import adjustments
 from forecastapp.judgment.drafts import Draft
@@ -158,7 +158,7 @@ def _consequences(plan: Plan, standing: Standing) -> list[str]:
 def _volume(plan: Plan, line: ListLine, standing: Standing) -> Volume:
     if line.kind == Kind.COST:
         return Volume("")
-    if (cycle := open_cycle(plan)) is None or standing.replay is None:
+    if (cycle := current_cycle(plan)) is None or standing.replay is None:
         return Volume(UNCHANGED)
     return volume_for(line, standing.replay.rates.price, replayed(cycle), required_sales(plan).through)
 

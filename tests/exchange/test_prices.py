@@ -1,6 +1,5 @@
 """Importing and exporting a price list."""
 
-import io
 from datetime import date
 
 import pandas as pd
@@ -8,19 +7,16 @@ import pytest
 from pytest import approx
 
 from forecastapp.accounts.models import SYSTEM
+from forecastapp.catalog.snapshot import catalog_of
 from forecastapp.errors import UserError
 from forecastapp.exchange.imports import import_file
 from forecastapp.exchange.money.prices import price_frames
 from forecastapp.exchange.undoing import latest_imports, undo_import
 from forecastapp.review.entered import MOST_PRICE_LINES, stranded
+from forecastapp.workflows.command import write_frames
 from tests import fiscal
 from tests.finance.prices import enter, rates, stored
 from tests.support import Company, sales_of
-
-
-def as_workbook(frame):
-    frame.to_excel(content := io.BytesIO(), index=False)
-    return content.getvalue()
 
 
 def undo(company):
@@ -102,14 +98,15 @@ def test_a_restated_line_replaces_the_old_one_and_undoing_brings_that_back(shop)
 
 
 @pytest.mark.parametrize("name", ["prices.csv", "prices.xlsx"])
-def test_the_export_is_imported_unchanged(paints, name):
+def test_the_export_is_imported_unchanged(paints, name, tmp_path):
     enter(paints, "", "2025-01", "+0.2%")
     enter(paints, "Paint/Inside", "2025-02", "-1.125%", market="North")
     enter(paints, "P1", "2025-02", 1 / 3, market="Oslo")
     enter(paints, "P1", "2025-02", 0, "cost", market="Oslo")
     enter(paints, "Tools", "2024-02", 1.125, "cost")
-    frame = pd.concat(price_frames(SYSTEM, paints.plan, paints.node(""), paints.node("", "market")))
-    content = as_workbook(frame) if name.endswith("xlsx") else frame.to_csv(index=False, float_format="%.12g").encode()
+    frames = price_frames(paints.plan, catalog_of(paints.plan), (paints.node(""), paints.node("", "market")))
+    write_frames(frames, str(tmp_path / name))
+    content = (tmp_path / name).read_bytes()
     assert "5 lines of prices and costs, 0 of them new" in import_file(SYSTEM, paints.plan, content, name, "prices")
 
 

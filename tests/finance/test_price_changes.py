@@ -157,19 +157,19 @@ def test_before_the_first_run_it_counts_from_that(company):
     assert "counts from the first run" in said(company, "A", "2024-07", 12)
 
 
-def test_moving_a_sku_out_of_a_group_with_a_rise_says_how_the_year_moves(shop):
+def test_moving_a_sku_out_of_a_group_with_a_rise_says_how_the_forecast_moves(shop):
     enter(shop, "Paint", "2024-07", "+10%")
-    assert "from 25,200 to 24,600 in value" in shop.load("sku,product_1\nA,Tools", "products")
+    assert "from 39,000 to 37,500 in value" in shop.load("sku,product_1\nA,Tools", "products")
 
 
-def test_a_new_cost_in_the_products_file_says_how_margin_moves(shop):
-    assert "from 7,800 to 6,600 in margin" in shop.load("sku,cost\nA,7", "products")
+def test_a_new_cost_in_the_products_file_says_that_past_margin_moves(shop):
+    assert "Jan 2021 – Mar 2024 goes from 25,350 to 21,450 in margin" in shop.load("sku,cost\nA,7", "products")
 
 
 def test_a_line_that_comes_to_reach_no_series_is_flagged_until_it_is_removed(shop):
     shop.load("sku,product_1\nA,Tools", "products")
     enter(shop, "Tools", "2024-07", "+4%")
-    report = shop.load("sku,product_1\nA,Paint\nB,Paint", "products", rename=False)
+    report = shop.load("sku,product_1\nA,Paint\nB,Paint", "products")
     assert "The line “Tools: +4% from Jul 2024” reaches no series" in report
     assert Flag.objects.filter(kind=STRANDED).count() == len(release_check(shop.cycle).stranded) == 1
     remove(shop)

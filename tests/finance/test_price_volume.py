@@ -69,6 +69,12 @@ def test_a_sku_whose_planned_price_holds_the_groups_rise_is_left_alone(priced):
     assert change_in(priced, "A") == approx(1) and change_in(priced, "B") < 0.95
 
 
+def test_nothing_is_offered_while_planned_shelf_prices_wait_for_a_run(priced):
+    priced.load("sku,period,price\nA,2025-02,11\nA,2025-03,11", "drivers")
+    outcome = enter(priced, "A", "2025-02", "+10%")
+    assert not outcome.offer and "run the forecast" in outcome.volume
+
+
 def test_a_change_that_has_begun_is_in_the_sales(priced):
     assert not enter(priced, "A", "2024-11", "+10%").offer
 

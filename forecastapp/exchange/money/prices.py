@@ -8,7 +8,7 @@ import pandas as pd
 
 from forecastapp.accounts.models import Actor
 from forecastapp.catalog.models import Plan
-from forecastapp.catalog.snapshot import catalog_of
+from forecastapp.catalog.snapshot import Catalog, catalog_of
 from forecastapp.engine.core.arrays import Floats, Ints
 from forecastapp.errors import Caution, UserError
 from forecastapp.exchange.matching import scopes
@@ -18,7 +18,7 @@ from forecastapp.finance.models import PriceLine
 from forecastapp.finance.price_list import LARGEST_AMOUNT, LARGEST_PERCENT, YEARS, Kind, ListLine
 from forecastapp.history.sales import required_sales
 from forecastapp.judgment.independence import require_sight
-from forecastapp.reports.prices import lines_for
+from forecastapp.reports.prices import lines_within
 from forecastapp.review.price_remarks import remarks_on
 from forecastapp.tables.parsing.dates import dates
 from forecastapp.tables.parsing.numbers import numbers
@@ -47,9 +47,9 @@ def load(actor: Actor, plan: Plan, table: Table) -> list[str]:
     return sentences + remarks_on(plan, changes.new)
 
 
-def price_frames(actor: Actor, plan: Plan, product: int, market: int) -> Iterator[pd.DataFrame]:
+def price_frames(plan: Plan, catalog: Catalog, scope: tuple[int, int]) -> Iterator[pd.DataFrame]:
     """The lines that bear on a selection, as a file that can be imported again."""
-    selected, catalog, calendar = lines_for(actor, plan, product, market), catalog_of(plan), plan.calendar
+    selected, calendar = lines_within(plan, *scope), plan.calendar
     rows: dict[tuple[int, int, int], dict[str, object]] = {}
     for line in (selected.reach.listed.lines[number] for number in np.sort(selected.numbers).tolist()):
         names = {"product": catalog.reference(line.product), "market": catalog.reference(line.market)}
@@ -57,7 +57,7 @@ def price_frames(actor: Actor, plan: Plan, product: int, market: int) -> Iterato
         row[line.kind] = _with_sign(line.amount) if line.kind == Kind.PERCENT else line.amount
     columns = ["product", *["market"] * catalog.has_markets, "start", *Kind.values]
     frame = pd.DataFrame([rows[key] for key in sorted(rows)], columns=columns)
-    yield frame.astype({Kind.PRICE.value: float, Kind.COST.value: float}).fillna({Kind.PERCENT.value: ""})
+    return iter([frame.astype({"price": float, "cost": float}).fillna({"percent": ""})])
 
 
 def _with_sign(percent: float) -> str:

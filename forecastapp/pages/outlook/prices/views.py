@@ -16,14 +16,13 @@ from forecastapp.forecasting.cycles import current_cycle
 from forecastapp.history.sales import current_sales
 from forecastapp.pages.common import tree
 from forecastapp.pages.common.context import Visit, action, plan_view
-from forecastapp.pages.common.listing import ROWS_A_PAGE
 from forecastapp.pages.data.input_forms import suggested_nodes
 from forecastapp.pages.outlook.prices.forms import LineForm, WindowForm
 from forecastapp.reports.price_window import WINDOWS, backtest_windows
 from forecastapp.reports.prices import Ahead, lines_for, prices_ahead
 from forecastapp.workflows import price_changes
 
-LACKING_A_PAGE = 8
+LINES_A_PAGE, LACKING_A_PAGE = 15, 8
 
 
 @plan_view(methods=("GET", "HEAD", "POST"))
@@ -83,7 +82,7 @@ def _lines(visit: Visit, scope: tuple[int, int]) -> dict[str, Any]:
     to_check = selected.to_check
     only_those = visit.choice("show", "", "check") == "check" and len(to_check.numbers) > 0
     numbers = (to_check if only_those else selected).numbers.tolist()
-    page = Paginator(numbers, ROWS_A_PAGE).get_page(visit.number("page", 1))
+    page = Paginator(numbers, LINES_A_PAGE).get_page(visit.number("page", 1))
     return {"page": page, "lines": selected.listed(page), "to_check": len(to_check.numbers), "only_those": only_those}
 
 
