@@ -88,7 +88,7 @@ def _reach(plan: Plan, catalog: Catalog, listed: PriceList, sales: Sales) -> Rea
     starts, is_percent = lines.starts[cover.lines], lines.is_percent[cover.lines]
 
     def each_line(values: np.ndarray) -> Floats:
-        return np.bincount(cover.lines, values, count)
+        return np.bincount(cover.lines, values, count).astype(float)
 
     # A percent is meant to differ from the invoices until it has begun. After that, and for a price, they should agree.
     is_compared = ~listed.is_cost[cover.lines] & (start_of[cover.followed_by] > np.maximum(starts, now))

@@ -13,7 +13,7 @@ from forecastapp.exchange.imports import import_file
 from forecastapp.exchange.money.prices import price_frames
 from forecastapp.exchange.undoing import latest_imports, undo_import
 from forecastapp.review.entered import MOST_PRICE_LINES, stranded
-from forecastapp.workflows.command import write_frames
+from forecastapp.workflows.command import Command
 from tests import fiscal
 from tests.finance.prices import enter, rates, stored
 from tests.support import Company, sales_of
@@ -105,7 +105,7 @@ def test_the_export_is_imported_unchanged(paints, name, tmp_path):
     enter(paints, "P1", "2025-02", 0, "cost", market="Oslo")
     enter(paints, "Tools", "2024-02", 1.125, "cost")
     frames = price_frames(paints.plan, catalog_of(paints.plan), (paints.node(""), paints.node("", "market")))
-    write_frames(frames, str(tmp_path / name))
+    Command().write_frames(frames, tmp_path / name)
     content = (tmp_path / name).read_bytes()
     assert "5 lines of prices and costs, 0 of them new" in import_file(SYSTEM, paints.plan, content, name, "prices")
 

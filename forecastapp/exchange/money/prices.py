@@ -80,7 +80,7 @@ def _amounts(table: Table) -> dict[str, Floats]:
     for kind in kinds:
         largest = LARGEST_PERCENT if kind == Kind.PERCENT else LARGEST_AMOUNT
         table.check(kind, amounts[kind] > largest, "{} is too large. Check the number.")
-    is_blank = np.isnan([price, percent, cost]).all(axis=0)
+    is_blank = np.isnan(price) & np.isnan(percent) & np.isnan(cost)
     if is_blank.all():
         raise UserError(f"{table.source}: no row gives a price, a percent or a cost. Fill in at least one.")
     if is_blank.any():
