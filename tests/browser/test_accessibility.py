@@ -23,6 +23,7 @@ def test_axe_finds_nothing_serious_and_the_console_is_clean(paints, sign_in, the
     paints.release()
     paints.load(two_hierarchies(1, ["2025-01"]))
     paints.run()
+    paints.load("product,period,value\nPaint,2025,90000", "budget")
     paints.propose("Tools", "percent", 5, "2025-02")
     page, faults = sign_in("admin", color_scheme=theme), []
     page.on("console", lambda message: message.type in ("error", "warning") and faults.append(message.text))
@@ -38,7 +39,7 @@ def test_axe_finds_nothing_serious_and_the_console_is_clean(paints, sign_in, the
 def test_the_dashboards_fit_a_phone(paints, sign_in):
     paints.backtest(3)
     page = sign_in("director", viewport={"width": 375, "height": 740})
-    for path in ("", "forecast/", "review/", "accuracy/", "audit/", "cycle/", "data/"):
+    for path in ("", "forecast/", "outlook/", "review/", "accuracy/", "audit/", "cycle/", "data/"):
         page.goto(paints.url(path))
         assert page.evaluate("document.documentElement.scrollWidth") <= 375, path
         assert page.get_by_role("heading", level=1).bounding_box()["y"] < 200, path
