@@ -9,6 +9,7 @@ from forecastapp.catalog.models import Plan, Role
 from forecastapp.engine.core.arrays import Arrays
 from forecastapp.engine.judgment.combining import Policy
 from forecastapp.errors import Conflict, UserError
+from forecastapp.finance.models import KeptPack
 from forecastapp.finance.rates import to_freeze
 from forecastapp.forecasting import cycles
 from forecastapp.forecasting.models import Cycle
@@ -18,6 +19,7 @@ from forecastapp.judgment.independence import require_sight
 from forecastapp.judgment.models import Effect, Line
 from forecastapp.judgment.replay import Replay, combined_under, in_force, replayed
 from forecastapp.judgment.stages import Stages
+from forecastapp.reports.pack.building import bound, sections_of
 from forecastapp.review.driver_use import names_in_use
 
 EFFECT_FIELDS = ("first_period", "before", "after", "life_cycle", "variation", "weight")
@@ -45,7 +47,9 @@ def release(actor: Actor, plan: Plan, seen: int | None = None) -> Cycle:
         replay = replayed(cycle)
         _keep_effects(cycle, replay)
         drivers = {"drivers": names} if (names := names_in_use(cycle)) else {}
+        sections = sections_of(cycle)  # while it is open, so that scenarios can still be played on it
         cycles.freeze(actor, cycle, Stages(cycle, replay).judged | _alternatives(cycle) | to_freeze(cycle))
+        KeptPack.objects.create(cycle=cycle, content=bound(cycle, sections))
         log(actor, plan, Action.RELEASE, f"Released the {cycle.title} cycle", cycle=cycle.id, **drivers)
     return cycle
 

@@ -1,0 +1,95 @@
+"""Putting a cycle's pack together."""
+
+from dataclasses import replace
+from datetime import datetime
+
+from django.utils import timezone
+
+from forecastapp import figures
+from forecastapp.finance.budgets import versions_for
+from forecastapp.forecasting.models import Cycle
+from forecastapp.forecasting.run_inputs import is_up_to_date
+from forecastapp.history.sales import Sales, required_sales
+from forecastapp.judgment.stages import stages_of
+from forecastapp.reports.outlook import wording
+from forecastapp.reports.outlook.against_budget import AgainstBudget, against_budget
+from forecastapp.reports.outlook.year import Outlook, Question, outlook_at
+from forecastapp.reports.pack import adjusted, last_period, planned, scored, undecided, year
+from forecastapp.reports.pack.content import FORMAT, Pack, Section, section, sentence, table, texts
+
+CANNOT_KNOW = (
+    "Its forecast, prices and sales are those of the release. Its names, groups and budget, and the sales that accuracy "
+    "is scored on, are those of the day it was made. It cannot know the risks and open decisions of the time."
+)
+
+
+def sections_of(cycle: Cycle) -> list[Section]:
+    """Of the open cycle as it stands, or as much of a released one as its frozen arrays can tell."""
+    outlook = _outlook(cycle)
+    against = against_budget(outlook)
+    if cycle.is_open:
+        not_in_the_numbers = [undecided.risks_section(outlook), undecided.decisions_section(outlook)]
+    else:
+        unknown = "Not known, as this pack was made after the release."
+        not_in_the_numbers = [section(topic, unknown) for topic in (undecided.RISKS, undecided.DECISIONS)]
+    closed, *misses = last_period.sections(outlook)
+    opening = [year.outlook_section(outlook, against), *_cautions(outlook, against)]
+    parts = year.parts_sections(outlook, against)
+    rest = [
+        year.last_year_section(outlook),
+        year.release_section(outlook),
+        adjusted.adjustments_section(outlook),
+        planned.prices_section(outlook),
+        planned.events_section(outlook),
+        *not_in_the_numbers,
+        scored.accuracy_section(outlook),
+    ]
+    rows = [[each["topic"], each["title"]] for each in (closed, *opening[1:], *rest)]
+    summary = section("In brief", opening[0]["title"], table("", [texts("Topic"), texts("Finding", 5)], rows))
+    return [summary, *(each for each in (closed, *misses, *opening, *parts, *rest) if each["blocks"])]
+
+
+def bound(cycle: Cycle, sections: list[Section], is_late: bool = False) -> Pack:
+    """The sections behind a cover, which says whose numbers they are."""
+    now = timezone.now()
+    if cycle.released_at is None:
+        about = [f"Draft, made on {moment(now)}. The cycle is open, so its numbers can still change."]
+    else:
+        about = [f"Released by {cycle.released_by} on {moment(cycle.released_at)}."]
+    if is_late:
+        about.append(f"This pack was made later, on {moment(now)}. {CANNOT_KNOW}")
+    return Pack(
+        format=FORMAT,
+        plan=cycle.plan.name,
+        cycle=cycle.title,
+        state="draft" if cycle.is_open else "released",
+        made_at=now.isoformat(timespec="seconds"),
+        about=about,
+        marks=figures.marks.get(),
+        sections=figures.json_ready(sections),
+    )
+
+
+def moment(time: datetime) -> str:
+    local = timezone.localtime(time)
+    return f"{local.day} {local:%b %Y at %H:%M %Z}"
+
+
+def _outlook(cycle: Cycle) -> Outlook:
+    """In the unit that the budget has, else in value, else in units."""
+    assert cycle.run is not None
+    sales = required_sales(cycle.plan) if cycle.is_open else Sales(cycle.run.sales)
+    outlook = outlook_at(stages_of(cycle), sales, Question())
+    budgeted = next(iter(versions_for(cycle.plan, outlook.year).values()), [])
+    units = [unit for unit in budgeted if unit in outlook.stages.rates.units_offered]
+    return replace(outlook, unit=units[0]) if units and outlook.unit not in units else outlook
+
+
+def _cautions(outlook: Outlook, against: AgainstBudget | None) -> list[Section]:
+    cycle, cautions = outlook.cycle, wording.cautions(outlook, against)
+    if cycle.is_open and cycle.run and not is_up_to_date(cycle.run, cycle.plan, outlook.sales):
+        cautions.append("Data or settings have changed since the forecast was run, and the forecast does not have them.")
+    if not cautions:
+        return []
+    title = f"Keep {figures.counted(len(cautions), 'thing')} in mind when you read these figures."
+    return [section("Cautions", title, *(sentence(each, is_caution=True) for each in cautions))]

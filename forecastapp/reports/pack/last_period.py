@@ -1,0 +1,118 @@
+"""The last period: what the release before it said, at its own prices, against what was invoiced."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from forecastapp.engine.core.arrays import Bools, Floats, Ints, padded, ratio, total, zero_filled
+from forecastapp.engine.core.units import Unit
+from forecastapp.engine.judgment.combining import Stage
+from forecastapp.figures import compact, counted, percent, quantity
+from forecastapp.finance.left_out import LeftOut
+from forecastapp.finance.sold import sold_in
+from forecastapp.forecasting.cycles import scored_releases
+from forecastapp.forecasting.models import Cycle
+from forecastapp.judgment.stages import stages_of
+from forecastapp.reports.outlook.year import Outlook
+from forecastapp.reports.pack import content, words
+from forecastapp.reports.pack.content import Section, names, numbers, section, table
+from forecastapp.reports.pack.groups import branching, largest_and_rest
+
+TOPIC = "Last period"
+MOST_MISSES = 8
+COLUMNS = numbers("Forecast", "Sold", "Difference", "%")
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """Arrays are for the outlook's rows, with NaN for the series that cannot be compared."""
+
+    release: Cycle
+    forecast: Floats
+    sold: Floats
+    remarks: list[str]
+
+    def row(self, label: str, chosen: Bools | Ints) -> list[str]:
+        forecast, sold = float(total(self.forecast[chosen])), float(total(self.sold[chosen]))
+        off = words.change_in_percent(float(100 * ratio(sold - forecast, forecast)))
+        return [label, quantity(forecast), quantity(sold), quantity(sold - forecast, signed=True), off]
+
+
+def sections(outlook: Outlook) -> list[Section]:
+    period = outlook.sales.through
+    name = outlook.plan.calendar.title(period)
+    if not outlook.sold.is_closed(period, 1)[0]:
+        return [section(TOPIC, f"There are no sales for {name} to hold against a forecast.")]
+    releases = [each for each in scored_releases(outlook.plan).values() if period in each.periods]
+    if not releases:
+        return [section(TOPIC, f"No release forecast {name}, so there is nothing to hold its sales against.")]
+    outcome = _outcome(outlook, max(releases, key=lambda each: each.origin), period)
+    if np.isnan(outcome.sold).all():
+        return [section(TOPIC, f"The {outcome.release.title} release has no forecast for {name} {words.in_unit(outlook)}.")]
+    return [_by_group(outlook, outcome, name), *_misses(outlook, outcome, name)]
+
+
+def _outcome(outlook: Outlook, release: Cycle, period: int) -> Outcome:
+    then, rows, column = stages_of(release), outlook.rows, period - release.periods.start
+
+    def of_rows(by_series: Floats) -> Floats:
+        return padded(by_series, len(outlook.catalog))[rows]
+
+    units = of_rows(np.where(then["active"], then[Stage.FINAL][:, column], np.nan))
+    # An imported release can have forecast only some of the series. One made here expected nothing of the others.
+    is_omitted = np.isnan(units) & release.is_imported
+    forecast = np.where(zero_filled(units) == 0, 0.0, units * of_rows(then.rates.factor(outlook.unit)[:, column]))
+    is_left_out = (np.isnan(forecast) | outlook.sold.left_out_in(rows, period, 1)[:, 0]) & ~is_omitted
+    units_sold = sold_in(outlook.plan, outlook.sales, Unit.UNITS).cells(rows, period, 1)
+    remarks = []
+    if omitted := int((is_omitted & (units_sold[:, 0] != 0)).sum()):
+        remarks.append(f"That release had no forecast for {counted(omitted, 'series', 'series')}, whose sales are left out.")
+    if left_out := LeftOut.among(outlook.unit, rows, np.fmax(np.abs(units_sold), units[:, None]), is_left_out[:, None]):
+        remarks.append(f"Left out for want of {outlook.unit.needs}: {counted(len(left_out.rows), 'series', 'series')}.")
+    unknown = np.where(is_omitted | is_left_out, np.nan, 0.0)
+    return Outcome(release, forecast + unknown, outlook.sold.cells(rows, period, 1)[:, 0] + unknown, remarks)
+
+
+def _by_group(outlook: Outlook, outcome: Outcome, name: str) -> Section:
+    forecast, sold = float(total(outcome.forecast)), float(total(outcome.sold))
+    off = float(100 * ratio(abs(sold - forecast), abs(forecast)))
+    size = compact(abs(sold - forecast)) if np.isnan(off) else percent(off)
+    against = "level with" if words.is_nothing(sold - forecast) or off < 0.05 else f"{size} {'above' if sold > forecast else 'below'}"
+    rows, bars = [], []
+    if (node := branching(outlook, "product")) is not None:
+        nodes, place = outlook.catalog.hierarchy.products.split(node, outlook.rows)
+        differences = np.bincount(place, zero_filled(outcome.sold - outcome.forecast), len(nodes)).astype(float)
+        differences[np.bincount(place, ~np.isnan(outcome.sold), len(nodes)) == 0] = np.nan
+        shown, rest = largest_and_rest(differences)
+        groups = [(outlook.catalog.nodes[nodes[each]].label, np.array([each])) for each in shown.tolist()]
+        groups += [(counted(len(rest), "other"), rest)] * bool(len(rest))
+        rows = [outcome.row(label, np.isin(place, members)) for label, members in groups]
+        bars = [(label, float(total(differences[members]))) for label, members in groups]
+    prices = "The forecast is at that release's own prices, and sales are as invoiced." * outlook.unit.is_money
+    return section(
+        TOPIC,
+        f"{name} sold {compact(sold)} {words.unit_of(outlook)}, {against} its forecast of {compact(forecast)}.",
+        table(f"{name}, {words.in_unit(outlook)}", [names("Product"), *COLUMNS], rows, outcome.row("Total", np.arange(len(outlook.rows)))),
+        content.bar_chart("Sold, less the forecast", bars),
+        footnotes=[f"Against the final forecast of the {outcome.release.title} release.", prices, *outcome.remarks],
+    )
+
+
+def _misses(outlook: Outlook, outcome: Outcome, name: str) -> list[Section]:
+    misses = zero_filled(outcome.sold - outcome.forecast)
+    largest = np.argsort(-np.abs(misses), kind="stable")[:MOST_MISSES].tolist()
+    largest = [each for each in largest if not words.is_nothing(misses[each])]
+    if not largest or len(misses) == 1:
+        return []
+    catalog = outlook.catalog
+    labels = [words.scope_name(catalog, *catalog.series_nodes(int(outlook.rows[each]))) for each in largest]
+    worst, share = misses[largest[0]], 100 * np.abs(misses[largest]).sum() / np.abs(misses).sum()
+    rows = [outcome.row(label, np.array([each])) for label, each in zip(labels, largest, strict=True)]
+    return [
+        section(
+            "Largest misses",
+            f"The largest miss was {labels[0]}, which sold {compact(abs(worst))} {'more' if worst > 0 else 'less'} than forecast.",
+            table(f"{name}, {words.in_unit(outlook)}", [names("Series"), *COLUMNS], rows),
+            footnotes=[f"These make up {percent(share, 0)} of all the misses, counting those above and below alike."],
+        )
+    ]
