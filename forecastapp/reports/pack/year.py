@@ -50,9 +50,9 @@ def _running_totals(outlook: Outlook, against: AgainstBudget | None) -> list[tup
     lines, so_far = [], running(outlook.by_period)
     if outlook.last_year:
         before = padded(outlook.before.by_period, len(so_far))
-        lines.append((outlook.year_before.title, "last-year", running(before)))
+        lines.append(("Last year", "last-year", running(before)))
     if against and against.is_whole:
-        lines.append(("Budget", "judgment", running(against.by_period)))
+        lines.append(("Budget", "budget", running(against.by_period)))
     # The forecast's line starts from the last period sold.
     is_ahead = outlook.is_forecast | np.append(outlook.is_forecast[1:], False)
     lines.append(("Outlook", "final", np.where(is_ahead, so_far, np.nan)))

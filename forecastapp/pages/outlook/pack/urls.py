@@ -1,5 +1,8 @@
 from django.urls import path
 
-from forecastapp.pages.outlook import year
+from forecastapp.pages.outlook.pack import views
 
-urlpatterns = [path("outlook/pack/", year.outlook, name="pack")]
+urlpatterns = [
+    path("outlook/pack/", views.pack, name="pack"),
+    path("outlook/pack/deck/", views.deck, name="pack-deck"),
+]
