@@ -34,7 +34,11 @@ def pack_of(actor: Actor, plan: Plan, number: int | None = None) -> Pack:
     pack = _kept(cycle)
     if cycle.taken_back_at:
         pack["state"] = "taken back"
-        pack["about"].insert(0, f"{cycle.taken_back_by} took this release back on {moment(cycle.taken_back_at)}. Its numbers no longer stand.")
+        pack["about"].insert(
+            0,
+            f"{cycle.taken_back_by} took this release back on {moment(cycle.taken_back_at)}. "
+            "Its numbers no longer stand.",
+        )
     return pack
 
 
@@ -48,7 +52,10 @@ def cycle_named(actor: Actor, plan: Plan, period: str) -> Cycle:
     if not origins:
         raise UserError(f"{plan.name} has no forecast yet. Run it first.")
     latest = ", ".join(plan.calendar.label(origin + 1) for origin in list(origins)[:6])
-    raise UserError(f"{plan.name} has no pack for {period}. A cycle is named for the first period that it forecasts. The latest are {latest}.")
+    raise UserError(
+        f"{plan.name} has no pack for {period}. A cycle is named for the first period that it forecasts. "
+        f"The latest are {latest}."
+    )
 
 
 def _require_access(actor: Actor, plan: Plan) -> None:

@@ -7,7 +7,14 @@ from io import BytesIO
 from typing import Any
 
 from pptx.chart.data import CategoryChartData
-from pptx.enum.chart import XL_CHART_TYPE, XL_LABEL_POSITION, XL_LEGEND_POSITION, XL_MARKER_STYLE, XL_TICK_LABEL_POSITION, XL_TICK_MARK
+from pptx.enum.chart import (
+    XL_CHART_TYPE,
+    XL_LABEL_POSITION,
+    XL_LEGEND_POSITION,
+    XL_MARKER_STYLE,
+    XL_TICK_LABEL_POSITION,
+    XL_TICK_MARK,
+)
 from pptx.enum.dml import MSO_LINE
 from pptx.oxml import parse_xml
 from pptx.oxml.ns import nsdecls, qn
@@ -21,7 +28,12 @@ from forecastapp.reports.pack.content import BarChart, BridgeChart, LineChart, V
 
 SIZE = 11
 NO_DATE = datetime(2000, 1, 1)  # the time of writing would make each copy differ
-DASHES = {"last-year": MSO_LINE.SQUARE_DOT, "naive": MSO_LINE.SQUARE_DOT, "budget": MSO_LINE.DASH, "system": MSO_LINE.DASH}
+DASHES = {
+    "last-year": MSO_LINE.SQUARE_DOT,
+    "naive": MSO_LINE.SQUARE_DOT,
+    "budget": MSO_LINE.DASH,
+    "system": MSO_LINE.DASH,
+}
 
 
 class PlainData(CategoryChartData):
@@ -82,7 +94,13 @@ def draw_bars(slide: Any, block: BarChart, box: Box) -> None:
     labels = [fitted(each["label"], 0.36 * box.width, SIZE, 1, is_name=True) for each in block["bars"]]
     amounts = [each["amount"] for each in block["bars"]]
     box = box._replace(height=min(box.height, 40 + 36 * len(labels)))
-    chart = _chart(slide, XL_CHART_TYPE.BAR_CLUSTERED, box, block["caption"], PlainData(labels, [(block["caption"], list(amounts))]))
+    chart = _chart(
+        slide,
+        XL_CHART_TYPE.BAR_CLUSTERED,
+        box,
+        block["caption"],
+        PlainData(labels, [(block["caption"], list(amounts))]),
+    )
     chart.category_axis.reverse_order, chart.plots[0].gap_width = True, 60
     axis, low, high = chart.value_axis, min(*amounts, 0), max(*amounts, 0)
     axis.visible = axis.has_major_gridlines = False
@@ -105,7 +123,9 @@ def draw_bridge(slide: Any, block: BridgeChart, box: Box) -> None:
         ("Below zero", [each.below for each in stacks]),
         ("Room for the label", [room if each.above or each.base + each.below >= 0 else -room for each in stacks]),
     ]
-    chart = _chart(slide, XL_CHART_TYPE.COLUMN_STACKED, box, block["caption"], PlainData([each["label"] for each in bars], columns))
+    chart = _chart(
+        slide, XL_CHART_TYPE.COLUMN_STACKED, box, block["caption"], PlainData([each["label"] for each in bars], columns)
+    )
     chart.plots[0].gap_width, values = 45, chart.value_axis
     values.minimum_scale, values.maximum_scale, values.major_unit = axis
     values.tick_labels.number_format = _number_format(max(-axis.lowest, axis.highest), axis.step)

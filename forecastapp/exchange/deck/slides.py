@@ -54,7 +54,7 @@ def _section(deck: Any, section: Section, footer: str) -> None:
     """Sentences and figures run down from the top, on to another slide if they must. Exhibits share what is left."""
     slides = _slides(deck, section, footer)
     slide, top, bottom = next(slides), BODY.top, BODY.top + BODY.height
-    if footnote := fitted(section["footnote"], BODY.width, FOOTNOTE_SIZE, 4):
+    if footnote := fitted(section["footnote"], BODY.width, FOOTNOTE_SIZE, 10):
         height = height_of(footnote, BODY.width, FOOTNOTE_SIZE)
         text_box(slide, BODY._replace(top=bottom - height, height=height), footnote, FOOTNOTE_SIZE, "muted")
         bottom -= height + GAP / 2
@@ -82,7 +82,11 @@ def _section(deck: Any, section: Section, footer: str) -> None:
 
 
 def _slides(deck: Any, section: Section, footer: str) -> Iterator[Any]:
-    layout, topic, title = deck.slide_layouts.get_by_name(theme.TITLE_ONLY), section["topic"], printable(section["title"])
+    layout, topic, title = (
+        deck.slide_layouts.get_by_name(theme.TITLE_ONLY),
+        section["topic"],
+        printable(section["title"]),
+    )
     while True:
         slide = deck.slides.add_slide(layout)
         if lines_in(title, TITLE.width, theme.TITLE_SIZE) <= 2:
@@ -97,7 +101,10 @@ def _slides(deck: Any, section: Section, footer: str) -> Iterator[Any]:
                 copy.nvSpPr.cNvPr.id = max(shape.shape_id for shape in slide.shapes) + 1
                 slide.shapes[-1].element.addnext(copy)
                 if placeholder.placeholder_format.type == PP_PLACEHOLDER.FOOTER:
-                    slide.shapes[-1].text = footer
+                    # LibreOffice sets a footer in a font of its own, unless the footer has its own place and format.
+                    shape = slide.shapes[-1]
+                    shape.left, shape.top, shape.width, shape.height = theme.FOOTER.lengths
+                    put(shape.text_frame.paragraphs[0], footer, 10, "muted")
         yield slide
         topic = f"{section['topic']}, continued"
 
@@ -111,7 +118,9 @@ def _sentence(slide: Any, block: Sentence, text: str, box: Box) -> None:
 def _figures(slide: Any, block: Figures, box: Box) -> None:
     width = (box.width + GAP) / len(block["figures"]) - GAP
     for place, figure in enumerate(block["figures"]):
-        shape = text_box(slide, box._replace(left=box.left + place * (width + GAP), width=width), figure["label"], 11, "muted")
+        shape = text_box(
+            slide, box._replace(left=box.left + place * (width + GAP), width=width), figure["label"], 11, "muted"
+        )
         frame, inside = shape.text_frame, width - 2 * PADDING
         put(frame.add_paragraph(), figure["value"], 22 if lines_in(figure["value"], inside, 22) == 1 else 14, bold=True)
         put(frame.add_paragraph(), fitted(figure["note"], inside, 10, 1), 10, "muted")

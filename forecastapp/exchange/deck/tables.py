@@ -8,7 +8,7 @@ from pptx.oxml.ns import nsdecls, qn
 from pptx.util import Pt
 
 from forecastapp.exchange.deck.fitting import LINE_HEIGHT, fitted, lines_in, printable, width_of
-from forecastapp.exchange.deck.theme import COLOURS, Box, put
+from forecastapp.exchange.deck.theme import BODY, COLOURS, Box, put
 from forecastapp.reports.pack.content import Table
 
 NO_STYLE = "{2D5ABB26-0587-4C30-8999-92F81FD0307C}"  # PowerPoint's “No Style, No Grid”
@@ -21,15 +21,32 @@ SETTINGS = ((13, 4), (12, 4), (12, 3), (12, 2), (11, 2), (12, 1), (11, 1), (10, 
 
 
 def draw_table(slide: Any, block: Table, box: Box) -> None:
-    columns = block["columns"]
+    columns, name_lines = block["columns"], 3 if box.width == BODY.width else 2
     for size, lines in SETTINGS:
         widths = _widths(block, box.width, size)
-        cells = [[fitted(column["heading"], width - 2 * SIDE, min(size, HEADING_SIZE), 1) for column, width in zip(columns, widths, strict=True)]]
+        cells = [
+            [
+                fitted(column["heading"], width - 2 * SIDE, min(size, HEADING_SIZE), 1)
+                for column, width in zip(columns, widths, strict=True)
+            ]
+        ]
         cells += [
-            [fitted(text, width - 2 * SIDE, size, lines, column["holds"] == "name") for text, column, width in zip(row, columns, widths, strict=True)]
+            [
+                fitted(
+                    text,
+                    width - 2 * SIDE,
+                    size,
+                    min(lines, name_lines) if column["holds"] == "name" else lines,
+                    column["holds"] == "name",
+                )
+                for text, column, width in zip(row, columns, widths, strict=True)
+            ]
             for row in block["rows"]
         ]
-        counts = [max(lines_in(text, width - 2 * SIDE, size) for text, width in zip(row, widths, strict=True)) for row in cells[1:]]
+        counts = [
+            max(lines_in(text, width - 2 * SIDE, size) for text, width in zip(row, widths, strict=True))
+            for row in cells[1:]
+        ]
         heights = [count * size * LINE_HEIGHT + 2 * ABOVE for count in (1, *counts)]
         for_words = sum(width for width, column in zip(widths, columns, strict=True) if column["holds"] != "number")
         if sum(heights) <= box.height and for_words > LEAST_FOR_WORDS * box.width:
@@ -47,7 +64,9 @@ def draw_table(slide: Any, block: Table, box: Box) -> None:
         is_above_total = block["has_total"] and number == len(cells) - 2
         for cell, text, column in zip(row.cells, texts, columns, strict=True):
             look = (size, "ink") if number else (min(size, HEADING_SIZE), "muted")
-            put(cell.text_frame.paragraphs[0], text or "\u00a0", *look, bold=is_total, right=column["holds"] == "number")
+            put(
+                cell.text_frame.paragraphs[0], text or "\u00a0", *look, bold=is_total, right=column["holds"] == "number"
+            )
             _rule(cell, "line-strong" if not number or is_above_total else "line")
 
 
@@ -55,7 +74,11 @@ def _widths(block: Table, whole: float, size: float) -> list[float]:
     """Numbers get all that they need, and the other columns share the rest."""
     columns = block["columns"]
     needed = [
-        max(width_of(column["heading"], min(size, HEADING_SIZE)), *(width_of(row[place], size) for row in block["rows"])) + 2 * SIDE + 4
+        max(
+            width_of(column["heading"], min(size, HEADING_SIZE)), *(width_of(row[place], size) for row in block["rows"])
+        )
+        + 2 * SIDE
+        + 4
         if column["holds"] == "number"
         else 0.0
         for place, column in enumerate(columns)

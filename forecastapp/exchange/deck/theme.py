@@ -38,7 +38,8 @@ COLOURS = {
 }
 # What PowerPoint offers to someone who adds to the deck.
 PALETTE = {"dk1": "ink", "lt1": "surface", "dk2": "muted", "lt2": "sunken", "hlink": "accent"} | {
-    f"accent{number}": name for number, name in enumerate(("accent", "system", "judgment", "good", "bad", "last-year"), 1)
+    f"accent{number}": name
+    for number, name in enumerate(("accent", "system", "judgment", "good", "bad", "last-year"), 1)
 }
 COVER, TITLE_ONLY, WITH_CONTENT = "Title Slide", "Title Only", "Title and Content"
 WIDTH, HEIGHT, MARGIN = 960, 540, 44
@@ -94,7 +95,9 @@ def blank_deck() -> Any:
     theme = master.part.part_related_by(RELATIONSHIP_TYPE.THEME)
     xml = theme.blob.decode()
     for slot, name in PALETTE.items():
-        xml = re.sub(f"<a:{slot}>.*?</a:{slot}>", f'<a:{slot}><a:srgbClr val="{COLOURS[name]}"/></a:{slot}>', xml, flags=re.S)
+        xml = re.sub(
+            f"<a:{slot}>.*?</a:{slot}>", f'<a:{slot}><a:srgbClr val="{COLOURS[name]}"/></a:{slot}>', xml, flags=re.S
+        )
     theme.blob = xml.encode()
     return deck
 
@@ -105,7 +108,8 @@ def _set_out(placeholder: Any, box: Box, size: int, ink: str, align: str = "l") 
     frame.vertical_anchor = MSO_ANCHOR.TOP
     old = placeholder.element.txBody.find(qn("a:lstStyle"))
     style = (
-        f'<a:lstStyle {nsdecls("a")}><a:lvl1pPr marL="0" indent="0" algn="{align}"><a:buNone/><a:defRPr sz="{100 * size}">'
+        f'<a:lstStyle {nsdecls("a")}><a:lvl1pPr marL="0" indent="0" algn="{align}"><a:buNone/>'
+        f'<a:defRPr sz="{100 * size}">'
         f'<a:solidFill><a:srgbClr val="{COLOURS[ink]}"/></a:solidFill></a:defRPr></a:lvl1pPr></a:lstStyle>'
     )
     old.getparent().replace(old, parse_xml(style))

@@ -34,7 +34,12 @@ def adjustments_section(outlook: Outlook) -> Section:
         note = "The release kept each adjustment's effect only in units, before the plan's weights."
     order = np.lexsort(-np.abs(zero_filled(amounts)).T)
     rows = [
-        [*describe(outlook, list(held[each].lines.all())), held[each].author_name, words.explanation(held[each].reason, held[each].note), *_signed(amounts[each])]
+        [
+            *describe(outlook, list(held[each].lines.all())),
+            held[each].author_name,
+            words.explanation(held[each].reason, held[each].note),
+            *_signed(amounts[each]),
+        ]
         for each in order[:MOST_ADJUSTMENTS].tolist()
     ]
     if len(rest := order[MOST_ADJUSTMENTS:]):
@@ -52,7 +57,9 @@ def adjustments_section(outlook: Outlook) -> Section:
 def describe(outlook: Outlook, lines: Sequence[Line]) -> list[str]:
     """Where, and what: “Primers in Retail”, and “+10%, Jan 2026 – Mar 2026”."""
     plan, scopes = outlook.plan, list(dict.fromkeys((line.product_id, line.market_id) for line in lines))
-    periods = plan.calendar.span_title(min(line.first_period for line in lines), max(line.last_period for line in lines))
+    periods = plan.calendar.span_title(
+        min(line.first_period for line in lines), max(line.last_period for line in lines)
+    )
     where = words.scope_name(outlook.catalog, *scopes[0]) + f" and {len(scopes) - 1} more" * (len(scopes) > 1)
     return [where, f"{describe_change(plan, lines[0]) if len(lines) == 1 else f'{len(lines)} changes'}, {periods}"]
 
@@ -77,7 +84,9 @@ def _replayed(outlook: Outlook, held: list[Adjustment]) -> Floats:
         return np.array([replay.sheet.judgment[rows], np.maximum(replay.sheet.weighted[rows], 0.0)])
 
     for own, adjustment in zip(amounts, held, strict=True):
-        rows = np.unique(np.concatenate([replay.rows(line.product_id, line.market_id) for line in adjustment.lines.all()]))
+        rows = np.unique(
+            np.concatenate([replay.rows(line.product_id, line.market_id) for line in adjustment.lines.all()])
+        )
         before = cells(rows)
         replay.add([adjustment])
         change = (cells(rows) - before) * shares
@@ -89,6 +98,8 @@ def _replayed(outlook: Outlook, held: list[Adjustment]) -> Floats:
 def _as_frozen(outlook: Outlook, held: list[Adjustment]) -> Floats:
     """(adjustments, 1): what each added to the judgment, in units."""
     amounts: dict[int, float] = defaultdict(float)
-    for adjustment, first, before, after in outlook.cycle.effects.values_list("line__adjustment", "first_period", "before", "after"):
+    for adjustment, first, before, after in outlook.cycle.effects.values_list(
+        "line__adjustment", "first_period", "before", "after"
+    ):
         amounts[adjustment] += float((after - before) @ _shares(outlook, first, len(after)))
     return np.array([[amounts[each.id]] for each in held])

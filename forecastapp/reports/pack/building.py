@@ -7,6 +7,7 @@ from django.utils import timezone
 
 from forecastapp import figures
 from forecastapp.finance.budgets import versions_for
+from forecastapp.finance.left_out import Footnote
 from forecastapp.forecasting.models import Cycle
 from forecastapp.forecasting.run_inputs import is_up_to_date
 from forecastapp.history.sales import Sales, required_sales
@@ -17,9 +18,11 @@ from forecastapp.reports.outlook.year import Outlook, Question, outlook_at
 from forecastapp.reports.pack import adjusted, last_period, planned, scored, undecided, year
 from forecastapp.reports.pack.content import FORMAT, Pack, Section, section, sentence, table, texts
 
+CAUTIONS_BESIDE_THE_CHART = 320  # characters. More get a section of their own.
 CANNOT_KNOW = (
-    "Its forecast, prices and sales are those of the release. Its names, groups and budget, and the sales that accuracy "
-    "is scored on, are those of the day it was made. It cannot know the risks and open decisions of the time."
+    "Its forecast and sales are those of the release. It cannot know the risks and open decisions of the time. Its "
+    "names, groups and budget are those of the day it was made. So are the sales that accuracy is scored on, the costs "
+    "of past sales, and the prices of any that had no value."
 )
 
 
@@ -33,7 +36,7 @@ def sections_of(cycle: Cycle) -> list[Section]:
         unknown = "Not known, as this pack was made after the release."
         not_in_the_numbers = [section(topic, unknown) for topic in (undecided.RISKS, undecided.DECISIONS)]
     closed, *misses = last_period.sections(outlook)
-    opening = [year.outlook_section(outlook, against), *_cautions(outlook, against)]
+    opening = _outlook_with_cautions(outlook, against)
     parts = year.parts_sections(outlook, against)
     rest = [
         year.last_year_section(outlook),
@@ -45,7 +48,10 @@ def sections_of(cycle: Cycle) -> list[Section]:
         scored.accuracy_section(outlook),
     ]
     rows = [[each["topic"], each["title"]] for each in (closed, *opening[1:], *rest)]
-    summary = section("In brief", opening[0]["title"], table("", [texts("Topic"), texts("Finding", 5)], rows))
+    cautions = [block["text"] for block in opening[0]["blocks"] if block["kind"] == "sentence"]
+    summary = section(
+        "In brief", opening[0]["title"], table("", [texts("Topic"), texts("Finding", 4.5)], rows), footnotes=cautions
+    )
     return [summary, *(each for each in (closed, *misses, *opening, *parts, *rest) if each["blocks"])]
 
 
@@ -85,11 +91,16 @@ def _outlook(cycle: Cycle) -> Outlook:
     return replace(outlook, unit=units[0]) if units and outlook.unit not in units else outlook
 
 
-def _cautions(outlook: Outlook, against: AgainstBudget | None) -> list[Section]:
+def _outlook_with_cautions(outlook: Outlook, against: AgainstBudget | None) -> list[Section]:
     cycle, cautions = outlook.cycle, wording.cautions(outlook, against)
     if cycle.is_open and cycle.run and not is_up_to_date(cycle.run, cycle.plan, outlook.sales):
-        cautions.append("Data or settings have changed since the forecast was run, and the forecast does not have them.")
-    if not cautions:
-        return []
-    title = f"Keep {figures.counted(len(cautions), 'thing')} in mind when you read these figures."
-    return [section("Cautions", title, *(sentence(each, is_caution=True) for each in cautions))]
+        cautions.append(
+            "Data or settings have changed since the forecast was run, and the forecast does not have them."
+        )
+    minor: list[str] = [each for each in cautions if isinstance(each, Footnote)]
+    cautions = [each for each in cautions if each not in minor]
+    blocks = [sentence(each, is_caution=True) for each in cautions]
+    if len(cautions) <= 2 and sum(map(len, cautions)) <= CAUTIONS_BESIDE_THE_CHART:
+        return [year.outlook_section(outlook, against, blocks, minor)]
+    title = f"The outlook comes with {figures.counted(len(cautions), 'caution')}."
+    return [year.outlook_section(outlook, against, [], minor), section("Cautions", title, *blocks)]

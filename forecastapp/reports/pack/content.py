@@ -112,7 +112,9 @@ def sentence(text: str, is_caution: bool = False) -> Sentence:
 
 
 def figures(*items: tuple[str, str, str]) -> Figures:
-    return Figures(kind="figures", figures=[Figure(label=label, value=value, note=note) for label, value, note in items])
+    return Figures(
+        kind="figures", figures=[Figure(label=label, value=value, note=note) for label, value, note in items]
+    )
 
 
 def names(heading: str, width: float = 1) -> Column:
@@ -128,14 +130,21 @@ def numbers(*headings: str) -> list[Column]:
 
 
 def table(caption: str, columns: list[Column], rows: list[list[str]], total: list[str] | None = None) -> Table:
-    return Table(kind="table", caption=caption, columns=columns, rows=[*rows, total] if total else rows, has_total=bool(total))
+    return Table(
+        kind="table", caption=caption, columns=columns, rows=[*rows, total] if total else rows, has_total=bool(total)
+    )
 
 
 def known(values: Iterable[float]) -> Values:
     return [None if is_missing(value) else float(value) for value in values]
 
 
-def line_chart(caption: str, labels: list[str], lines: Iterable[tuple[str, str, Iterable[float]]], interval: Sequence[Iterable[float]] = ()) -> LineChart:
+def line_chart(
+    caption: str,
+    labels: list[str],
+    lines: Iterable[tuple[str, str, Iterable[float]]],
+    interval: Sequence[Iterable[float]] = (),
+) -> LineChart:
     """Each line is its name, its colour and its values. One of which nothing is known is left out."""
     drawn = [Line(name=name, colour=colour, values=known(values)) for name, colour, values in lines]
     drawn = [line for line in drawn if any(value is not None for value in line["values"])]

@@ -5,11 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from forecastapp.engine.core.arrays import Bools, Floats, Ints, padded, ratio, total, zero_filled
-from forecastapp.engine.core.units import Unit
 from forecastapp.engine.judgment.combining import Stage
 from forecastapp.figures import compact, counted, percent, quantity
-from forecastapp.finance.left_out import LeftOut
-from forecastapp.finance.sold import sold_in
 from forecastapp.forecasting.cycles import scored_releases
 from forecastapp.forecasting.models import Cycle
 from forecastapp.judgment.stages import stages_of
@@ -30,6 +27,7 @@ class Outcome:
     release: Cycle
     forecast: Floats
     sold: Floats
+    is_unvalued: Bools  # forecast in units, but without what the outlook's unit needs
     remarks: list[str]
 
     def row(self, label: str, chosen: Bools | Ints) -> list[str]:
@@ -48,7 +46,9 @@ def sections(outlook: Outlook) -> list[Section]:
         return [section(TOPIC, f"No release forecast {name}, so there is nothing to hold its sales against.")]
     outcome = _outcome(outlook, max(releases, key=lambda each: each.origin), period)
     if np.isnan(outcome.sold).all():
-        return [section(TOPIC, f"The {outcome.release.title} release has no forecast for {name} {words.in_unit(outlook)}.")]
+        return [
+            section(TOPIC, f"The {outcome.release.title} release has no forecast for {name} {words.in_unit(outlook)}.")
+        ]
     return [_by_group(outlook, outcome, name), *_misses(outlook, outcome, name)]
 
 
@@ -62,22 +62,38 @@ def _outcome(outlook: Outlook, release: Cycle, period: int) -> Outcome:
     # An imported release can have forecast only some of the series. One made here expected nothing of the others.
     is_omitted = np.isnan(units) & release.is_imported
     forecast = np.where(zero_filled(units) == 0, 0.0, units * of_rows(then.rates.factor(outlook.unit)[:, column]))
-    is_left_out = (np.isnan(forecast) | outlook.sold.left_out_in(rows, period, 1)[:, 0]) & ~is_omitted
-    units_sold = sold_in(outlook.plan, outlook.sales, Unit.UNITS).cells(rows, period, 1)
+    sold, lacks = outlook.sold.cells(rows, period, 1)[:, 0], outlook.unit.needs
+    is_left_out = outlook.sold.left_out_in(rows, period, 1)[:, 0] & ~is_omitted
+    # What was invoiced counts even where the release had no price, so that the total is the company's own.
+    is_unvalued = np.isnan(forecast) & ~is_omitted & ~is_left_out
+    if is_unvalued.any() and not zero_filled(forecast).any():
+        is_omitted[:] = True  # it had no prices at all
     remarks = []
-    if omitted := int((is_omitted & (units_sold[:, 0] != 0)).sum()):
-        remarks.append(f"That release had no forecast for {counted(omitted, 'series', 'series')}, whose sales are left out.")
-    if left_out := LeftOut.among(outlook.unit, rows, np.fmax(np.abs(units_sold), units[:, None]), is_left_out[:, None]):
-        remarks.append(f"Left out for want of {outlook.unit.needs}: {counted(len(left_out.rows), 'series', 'series')}.")
+    if omitted := int((is_omitted & (sold != 0)).sum()):
+        remarks.append(
+            f"That release had no forecast for {counted(omitted, 'series', 'series')}, whose sales are left out."
+        )
+    if unvalued := int((is_unvalued & (sold != 0)).sum()):
+        amount = compact(float(sold[is_unvalued].sum()))
+        remarks.append(
+            f"Sales include {amount} from {counted(unvalued, 'series', 'series')} "
+            f"that the forecast leaves out for want of {lacks}."
+        )
+    if left_out := int(is_left_out.sum()):
+        remarks.append(f"Left out for want of {lacks}: {counted(left_out, 'series', 'series')}.")
     unknown = np.where(is_omitted | is_left_out, np.nan, 0.0)
-    return Outcome(release, forecast + unknown, outlook.sold.cells(rows, period, 1)[:, 0] + unknown, remarks)
+    return Outcome(release, zero_filled(forecast) + unknown, sold + unknown, is_unvalued, remarks)
 
 
 def _by_group(outlook: Outlook, outcome: Outcome, name: str) -> Section:
     forecast, sold = float(total(outcome.forecast)), float(total(outcome.sold))
     off = float(100 * ratio(abs(sold - forecast), abs(forecast)))
     size = compact(abs(sold - forecast)) if np.isnan(off) else percent(off)
-    against = "level with" if words.is_nothing(sold - forecast) or off < 0.05 else f"{size} {'above' if sold > forecast else 'below'}"
+    against = (
+        "level with"
+        if words.is_nothing(sold - forecast) or off < 0.05
+        else f"{size} {'above' if sold > forecast else 'below'}"
+    )
     rows, bars = [], []
     if (node := branching(outlook, "product")) is not None:
         nodes, place = outlook.catalog.hierarchy.products.split(node, outlook.rows)
@@ -91,15 +107,21 @@ def _by_group(outlook: Outlook, outcome: Outcome, name: str) -> Section:
     prices = "The forecast is at that release's own prices, and sales are as invoiced." * outlook.unit.is_money
     return section(
         TOPIC,
-        f"{name} sold {compact(sold)} {words.unit_of(outlook)}, {against} its forecast of {compact(forecast)}.",
-        table(f"{name}, {words.in_unit(outlook)}", [names("Product"), *COLUMNS], rows, outcome.row("Total", np.arange(len(outlook.rows)))),
+        f"Sales in {name} were {compact(sold)} {words.unit_of(outlook)}, "
+        f"{against} the forecast of {compact(forecast)}.",
+        table(
+            f"{name}, {words.in_unit(outlook)}",
+            [names("Product"), *COLUMNS],
+            rows,
+            outcome.row("Total", np.arange(len(outlook.rows))),
+        ),
         content.bar_chart("Sold, less the forecast", bars),
         footnotes=[f"Against the final forecast of the {outcome.release.title} release.", prices, *outcome.remarks],
     )
 
 
 def _misses(outlook: Outlook, outcome: Outcome, name: str) -> list[Section]:
-    misses = zero_filled(outcome.sold - outcome.forecast)
+    misses = zero_filled(outcome.sold - outcome.forecast) * ~outcome.is_unvalued
     largest = np.argsort(-np.abs(misses), kind="stable")[:MOST_MISSES].tolist()
     largest = [each for each in largest if not words.is_nothing(misses[each])]
     if not largest or len(misses) == 1:
@@ -111,7 +133,8 @@ def _misses(outlook: Outlook, outcome: Outcome, name: str) -> list[Section]:
     return [
         section(
             "Largest misses",
-            f"The largest miss was {labels[0]}, which sold {compact(abs(worst))} {'more' if worst > 0 else 'less'} than forecast.",
+            f"The largest miss was {content.short(labels[0], 100)}, "
+            f"which sold {compact(abs(worst))} {'more' if worst > 0 else 'less'} than forecast.",
             table(f"{name}, {words.in_unit(outlook)}", [names("Series"), *COLUMNS], rows),
             footnotes=[f"These make up {percent(share, 0)} of all the misses, counting those above and below alike."],
         )

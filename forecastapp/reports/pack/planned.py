@@ -13,7 +13,7 @@ from forecastapp.forecasting.run_inputs import Basis
 from forecastapp.history.models import Event
 from forecastapp.reports.outlook.year import Outlook
 from forecastapp.reports.pack import words
-from forecastapp.reports.pack.content import Section, names, numbers, section, table, texts
+from forecastapp.reports.pack.content import Section, names, numbers, section, short, table, texts
 
 MOST_ROWS = 8
 
@@ -30,17 +30,28 @@ def prices_section(outlook: Outlook) -> Section:
         return section("Prices", "No change of price is planned.")
     widest = lines.select_related("made").order_by("product__is_leaf", "market__is_leaf", "start", "id")[:MOST_ROWS]
     rows = [
-        [words.scope_name(outlook.catalog, *line.scope), _change(line), calendar.title(calendar.period_of(line.start)), line.made.actor]
+        [
+            words.scope_name(outlook.catalog, *line.scope),
+            _change(line),
+            calendar.title(calendar.period_of(line.start)),
+            line.made.actor,
+        ]
         for line in widest
     ]
     where, change, start, _ = rows[0]
     what = "price or cost" if outlook.unit == Unit.MARGIN else "price"
-    planned = f"One change of {what} is planned:" if count == 1 else f"{quantity(count)} changes of {what} are planned, such as"
+    planned = (
+        f"One change of {what} is planned:"
+        if count == 1
+        else f"{quantity(count)} changes of {what} are planned, such as"
+    )
     return section(
         "Prices",
-        f"{planned} {where}, {change.lower()} from {start}.",
+        f"{planned} {short(where)}, {change.lower()} from {start}.",
         table("Planned changes", [names("Where", 4), texts("Change", 1.5), texts("From", 1.5), names("By", 1.5)], rows),
-        footnotes=[f"Those for groups come first, and {quantity(count - len(rows))} more are not shown." * (count > len(rows))],
+        footnotes=[
+            f"Those for groups come first, and {quantity(count - len(rows))} more are not shown." * (count > len(rows))
+        ],
     )
 
 
@@ -75,20 +86,40 @@ def events_section(outlook: Outlook) -> Section:
 
     sized = sorted(((uplift(event), event) for event in events), key=lambda each: -abs(np.nan_to_num(each[0])))
     rows = [
-        [event.title, words.scope_name(outlook.catalog, *event.scope), _days(event), event.made.actor, quantity(amount, signed=True)]
+        [
+            event.title,
+            words.scope_name(outlook.catalog, *event.scope),
+            _days(event),
+            event.made.actor,
+            _planned(event),
+            quantity(amount, signed=True),
+        ]
         for amount, event in sized[:MOST_ROWS]
     ]
     planned = f"{counted(len(events), 'event is', 'events are')} planned."
     return section(
         "Events",
-        f"{planned} Together, events {words.adding(float(added.sum()), outlook)}." if added.any() or not units.any() else planned,
-        table(f"The largest events, {words.in_unit(outlook)}", [names("Event", 3), names("Where", 3), texts("When", 2), names("By", 1.3), *numbers("Adds")], rows),
+        f"{planned} Together, events {words.adding(float(added.sum()), outlook)}."
+        if added.any() or not units.any()
+        else planned,
+        table(
+            f"The largest events, {words.in_unit(outlook)}",
+            [names("Event", 3), names("Where", 3), texts("When", 2), names("By", 1.3), *numbers("Planned", "Adds")],
+            rows,
+        ),
         footnotes=[
             "“Adds” is what events add to those products in the event's own periods, so events that overlap share a figure.",
-            "The total is after any dip that follows a promotion.",
-            f"A dash means that its series lack {outlook.unit.needs}." * any(np.isnan(each[0]) for each in sized[:MOST_ROWS]),
+            "It is net of the dip that follows a promotion, where that falls in the same periods.",
+            f"A dash means that its series lack {outlook.unit.needs}."
+            * any(np.isnan(each[0]) for each in sized[:MOST_ROWS]),
         ],
     )
+
+
+def _planned(event: Event) -> str:
+    if event.uplift_percent is not None:
+        return f"{quantity(event.uplift_percent, signed=True)}%"
+    return "As in the past" if event.uplift is None else f"{quantity(event.uplift, signed=True)} units"
 
 
 def _days(event: Event) -> str:

@@ -46,10 +46,18 @@ def accuracy_section(outlook: Outlook) -> Section:
     else:
         judged = f" Adjustments {'cut' if gain > 0 else 'raised'} it by {decimal(abs(gain))} points."
     rows = [
-        [name.capitalize(), percent(score.wape), percent(score.bias, signed=True), "–" if np.isnan(score.value_added) else decimal(score.value_added, signed=True)]
+        [
+            name.capitalize(),
+            percent(score.wape),
+            percent(score.bias, signed=True),
+            "–" if np.isnan(score.value_added) else decimal(score.value_added, signed=True),
+        ]
         for name, score in report.stages.items()
     ]
-    lines = [(stage.capitalize(), str(stage), each.wape) for stage, each in report.trend(Stage.NAIVE, Stage.SYSTEM, Stage.FINAL).items()]
+    lines = [
+        (stage.capitalize(), str(stage), each.wape)
+        for stage, each in report.trend(Stage.NAIVE, Stage.SYSTEM, Stage.FINAL).items()
+    ]
     labels = [plan.calendar.title(period) for period in record.periods]
     return section(
         TOPIC,
@@ -58,7 +66,8 @@ def accuracy_section(outlook: Outlook) -> Section:
         table("Each stage of the forecast", [names("Stage"), *numbers("Error", "Bias", "Value added")], rows),
         line_chart(f"Error by {plan.grain}, in percent", labels, lines) if len(labels) > 1 else None,
         footnotes=[
-            f"Error is the sum of each series' miss, in units, as a share of sales, {counted(plan.lag, plan.grain)} ahead.",
+            f"Error is the sum of each series' miss, in units, as a share of sales, "
+            f"{counted(plan.lag, plan.grain)} ahead.",
             "Value added is the points of error that a stage saved on the one before. Naive repeats last year.",
         ],
     )

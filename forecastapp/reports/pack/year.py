@@ -11,14 +11,27 @@ from forecastapp.reports.outlook.against_budget import AgainstBudget, against_bu
 from forecastapp.reports.outlook.doubt import running_bounds
 from forecastapp.reports.outlook.year import Outlook
 from forecastapp.reports.pack import content, words
-from forecastapp.reports.pack.content import BridgeChart, Section, bar, names, numbers, section, short, table, texts
+from forecastapp.reports.pack.content import (
+    BridgeChart,
+    Section,
+    Sentence,
+    bar,
+    names,
+    numbers,
+    section,
+    short,
+    table,
+    texts,
+)
 from forecastapp.reports.pack.groups import branching, largest_and_rest
 
 
-def outlook_section(outlook: Outlook, against: AgainstBudget | None) -> Section:
+def outlook_section(
+    outlook: Outlook, against: AgainstBudget | None, cautions: list[Sentence], minor: list[str]
+) -> Section:
     title = wording.headline(outlook, against)
     if np.isnan(outlook.total):
-        return section("Outlook", title)
+        return section("Outlook", title, *cautions, *map(content.sentence, minor))
     bounds, year = running_bounds(outlook), outlook.year.title
     likely = [float(each[outlook.is_forecast][-1]) for each in bounds or ()]
     sold, ahead = (counted(int(each.sum()), outlook.plan.grain) for each in (outlook.is_sold, outlook.is_forecast))
@@ -26,20 +39,32 @@ def outlook_section(outlook: Outlook, against: AgainstBudget | None) -> Section:
     tiles += [("Still to sell", compact(outlook.forecast), ahead)] * bool(outlook.is_forecast.any())
     tiles.append(("Outlook", compact(outlook.total), f"{compact(likely[0])} to {compact(likely[1])}" if likely else ""))
     if against:
-        tiles.append(("Budget", compact(against.budget), short(against.given.name, 30)))
+        tiles.append(("Budget", compact(against.budget), short(against.given.name, 30).removeprefix("Budget").strip()))
         tiles.append(("Gap", compact(against.gap, signed=True), words.change_in_percent(against.gap_percent)))
         budget = wording.why_no_chance(against)
     else:
         if outlook.last_year:
-            tiles.append((outlook.year_before.title, compact(outlook.last_year_total), "" if outlook.is_whole else "The same part"))
+            tiles.append(
+                (
+                    outlook.year_before.title,
+                    compact(outlook.last_year_total),
+                    "" if outlook.is_whole else "The same part",
+                )
+            )
         budget = wording.why_no_budget(outlook) or f"There is no budget for {year}."
     labels = [outlook.plan.calendar.title(period) for period in outlook.year.periods]
     return section(
         "Outlook",
         title,
         content.figures(*tiles),
-        content.line_chart(f"Running total for {year}, {words.in_unit(outlook)}", labels, _running_totals(outlook, against), bounds or ()),
-        footnotes=["The range under the outlook is its 90% interval." * bool(likely), budget],
+        *cautions,
+        content.line_chart(
+            f"Running total for {year}, {words.in_unit(outlook)}",
+            labels,
+            _running_totals(outlook, against),
+            bounds or (),
+        ),
+        footnotes=["The range under the outlook is its 90% interval." * bool(likely), budget, *minor],
     )
 
 
@@ -85,7 +110,13 @@ def _parts(outlook: Outlook, against: AgainstBudget | None, dimension: str) -> S
     def row(label: str, now: float, then: float, budget: float, gap: float) -> list[str]:
         growth = words.change_in_percent(float(100 * ratio(now - then, then)))
         if against:
-            return [label, quantity(now), *[growth] * bool(outlook.last_year), quantity(budget), quantity(gap, signed=True)]
+            return [
+                label,
+                quantity(now),
+                *[growth] * bool(outlook.last_year),
+                quantity(budget),
+                quantity(gap, signed=True),
+            ]
         return [label, quantity(now), *[quantity(then), growth] * bool(outlook.last_year)]
 
     shown, rest = largest_and_rest(sizes)
@@ -96,6 +127,7 @@ def _parts(outlook: Outlook, against: AgainstBudget | None, dimension: str) -> S
     notes = []
     if against:
         if any(against.given.is_shared_out(*_scope(outlook, dimension, parts[each].node)) for each in shown.tolist()):
+            measure = "the shared-out budget"
             notes.append("Budgets that were given at a higher level are shared out by last year's sales.")
         if any(part.is_partly_budgeted for part in parts):
             notes.append("Where only a part has a budget, the gap is for that part.")
@@ -123,7 +155,9 @@ def _finding(sizes: list[tuple[str, float]], measure: str, dimension: str) -> st
     """`sizes` run from the lowest to the highest. With nothing to measure against, they are the outlook, negated."""
     moved = [(short(label), size) for label, size in sizes if not np.isnan(size) and not words.is_nothing(size)]
     if not moved:
-        return f"Every {dimension} is level with {measure}." if measure else f"No {dimension} has any sales or forecast."
+        return (
+            f"Every {dimension} is level with {measure}." if measure else f"No {dimension} has any sales or forecast."
+        )
     (low, lowest), (high, highest) = moved[0], moved[-1]
     if not measure:
         return f"The largest part of the outlook is {low}, at {compact(-lowest)}."
@@ -136,7 +170,10 @@ def _finding(sizes: list[tuple[str, float]], measure: str, dimension: str) -> st
 def last_year_section(outlook: Outlook) -> Section:
     topic, before = "From last year", outlook.year_before.title
     if (bridge := bridges.from_last_year(outlook)) is None:
-        return section(topic, f"The sales of {before} are not known in full {words.in_unit(outlook)}, so there is no bridge from it.")
+        return section(
+            topic,
+            f"The sales of {before} are not known in full {words.in_unit(outlook)}, so there is no bridge from it.",
+        )
     return _bridge(topic, outlook, bridge, before if outlook.is_whole else f"the same part of {before}")
 
 
@@ -162,6 +199,6 @@ def _bridge(topic: str, outlook: Outlook, bridge: bridges.Bridge, start: str) ->
         end=bar("Outlook", bridge.end, signed=False),
     )
     rows = [[each.label, each.meaning, quantity(each.amount, signed=True)] for each in bridge.bars]
-    columns = [texts("Step"), texts("What it is", 2.6), *numbers("Change")]
+    columns = [texts("Step"), texts("What it is", 1.9), *numbers("Change")]
     steps = table("The steps", columns, rows, ["Total", "", quantity(change, signed=True)])
     return section(topic, f"The outlook is {moved} {start}.{cause}", chart, steps)

@@ -31,7 +31,9 @@ def shown(block: Block, marks: str) -> dict[str, Any]:
 
 def _lines(block: LineChart) -> Figure:
     values = {line["name"]: np.array(line["values"], dtype=float) for line in block["lines"]}
-    figure = charts.running_total(block["labels"], values, [np.array(each, dtype=float) for each in block["interval"]] or None)
+    figure = charts.running_total(
+        block["labels"], values, [np.array(each, dtype=float) for each in block["interval"]] or None
+    )
     labels = [escape(label) for label in block["labels"]]
     figure["data"] += [
         {"type": "scatter", "mode": "lines", "name": escape(line["name"]), "x": labels, "y": line["values"]}
@@ -45,7 +47,9 @@ def _lines(block: LineChart) -> Figure:
 def _bridge(block: BridgeChart, marks: str) -> Figure:
     readers = figures.marks.set(marks)
     try:
-        return charts.bridge([(each["label"], each["amount"]) for each in (block["start"], *block["bars"], block["end"])])
+        return charts.bridge(
+            [(each["label"], each["amount"]) for each in (block["start"], *block["bars"], block["end"])]
+        )
     finally:
         figures.marks.reset(readers)
 

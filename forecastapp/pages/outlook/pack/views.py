@@ -15,7 +15,9 @@ def pack(visit: Visit) -> HttpResponse:
     if (number := visit.number("cycle", current.id if current else 0)) == 0:
         return visit.page("outlook/pack/page.html")
     found = pack_of(visit.user, visit.plan, number)
-    sections = [each | {"blocks": [shown(block, found["marks"]) for block in each["blocks"]]} for each in found["sections"]]
+    sections = [
+        each | {"blocks": [shown(block, found["marks"]) for block in each["blocks"]]} for each in found["sections"]
+    ]
     return visit.page("outlook/pack/page.html", pack=found, sections=sections, cycles=cycles, chosen=number)
 
 

@@ -16,7 +16,9 @@ class Command(PlanCommand):
     def add_arguments(self, parser: ArgumentParser) -> None:
         super().add_arguments(parser)
         parser.add_argument("--out", type=Path, metavar="FILE.pptx", required=True)
-        parser.add_argument("--cycle", metavar="PERIOD", help="the first period that it forecasts; default: the current cycle")
+        parser.add_argument(
+            "--cycle", metavar="PERIOD", help="the first period that it forecasts; default: the current cycle"
+        )
 
     def run_on(self, actor: Actor, plan: Plan, options: dict[str, Any]) -> None:
         path = options["out"]
