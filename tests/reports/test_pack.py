@@ -178,7 +178,7 @@ def test_any_plan_has_a_pack_with_no_undefined_number_in_it(db, settings, sales)
 
 
 def test_a_plan_of_fiscal_periods_names_them(db):
-    company = Company(grain="period", calendar="445", year_start=date(2024, 1, 29))
+    company = Company(grain="period", calendar="445", year_start="2024-01-29")
     starts = pd.date_range("2022-01-31", "2024-04-28", freq="7D").strftime("%F")
     company.load("sku,date,quantity\n" + "\n".join(f"A,{day},10" for day in starts))
     company.run()

@@ -131,6 +131,7 @@ def draw_bridge(slide: Any, block: BridgeChart, box: Box) -> None:
     values.tick_labels.number_format = _number_format(max(-axis.lowest, axis.highest), axis.step)
     if len(bars) > 6:
         chart.category_axis.tick_labels.font.size = Pt(10 if len(bars) == 7 else 8)
+    chart.element.find(f".//{qn('c:catAx')}/{qn('c:txPr')}/{qn('a:bodyPr')}").set("rot", "0")  # wrapped, not slanted
     base, above, below, labels = chart.series
     for series in chart.series:
         series.invert_if_negative = False
@@ -161,7 +162,6 @@ def _chart(slide: Any, kind: XL_CHART_TYPE, box: Box, caption: str, data: PlainD
     across.major_tick_mark = up.major_tick_mark = XL_TICK_MARK.NONE
     across.tick_label_position, across.format.line.color.rgb = XL_TICK_LABEL_POSITION.LOW, colour("line-strong")
     across.tick_labels.font.size = Pt(SIZE)
-    chart.element.find(f".//{qn('c:catAx')}/{qn('c:txPr')}/{qn('a:bodyPr')}").set("rot", "0")
     up.format.line.fill.background()
     up.has_major_gridlines = True
     up.major_gridlines.format.line.color.rgb = colour("line")

@@ -8,6 +8,7 @@ from typing import Any
 from zipfile import ZIP_DEFLATED, ZipFile, ZipInfo
 
 from pptx.enum.shapes import PP_PLACEHOLDER
+from pptx.enum.text import MSO_ANCHOR
 from pptx.util import Pt
 
 from forecastapp.exchange.deck import charts, theme
@@ -67,13 +68,12 @@ def _section(deck: Any, section: Section, footer: str) -> None:
             if top + height > bottom:
                 slide, top = next(slides), BODY.top
             _sentence(slide, block, text, BODY._replace(top=top, height=height))
-            top += height + (GAP if padding else GAP / 3)
+            top += height + GAP / 2
         elif block["kind"] == "figures":
             _figures(slide, block, BODY._replace(top=top, height=FIGURES_HEIGHT))
-            top += FIGURES_HEIGHT
+            top += FIGURES_HEIGHT + GAP
         else:
             exhibits.append(block)
-    top += GAP * (top > BODY.top)
     left, shares = BODY.left, sum(SHARES[each["kind"]] for each in exhibits)
     for exhibit in exhibits:
         width = (BODY.width - 2 * GAP * (len(exhibits) - 1)) * SHARES[exhibit["kind"]] / shares
@@ -131,7 +131,7 @@ def _panel(shape: Any, paper: str) -> None:
     fill(shape, paper)
     frame = shape.text_frame
     frame.margin_left = frame.margin_right = Pt(PADDING)
-    frame.margin_top = Pt(PADDING - 1)
+    frame.vertical_anchor = MSO_ANCHOR.MIDDLE
 
 
 def _exhibit(slide: Any, block: Exhibit, box: Box) -> None:

@@ -1,6 +1,6 @@
 """Native tables, with each cell shortened until the whole fits its box."""
 
-from typing import Any
+from typing import Any, NamedTuple
 
 from pptx.enum.text import MSO_ANCHOR
 from pptx.oxml import parse_xml
@@ -17,75 +17,71 @@ MOST_SPACING = 12
 HEADING_SIZE = 11
 LEAST_FOR_WORDS = 0.25  # of the table's width
 # The size of the text and the most lines in a cell, from the most generous down.
-SETTINGS = ((13, 4), (12, 4), (12, 3), (12, 2), (11, 2), (12, 1), (11, 1), (10, 1), (9, 1), (8, 1))
+SETTINGS = ((13, 4), (12, 4), (12, 3), (12, 2), (11, 2), (12, 1), (11, 1), (10, 1), (9, 1))
+SMALLEST_SIZE = 8
+
+
+class Layout(NamedTuple):
+    size: float
+    widths: list[float]
+    cells: list[list[str]]  # the headings first
+    heights: list[float]
 
 
 def draw_table(slide: Any, block: Table, box: Box) -> None:
-    columns, name_lines = block["columns"], 3 if box.width == BODY.width else 2
-    for size, lines in SETTINGS:
-        widths = _widths(block, box.width, size)
-        cells = [
-            [
-                fitted(column["heading"], width - 2 * SIDE, min(size, HEADING_SIZE), 1)
-                for column, width in zip(columns, widths, strict=True)
-            ]
-        ]
-        cells += [
-            [
-                fitted(
-                    text,
-                    width - 2 * SIDE,
-                    size,
-                    min(lines, name_lines) if column["holds"] == "name" else lines,
-                    column["holds"] == "name",
-                )
-                for text, column, width in zip(row, columns, widths, strict=True)
-            ]
-            for row in block["rows"]
-        ]
-        counts = [
-            max(lines_in(text, width - 2 * SIDE, size) for text, width in zip(row, widths, strict=True))
-            for row in cells[1:]
-        ]
-        heights = [count * size * LINE_HEIGHT + 2 * ABOVE for count in (1, *counts)]
-        for_words = sum(width for width, column in zip(widths, columns, strict=True) if column["holds"] != "number")
-        if sum(heights) <= box.height and for_words > LEAST_FOR_WORDS * box.width:
-            break
+    layouts = (_laid_out(block, box.width, size, lines) for size, lines in SETTINGS)
+    fitting = (each for each in layouts if sum(each.heights) <= box.height and sum(each.widths) <= box.width + 0.01)
+    size, widths, cells, heights = next(fitting, None) or _laid_out(block, box.width, SMALLEST_SIZE, 1)
     spacing = min(max(box.height - sum(heights), 0) / len(heights), MOST_SPACING)
-    shape = slide.shapes.add_table(len(cells), len(columns), *box.lengths)
+    shape = slide.shapes.add_table(len(cells), len(widths), *box.lengths)
     shape.name, table = printable(block["caption"]) or "Table", shape.table
     table.horz_banding, table.last_row = False, block["has_total"]
     shape.element.find(f".//{qn('a:tableStyleId')}").text = NO_STYLE
     for column, width in zip(table.columns, widths, strict=True):
         column.width = Pt(width)
+    total = len(cells) - 1 if block["has_total"] else None
     for number, (row, texts, height) in enumerate(zip(table.rows, cells, heights, strict=True)):
         row.height = Pt(height + spacing)
-        is_total = block["has_total"] and number == len(cells) - 1
-        is_above_total = block["has_total"] and number == len(cells) - 2
-        for cell, text, column in zip(row.cells, texts, columns, strict=True):
-            look = (size, "ink") if number else (min(size, HEADING_SIZE), "muted")
-            put(
-                cell.text_frame.paragraphs[0], text or "\u00a0", *look, bold=is_total, right=column["holds"] == "number"
-            )
-            _rule(cell, "line-strong" if not number or is_above_total else "line")
+        look = (size, "ink") if number else (min(size, HEADING_SIZE), "muted")
+        for cell, text, column in zip(row.cells, texts, block["columns"], strict=True):
+            put(cell.text_frame.paragraphs[0], text, *look, bold=number == total, right=column["holds"] == "number")
+            _rule(cell, "line-strong" if not number or number + 1 == total else "line")
+
+
+def _laid_out(block: Table, whole: float, size: float, lines: int) -> Layout:
+    widths, columns = _widths(block, whole, size), []
+    for place, (column, width) in enumerate(zip(block["columns"], widths, strict=True)):
+        inside, is_name = width - 2 * SIDE, column["holds"] == "name"
+        most = min(lines, 3 if whole == BODY.width else 2) if is_name else lines
+        heading = fitted(column["heading"], inside, min(size, HEADING_SIZE), 1)
+        columns.append([heading, *(fitted(row[place], inside, size, most, is_name) for row in block["rows"])])
+    cells = [list(row) for row in zip(*columns, strict=True)]
+    counts = [
+        max(lines_in(text, width - 2 * SIDE, size) for text, width in zip(row, widths, strict=True))
+        for row in cells[1:]
+    ]
+    return Layout(size, widths, cells, [count * size * LINE_HEIGHT + 2 * ABOVE for count in (1, *counts)])
 
 
 def _widths(block: Table, whole: float, size: float) -> list[float]:
-    """Numbers get all that they need, and the other columns share the rest."""
-    columns = block["columns"]
-    needed = [
-        max(
-            width_of(column["heading"], min(size, HEADING_SIZE)), *(width_of(row[place], size) for row in block["rows"])
-        )
-        + 2 * SIDE
-        + 4
-        if column["holds"] == "number"
-        else 0.0
-        for place, column in enumerate(columns)
-    ]
-    squeeze = min((1 - LEAST_FOR_WORDS) * whole / max(sum(needed), 1), 1)
-    rest, shares = whole - squeeze * sum(needed), sum(column["width"] for column in columns)
-    return [squeeze * own or rest * column["width"] / shares for own, column in zip(needed, columns, strict=True)]
+    """Numbers get all that they need, since they are never shortened. The other columns share the rest."""
+    needed = []
+    for place, column in enumerate(block["columns"]):
+        cells = (width_of(printable(row[place]), size) for row in block["rows"])
+        needed.append(max(width_of(column["heading"], min(size, HEADING_SIZE)), *cells) + 2 * SIDE + 4)
+    if (spare := whole - sum(needed)) >= 0:
+        return [each + spare * each / sum(needed) for each in needed]
+    widths, shares = (
+        list(needed),
+        {place: each["width"] for place, each in enumerate(block["columns"]) if each["width"]},
+    )
+    rest = max(whole - sum(each for place, each in enumerate(needed) if place not in shares), LEAST_FOR_WORDS * whole)
+    # A column that needs less than its share leaves the difference to the others.
+    for place in sorted(shares, key=lambda place: needed[place] / shares[place]):
+        widths[place] = min(needed[place], rest * shares[place] / sum(shares.values()))
+        rest -= widths[place]
+        del shares[place]
+    return widths
 
 
 def _rule(cell: Any, ink: str) -> None:

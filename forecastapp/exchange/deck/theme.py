@@ -126,7 +126,8 @@ def put(paragraph: Any, text: str, size: float, ink: str = "ink", bold: bool = F
     run = paragraph.add_run()
     run.text = printable(text)
     run.font.size, run.font.bold, run.font.color.rgb = Pt(size), bold, colour(ink)
-    paragraph.font.size = Pt(size)  # an empty cell would otherwise be as tall as the default font
+    if not run.text:  # an empty cell would otherwise be as tall as the default font
+        paragraph._p.get_or_add_endParaRPr().set("sz", str(round(100 * size)))
     if right:
         paragraph.alignment = PP_ALIGN.RIGHT
 

@@ -45,7 +45,7 @@ def adjustments_section(outlook: Outlook) -> Section:
     if len(rest := order[MOST_ADJUSTMENTS:]):
         rows.append([counted(len(rest), "other"), "", "", "", *_signed(np.nansum(amounts[rest], axis=0))])
     notes = [note, f"A dash means that its series lack {outlook.unit.needs}." * bool(np.isnan(amounts).any())]
-    if outlook.cycle.is_open and abs(other := added - np.nansum(amounts[:, -1])) > max(1e-6 * abs(added), 0.005):
+    if outlook.cycle.is_open and abs(other := added - float(np.nansum(amounts[:, -1]))) > max(1e-6 * abs(added), 0.005):
         notes.append(f"The time fence and orders already taken make a further {quantity(other, signed=True)}.")
     columns = [names("Where", 2.2), texts("Change", 1.8), names("By"), texts("Why", 4), *numbers(*headings)]
     in_force = f"{counted(len(held), 'adjustment is', 'adjustments are')} in force."

@@ -38,7 +38,7 @@ class Outcome:
 
 def sections(outlook: Outlook) -> list[Section]:
     period = outlook.sales.through
-    name = outlook.plan.calendar.title(period)
+    name = "the week of " * outlook.plan.calendar.is_weekly + outlook.plan.calendar.title(period)
     if not outlook.sold.is_closed(period, 1)[0]:
         return [section(TOPIC, f"There are no sales for {name} to hold against a forecast.")]
     releases = [each for each in scored_releases(outlook.plan).values() if period in each.periods]
@@ -110,7 +110,7 @@ def _by_group(outlook: Outlook, outcome: Outcome, name: str) -> Section:
         f"Sales in {name} were {compact(sold)} {words.unit_of(outlook)}, "
         f"{against} the forecast of {compact(forecast)}.",
         table(
-            f"{name}, {words.in_unit(outlook)}",
+            f"Sales in {name}, {words.in_unit(outlook)}",
             [names("Product"), *COLUMNS],
             rows,
             outcome.row("Total", np.arange(len(outlook.rows))),
@@ -135,7 +135,7 @@ def _misses(outlook: Outlook, outcome: Outcome, name: str) -> list[Section]:
             "Largest misses",
             f"The largest miss was {content.short(labels[0], 100)}, "
             f"which sold {compact(abs(worst))} {'more' if worst > 0 else 'less'} than forecast.",
-            table(f"{name}, {words.in_unit(outlook)}", [names("Series"), *COLUMNS], rows),
+            table(f"Sales in {name}, {words.in_unit(outlook)}", [names("Series"), *COLUMNS], rows),
             footnotes=[f"These make up {percent(share, 0)} of all the misses, counting those above and below alike."],
         )
     ]

@@ -108,7 +108,7 @@ def events_section(outlook: Outlook) -> Section:
             rows,
         ),
         footnotes=[
-            "“Adds” is what events add to those products in the event's own periods, so events that overlap share a figure.",
+            "“Adds” is for those products in the event's own periods, so events that overlap share a figure.",
             "It is net of the dip that follows a promotion, where that falls in the same periods.",
             f"A dash means that its series lack {outlook.unit.needs}."
             * any(np.isnan(each[0]) for each in sized[:MOST_ROWS]),

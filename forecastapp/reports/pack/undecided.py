@@ -16,7 +16,7 @@ from forecastapp.review.rules import RULES, describe
 
 RISKS, DECISIONS = "Risks and opportunities", "Open decisions"
 MOST_RISKS = 8
-MOST_OF_A_KIND = 3
+MOST_DECISIONS = 9
 
 
 def risks_section(outlook: Outlook) -> Section:
@@ -102,9 +102,10 @@ def decisions_section(outlook: Outlook) -> Section:
     ]
     if not (counts := [counted(*kind) for kind in kinds if kind[0]]):
         return section(DECISIONS, "No proposal, scenario or flag is waiting.")
-    rows = [_proposal(outlook, each) for each in waiting[:MOST_OF_A_KIND]]
-    rows += [["Adopt or drop", each.name, each.author_name, _why(each), ""] for each in scenarios[:MOST_OF_A_KIND]]
-    for entry in flagged[:MOST_OF_A_KIND]:
+    most = MOST_DECISIONS // len(counts)
+    rows = [_proposal(outlook, each) for each in waiting[:most]]
+    rows += [["Adopt or drop", each.name, each.author_name, _why(each), ""] for each in scenarios[:most]]
+    for entry in flagged[:most]:
         flag, owner = entry.flags[0], entry.case and entry.case.owner
         stake = f"{quantity(flag.at_stake)} {(Unit.VALUE if flag.in_value else Unit.UNITS).suffix(plan.currency)}"
         where = words.scope_name(catalog, entry.product, entry.market)
@@ -128,8 +129,7 @@ def decisions_section(outlook: Outlook) -> Section:
             rows,
         ),
         footnotes=[
-            f"Up to {MOST_OF_A_KIND} of each kind are shown. The rest are under Review and Scenarios."
-            * (everything > len(rows))
+            f"Up to {most} of each kind are shown. The rest are under Review and Scenarios." * (everything > len(rows))
         ],
     )
 

@@ -5,7 +5,7 @@ from forecastapp.figures import compact, is_missing, percent
 from forecastapp.reports.outlook.year import Outlook
 from forecastapp.reports.pack.content import short
 
-LONGEST_NOTE = 500
+LONGEST_NOTE = 300
 
 
 def unit_of(outlook: Outlook) -> str:

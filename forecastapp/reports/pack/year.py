@@ -124,7 +124,8 @@ def _parts(outlook: Outlook, against: AgainstBudget | None, dimension: str) -> S
     groups += [(counted(len(rest), "other"), rest)] * bool(len(rest))
     headings = [before] * bool(outlook.last_year and not against) + [f"On {before}"] * bool(outlook.last_year)
     whole = (against.budget, against.gap) if against else (np.nan, np.nan)
-    notes = []
+    span = outlook.year.title if outlook.is_whole else wording.periods_title(outlook, outlook.is_covered)
+    notes = ["Last year and the budget are for the same part of the year."] * (not outlook.is_whole)
     if against:
         if any(against.given.is_shared_out(*_scope(outlook, dimension, parts[each].node)) for each in shown.tolist()):
             measure = "the shared-out budget"
@@ -137,7 +138,7 @@ def _parts(outlook: Outlook, against: AgainstBudget | None, dimension: str) -> S
         f"By {dimension}",
         _finding([(label, float(sizes[members[0]])) for label, members in groups[: len(shown)]], measure, dimension),
         table(
-            f"{outlook.year.title}, {words.in_unit(outlook)}",
+            f"{span}, {words.in_unit(outlook)}",
             [names(dimension.capitalize()), *numbers("Outlook", *headings, *["Budget", "Gap"] * bool(against))],
             [row(label, *total(amounts[members])) for label, members in groups],
             row("Total", outlook.total, outlook.last_year_total, *whole),
@@ -172,7 +173,7 @@ def last_year_section(outlook: Outlook) -> Section:
     if (bridge := bridges.from_last_year(outlook)) is None:
         return section(
             topic,
-            f"The sales of {before} are not known in full {words.in_unit(outlook)}, so there is no bridge from it.",
+            f"There is no bridge from {before}, as its sales {words.in_unit(outlook)} are not fully known.",
         )
     return _bridge(topic, outlook, bridge, before if outlook.is_whole else f"the same part of {before}")
 
@@ -187,7 +188,7 @@ def release_section(outlook: Outlook) -> Section:
 def _bridge(topic: str, outlook: Outlook, bridge: bridges.Bridge, start: str) -> Section:
     change, most = bridge.end - bridge.start, max(bridge.bars, key=lambda each: abs(each.amount))
     share = float(100 * ratio(abs(change), abs(bridge.start)))
-    size = f"{compact(abs(change))} {words.unit_of(outlook)}{f' ({percent(share)})' if share >= 0.05 else ''}"
+    size = f"{compact(abs(change))}{f' ({percent(share)})' if share >= 0.05 else ''}"
     moved = "level with" if words.is_nothing(change) else f"{size} {'above' if change > 0 else 'below'}"
     has_cause = len(bridge.bars) > 1 and not words.is_nothing(most.amount)
     cause = f" The largest step is {most.label.lower()}, at {compact(most.amount, signed=True)}." * has_cause

@@ -34,6 +34,7 @@ def _lines(block: LineChart) -> Figure:
     figure = charts.running_total(
         block["labels"], values, [np.array(each, dtype=float) for each in block["interval"]] or None
     )
+    figure["layout"]["xaxis"]["nticks"] = 5  # as many as fit a phone
     labels = [escape(label) for label in block["labels"]]
     figure["data"] += [
         {"type": "scatter", "mode": "lines", "name": escape(line["name"]), "x": labels, "y": line["values"]}
@@ -58,27 +59,20 @@ def _bars(block: BarChart) -> Figure:
     """Bars go by their places, since two long names can be the same once they are shortened."""
     bars, places = block["bars"], list(range(len(block["bars"])))
     amounts = [each["amount"] for each in bars]
-    low, high = min(*amounts, 0), max(*amounts, 0)
-    room = (high - low) * (0.75 if low < 0 < high else 0.45)
     trace = {
         "type": "bar",
         "orientation": "h",
         "x": amounts,
         "y": places,
-        "text": [each["text"] for each in bars],
-        "textposition": "outside",
-        "textfont": {"color": "--ink"},
-        "constraintext": "none",
-        "cliponaxis": False,
-        "hoverinfo": "none",
+        "hovertext": [each["text"] for each in bars],
+        "hoverinfo": "text",
         "marker": {"color": ["--bad" if amount < 0 else "--good" for amount in amounts]},
     }
     names = [escape(short(each["label"], LONGEST_LABEL), quote=False) for each in bars]
     return {
         "data": [trace],
         "layout": {
-            "xaxis": {"type": "linear", "showticklabels": False, "showgrid": False}
-            | {"range": [low - room * (low < 0), high + room * (high > 0)]},
+            "xaxis": {"type": "linear", "nticks": 4, "tickangle": 0},
             "yaxis": {"type": "linear", "tickvals": places, "ticktext": names, "showgrid": False, "zeroline": False}
             | {"range": [max(len(bars), 6) - 0.5, -0.5]},
             "bargap": 0.4,
