@@ -7,7 +7,8 @@ from forecastapp.engine.core.arrays import Bools
 from forecastapp.engine.core.units import Unit
 from forecastapp.figures import compact, counted, percent
 from forecastapp.finance.budgets import versions_for
-from forecastapp.reports.outlook.against_budget import AgainstBudget, Part, parts_of
+from forecastapp.finance.left_out import Footnote
+from forecastapp.reports.outlook.against_budget import AgainstBudget, Part, against_budget, parts_of
 from forecastapp.reports.outlook.year import Outlook
 
 MOST_CAUSES = 3
@@ -61,11 +62,13 @@ def chance_words(chance: float) -> str:
     return f"{'an' if 80 <= chance < 90 else 'a'} {percent(chance, 0)}"
 
 
-def causes(against: AgainstBudget, parts: list[Part]) -> list[Part]:
-    """The parts that do most for the gap, in its own direction."""
+def causes(against: AgainstBudget, parts: list[Part], dimension: str = "product") -> list[Part]:
+    """The parts that do most for the gap, in its own direction. A lone part is the whole, so it is looked into."""
+    while len(parts) == 1 and (inner := against_budget(against.outlook.narrowed(dimension, parts[0].node))):
+        against, parts = inner, parts_of(inner.outlook, inner, dimension)
     side = 1 if against.gap > 0 else -1
     behind = [part for part in parts if side * part.gap > 1e-6 * abs(against.budget)]
-    return sorted(behind, key=lambda part: -abs(part.gap))[:MOST_CAUSES] if len(parts) > 1 else []
+    return sorted(behind, key=lambda part: -abs(part.gap))[:MOST_CAUSES]
 
 
 def cautions(outlook: Outlook, against: AgainstBudget | None) -> list[str]:
@@ -75,6 +78,10 @@ def cautions(outlook: Outlook, against: AgainstBudget | None) -> list[str]:
         found.append(outlook.left_out.sentence(outlook.catalog))
     elif outlook.last_year and outlook.before.left_out:
         found.append(outlook.before.left_out.sentence(outlook.catalog, f"of {outlook.year_before.title}"))
+    first = outlook.year_before.periods.start
+    if outlook.sold.is_estimated(outlook.rows, first, outlook.year.periods.stop - first):
+        some = "The sales" if outlook.sales.value is None else "Some sales"
+        found.append(Footnote(f"{some} came with no value, so they are counted as units times the price."))
     return found + (_of_budget(against) if against else [])
 
 
@@ -131,15 +138,10 @@ def _of_cycle(outlook: Outlook) -> list[str]:
 
 
 def _of_budget(against: AgainstBudget) -> list[str]:
-    outlook, found = against.outlook, []
+    outlook, found = against.outlook, list(against.given.problems)
     if against.unbudgeted:
-        names = [
-            outlook.catalog.nodes[part.node].label
-            for dimension in ("product", "market")
-            for part in parts_of(outlook, against, dimension)
-            if np.isnan(part.budget) and part.outlook
-        ]
-        named = f" ({', '.join(names[:MOST_CAUSES])}{'…' * (len(names) > MOST_CAUSES)})" if names else ""
+        names = _without_budget(against)
+        named = f" ({'; '.join(names[:MOST_CAUSES])}{'…' * (len(names) > MOST_CAUSES)})" if names else ""
         counts = "It counts toward the budget all the same." if against.is_whole else "It is not in the gap."
         found.append(f"{compact(against.unbudgeted)} of the outlook has no budget{named}. {counts}")
     if outlook.left_out and outlook.unit != Unit.UNITS and outlook.is_counted:
@@ -147,6 +149,23 @@ def _of_budget(against: AgainstBudget) -> list[str]:
         if (owed := float(np.nansum(against.cells[is_left_out]))) > 0.01 * abs(against.gap):
             found.append(f"Those series still have their budget of {compact(owed)}, which makes the gap look worse.")
     return found
+
+
+def _without_budget(against: AgainstBudget) -> list[str]:
+    """The periods that have none, and the widest groups or markets that have none, the largest first."""
+    outlook, catalog = against.outlook, against.outlook.catalog
+    is_lacking = outlook.is_covered & ~against.is_budgeted.any(axis=0)
+    periods = [periods_title(outlook, is_lacking)] if is_lacking.any() else []
+    has_budget, sizes = against.is_budgeted.any(axis=1), np.abs(outlook.this_year.amounts)
+    trees = catalog.hierarchy.products, catalog.hierarchy.markets
+    for depth in range(1, 1 + max(int(tree.depths(tree.nodes).max()) for tree in trees)):
+        for tree in trees:
+            nodes, place = np.unique(tree.ancestors(depth)[outlook.rows], return_inverse=True)
+            lost = np.bincount(place, sizes) * (np.bincount(place, has_budget) == 0)
+            if lost.any():
+                largest = nodes[np.argsort(-lost)[: min(int((lost > 0).sum()), MOST_CAUSES + 1)]]
+                return [*periods, *(catalog.nodes[node].label for node in largest.tolist())]
+    return periods
 
 
 def why_no_chance(against: AgainstBudget) -> str:
