@@ -186,12 +186,14 @@ def release_section(outlook: Outlook) -> Section:
 
 
 def _bridge(topic: str, outlook: Outlook, bridge: bridges.Bridge, start: str) -> Section:
-    change, most = bridge.end - bridge.start, max(bridge.bars, key=lambda each: abs(each.amount))
+    change = bridge.end - bridge.start
+    most = max(bridge.bars, key=lambda each: each.amount if change >= 0 else -each.amount)
     share = float(100 * ratio(abs(change), abs(bridge.start)))
     size = f"{compact(abs(change))}{f' ({percent(share)})' if share >= 0.05 else ''}"
     moved = "level with" if words.is_nothing(change) else f"{size} {'above' if change > 0 else 'below'}"
+    way = "up" if change >= 0 else "down"
     has_cause = len(bridge.bars) > 1 and not words.is_nothing(most.amount)
-    cause = f" The largest step is {most.label.lower()}, at {compact(most.amount, signed=True)}." * has_cause
+    cause = f" The largest step {way} is {most.label.lower()}, at {compact(most.amount, signed=True)}." * has_cause
     chart = BridgeChart(
         kind="bridge",
         caption=f"From {start} to the outlook, {words.in_unit(outlook)}",
