@@ -63,7 +63,7 @@ class PlainData(CategoryChartData):
 
 
 def draw_lines(slide: Any, block: LineChart, box: Box) -> None:
-    bounds = list(zip(("90% interval, from", "90% interval"), block["interval"], strict=False))
+    bounds = list(zip(("90% range, from", "90% range"), block["interval"], strict=False))
     columns = [*bounds, *((line["name"], line["values"]) for line in block["lines"])]
     chart = _chart(slide, XL_CHART_TYPE.LINE, box, block["caption"], PlainData(block["labels"], columns))
     known = [value for _, values in columns for value in values if value is not None]

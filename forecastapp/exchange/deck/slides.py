@@ -74,6 +74,7 @@ def _section(deck: Any, section: Section, footer: str) -> None:
             top += FIGURES_HEIGHT + GAP
         else:
             exhibits.append(block)
+    top += GAP / 2 * (top > BODY.top)
     left, shares = BODY.left, sum(SHARES[each["kind"]] for each in exhibits)
     for exhibit in exhibits:
         width = (BODY.width - 2 * GAP * (len(exhibits) - 1)) * SHARES[exhibit["kind"]] / shares

@@ -13,6 +13,7 @@ from forecastapp.reports.pack.content import Table
 
 NO_STYLE = "{2D5ABB26-0587-4C30-8999-92F81FD0307C}"  # PowerPoint's “No Style, No Grid”
 SIDE, ABOVE = 6, 3  # a cell's margins
+RULE = 1
 MOST_SPACING = 12
 HEADING_SIZE = 11
 LEAST_FOR_WORDS = 0.25  # of the table's width
@@ -60,7 +61,7 @@ def _laid_out(block: Table, whole: float, size: float, lines: int) -> Layout:
         max(lines_in(text, width - 2 * SIDE, size) for text, width in zip(row, widths, strict=True))
         for row in cells[1:]
     ]
-    return Layout(size, widths, cells, [count * size * LINE_HEIGHT + 2 * ABOVE for count in (1, *counts)])
+    return Layout(size, widths, cells, [count * size * LINE_HEIGHT + 2 * ABOVE + RULE for count in (1, *counts)])
 
 
 def _widths(block: Table, whole: float, size: float) -> list[float]:

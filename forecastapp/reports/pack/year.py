@@ -64,7 +64,7 @@ def outlook_section(
             _running_totals(outlook, against),
             bounds or (),
         ),
-        footnotes=["The range under the outlook is its 90% interval." * bool(likely), budget, *minor],
+        footnotes=["The figures under the outlook are its 90% range." * bool(likely), budget, *minor],
     )
 
 
@@ -190,8 +190,8 @@ def _bridge(topic: str, outlook: Outlook, bridge: bridges.Bridge, start: str) ->
     most = max(bridge.bars, key=lambda each: each.amount if change >= 0 else -each.amount)
     share = float(100 * ratio(abs(change), abs(bridge.start)))
     size = f"{compact(abs(change))}{f' ({percent(share)})' if share >= 0.05 else ''}"
-    moved = "level with" if words.is_nothing(change) else f"{size} {'above' if change > 0 else 'below'}"
     way = "up" if change >= 0 else "down"
+    moved = "level with" if words.is_nothing(change) else f"{way} {size} on"
     has_cause = len(bridge.bars) > 1 and not words.is_nothing(most.amount)
     cause = f" The largest step {way} is {most.label.lower()}, at {compact(most.amount, signed=True)}." * has_cause
     chart = BridgeChart(
