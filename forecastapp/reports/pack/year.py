@@ -4,11 +4,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from forecastapp.engine.core.arrays import Floats, padded, ratio, total, zero_filled
+from forecastapp.engine.core.arrays import ratio, total
 from forecastapp.figures import compact, counted, percent, quantity
 from forecastapp.reports.outlook import bridges, wording
 from forecastapp.reports.outlook.against_budget import AgainstBudget, against_budget, parts_of
-from forecastapp.reports.outlook.doubt import running_bounds
+from forecastapp.reports.outlook.running import running_totals
 from forecastapp.reports.outlook.year import Outlook
 from forecastapp.reports.pack import content, words
 from forecastapp.reports.pack.content import (
@@ -25,6 +25,8 @@ from forecastapp.reports.pack.content import (
 )
 from forecastapp.reports.pack.groups import branching, largest_and_rest
 
+COLOURS = {"Last year": "last-year", "Budget": "budget", "Outlook": "final", "Sold": "sales"}
+
 
 def outlook_section(
     outlook: Outlook, against: AgainstBudget | None, cautions: list[Sentence], minor: list[str]
@@ -32,7 +34,7 @@ def outlook_section(
     title = wording.headline(outlook, against)
     if np.isnan(outlook.total):
         return section("Outlook", title, *cautions, *map(content.sentence, minor))
-    bounds, year = running_bounds(outlook), outlook.year.title
+    (_, lines, bounds), year = running_totals(outlook, against), outlook.year.title
     likely = [float(each[outlook.is_forecast][-1]) for each in bounds or ()]
     sold, ahead = (counted(int(each.sum()), outlook.plan.grain) for each in (outlook.is_sold, outlook.is_forecast))
     tiles = [("Sold so far", compact(outlook.actual), sold)] * bool(outlook.is_sold.any())
@@ -61,27 +63,11 @@ def outlook_section(
         content.line_chart(
             f"Running total for {year}, {words.in_unit(outlook)}",
             labels,
-            _running_totals(outlook, against),
+            [(name, colour, lines[name]) for name, colour in COLOURS.items() if name in lines],
             bounds or (),
         ),
         footnotes=["The figures under the outlook are its 90% range." * bool(likely), budget, *minor],
     )
-
-
-def _running_totals(outlook: Outlook, against: AgainstBudget | None) -> list[tuple[str, str, Floats]]:
-    def running(by_period: Floats) -> Floats:
-        return np.where(outlook.is_covered, np.cumsum(zero_filled(by_period) * outlook.is_covered), np.nan)
-
-    lines, so_far = [], running(outlook.by_period)
-    if outlook.last_year:
-        before = padded(outlook.before.by_period, len(so_far))
-        lines.append(("Last year", "last-year", running(before)))
-    if against and against.is_whole:
-        lines.append(("Budget", "budget", running(against.by_period)))
-    # The forecast's line starts from the last period sold.
-    is_ahead = outlook.is_forecast | np.append(outlook.is_forecast[1:], False)
-    lines.append(("Outlook", "final", np.where(is_ahead, so_far, np.nan)))
-    return [*lines, ("Sold", "sales", np.where(outlook.is_sold, so_far, np.nan))]
 
 
 def parts_sections(outlook: Outlook, against: AgainstBudget | None) -> list[Section]:
