@@ -18,7 +18,7 @@ class Running(NamedTuple):
     def less_the_budget(self) -> "Running":
         """Beside a year's sales, a gap of a few percent is too thin to see."""
         budget = self.lines["Budget"]
-        lines = {name: values - budget for name, values in self.lines.items() if name != "Last year"}
+        lines: dict[str, Floats] = {name: values - budget for name, values in self.lines.items() if name != "Last year"}
         return Running(self.periods, lines, self.band and (self.band[0] - budget, self.band[1] - budget))
 
 
