@@ -188,7 +188,7 @@ class Plan:
         return made
 
     def reaching_nothing(self, origin, proposed):
-        """How many adjustments, proposals and events in force no longer reach a series."""
+        """How many adjustments, proposals, events and price lines in force no longer reach a series."""
         inputs = [
             (each.product, each.market, [] if each.past_end else each.asks)
             for each in self.adjustments
@@ -197,6 +197,10 @@ class Plan:
         inputs += [(each.product, each.market, []) for each in proposed if max(each.amounts) > origin]
         inputs += [(product, None, [month]) for product, month, _ in self.of("event").values()]
         found = [(self.under(product, market, self.in_use()), months) for product, market, months in inputs]
+        for product, market, start in self.of("line"):
+            found.append(
+                ([each for each in self.under(product, market, self.in_use()) if self.price(*each, start)], [])
+            )
         return sum(
             not series
             or any(all(self.has_ended(*each, month) for each in series) for month in months if month > origin)
