@@ -24,6 +24,7 @@ from forecastapp.forecasting.models import Cycle
 from forecastapp.history.sales import EXTRAS, required_sales
 from forecastapp.judgment.independence import require_sight
 from forecastapp.judgment.models import Line, Withdrawal
+from forecastapp.judgment.scenarios.playing import find_scenario, play
 from forecastapp.judgment.stages import stages_of
 from forecastapp.review.queue import Filter, queue
 from forecastapp.review.rules import describe
@@ -51,6 +52,7 @@ class Selection:
     wide: str = ""  # the column to lay out with periods across
     unit: str = Unit.UNITS  # of the forecast
     by: str = ""  # month, quarter or year, where that is not the plan's own period
+    scenario: str = ""  # the name of an open one, to export the forecast as it would be with it
 
     @property
     def is_by_series(self) -> bool:
@@ -65,6 +67,8 @@ def export(actor: Actor, plan: Plan, what: str, selection: Selection | None = No
     require(actor, plan, Role.VIEWER, "export")
     if what not in ("sales", "products", "drivers"):
         require_sight(actor, plan)
+    if selection and selection.scenario and what != "forecast":
+        raise UserError(f"A scenario changes only the forecast. Export that, or export {what} without the scenario.")
     return EXPORTS[what](plan, catalog_of(plan), selection or Selection())
 
 
@@ -72,7 +76,10 @@ def _forecast(plan: Plan, catalog: Catalog, selection: Selection) -> Iterator[pd
     cycle = selection.cycle or current_cycle(plan)
     if cycle is None or cycle.is_imported:
         raise UserError(f"{plan.name} has no forecast yet. Run it first.")
-    stages, catalog = stages_of(cycle), catalog_at(cycle)
+    scenario = find_scenario(plan, selection.scenario) if selection.scenario else None
+    if scenario and not cycle.is_open:
+        raise UserError("A scenario is no part of a released cycle. Run the forecast to open one, then export it.")
+    stages, catalog = play(cycle, scenario).stages if scenario else stages_of(cycle), catalog_at(cycle)
     rows = stages.rows(*selection.nodes(catalog))
     factor = stages.rates.factor(selection.unit)[rows]
     if len(rows) and np.isnan(factor).all():
@@ -111,6 +118,8 @@ def _forecast(plan: Plan, catalog: Catalog, selection: Selection) -> Iterator[pd
             keys["series_left_out"] = _at_level(
                 catalog, stages.hierarchy, rows, selection, {"": 1.0 * np.isnan(factor).any(axis=1)[:, None]}
             )[1][""][:, 0]
+    if scenario:  # on every row, so that no part of the file passes for the plan's forecast
+        keys = {"scenario": np.full(len(next(iter(keys.values()))), scenario.name, dtype=object)} | keys
     return _laid_out(keys, labels, columns | last | days, selection)
 
 

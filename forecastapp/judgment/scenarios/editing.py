@@ -1,7 +1,5 @@
 """Saving drafts to scenarios, and changing or dropping those. None of it moves the forecast."""
 
-from dataclasses import replace
-
 from django.utils import timezone
 
 from forecastapp.accounts.models import Actor, as_user
@@ -11,7 +9,7 @@ from forecastapp.catalog.models import Plan, Role
 from forecastapp.errors import Conflict, UserError
 from forecastapp.forecasting.cycles import required_open_cycle
 from forecastapp.judgment.adjustments import check_explanation, open_new_series
-from forecastapp.judgment.drafts import Draft, try_out
+from forecastapp.judgment.drafts import Draft, Preview, try_out
 from forecastapp.judgment.independence import require_sight
 from forecastapp.judgment.models import Scenario, ScenarioStep
 from forecastapp.judgment.replay import replayed
@@ -22,6 +20,15 @@ LONGEST_NAME = 80
 # Every open scenario with a likelihood is replayed for the Outlook page.
 MOST_OPEN = 50
 MOST_STEPS = 50
+
+
+def preview_step(actor: Actor, plan: Plan, scenario: Scenario | None, draft: Draft) -> Preview:
+    """On top of the scenario's other steps. Any planner may draft a group or cross the fence, as nothing moves."""
+    _require_planner(actor, plan, "save a scenario")
+    cycle = required_open_cycle(plan)
+    standing = play(cycle, scenario, actor.username).stages.replay if scenario else replayed(cycle)
+    assert standing is not None
+    return try_out(standing, draft, actor.username)
 
 
 def save_step(actor: Actor, plan: Plan, name: str, draft: Draft, only_new: bool = False) -> ScenarioStep:
@@ -38,10 +45,7 @@ def save_step(actor: Actor, plan: Plan, name: str, draft: Draft, only_new: bool 
             raise UserError(f"There is already a scenario “{scenario.name}”. Choose another name.")
         _check_room(plan, scenario)
         open_new_series(actor, plan, draft)
-        cycle = required_open_cycle(plan)
-        standing = play(cycle, scenario).stages.replay if scenario else replayed(cycle)
-        assert standing is not None
-        result = try_out(standing, draft, actor.username)
+        result = preview_step(actor, plan, scenario, draft)
         check_explanation(plan, draft)
         scenario = scenario or plan.scenarios.create(name=name, author=as_user(actor))
         step = scenario.steps.create(
@@ -62,19 +66,22 @@ def saved_message(step: ScenarioStep) -> str:
     return f"Saved to the scenario “{scenario.name}”. {describe_step(scenario.plan, step)}. The forecast has not moved."
 
 
-def change_step(actor: Actor, plan: Plan, number: int, firm: bool, reason: str, note: str) -> ScenarioStep:
-    """A firm step counts in full, whatever the plan's weights."""
+def change_step(
+    actor: Actor, plan: Plan, number: int, firm: bool | None = None, reason: str | None = None, note: str | None = None
+) -> ScenarioStep:
+    """What is left out stays. A firm step counts in full, whatever the plan's weights."""
     with changing(plan):
         step = _own_step(actor, plan, number, "change")
         if step is None:
-            raise Conflict("That step has been removed since. Reload the page.")
-        wanted = Draft([], reason, note, firm)
-        check_explanation(plan, wanted)
-        wanted = replace(wanted, note=note.strip())
-        if (step.firm, step.reason, step.note) != (firm, reason, wanted.note):
-            what = "Explained" if firm == step.firm else "Made firm" if firm else "No longer firm"
-            step.firm, step.reason, step.note = firm, reason, wanted.note
+            raise Conflict("That step is no longer in any scenario. Look at the scenario again.")
+        old = step.firm, step.reason, step.note
+        step.firm = step.firm if firm is None else firm
+        step.reason = step.reason if reason is None else reason
+        step.note = step.note if note is None else note.strip()
+        check_explanation(plan, Draft([], step.reason, step.note, step.firm))
+        if (step.firm, step.reason, step.note) != old:
             step.save()
+            what = "Explained anew" if step.firm == old[0] else "Made firm" if step.firm else "No longer firm"
             scenario = step.scenario
             log_change(actor, scenario, f"{what} in the scenario “{scenario.name}”: {describe_step(plan, step)}")
     return step

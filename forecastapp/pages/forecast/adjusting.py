@@ -6,15 +6,21 @@ from typing import Any
 from django import forms
 from django.contrib import messages
 from django.http import HttpResponse
-from django_htmx.http import HttpResponseClientRefresh, trigger_client_event
+from django.utils.html import format_html
+from django_htmx.http import HttpResponseClientRedirect, HttpResponseClientRefresh, trigger_client_event
 
-from forecastapp.catalog.access import changing, latest_entry
+from forecastapp.catalog.access import changing, latest_entry, require
 from forecastapp.catalog.models import Role
 from forecastapp.engine.judgment.combining import Stage
 from forecastapp.errors import NotAllowed, UserError
 from forecastapp.judgment import adjustments, cautions, proposals
 from forecastapp.judgment.drafts import Draft, Preview
 from forecastapp.judgment.impact import impact_of
+from forecastapp.judgment.independence import require_sight
+from forecastapp.judgment.models import ScenarioStep
+from forecastapp.judgment.scenarios import editing
+from forecastapp.judgment.scenarios.playing import open_scenarios
+from forecastapp.judgment.scenarios.steps import lines_of
 from forecastapp.pages.common.context import Visit, action
 from forecastapp.pages.common.forms import SeenForm
 from forecastapp.pages.common.scope import Scope, required_scope
@@ -22,6 +28,7 @@ from forecastapp.pages.forecast.draft_form import DraftForm
 from forecastapp.pages.forecast.views import numbers
 from forecastapp.reports import coach
 from forecastapp.reports.driver_coach import already_held
+from forecastapp.reports.outlook.comparison import MOST_COMPARED
 from forecastapp.review.consequences import Standing
 
 
@@ -29,10 +36,15 @@ from forecastapp.review.consequences import Standing
 def preview(visit: Visit) -> HttpResponse:
     latest, scope = latest_entry(visit.plan), required_scope(visit)
     try:
-        draft = DraftForm(scope, visit.request.POST).draft()
+        draft = (form := DraftForm(scope, visit.request.POST)).draft()
         if not draft.lines:
             return visit.partial("forecast/preview.html", scope=scope, **numbers(visit, scope))
-        result, is_proposal = _try(visit, draft)
+        as_scenario = form.cleaned_data["as_scenario"]
+        scenario = form.chosen_scenario() if as_scenario else None
+        if as_scenario:
+            result, is_proposal = editing.preview_step(visit.user, visit.plan, scenario, draft), False
+        else:
+            result, is_proposal = _try(visit, draft)
     except UserError as error:
         return visit.partial("forecast/preview.html", problem=str(error), scope=scope, **numbers(visit, scope))
     return visit.partial(
@@ -41,6 +53,8 @@ def preview(visit: Visit) -> HttpResponse:
         draft=draft,
         result=result,
         is_proposal=is_proposal,
+        as_scenario=as_scenario,
+        scenario=scenario,
         latest=latest,
         **_consequences(visit, scope, draft, result, is_proposal),
         **numbers(visit, replace(scope, stages=result.after), before=result.before),
@@ -78,6 +92,8 @@ def _consequences(visit: Visit, scope: Scope, draft: Draft, result: Preview, is_
 def save(visit: Visit) -> HttpResponse:
     form, user, plan = DraftForm(required_scope(visit), visit.request.POST), visit.user, visit.plan
     draft = form.draft()
+    if form.cleaned_data["as_scenario"]:
+        return _save_as_scenario(visit, form, draft)
     try:
         saved = adjustments.adjust(user, plan, draft)
         message = f"Saved. {adjustments.describe(plan, visit.catalog, list(saved.lines.all()))}."
@@ -86,6 +102,28 @@ def save(visit: Visit) -> HttpResponse:
         message = f"Sent to the director. {proposals.describe(sent)}."
     messages.success(visit.request, message)
     return trigger_client_event(HttpResponseClientRefresh(), "draft-saved")
+
+
+def _save_as_scenario(visit: Visit, form: DraftForm, draft: Draft) -> HttpResponse:
+    require(visit.user, visit.plan, Role.PLANNER, "save a scenario")
+    require_sight(visit.user, visit.plan)
+    with changing(visit.plan):
+        scenario = form.chosen_scenario()
+        name = scenario.name if scenario else form.cleaned_data["scenario_name"]
+        step = editing.save_step(visit.user, visit.plan, name, draft, only_new=scenario is None)
+    comparison, message = _comparison_url(visit, step), editing.saved_message(step)
+    if "scenario" in visit.request.GET:  # they came from the comparison
+        messages.success(visit.request, message)
+        return trigger_client_event(HttpResponseClientRedirect(comparison), "draft-saved")
+    messages.success(visit.request, format_html('{} <a href="{}">Compare it with the plan</a>', message, comparison))
+    return trigger_client_event(HttpResponseClientRefresh(), "draft-saved")
+
+
+def _comparison_url(visit: Visit, step: ScenarioStep) -> str:
+    """For the whole plan, in the year that the step starts in, with its scenario first."""
+    year = visit.plan.calendar.fiscal_quarter(min(line.first for line in lines_of(step)))[0]
+    others = open_scenarios(visit.plan).exclude(id=step.scenario_id).reverse()[: MOST_COMPARED - 1]
+    return visit.url("scenarios", year=year, compare=",".join(str(each.id) for each in (step.scenario, *others)))
 
 
 @action(Role.PLANNER)

@@ -16,6 +16,9 @@ from forecastapp.engine.judgment.combining import Stage
 from forecastapp.engine.judgment.spreading import Operation
 from forecastapp.errors import UserError
 from forecastapp.judgment.drafts import MOST_LINES, Draft, DraftLine
+from forecastapp.judgment.models import Scenario
+from forecastapp.judgment.scenarios.editing import require_open, scenario_numbered
+from forecastapp.judgment.scenarios.playing import open_scenarios
 from forecastapp.pages.common.scope import Scope
 
 ENTRY = re.compile(r"(?P<sign>[-+−]?)\s*[€$£¥]?\s*(?P<number>.*?)\s*(?P<unit>[%kKM]?)\s*[€$£¥]?")
@@ -51,12 +54,33 @@ class DraftForm(forms.Form):
     high = forms.CharField(
         required=False, widget=forms.TextInput({"placeholder": "High", "aria-label": "High estimate"})
     )
+    as_scenario = forms.BooleanField(required=False)
+    scenario = forms.IntegerField(
+        required=False, min_value=0, max_value=2**62, widget=forms.Select({"aria-label": "Scenario"})
+    )
+    scenario_name = forms.CharField(
+        required=False,
+        widget=forms.TextInput({"placeholder": "Its name", "aria-label": "New scenario", "autocomplete": "off"}),
+    )
 
-    def __init__(self, scope: Scope, data: Any = None, seen: int = 0) -> None:
-        super().__init__(data, label_suffix="", initial={"seen": seen})
-        self.scope = scope
-        reasons = scope.stages.cycle.plan.reasons
+    def __init__(self, scope: Scope, data: Any = None, **initial: Any) -> None:
+        super().__init__(data, label_suffix="", initial=initial)
+        self.scope, self.plan = scope, scope.stages.cycle.plan
+        reasons = self.plan.reasons
         self.fields["reason"].widget.choices = [("", "Choose…"), *zip(reasons, reasons, strict=True)]
+        if data is None:
+            scenarios = open_scenarios(self.plan).values_list("id", "name")
+            self.fields["scenario"].widget.choices = [
+                ("", "A new scenario"),
+                *((number, f"Add to {name}") for number, name in scenarios),
+            ]
+
+    def chosen_scenario(self) -> Scenario | None:
+        """The open one that the draft is to be added to."""
+        if not self.cleaned_data["scenario"]:
+            return None
+        require_open(scenario := scenario_numbered(self.plan, self.cleaned_data["scenario"]))
+        return scenario
 
     def draft(self) -> Draft:
         if not self.is_valid() or not isinstance(edits := self.cleaned_data["edits"] or [], list):

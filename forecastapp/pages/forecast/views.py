@@ -3,6 +3,7 @@
 from typing import Any
 
 import numpy as np
+from django.contrib import messages
 from django.http import HttpResponse
 from django.shortcuts import redirect
 
@@ -13,6 +14,7 @@ from forecastapp.engine.core.arrays import Floats
 from forecastapp.engine.history.classes import LIFE_CYCLES, VARIATIONS
 from forecastapp.engine.judgment.combining import Stage
 from forecastapp.forecasting.new_series import as_series, open_series
+from forecastapp.judgment.scenarios.playing import open_scenarios
 from forecastapp.judgment.stages import Stages
 from forecastapp.pages.common import charts, tree
 from forecastapp.pages.common.context import Visit, action, plan_view
@@ -37,7 +39,7 @@ def forecast(visit: Visit) -> HttpResponse:
     return visit.page(
         "forecast/page.html",
         classes=_classes(scope),
-        form=DraftForm(scope, seen=seen) if visit.can["sales"] and scope.stages.cycle.is_open else None,
+        form=_draft_form(visit, scope, seen) if visit.can["sales"] and scope.stages.cycle.is_open else None,
         seen=seen,
         sorts=SORTS,
         spans=spans_of(scope.calendar)[1:],
@@ -46,6 +48,18 @@ def forecast(visit: Visit) -> HttpResponse:
         **({} if visit.withheld else decisions_at(visit, scope)),
         **numbers(visit, scope),
     )
+
+
+def _draft_form(visit: Visit, scope: Scope, seen: int) -> DraftForm:
+    """The Scenarios page sends people here to start a scenario, or to add to one."""
+    if "scenario" not in visit.request.GET or not visit.can["planner"] or visit.withheld:
+        return DraftForm(scope, seen=seen)
+    scenario = open_scenarios(visit.plan).filter(id=visit.number("scenario", 0)).first()
+    aim = f"To add to “{scenario.name}”" if scenario else "To start a scenario"
+    messages.info(
+        visit.request, f"{aim}, type a change in the grid or under Adjust, and keep “Save as scenario” ticked."
+    )
+    return DraftForm(scope, seen=seen, as_scenario=True, scenario=scenario and scenario.id)
 
 
 @action(Role.PLANNER)

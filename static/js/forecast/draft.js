@@ -5,7 +5,9 @@ import { draw } from "../common/charts.js";
 const dock = document.querySelector("#draft");
 const panel = document.querySelector("#panel");
 const PREVIEW_DELAY_MS = 120;
-const KEPT_FIELDS = ["key", "seen", "reason", "note", "low", "high"];
+const KEPT_FIELDS = ["key", "seen", "reason", "note", "low", "high", "scenario", "scenario_name"];
+const KEPT_BOXES = ["firm", "as_scenario"];
+const PREVIEWED = ["firm", "reason", "as_scenario", "scenario"];
 
 let edits = [];
 let timer;
@@ -13,6 +15,7 @@ const undone = [];
 const history = [];
 
 const storageKey = () => `draft ${dock.dataset.place}`;
+const inDock = (names) => names.map((name) => dock.elements[name]).filter(Boolean);
 const isSameCell = (one, other) => ["product", "market", "first", "last"].every((name) => one[name] === other[name]);
 const isThisPanels = (edit) =>
   edit.panel && edit.unit === dock.dataset.unit && ["product", "market"].every((name) => edit[name] === +panel?.dataset[name]);
@@ -64,16 +67,20 @@ function askForPreview() {
 }
 
 function store() {
-  const fields = Object.fromEntries(KEPT_FIELDS.map((name) => [name, dock.elements[name].value]));
-  if (edits.length) sessionStorage.setItem(storageKey(), JSON.stringify({ edits, fields, firm: dock.elements.firm.checked }));
+  const fields = Object.fromEntries(inDock(KEPT_FIELDS).map(({ name, value }) => [name, value]));
+  const boxes = Object.fromEntries(inDock(KEPT_BOXES).map(({ name, checked }) => [name, checked]));
+  if (edits.length) sessionStorage.setItem(storageKey(), JSON.stringify({ edits, fields, ...boxes }));
   else sessionStorage.removeItem(storageKey());
 }
 
 function restore() {
   const stored = JSON.parse(sessionStorage.getItem(storageKey()));
   if (!stored) return;
-  for (const name of KEPT_FIELDS) dock.elements[name].value = stored.fields[name];
-  dock.elements.firm.checked = stored.firm;
+  // The page was opened to add to a scenario, so an older draft does not turn that off.
+  const isForScenario = dock.elements.as_scenario?.checked && !stored.as_scenario;
+  const isKept = ({ name }) => !(isForScenario && name.includes("scenario"));
+  for (const field of inDock(KEPT_FIELDS).filter(isKept)) field.value = stored.fields[field.name] ?? "";
+  for (const box of inDock(KEPT_BOXES).filter(isKept)) box.checked = Boolean(stored[box.name]);
   edits = stored.edits;
   showInPanel();
   refresh();
@@ -128,7 +135,7 @@ if (dock) {
     event.preventDefault();
     goToSaving();
   });
-  dock.addEventListener("input", ({ target }) => (["firm", "reason"].includes(target.name) ? refresh() : store()));
+  dock.addEventListener("input", ({ target }) => (PREVIEWED.includes(target.name) ? refresh() : store()));
   dock.addEventListener("draft-saved", () => sessionStorage.removeItem(storageKey()));
   dock.addEventListener("htmx:responseError", ({ detail }) => detail.xhr.status === 409 && askForPreview());
   dock.querySelector("#preview").addEventListener("htmx:afterSwap", showPreview);

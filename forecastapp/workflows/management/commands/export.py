@@ -7,6 +7,8 @@ from forecastapp.catalog.models import Plan
 from forecastapp.engine.core.spans import By
 from forecastapp.engine.core.units import Unit
 from forecastapp.exchange.exports import EXPORTS, MAIN_COLUMNS, Selection, export
+from forecastapp.forecasting.cycles import required_open_cycle
+from forecastapp.judgment.scenarios.playing import find_scenario, play
 from forecastapp.workflows.command import PlanCommand
 from forecastapp.workflows.status import status_of
 
@@ -28,14 +30,20 @@ class Command(PlanCommand):
         )
         parser.add_argument("--unit", choices=list(map(str, Unit)), default="units", help="of the forecast")
         parser.add_argument("--by", choices=list(map(str, By)), help="sum the periods; a week is shared by its days")
+        parser.add_argument("--scenario", default="", metavar="NAME", help="the forecast as it would be with it")
 
     def run_on(self, actor: Actor, plan: Plan, options: dict[str, Any]) -> None:
         wide = MAIN_COLUMNS.get(options["what"], "") if options["wide"] == "*" else options["wide"] or ""
         selection = Selection(
             by=options["by"] or "",
             wide=wide,
-            **{name: options[name] for name in ("whole_units", "level", "sum_markets", "unit")},
+            **{name: options[name] for name in ("whole_units", "level", "sum_markets", "unit", "scenario")},
         )
         self.write_frames(export(actor, plan, options["what"], selection), options["out"])
+        if selection.scenario:
+            scenario = find_scenario(plan, selection.scenario)
+            self.say(f"This is the scenario “{scenario.name}”, not the plan's forecast.")
+            for problem in play(required_open_cycle(plan), scenario).problems:
+                self.say(f"Check: {problem}")
         if options["what"] == "forecast" and status_of(plan).needs_run:
             self.say("Check: The data or settings have changed since this forecast was made. Run it again.")
