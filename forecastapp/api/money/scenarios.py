@@ -50,7 +50,7 @@ class ScenarioForecastAsked(InScope, InUnit, Paging):
 
 class StepIn(Schema):
     key: Text = Field(min_length=1, description="Your own name for this request. Sent again, it makes no second step.")
-    scenario: Text = Field(description="The name of an open scenario, or a new name", examples=["Win the tender"])
+    name: Text = Field(description="Of an open scenario, or of a new one", examples=["Win the tender"])
     reason: Text = Field(examples=["customer"])
     note: Text = ""
     firm: bool = False
@@ -173,8 +173,8 @@ def add_a_step(request: Request, plan: str, given: StepIn) -> Status[dict[str, A
     require(request.auth, found := plan_of(request, plan), Role.PLANNER, "save a scenario")
     lines = [_line_in(found, line) for line in given.lines]
     draft = Draft(lines, given.reason, given.note, given.firm, _key(request, found, given.key))
-    step = editing.save_step(request.auth, found, given.scenario, draft)
-    is_another = named(open_scenarios(found), given.scenario) not in (None, step.scenario)
+    step = editing.save_step(request.auth, found, given.name, draft)
+    is_another = named(open_scenarios(found), given.name) not in (None, step.scenario)
     if is_another or _lines_out(found, lines_of(step)) != _lines_out(found, lines):
         raise Conflict(f"That key was used for another step, of “{step.scenario.name}”. Give each its own.")
     return Status(201, _scenario_out(step.scenario))
@@ -186,10 +186,10 @@ def change_a_step(request: Request, plan: str, step: Path[Number], given: StepSe
     return _scenario_out(changed.scenario)
 
 
-@router.post("/plans/{plan}/scenarios/steps/{step}/removal", response=answers(None, 204))
-def remove_a_step(request: Request, plan: str, step: Path[Number]) -> Status[None]:
+@router.post("/plans/{plan}/scenarios/steps/{step}/removal", response=answers(dict[str, int]))
+def remove_a_step(request: Request, plan: str, step: Path[Number]) -> dict[str, int]:
     editing.remove_step(request.auth, plan_of(request, plan), step)
-    return Status(204, None)
+    return {"removed": step}
 
 
 @router.get("/plans/{plan}/scenarios/{scenario}/forecasts", response=answers(Page[dict[str, Any]]))

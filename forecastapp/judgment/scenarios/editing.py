@@ -73,7 +73,7 @@ def change_step(
     with changing(plan):
         step = _own_step(actor, plan, number, "change")
         if step is None:
-            raise Conflict("That step is no longer in any scenario. Look at the scenario again.")
+            raise UserError("That step is no longer in any scenario. Look at the scenario again.")
         old = step.firm, step.reason, step.note
         step.firm = step.firm if firm is None else firm
         step.reason = step.reason if reason is None else reason

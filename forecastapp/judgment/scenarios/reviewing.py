@@ -96,7 +96,7 @@ def remarks_on(result: Preview) -> Iterator[str]:
     if result.cells_ended:
         yield f"It leaves {counted(result.cells_ended, 'cell')} alone where the product or market has ended."
     if result.series_uncounted:
-        yield f"It leaves {counted(result.series_uncounted, 'series', 'series')} alone that it cannot count in its unit."
+        yield f"It skips {counted(result.series_uncounted, 'series', 'series')} that its unit cannot count."
     if result.crosses_fence:
         yield "It crosses the frozen fence: those cells no longer stay as they were released."
     after = result.after

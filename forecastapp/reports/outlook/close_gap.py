@@ -7,9 +7,9 @@ from uuid import UUID
 import numpy as np
 
 from forecastapp.accounts.models import Actor
-from forecastapp.catalog.access import changing, require
+from forecastapp.catalog.access import require
 from forecastapp.catalog.models import Role
-from forecastapp.engine.core.arrays import Bools, Ints, zero_filled
+from forecastapp.engine.core.arrays import Bools, Ints
 from forecastapp.engine.judgment.combining import Stage
 from forecastapp.engine.judgment.spreading import Operation
 from forecastapp.errors import Conflict, UserError
@@ -83,9 +83,8 @@ def save_closing(
     closing = close_gap(outlook)
     if rise_seen is not None and not np.isclose(closing.rise, rise_seen, rtol=1e-6, atol=1e-6):
         raise Conflict("The outlook or the budget has changed since you looked. Check the new draft, then save it.")
-    with changing(outlook.plan):
-        draft = replace(closing.draft, reason=reason, note=note.strip() or suggested_note(closing), key=key)
-        return save_step(actor, outlook.plan, name.strip() or suggested_name(outlook), draft, only_new=True)
+    draft = replace(closing.draft, reason=reason, note=note.strip() or suggested_note(closing), key=key)
+    return save_step(actor, outlook.plan, name.strip() or suggested_name(outlook), draft, only_new=True)
 
 
 def suggested_name(outlook: Outlook) -> str:
@@ -145,8 +144,7 @@ def _why_stuck(outlook: Outlook, wanted: Bools, is_free: Bools, base: float, rem
 
 def _lines(outlook: Outlook, replay: Replay, wanted: Bools, movable: Bools) -> Iterator[DraftLine]:
     """The widest scopes that cover the cells wanted, and no others."""
-    is_active = zero_filled(outlook.in_year(outlook.stages, np.isfinite(replay.sheet.system))).any(axis=1)
-    places = np.flatnonzero(is_active & np.isin(outlook.rows, replay.rows(outlook.product, outlook.market)))
+    places = np.flatnonzero(np.isin(outlook.rows, replay.rows(outlook.product, outlook.market)))
     for product, market, own in _scopes(outlook, wanted, outlook.product, outlook.market, places):
         # A line for one series would override its locks, so it keeps to the periods that are free.
         is_one = len(own) == 1 and outlook.catalog.nodes[product].is_leaf
