@@ -10,6 +10,7 @@ from forecastapp.catalog.access import covers, role_of
 from forecastapp.catalog.models import Plan, Role
 from forecastapp.catalog.snapshot import catalog_of
 from forecastapp.engine.core.arrays import ratio
+from forecastapp.engine.core.units import Unit
 from forecastapp.engine.judgment.combining import Stage
 from forecastapp.figures import at_most, counted
 from forecastapp.forecasting.models import Cycle
@@ -96,7 +97,9 @@ def remarks_on(result: Preview) -> Iterator[str]:
     if result.cells_ended:
         yield f"It leaves {counted(result.cells_ended, 'cell')} alone where the product or market has ended."
     if result.series_uncounted:
-        yield f"It skips {counted(result.series_uncounted, 'series', 'series')} that its unit cannot count."
+        unit = next(Unit(line.unit) for line in result.lines if line.unit != Unit.UNITS)
+        needs = "a price above its cost" if unit == Unit.MARGIN else unit.needs
+        yield f"It leaves {counted(result.series_uncounted, 'series', 'series')} alone for want of {needs}."
     if result.crosses_fence:
         yield "It crosses the frozen fence: those cells no longer stay as they were released."
     after = result.after

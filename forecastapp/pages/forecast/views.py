@@ -57,7 +57,7 @@ def _draft_form(visit: Visit, scope: Scope, seen: int) -> DraftForm:
     scenario = open_scenarios(visit.plan).filter(id=visit.number("scenario", 0)).first()
     aim = f"To add to “{scenario.name}”" if scenario else "To start a scenario"
     messages.info(
-        visit.request, f"{aim}, type a change in the grid or under Adjust, and keep “Save as scenario” ticked."
+        visit.request, f"{aim}, type a change in the grid or just above it, and keep “Save as scenario” ticked."
     )
     return DraftForm(scope, seen=seen, as_scenario=True, scenario=scenario and scenario.id)
 

@@ -10,6 +10,8 @@ import numpy as np
 from forecastapp.accounts.models import Actor
 from forecastapp.engine.core.arrays import Floats, ratio
 from forecastapp.engine.core.units import Unit
+from forecastapp.engine.judgment.combining import Stage
+from forecastapp.finance.left_out import Footnote
 from forecastapp.judgment.models import Scenario
 from forecastapp.judgment.scenarios.adopting import how_far
 from forecastapp.judgment.scenarios.playing import play
@@ -54,6 +56,17 @@ class Compared:
     def is_elsewhere(self) -> bool:
         """None of it lies in the selection and year."""
         return not touches(self.plan, self.scenario)
+
+    @property
+    def goes_further(self) -> bool:
+        """It also moves other products, markets or years."""
+        before, after = self.plan.stages, self.outlook.stages
+        here = np.abs(self.plan.ahead(after, Stage.FINAL) - self.plan.ahead(before, Stage.FINAL)).sum()
+        return not np.isclose(here, np.nansum(np.abs(after[Stage.FINAL] - before[Stage.FINAL])))
+
+    @property
+    def is_incomplete(self) -> bool:
+        return bool(self.problems) or not all(isinstance(each, Footnote) for each in self.left_out)
 
     @property
     def running_change(self) -> Floats:

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from forecastapp.engine.judgment.combining import Stage
-from forecastapp.finance.left_out import LeftOut
+from forecastapp.finance.left_out import MINOR_SHARE, LeftOut
 from forecastapp.judgment.models import Scenario
 from forecastapp.judgment.scenarios.playing import open_scenarios, play
 from forecastapp.judgment.scenarios.steps import lines_of
@@ -35,7 +35,8 @@ def risks_and_opportunities(outlook: Outlook) -> list[Risk]:
         if scenario.likelihood is not None and touches(outlook, scenario):
             stages, problems = play(outlook.cycle, scenario)
             amount, left_out = moved(outlook, outlook.stages, stages)
-            problems += [left_out.sentence(outlook.catalog)] if left_out else []
+            if left_out and left_out.share >= MINOR_SHARE:  # a trifle is in the outlook's own footnote
+                problems.append(left_out.sentence(outlook.catalog))
             risks.append(Risk(scenario, scenario.likelihood, amount, scenario.likelihood / 100 * amount, problems))
     return sorted(risks, key=lambda risk: -abs(np.nan_to_num(risk.amount)))
 

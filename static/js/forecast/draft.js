@@ -77,7 +77,7 @@ function restore() {
   const stored = JSON.parse(sessionStorage.getItem(storageKey()));
   if (!stored) return;
   // The page was opened to add to a scenario, so an older draft does not turn that off.
-  const isForScenario = dock.elements.as_scenario?.checked && !stored.as_scenario;
+  const isForScenario = dock.elements.as_scenario?.checked && (!stored.as_scenario || dock.elements.scenario.value);
   const isKept = ({ name }) => !(isForScenario && name.includes("scenario"));
   for (const field of inDock(KEPT_FIELDS).filter(isKept)) field.value = stored.fields[field.name] ?? "";
   for (const box of inDock(KEPT_BOXES).filter(isKept)) box.checked = Boolean(stored[box.name]);
