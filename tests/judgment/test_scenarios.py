@@ -104,6 +104,13 @@ def test_a_closed_periods_share_of_a_total_drops_out_and_is_named(abc):
     assert "+200 units, in Feb 2025 – Mar 2025" in adopt_as(abc, "director", scenario).outcome
 
 
+def test_a_total_in_value_counts_though_its_first_period_has_no_price(abc):
+    abc.load("sku,start,price\nA,2025-02,10", "prices")
+    abc.run()
+    scenario = save(abc, "More", "A", "add", 600, "2025-01", "2025-03", unit="value", firm=True)
+    assert change(abc, scenario)[:3] == approx([0, 30, 30])
+
+
 def test_a_period_closes_as_soon_as_its_sales_are_in(abc):
     scenario = save(abc, "More", "A", "add", 300, "2025-01", "2025-03", firm=True)
     assert sum(change(abc, scenario)) == approx(300)

@@ -51,7 +51,7 @@ def close_gap(outlook: Outlook) -> Closing:
     if replay is None:
         raise Unreachable("This cycle has been released. Run the forecast to open a revision, then close the gap.")
     wanted, remarks = _cells_wanted(against, replay)
-    is_free = ~(outlook.in_year(outlook.stages, replay.sheet.locked | replay.sheet.ended) > 0)
+    is_free = ~(outlook.in_year(outlook.stages, (replay.sheet.locked | replay.sheet.ended).astype(float)) > 0)
     is_counted = ~np.isnan(outlook.in_year(outlook.stages, replay.rates.factor(outlook.unit)))
     movable = wanted & is_free & is_counted
     base = float((outlook.ahead(outlook.stages, Stage.COMBINED) * outlook.factors).sum(where=movable))

@@ -82,7 +82,7 @@ class Unusual(NamedTuple):
 def how_unusual(against: AgainstBudget) -> Unusual:
     outlook = against.outlook
     is_ahead, before = against.is_compared & outlook.is_forecast, outlook.before
-    periods, forecast = is_ahead.any(axis=0), float(outlook.cells.sum(where=is_ahead))
+    periods, forecast = is_ahead.sum(axis=0) > 0, float(outlook.cells.sum(where=is_ahead))
     count = len(before.year.periods)
     # Last year may have a week more or fewer. Its last weeks go with this year's last.
     was_ahead = is_ahead[:, np.minimum(np.arange(count), len(periods) - 1)]
