@@ -116,7 +116,7 @@ def _forecast(plan: Plan, catalog: Catalog, selection: Selection) -> Iterator[pd
         keys["unit"] = np.full(len(next(iter(keys.values()))), str(selection.unit))
         if not selection.is_by_series and np.isnan(factor).any():
             keys["series_left_out"] = _at_level(
-                catalog, stages.hierarchy, rows, selection, {"": 1.0 * np.isnan(factor).any(axis=1, keepdims=True)}
+                catalog, stages.hierarchy, rows, selection, {"": 1.0 * (np.isnan(factor).sum(axis=1) > 0)[:, None]}
             )[1][""][:, 0]
     if scenario:  # on every row, so that no part of the file passes for the plan's forecast
         keys = {"scenario": np.full(len(next(iter(keys.values()))), scenario.name, dtype=object)} | keys
