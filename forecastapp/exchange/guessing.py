@@ -5,6 +5,7 @@ from dataclasses import replace
 
 from forecastapp.catalog.models import Plan
 from forecastapp.exchange.imports import KINDS
+from forecastapp.exchange.money.budget_signs import is_a_budget
 from forecastapp.exchange.workbook import AS_EXPORTED
 from forecastapp.tables.layout.driver_columns import sales_columns
 from forecastapp.tables.layout.reading import header_of
@@ -35,6 +36,8 @@ def guess_kind(book: Book, drivers: Collection[str] = ()) -> str:
     """`drivers` holds the `code_key` of the names of the plan's drivers."""
     if AS_EXPORTED in book.sheets:
         return "adjustments"
+    if is_a_budget(book):
+        return "budget"
     headers = {kind: header for kind in TELLING if (header := header_of(book, KINDS[kind].layout))}
     if "sales" in headers and "adjustments" in headers and not headers["sales"].across:
         del headers["adjustments"]
@@ -90,6 +93,8 @@ def remembered(plan: Plan, book: Book) -> tuple[str, Choices] | None:
             named & _keys(sheet.head[old.header_row - 1 : old.header_row]) for sheet in book.sheets.values()
         ):
             kept = replace(kept, header_row=old.header_row)
+        if record.kind in ("sales", "budget") and (record.kind == "budget") != is_a_budget(book):
+            continue  # the two can have the same columns
         if record.kind == "drivers" and _has_sales(book, old):
             continue
         if kept != Choices() and named and named <= texts:

@@ -15,6 +15,7 @@ from forecastapp.exchange.changes import Before
 from forecastapp.exchange.drivers import loading as drivers
 from forecastapp.exchange.models import Import
 from forecastapp.exchange.money import budgets, prices
+from forecastapp.exchange.money.budget_signs import is_a_budget
 from forecastapp.forecasting.cycles import is_empty
 from forecastapp.review.consequences import Standing
 from forecastapp.tables.account import Reading
@@ -48,12 +49,17 @@ KINDS = {
 
 
 def import_file(
-    actor: Actor, plan: Plan, content: Content, source: str, kind: str = "sales", choices: Choices | None = None
+    actor: Actor, plan: Plan, content: Content, source: str, kind: str = "", choices: Choices | None = None
 ) -> str:
-    """Import all of the file or none of it, and say what was done."""
+    """Import all of the file or none of it, and say what was done. Without a kind it is sales."""
     require(actor, plan, Role.PLANNER, "import")
     choices = choices or Choices()
-    table = read(plan, open_book(content, source, choices.encoding), kind, choices, Reading())
+    book = open_book(content, source, choices.encoding)
+    if not kind and is_a_budget(book):
+        raise UserError(f"{source} looks like a budget. Give --kind budget, or --kind sales if it does hold sales.")
+    kind = kind or "sales"
+    table = read(plan, book, kind, choices, Reading())
+    del book  # a large file's cells need not stay in memory while it is stored
     table.reading.draw = None  # it holds the file's cells, which only a preview shows
     return report(load(actor, plan, table, kind, choices), table.reading)
 
@@ -68,6 +74,8 @@ def read(plan: Plan, book: Book, kind: str, choices: Choices, reading: Reading) 
         )
     if (choices.drivers or choices.ignore) and kind not in ("sales", "drivers"):
         raise UserError("Only a sales file or a drivers file has drivers. Leave that option out.")
+    if choices.unit and kind != "budget":
+        raise UserError("A unit can be given with a budget file only. Leave that option out.")
     settled = replace(
         choices,
         grain=choices.grain or plan.grain,
@@ -96,6 +104,8 @@ def load(actor: Actor, plan: Plan, table: Table, kind: str, choices: Choices) ->
         sentences += [*table.reading.cautions, *standing.consequences()]
         warnings = [each for each in sentences if isinstance(each, Caution)]
         details = {"source": table.source, "warnings": warnings} if changes.any() else {"scopes": []}
+        if kind == "budget":  # it moves no forecast, so nobody's draft is out of date
+            details["scopes"] = []
         entry = log(actor, plan, Action.IMPORT, f"{table.source}: {sentences[0]}", **details)
         if changes.any():
             headers = sorted(column.header for column in table.reading.columns if column.role)

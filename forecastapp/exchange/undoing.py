@@ -21,7 +21,8 @@ from forecastapp.exchange.changes import NODE_FIELDS, Changes, Edit, fields_of
 from forecastapp.exchange.drivers.undoing import nodes_with_drivers, undo_drivers
 from forecastapp.exchange.models import Import
 from forecastapp.figures import first_few
-from forecastapp.finance.budget_versions import nodes_with_budgets
+from forecastapp.finance.budget_changes import Counting, moves_since
+from forecastapp.finance.budget_versions import nodes_with_budgets, versions_of
 from forecastapp.finance.models import BudgetVersion, PriceLine
 from forecastapp.forecasting.cycles import current_cycle, discard_runs
 from forecastapp.history.drivers import has_drivers
@@ -53,6 +54,7 @@ def undo_import(actor: Actor, plan: Plan, number: int) -> list[str]:
             raise UserError("Only the latest import of each kind can be undone, and that is no longer this one.")
         record, standing = plan.imports.get(id=number), Standing.of(plan)
         changes = Changes(**record.changes)
+        budgets, counting = versions_of(plan), Counting.of(plan)
         for adjustment in changes.adjustments:
             withdraw(actor, plan, adjustment)
         edited = plan.adjustments.filter(original__in=changes.adjustments, withdrawal=None)
@@ -69,7 +71,7 @@ def undo_import(actor: Actor, plan: Plan, number: int) -> list[str]:
             _undo_sales(plan, changes)
         kept += _retire_new_nodes(record, changes)
         log(actor, plan, Action.IMPORT, f"Undid the import of {record.source}", undoes=record.entry_id)
-        sentences = [f"The import of {record.source} is undone."]
+        sentences = [f"The import of {record.source} is undone.", *moves_since(plan, budgets), *counting.switches()]
         if kept:
             sentences.append(Caution(f"These were changed or used since, so they stay as they are: {first_few(kept)}"))
         return sentences + standing.consequences()

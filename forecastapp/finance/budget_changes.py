@@ -9,11 +9,13 @@ from forecastapp.catalog import bundles
 from forecastapp.catalog.access import changing, log, require
 from forecastapp.catalog.actions import Action
 from forecastapp.catalog.models import NAME_LENGTH, Plan, Role
+from forecastapp.catalog.snapshot import catalog_of
 from forecastapp.engine.budget.lines import Lines
-from forecastapp.engine.core.arrays import Bools
+from forecastapp.engine.core.arrays import Bools, Floats
 from forecastapp.engine.core.spans import FiscalYear
-from forecastapp.errors import Caution, UserError
-from forecastapp.figures import amount
+from forecastapp.errors import Caution, Conflict, UserError
+from forecastapp.figures import amount, counted
+from forecastapp.finance.budget_scaling import scaled_to_fit
 from forecastapp.finance.budget_spans import years_over
 from forecastapp.finance.budget_versions import (
     BUDGET_UNITS,
@@ -26,10 +28,12 @@ from forecastapp.finance.budget_versions import (
     required,
     versions_of,
 )
+from forecastapp.finance.budget_wording import Wording
 from forecastapp.finance.budgets import Budget, budget_of
 from forecastapp.finance.models import BudgetVersion
 
 FIRST_NAME = "Budget"
+UNCHANGED = "Nothing differs from what is stored."
 LARGEST_AMOUNT = 1e15
 SAME_WITHIN = 1e-11  # relative: an export has twelve digits
 
@@ -57,28 +61,51 @@ class Counting:
         ]
 
 
-def put_lines(actor: Actor, plan: Plan, name: str, given: Lines, source: str, replace_years: bool = False) -> list[str]:
+def put_lines(
+    actor: Actor,
+    plan: Plan,
+    name: str,
+    given: Lines,
+    source: str,
+    replace_years: bool = False,
+    scale: bool = False,
+    seen: Floats | None = None,
+) -> list[str]:
     """They take the place of the lines for the same scope, span and unit. An amount of NaN removes that line.
 
-    With `replace_years`, they are all that the version keeps for the years that they lie in.
+    With `replace_years`, they are all that the version keeps for the years that they lie in. With `scale`, stored
+    lines within them are made to fit. `seen` holds the amounts that the actor took them to have had.
     """
     require(actor, plan, Role.PLANNER, "change the budget")
     if (np.abs(given.amount) > LARGEST_AMOUNT).any():
         raise UserError(f"{amount(np.nanmax(np.abs(given.amount)))} is too large for a budget. Check the figure.")
+    if len(twice := np.flatnonzero(np.bincount(subjects := given.subjects())[subjects] > 1)):
+        subject = Wording(plan, catalog_of(plan), given).subject(twice[0])
+        raise UserError(f"{subject} is given twice. Give it once.")
     with changing(plan):
         name = name_for(plan, name, given)
         stored = lines_of(named(versions_of(plan), name))
+        if seen is not None:
+            _check_unchanged(plan, stored, given, seen)
         is_kept = stored.places_in(given) < 0
         if replace_years:
             is_kept &= ~in_years_of(plan, stored, given)
-        lines = Lines.joined(stored[is_kept], given[~np.isnan(given.amount)])
-        return _store(actor, plan, name, lines, source)
+        kept, given = stored[is_kept], given[~np.isnan(given.amount)]
+        fitted = scaled_to_fit(plan, kept, given) if scale else kept
+        sentences = _store(actor, plan, name, Lines.joined(fitted, given), source)
+        if count := int((fitted.amount != kept.amount).sum()):
+            sentences.append(f"{counted(count, 'narrower line was', 'narrower lines were')} scaled to fit.")
+        return sentences
 
 
-def remove_version(actor: Actor, plan: Plan, name: str) -> list[str]:
+def remove_version(actor: Actor, plan: Plan, name: str, year: FiscalYear | None = None) -> list[str]:
+    """Its lines for one year, or all of them."""
     require(actor, plan, Role.PLANNER, "change the budget")
     with changing(plan):
-        return _store(actor, plan, required(versions_of(plan), name).name, Lines.of(), "Removed")
+        version = required(versions_of(plan), name)
+        lines = lines_of(version)
+        is_gone = in_years(lines, [year]) if year else np.ones(len(lines), dtype=bool)
+        return _store(actor, plan, version.name, lines[~is_gone], "Removed")
 
 
 def choose_version(actor: Actor, plan: Plan, name: str) -> list[str]:
@@ -112,9 +139,14 @@ def name_for(plan: Plan, name: str, given: Lines) -> str:
 
 
 def in_years_of(plan: Plan, lines: Lines, given: Lines) -> Bools:
-    """Those of `lines` in any year that `given` has. A week in two years goes by its middle."""
+    """Those of `lines` in any year that `given` has."""
+    return in_years(lines, _years_of(plan, given, by_middle=True))
+
+
+def in_years(lines: Lines, years: list[FiscalYear]) -> Bools:
+    """A week that lies in two years goes by its middle."""
     middles, found = (lines.first + lines.last) // 2, np.zeros(len(lines), dtype=bool)
-    for year in _years_of(plan, given, by_middle=True):
+    for year in years:
         found |= (middles >= year.span.start) & (middles <= year.span.end)
     return found
 
@@ -125,17 +157,26 @@ def moves_since(plan: Plan, before: list[BudgetVersion]) -> list[str]:
     for name in dict.fromkeys(each.name for each in (*before, *now)):
         old, new = named(before, name), named(now, name)
         if old != new:
-            sentences += _moves(plan, f"“{name}”", old, new, _years_of(plan, _differing(lines_of(old), lines_of(new))))
+            sentences += _moves(plan, f"“{name}”", old, new, _years_of(plan, differing(lines_of(old), lines_of(new))))
     return sentences
+
+
+def _check_unchanged(plan: Plan, stored: Lines, given: Lines, seen: Floats) -> None:
+    now = np.append(stored.amount, np.nan)[given.places_in(stored)]
+    is_known = np.any([np.isclose(now, each, SAME_WITHIN, 0, equal_nan=True) for each in (seen, given.amount)], axis=0)
+    if not is_known.all():
+        line = int(is_known.argmin())
+        what = "removed" if np.isnan(now[line]) else f"set to {amount(now[line])}"
+        subject = Wording(plan, catalog_of(plan), given).subject(line)
+        raise Conflict(f"{subject} has been {what} since you opened the page. Save again to put your figure instead.")
 
 
 def _store(actor: Actor, plan: Plan, name: str, lines: Lines, source: str) -> list[str]:
     """Nothing is stored, and nothing said, if the lines are those that the version has."""
     versions = versions_of(plan)
-    old, counting = named(versions, name), Counting.of(plan)
-    if not len(differing := _differing(lines_of(old), lines)):
+    old, counting, counted_so_far = named(versions, name), Counting.of(plan), chosen(plan, versions)
+    if not (years := _years_of(plan, differing(lines_of(old), lines))):
         return []
-    years = _years_of(plan, differing)
     new = BudgetVersion(plan=plan, name=name, bundle=bundles.store(plan, lines.to_arrays())) if len(lines) else None
     sentences = _moves(plan, f"“{name}”", old, new, years)
     cautions = _check(plan, old, new, years) if new else []
@@ -145,9 +186,9 @@ def _store(actor: Actor, plan: Plan, name: str, lines: Lines, source: str) -> li
     if new:
         new.made = entry
         new.save()
-    if not old and new and (first := chosen(plan, versions)):
-        _make_count(plan, first.name)
-    first = chosen(plan, versions_of(plan))
+    # Undoing an import can have left the plan with the name of a version that is gone.
+    now = versions_of(plan)
+    first = (named(now, counted_so_far.name) if counted_so_far else None) or next(iter(now), None)
     _make_count(plan, first.name if first else "")
     others = {each.name for year in years for each in in_year(plan, year)[:1]} - {name}
     if new and others:
@@ -162,11 +203,11 @@ def _check(plan: Plan, old: BudgetVersion | None, new: BudgetVersion, years: lis
         for unit in BUDGET_UNITS:
             if (budget := budget_of(plan, new, year, unit)) is None:
                 continue
-            before = budget_of(plan, old, year, unit) if old and budget.shared.clashes else None
-            if budget.shared.clashes and not _is_no_worse(before, budget):
+            before = budget_of(plan, old, year, unit) if old and budget.shared.faults.clashes else None
+            if budget.shared.faults.clashes and not _is_no_worse(before, budget):
                 raise UserError(
                     f"The lines of “{new.name}” would disagree, so nothing is changed. {' '.join(budget.clashes)} "
-                    "Correct or remove one of them, or keep the new figures as a version of their own."
+                    "Correct or remove one of them, or give the new figures a version of their own."
                 )
             cautions += map(Caution, budget.problems)
     return list(dict.fromkeys(cautions))
@@ -175,7 +216,7 @@ def _check(plan: Plan, old: BudgetVersion | None, new: BudgetVersion, years: lis
 def _is_no_worse(before: Budget | None, after: Budget) -> bool:
     if before is None:
         return False
-    was, now = (each.lines[each.shared.clashing] for each in (before, after))
+    was, now = (each.lines[each.shared.faults.clashing] for each in (before, after))
     return bool((now.places_in(was) >= 0).all())
 
 
@@ -200,7 +241,7 @@ def _moves(
     return sentences
 
 
-def _differing(old: Lines, new: Lines) -> Lines:
+def differing(old: Lines, new: Lines) -> Lines:
     """The lines that are added, changed or gone."""
     places = new.places_in(old)
     is_same = np.isclose(np.append(old.amount, np.nan)[places], new.amount, SAME_WITHIN, 0)

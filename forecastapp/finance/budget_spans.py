@@ -1,10 +1,12 @@
 """The spans that a budget line can be for, and what they are called."""
 
+import re
 from datetime import date
 from functools import lru_cache
 
-from forecastapp.engine.core.periods import Calendar
+from forecastapp.engine.core.periods import YEARS, Calendar
 from forecastapp.engine.core.spans import FiscalYear, Span, coarser_than, fiscal_year, spans_over
+from forecastapp.errors import UserError
 
 UNTIL = " to "  # between the first and last day of a span that has no name
 
@@ -39,6 +41,22 @@ def span_of(calendar: Calendar, first: int, last: int) -> Span:
             return span
     days = f"{date.fromordinal(first)}{UNTIL}{date.fromordinal(last)}"
     return Span(days, days, first, last)
+
+
+@lru_cache(maxsize=2**12)
+def span_named(calendar: Calendar, text: str) -> Span:
+    """By its label. A fiscal year can go without its FY."""
+    key = text.strip().upper()
+    if (found := re.search(r"\d{4}", key)) and int(found[0]) in YEARS[3:-3]:
+        for number in (int(found[0]) + later for later in (0, 1, -1)):
+            for span in spans_in(calendar, fiscal_year(calendar, number)):
+                if key == span.label.upper() or (key.isdigit() and f"FY{key}" == span.label):
+                    return span
+    year = fiscal_year(calendar, 2026)
+    longer = [spans_over(calendar, year.periods[1:2], by)[0].label for by in coarser_than(calendar)]
+    raise UserError(
+        f"“{text}” is no period, quarter or year here. Write it like {' or '.join([calendar.example, *longer])}."
+    )
 
 
 def _of_period(calendar: Calendar, period: int) -> Span:

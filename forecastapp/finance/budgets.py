@@ -55,21 +55,34 @@ class Budget:
     @property
     def clashes(self) -> list[str]:
         """The first few lines that disagree with others."""
-        sentences = [self.wording.clash(each) for each in self.shared.clashes]
-        more = len(self.shared.clashing) - len(sentences)
+        sentences = [self.wording.clash(each) for each in self.shared.faults.clashes]
+        more = len(self.shared.faults.clashing) - len(sentences)
         return [*sentences, f"The same goes for {counted(more, 'more line')}."] if more else sentences
 
     @property
     def problems(self) -> list[str]:
         """What has come to disagree or to reach nothing, as products were regrouped, ended or removed."""
         found = []
-        if self.shared.clashes:
+        if self.shared.faults.clashes:
             found.append(
                 f"Lines of the budget “{self.name}” no longer agree. {' '.join(self.clashes)} "
-                "Each still counts as given at its own level, so the parts do not add up to the whole. "
+                "Each still counts as given at its own level, and so the parts do not add up to the whole. "
                 "Correct them under Outlook › Budget."
             )
-        return [*found, self.wording.stranded(self.shared.stranded)] if len(self.shared.stranded) else found
+        return (
+            [*found, self.wording.stranded(self.shared.faults.stranded)] if len(self.shared.faults.stranded) else found
+        )
+
+    def total_of(self, product: int, market: int) -> float:
+        """NaN where no line reaches the scope."""
+        hierarchy = self.catalog.hierarchy
+        cells = self.cells[hierarchy.rows(product, market)]
+        loose = [
+            amounts.sum()
+            for own, where, amounts in self.loose
+            if hierarchy.products.contains(product, own) and hierarchy.markets.contains(market, where)
+        ]
+        return float(np.nansum(cells) + sum(loose)) if loose or not np.isnan(cells).all() else np.nan
 
     def is_shared_out(self, product: int, market: int) -> bool:
         """Whether any of this scope's budget was given for a wider one."""
@@ -97,12 +110,18 @@ def budget_of(plan: Plan, version: BudgetVersion, year: FiscalYear, unit: Unit) 
     def work_out() -> Budget:
         lines = lines_of(version)
         lines = lines[lines.touch(year.span.start, year.span.end) & (lines.is_value == (unit == Unit.VALUE))]
-        shared = share(_on_series(catalog, lines), catalog.hierarchy, basis_of(plan, catalog, sales, year, unit))
-        return Budget(version.name, catalog, lines, shared, Wording(plan, catalog, lines))
+        return Budget(version.name, catalog, lines, shared_out(plan, lines, year, unit), Wording(plan, catalog, lines))
 
     sold = sales and (sales.version.bundle_id, sales.through)
     key = "budget", version.bundle_id, version.name, year.span, unit, catalog.stamp, sold, prices_key(plan)
     return cache.remember((*key, plan.currency), work_out)
+
+
+def shared_out(plan: Plan, lines: Lines, year: FiscalYear, unit: Unit) -> Shared:
+    """The lines are all of that year and unit."""
+    catalog = catalog_of(plan)
+    basis = basis_of(plan, catalog, current_sales(plan), year, unit)
+    return share(_on_series(catalog, lines), catalog.hierarchy, basis)
 
 
 def _on_series(catalog: Catalog, lines: Lines) -> Lines:

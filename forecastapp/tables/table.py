@@ -22,6 +22,7 @@ TOTALS = {
     "only": "they are the products, and the rest their parts",
 }
 WEEKS = {"start": "the first days of weeks", "end": "the last days of weeks", "day": "single days"}
+AMOUNTS_IN = {"units": "units", "value": "money"}
 PERIOD_DATES = {"start": "the first days of periods", "end": "the last days of periods", "day": "single days"}
 
 
@@ -92,6 +93,7 @@ class Choices:
     signs: str = ""  # keep or turn
     totals: str = ""  # for rows that are the sum of others: skip, keep or only
     weeks: str = ""  # what dates a week apart stand for: start, end or day
+    unit: str = ""  # of a budget whose header does not say: units or value
     through: str = ""
     partial: str = ""  # what to do with part of a stored period: add, replace or skip
     conflicts: str = ""  # and with cells changed since a workbook was made: keep or overwrite

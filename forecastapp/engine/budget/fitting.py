@@ -28,14 +28,14 @@ class Clash(NamedTuple):
     totals: tuple[float, float]  # if not, the sum of all the lines at its level, and at theirs
 
 
-class Fit(NamedTuple):
-    cells: Floats
+class Faults(NamedTuple):
     clashes: list[Clash]  # the first few
-    clashing: Ints  # all such lines
+    clashing: Ints  # all such lines, the narrowest first
+    found: Floats  # for each of those, what the other lines make of it
     stranded: Ints  # the lines with an amount that no series can take
 
 
-def fit(grid: Grid, weights: list[Floats], is_series: Bools, even: Floats) -> Fit:
+def fit(grid: Grid, weights: list[Floats], is_series: Bools, even: Floats) -> tuple[Floats, Faults]:
     """A line goes by the first of `weights` that gives its free cells any. `even` spreads what no series takes."""
     amounts, layers = grid.lines.amount, grid.layers
     seed, is_stranded = _seed(grid, weights, is_series, even)
@@ -51,7 +51,7 @@ def fit(grid: Grid, weights: list[Floats], is_series: Bools, even: Floats) -> Fi
     clashing = np.concatenate([layer.lines[is_clash[layer.lines]] for layer in layers])
     clashes = [_clash(grid, line, misses[line]) for line in clashing[:MOST_CLASHES].tolist()]
     _keep_differences(grid, cells, is_clash, even)
-    return Fit(cells, clashes, clashing, _stranded(grid, cells, is_stranded, allowed))
+    return cells, Faults(clashes, clashing, (amounts - misses)[clashing], _stranded(grid, cells, is_stranded, allowed))
 
 
 def _seed(grid: Grid, weights: list[Floats], is_series: Bools, even: Floats) -> tuple[Floats, Bools]:

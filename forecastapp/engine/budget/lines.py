@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from forecastapp.engine.core.arrays import Arrays, Bools, Floats, Ints, pair_keys
+from forecastapp.engine.core.hierarchy import Hierarchy, Tree
 
 
 @dataclass(frozen=True)
@@ -48,11 +49,21 @@ class Lines:
         part = (ends - starts + 1) / (self.last - self.first + 1)
         return replace(self, first=starts, last=ends, amount=self.amount * part)
 
-    def subjects(self) -> Ints:
+    def within(self, hierarchy: Hierarchy, product: int, market: int) -> Bools:
+        """Whether each is for that scope or a part of it."""
+        return _under(hierarchy.products, product, self.product) & _under(hierarchy.markets, market, self.market)
+
+    def overlap(self, hierarchy: Hierarchy, product: int, market: int) -> Bools:
+        """Whether each has anything in common with that scope."""
+        sides = (hierarchy.products, product, self.product), (hierarchy.markets, market, self.market)
+        products, markets = (_under(tree, node, own) | np.isin(own, tree.path(node)) for tree, node, own in sides)
+        return np.asarray(products & markets)
+
+    def subjects(self, by_unit: bool = True) -> Ints:
         """A number for each line, shared by those with the same scope, span and unit. They count up from 0."""
         scopes = pd.factorize(pair_keys(self.product, self.market))[0]
         spans = pd.factorize(pair_keys(self.first, self.last))[0]
-        return pd.factorize(pair_keys(scopes, 2 * spans + self.is_value))[0]
+        return pd.factorize(pair_keys(scopes, 2 * spans + (self.is_value & by_unit)))[0]
 
     def places_in(self, other: "Lines") -> Ints:
         """For each line, the place of the other's with the same scope, span and unit, or -1."""
@@ -60,3 +71,7 @@ class Lines:
         places = np.full(len(subjects), -1)
         places[subjects[: len(other)]] = np.arange(len(other))
         return places[subjects[len(other) :]]
+
+
+def _under(tree: Tree, node: int, nodes: Ints) -> Bools:
+    return np.isin(nodes, tree.nodes[Tree(tree.nodes, tree.parents, tree.nodes).under(node)])

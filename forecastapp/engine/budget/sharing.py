@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from forecastapp.engine.budget.fitting import Clash, fit
+from forecastapp.engine.budget.fitting import Faults, fit
 from forecastapp.engine.budget.layers import Grid
 from forecastapp.engine.budget.lines import Lines
 from forecastapp.engine.core.arrays import Bools, Floats, Ints, group_totals, ratio
@@ -30,9 +30,7 @@ class Shared:
     cells: Floats  # (series, periods), with NaN where no line reaches
     loose: list[tuple[int, int, Floats]]  # what lies on no series: the product, the market, and each period's amount
     is_phased: bool
-    clashes: list[Clash]
-    clashing: Ints
-    stranded: Ints
+    faults: Faults
     block_of: Ints  # for each series; -1 if it is not in use
     covered: dict[tuple[int, int], Bools]  # by the depths of a level: (blocks, slots) that its lines cover
 
@@ -65,9 +63,11 @@ def share(lines: Lines, hierarchy: Hierarchy, basis: Basis) -> Shared:
     even = np.broadcast_to(basis.lengths @ parts, grid.shape)
     is_series, is_stand_in = np.zeros((2, *grid.shape), dtype=bool)
     is_series[blocks], is_stand_in[grid.block_of[grid.stand_ins]] = True, True
-    found = fit(grid, [each.ravel() for each in (*weights, even * is_stand_in)], is_series.ravel(), even.ravel())
+    fitted, faults = fit(
+        grid, [each.ravel() for each in (*weights, even * is_stand_in)], is_series.ravel(), even.ravel()
+    )
 
-    left, cells = found.cells.reshape(grid.shape).copy(), np.zeros(sold.shape)
+    left, cells = fitted.reshape(grid.shape).copy(), np.zeros(sold.shape)
     # The last is for a series that has ended and has a line of its own.
     alike = np.broadcast_to(basis.lengths, sold.shape), np.bincount(blocks, minlength=len(even))[:, None] * even
     for each, totals in (*zip(by_series, weights, strict=True), alike):
@@ -90,13 +90,8 @@ def share(lines: Lines, hierarchy: Hierarchy, basis: Basis) -> Shared:
     return Shared(
         all_cells,
         list(zip(*scopes, amounts, strict=True)),
-        any(
-            (is_long[each.lines] & (each.sums(found.cells[each.cells] * each.is_free) != 0)).any()
-            for each in grid.layers
-        ),
-        found.clashes,
-        found.clashing,
-        found.stranded,
+        any((is_long[each.lines] & (each.sums(fitted[each.cells] * each.is_free) != 0)).any() for each in grid.layers),
+        faults,
         block_of,
         covered,
     )

@@ -1,81 +1,113 @@
 """Importing a budget."""
 
+from dataclasses import replace
+
 import numpy as np
+import pandas as pd
 
 from forecastapp.accounts.models import Actor
 from forecastapp.catalog.models import NAME_LENGTH, Plan
 from forecastapp.catalog.snapshot import Catalog, catalog_of
 from forecastapp.engine.budget.lines import Lines
-from forecastapp.engine.core.arrays import Ints
+from forecastapp.engine.core.arrays import Bools, Ints, pair_keys
 from forecastapp.errors import Caution, UserError
 from forecastapp.exchange.matching import nodes_named
+from forecastapp.exchange.money.budget_unit import in_their_unit
 from forecastapp.figures import counted
 from forecastapp.finance.budget_changes import in_years_of, name_for, put_lines
 from forecastapp.finance.budget_versions import lines_of, named, versions_of
 from forecastapp.finance.budget_wording import Wording
 from forecastapp.history.sales import required_sales
+from forecastapp.tables.meaning.total_words import SURE_TOTAL
+from forecastapp.tables.meaning.value_words import is_actual
 from forecastapp.tables.parsing import values
 from forecastapp.tables.parsing.numbers import numbers
 from forecastapp.tables.parsing.spans import spans
-from forecastapp.tables.table import Layout, Table
+from forecastapp.tables.table import Column, Layout, Table
+from forecastapp.tables.text import folded
 
 BUDGET = Layout(
-    "budget", ("period", "quantity"), ("sku", "product", "market", "value", "version"), ("quantity", "value")
+    "budget",
+    ("period", "quantity"),
+    ("value", "sku", "product", "product_", "market", "version"),
+    ("quantity", "value"),
 )
 
 
 def load(actor: Actor, plan: Plan, table: Table) -> list[str]:
     required_sales(plan)
     catalog = catalog_of(plan)
-    lines, rows = lines_in(plan, catalog, table)
+    lines, rows = _lines(plan, catalog, table)
     places, texts = values.texts(table, "version", longest=NAME_LENGTH)
-    names = [name_for(plan, text, lines[places[rows] == place]) for place, text in enumerate(texts)]
-    sentences = [f"{counted(len(lines), 'budget line')}."]
-    for name in dict.fromkeys(names):
-        own = np.isin(places[rows], [place for place, each in enumerate(names) if each == name])
-        given = _added_up(plan, catalog, table, lines[own])
-        absent = _absent(plan, catalog, table, name, given)
+    versions: dict[str, Bools] = {}
+    for place, text in enumerate(texts):
+        if is_actual(text) and not all(map(is_actual, texts)):
+            table.reading.warn(f"The rows of “{text}” are left out, as they are no budget.")
+        elif (is_own := places[rows] == place).any():
+            name = name_for(plan, text, lines[is_own])
+            versions[name] = versions.get(name, False) | is_own
+    given = {name: _added_up(plan, catalog, table, lines[own], rows[own]) for name, own in versions.items()}
+    sentences = [f"{counted(sum(map(len, given.values())), 'budget line')}."]
+    for name, own in given.items():
+        absent = _absent(plan, catalog, table, name, own)
         try:
-            sentences += [*put_lines(actor, plan, name, given, table.source, table.choices.replace), *absent]
+            sentences += [*put_lines(actor, plan, name, own, table.source, table.choices.replace), *absent]
         except UserError as error:
-            whole = " If the file is the whole budget for its years, import it as that (--replace)." * bool(
-                absent and not table.choices.replace
-            )
+            could_replace = bool(absent) and not table.choices.replace
+            whole = " If the file is the whole budget for its years, import it as that (--replace)." * could_replace
             raise UserError(f"{table.source}: {error}{whole}") from error
     return sentences
 
 
-def lines_in(plan: Plan, catalog: Catalog, table: Table) -> tuple[Lines, Ints]:
+def _lines(plan: Plan, catalog: Catalog, table: Table) -> tuple[Lines, Ints]:
     """A line for each amount, and the row that it comes from."""
-    skus, groups = (nodes_named(catalog, table, "product", role) for role in ("sku", "product"))
-    products, markets = (
-        np.where(skus == catalog.root("product"), groups, skus),
-        nodes_named(catalog, table, "market", "market"),
-    )
-    first, last = spans(table, "period", plan.calendar)
+    scopes = _products(catalog, table), nodes_named(catalog, table, "market", "market")
+    days = spans(table, "period", plan.calendar)
     parts = [
-        Lines(products, markets, first, last, np.full(len(table), role == "value"), numbers(table, role))
-        for role in ("quantity", "value")
+        Lines(*scopes, *days, np.full(len(table), role == "value"), numbers(table, role))
+        for role in BUDGET.amounts
         if role in table
     ]
     lines = Lines.joined(*parts)
     if not (is_given := ~np.isnan(lines.amount)).any():
         raise UserError(f"{table.source} has no amounts. Give a quantity, a value or both.")
-    return lines[is_given], np.flatnonzero(is_given) % len(table)
+    return in_their_unit(plan, table, lines[is_given]), np.flatnonzero(is_given) % len(table)
 
 
-def _added_up(plan: Plan, catalog: Catalog, table: Table, lines: Lines) -> Lines:
-    """A budget can be kept by customer or by day, of which the plan knows nothing."""
+def _products(catalog: Catalog, table: Table) -> Ints:
+    """Each row's SKU, else its product, else its groups, else all products."""
+    found = np.full(len(table), root := catalog.root("product"))
+    for roles in (["sku"], ["product"], table.levels("product")):
+        if roles and roles[0] in table and len(rows := np.flatnonzero(found == root)):
+            column = _paths([table.columns[role].taken(rows) for role in roles])
+            found[rows] = nodes_named(catalog, replace(table, columns={"product": column}), "product", "product")
+    return found
+
+
+def _paths(columns: list[Column]) -> Column:
+    """Such as Paint/Primers. A row headed Total is for all products."""
+    codes, texts = np.zeros(len(columns[0].codes), dtype=int), [""]
+    for column in columns:
+        names = ["" if SURE_TOTAL.fullmatch(folded(text)) else text for text in column.texts.tolist()]
+        codes, pairs = pd.factorize(codes * len(names) + column.codes)
+        texts = ["/".join(filter(None, (texts[pair // len(names)], names[pair % len(names)]))) for pair in pairs]
+    return replace(columns[-1], texts=np.array(texts, dtype=object), codes=codes, exact=np.zeros(len(texts), bool))
+
+
+def _added_up(plan: Plan, catalog: Catalog, table: Table, lines: Lines, rows: Ints) -> Lines:
+    """A budget can be kept by day, or by something that the plan does not know, such as the salesperson."""
     subjects = lines.subjects()
     firsts, counts = np.unique(subjects, return_index=True, return_counts=True)[1:]
     if len(firsts) == len(lines):
         return lines
-    summed = lines[firsts]
-    summed.amount[:] = np.bincount(subjects, lines.amount)
-    repeated = np.flatnonzero(counts > 1)
-    table.reading.warn(
-        f"Rows for the same product, market and period are added up: {Wording(plan, catalog, summed).listed(repeated)}."
-    )
+    is_again = pd.Series(pair_keys(subjects, table.columns["period"].codes[rows])).duplicated().to_numpy()
+    if is_again.any() and not table.reading.unused:
+        subject = Wording(plan, catalog, lines).subject(int(is_again.argmax()))
+        is_bad = np.isin(np.arange(len(table)), rows[is_again])
+        table.refuse("period", is_bad, f"an earlier row gives {subject} too. Keep one row, or give each its version.")
+    summed = replace(lines[firsts], amount=np.bincount(subjects, lines.amount))
+    listed = Wording(plan, catalog, summed).listed(np.flatnonzero(counts > 1))
+    table.reading.warn(f"Rows for the same product, market and period are added up: {listed}.")
     return summed
 
 

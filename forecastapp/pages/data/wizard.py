@@ -108,7 +108,7 @@ def _answer(visit: Visit, upload: Upload) -> HttpResponse:
     if "table" not in form.fields and "header" not in posted:
         choices = replace(choices, table=before.table)
     if (kind, choices.sheet) != (upload.kind or kind, before.sheet):
-        choices = replace(choices, replace=False, rename=False, header_row=0, table="")
+        choices = replace(choices, replace=False, rename=False, header_row=0, table="", unit="")
     elif (choices.header_row, choices.table) == (before.header_row, before.table):  # else its columns are others
         choices = with_filters(
             with_roles(choices, upload, posted), upload, posted, form.cleaned_data.get("filter_by", "")

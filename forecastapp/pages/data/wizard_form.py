@@ -16,7 +16,7 @@ from forecastapp.forecasting.cycles import is_empty
 from forecastapp.pages.common.forms import CALENDARS, YearStartField
 from forecastapp.tables.account import Treatment
 from forecastapp.tables.limits import MOST_ROWS
-from forecastapp.tables.table import PERIOD_DATES, TOTALS, WEEKS, Choices
+from forecastapp.tables.table import AMOUNTS_IN, PERIOD_DATES, TOTALS, WEEKS, Choices
 from forecastapp.tables.text import code_key
 
 DRIVER = "driver"  # as a role, which any number of columns can have
@@ -65,6 +65,7 @@ class ChoicesForm(forms.Form):
     signs = _options("Signs", {"turn": "turn them: sales are negative", "keep": "keep them as they are"})
     totals = _options("Rows that add up others", TOTALS)
     weeks = _options("The dates are", WEEKS)
+    unit = _options("The amounts are", AMOUNTS_IN)
     filter_by = _options("Leave out rows by", {})
     replace = forms.BooleanField(required=False)
     rename = forms.BooleanField(
@@ -73,7 +74,7 @@ class ChoicesForm(forms.Form):
 
     MAIN = (
         "kind", "sheet", "table", "grain", "calendar", "year_start", "period_dates",
-        "reason", "note", "signs", "totals", "weeks", "filter_by",
+        "reason", "note", "signs", "totals", "weeks", "unit", "filter_by",
     )  # fmt: skip
     OFFERS = ("replace", "rename")
 
@@ -104,7 +105,7 @@ class ChoicesForm(forms.Form):
             "filter_by": bool(free) and not is_judgment and reading["shape"] != "SKUs across",
         }
         offered = [*reading.get("offers", ()), (upload.preview or {}).get("option")]
-        for name in (*self.OFFERS, "signs", "totals", "weeks", "period_dates"):
+        for name in (*self.OFFERS, "signs", "totals", "weeks", "period_dates", "unit"):
             wanted[name] = name in offered or bool(upload.choices.get(name))
         is_fiscal = "calendar" in offered or any(map(upload.choices.get, ("calendar", "year_start")))
         wanted |= dict.fromkeys(("calendar", "year_start"), wanted["grain"] and is_fiscal)

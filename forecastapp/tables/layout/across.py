@@ -3,7 +3,7 @@
 import re
 
 from forecastapp.tables.layout.header import Header, measure_role, roles_of, unique_names
-from forecastapp.tables.layout.period_headings import BARE_NUMBER, Found, headings_in, without_amounts
+from forecastapp.tables.layout.period_headings import BARE_NUMBER, Found, headings_in, without_amounts, years_in
 from forecastapp.tables.meaning.header_words import HEADERS, PRODUCTS
 from forecastapp.tables.meaning.total_words import is_total_word
 from forecastapp.tables.meaning.value_words import Sense, is_actual, measure_beside_period
@@ -47,11 +47,14 @@ def _header_on(
     names = unique_names([next(filter(None, reversed(texts)), "") for texts in zip(*stack, strict=True)])
     has_year = any(header_key(name) in ("year", *HEADERS["year"]) for name in names[:20]) or "year" in mapping
     found = headings_in(shown[rows.start : rows.stop], has_year)
+    if layout.is_budget:
+        found = dict(sorted((years_in(stack) | found).items()))
     across = _with_roles(found, layout, mapping)
     if not any(role for _, role in across.values()) or not _has_numbers(head[last + 1 :], across):
         return None
     roles, measures = _other_roles(names, across, layout, mapping), {at: word for at, (_, word) in found.items()}
-    return Header(last, names, roles, across, measures, last, len(rows)) if len(across) > 1 or "sku" in roles else None
+    is_enough = len(across) > 1 or "sku" in roles or (layout.is_budget and bool(roles))
+    return Header(last, names, roles, across, measures, last, len(rows)) if is_enough else None
 
 
 def _worth(header: Header) -> tuple[int, bool]:
@@ -63,7 +66,10 @@ def _worth(header: Header) -> tuple[int, bool]:
 
 def _find_the_skus(header: Header, head: list[list[str]], layout: Layout, mapping: dict[str, str]) -> None:
     def lacks_them() -> bool:
-        return not {"sku", "product"} & {*header.roles, *mapping}
+        return not {"sku", "product", *(("product_1", "market") if layout.is_budget else ())} & {
+            *header.roles,
+            *mapping,
+        }
 
     if lacks_them() or any(name and role not in (*header.roles, *layout.amounts) for role, name in mapping.items()):
         _name_from_nearby(header, head, layout, mapping)

@@ -14,7 +14,7 @@ from forecastapp.tables.codes import distinct_codes, renumbered
 from forecastapp.tables.layout.header import Header
 from forecastapp.tables.meaning.roles import why_unused
 from forecastapp.tables.parsing.numbers import loose_numbers
-from forecastapp.tables.parsing.period_labels import is_label, parts_of
+from forecastapp.tables.parsing.period_labels import is_label, parts_of, year_named
 from forecastapp.tables.parsing.period_words import FISCAL_HEADERS, PERIOD_HEADERS, QUARTER_HEADERS, WEEK_HEADERS
 from forecastapp.tables.sources.delimited import Sheet, too_long
 from forecastapp.tables.table import Choices, Column, Layout, Table
@@ -186,7 +186,9 @@ class Body:
         if "year" in columns and "period" not in columns:
             columns["period"] = columns.pop("year")
         if "year" in columns:
-            columns["period"] = _with_year(columns["period"], columns.pop("year"), bool(self.choices.calendar))
+            columns["period"] = _with_year(
+                columns["period"], columns.pop("year"), bool(self.choices.calendar), self.layout.is_budget
+            )
         return self._table(columns)
 
     def columns(self) -> dict[str, Column]:
@@ -205,7 +207,7 @@ class Body:
         return Table(self.source, columns, self.sheet.separator, self.choices, self.reading)
 
 
-def _with_year(period: Column, year: Column, has_fiscal_periods: bool) -> Column:
+def _with_year(period: Column, year: Column, has_fiscal_periods: bool, may_be_years: bool) -> Column:
     """Labels that have a year of their own keep it."""
     key = header_key(period.header)
     marker = "W" if WEEK_HEADERS.search(key) else "Q" if QUARTER_HEADERS.search(key) else ""
@@ -214,6 +216,8 @@ def _with_year(period: Column, year: Column, has_fiscal_periods: bool) -> Column
     fiscal = "FY" if FISCAL_HEADERS.search(header_key(year.header)) else ""
 
     def joined(text: str, number: str) -> str:
+        if may_be_years and (not text or year_named(text)):
+            return text or number
         if not text or (is_label(text) and parts_of(text).shape not in ("nA", "An", "nn")):
             return text
         return f"{fiscal if number[:1].isdigit() else ''}{number} {marker if text.isdigit() else ''}{text}"

@@ -5,6 +5,7 @@ from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 
+from forecastapp.tables.meaning.budget_words import amount_role, names_other_figures
 from forecastapp.tables.meaning.header_words import HEADERS
 from forecastapp.tables.meaning.profiles import Profile
 from forecastapp.tables.meaning.systems import Export
@@ -74,6 +75,9 @@ def roles_of(names: Sequence[str], layout: Layout, mapping: dict[str, str]) -> d
         if place not in roles.values():
             # Of “Sales (units)” and “Sales (EUR)”, the brackets tell.
             key = header_key(name)
+            if layout.is_budget and key not in HEADERS["period"]:
+                is_other = names_other_figures(name) and key not in HEADERS["version"]
+                key = amount_role(name) or ("" if is_other else key.removeprefix("budget"))
             if "%" in name and key in ("", "price") and layout.has("percent"):
                 key = "percent"
             free.setdefault(

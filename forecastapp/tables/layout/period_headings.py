@@ -12,6 +12,7 @@ from forecastapp.tables.parsing.period_labels import THIRTEEN_PERIODS, Style, is
 from forecastapp.tables.text import folded
 
 BARE_NUMBER = re.compile(r"\d{5,8}|\d{4}[.,]\d\d?")
+YEAR_IN_TEXT = re.compile(r"(?i)(?<![a-z\d])(?:fy ?'?(?:20)?\d\d|20\d\d)(?![a-z\d])")
 Found = dict[int, tuple[str, str]]  # by column: the period's label, and the word for what it holds
 
 
@@ -44,6 +45,17 @@ def headings_in(stack: list[list[str]], has_year: bool) -> Found:
         for place, (label, word) in found.items()
         if not is_total_word(word) or times[word] >= periods > 1
     }
+
+
+def years_in(stack: list[list[str]]) -> Found:
+    """The columns that are for a whole year, as a budget's can be: “2026”, “Budget 2026”, or 2026 over “Units”."""
+    found, upper = {}, [list(accumulate(texts, _or_before)) for texts in stack[:-1]]
+    for place, texts in enumerate(zip(*upper, stack[-1], strict=True)):
+        said = " ".join(texts)
+        years, word = YEAR_IN_TEXT.findall(said), YEAR_IN_TEXT.sub("", said).strip(" _:-")
+        if texts[-1] and len(years) == 1 and not re.search(r"\d", word) and not is_total_word(said):
+            found[place] = years[0], word
+    return found
 
 
 def _or_before(before: str, text: str) -> str:

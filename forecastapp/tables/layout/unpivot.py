@@ -27,7 +27,9 @@ class WideBody(Body):
         """Keep the columns of the finest span, and of amounts that this kind of file has."""
         header, unused = self.header, self.reading.unused
         across, names = header.across, header.names
-        kept = self._without_sums({place: across[place] for place in _finest(across)})
+        # A budget can give the first months one by one, and then quarters.
+        places = [place for place in across if across[place][1]] if self.layout.is_budget else _finest(across)
+        kept = self._without_sums({place: across[place] for place in places})
         for place in self.unused_places():
             if self._is_mistyped(place) or (min(across) < place < max(across) and not self._is_summary(place)):
                 self._refuse(

@@ -113,7 +113,8 @@ _HEADERS = {
         "pourcentage porcentaje percentual prosent prosentti prijsverhoging preiserhohung"
     ),
     "version": (
-        "budgetversion versionname scenario versie szenario escenario cenario versao versjon versio scenarie skenaario"
+        "budgetversion budgetname versionname scenario versie szenario escenario cenario "
+        "versao versjon versio scenarie skenaario"
     ),
     "as_of": ("snapshot snapshotdate asofdate peildatum stichtag"),
     "system": ("statistical statisticalforecast systemforecast baseline"),

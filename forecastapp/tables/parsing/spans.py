@@ -12,7 +12,7 @@ from forecastapp.engine.core.periods import YEARS, Calendar, Grain
 from forecastapp.engine.core.spans import MONTHS, fiscal_year
 from forecastapp.errors import Ambiguous, UserError
 from forecastapp.tables.parsing.dates import Dates, dates, last_day_of
-from forecastapp.tables.parsing.period_labels import Label, year_named
+from forecastapp.tables.parsing.period_labels import Label, parts_of, year_named
 from forecastapp.tables.table import Table
 
 DAYS = re.compile(r"(\d{4}-\d\d-\d\d) to (\d{4}-\d\d-\d\d)")
@@ -64,6 +64,12 @@ def _days(read: Dates, calendar: Calendar) -> list[tuple[int, int]]:
     )
     if are_months:
         read.table.reading.note("The dates are read as months.")
+
+    quarters = [text for text in read.table.columns[read.role].texts if set(parts_of(text).shape) & set("QF") == {"Q"}]
+    if quarters and calendar.fiscal_year_start > 1:
+        read.table.reading.warn(
+            f"“{quarters[0]}” is read as a quarter of the calendar year. Write a fiscal year's like FY2026-Q1."
+        )
 
     def of(label: Label) -> tuple[date, date] | None:
         if label.span == "day" and are_months:

@@ -1,0 +1,1 @@
+"""The Budget tab: `page.py` shows it, and `actions.py` changes it."""

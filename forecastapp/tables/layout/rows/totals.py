@@ -20,6 +20,8 @@ MOST_AFTERTHOUGHTS = 6
 def skip_totals(body: Body) -> None:
     found, can_add_up = _named(body), body.amount_places() and "product" not in body.labels
     amounts, is_report = body.amounts(), body.layout.is_sales and not body.choices.as_given
+    if body.layout.is_budget and not _adds_up(whole := body.key.where(_is_sure), amounts, found):
+        found &= ~whole  # it says more than its parts do, so it is the line for all products
     if can_add_up:
         found |= _borne_out(body, amounts, found)
     if is_report:

@@ -6,6 +6,7 @@ from forecastapp.catalog.models import Plan
 from forecastapp.exchange.adjustments import CONFLICTS
 from forecastapp.exchange.imports import KINDS, import_file
 from forecastapp.exchange.sales import PARTIAL
+from forecastapp.tables.table import AMOUNTS_IN
 from forecastapp.workflows.command import PlanCommand
 from forecastapp.workflows.file_options import add_file_options, choices_of, content_of
 
@@ -16,7 +17,7 @@ class Command(PlanCommand):
     def add_arguments(self, parser: ArgumentParser) -> None:
         super().add_arguments(parser)
         add_file_options(parser)
-        parser.add_argument("--kind", choices=KINDS, default="sales")
+        parser.add_argument("--kind", choices=KINDS, default="", help="default: sales")
         parser.add_argument("--through", metavar="PERIOD", help="the last complete period of sales")
         parser.add_argument("--partial", choices=PARTIAL, help="for daily rows that cover part of a stored period")
         parser.add_argument(
@@ -27,6 +28,7 @@ class Command(PlanCommand):
             action="store_true",
             help="clear the stored sales, coming events, driver values, prices or budget lines that it lacks",
         )
+        parser.add_argument("--unit", choices=AMOUNTS_IN, help="of a budget whose header does not say")
         parser.add_argument("--rename", action="store_true", help="rename a group even if it leaves out much of it")
         parser.add_argument("--reason", metavar="CODE", help="for adjustments that give none")
         parser.add_argument("--note", metavar="TEXT", help="likewise")

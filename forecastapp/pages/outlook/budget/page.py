@@ -1,0 +1,124 @@
+"""The Budget tab: a year's versions, the grid to type one in, and its lines as they were given."""
+
+from typing import Any
+
+import numpy as np
+from django.core.paginator import Paginator
+from django.http import HttpResponse
+from django.shortcuts import redirect
+
+from forecastapp.catalog.access import require
+from forecastapp.catalog.models import Role
+from forecastapp.engine.core.arrays import ratio
+from forecastapp.engine.core.spans import fiscal_year
+from forecastapp.engine.core.units import Unit
+from forecastapp.errors import UserError
+from forecastapp.finance.budget_changes import UNCHANGED
+from forecastapp.finance.budget_listing import rows_of
+from forecastapp.finance.budget_spans import span_of
+from forecastapp.finance.budget_versions import BUDGET_UNITS, in_year, units_in
+from forecastapp.finance.budgets import budget_of
+from forecastapp.pages.common import tree
+from forecastapp.pages.common.context import Visit, plan_view
+from forecastapp.pages.outlook.budget.forms import BudgetForm, CopyForm, GridForm, LineForm
+from forecastapp.pages.outlook.budget.shown import Row, Shown
+from forecastapp.reports.outlook.year import first_year_ahead, years_of
+from forecastapp.workflows.status import status_of
+
+PARTS_A_PAGE, LINES_A_PAGE = 30, 15
+MOST_SUGGESTIONS = 1500
+
+
+@plan_view(methods=("GET", "HEAD", "POST"))
+def budget(visit: Visit) -> HttpResponse:
+    if visit.request.method == "POST":
+        require(visit.user, visit.plan, Role.PLANNER, "change the budget")
+    if (status := status_of(visit.plan)).cycle is None:
+        return visit.page("outlook/empty.html", status=status)
+    shown, catalog = Shown.of(visit), visit.catalog
+    outlook, parts = shown.outlook, Paginator(shown.parts, PARTS_A_PAGE).get_page(visit.number("page", 1))
+    grid = GridForm(visit, shown, [*(each.scope for each in parts), shown.scope])
+    forms: dict[str, BudgetForm] = {"grid": grid, "line": LineForm(visit, shown), "copy": CopyForm(visit, shown)}
+    for form in forms.values():
+        if form.is_valid():
+            try:
+                visit.say(form.save() or [UNCHANGED])
+                return redirect(
+                    visit.request.path + visit.here(budget=form.saved_as, unit=outlook.unit, page=parts.number)
+                )
+            except UserError as error:
+                form.add_error(None, str(error))
+    whole = _in_grid(shown, grid, shown.whole)
+    rows = [_in_grid(shown, grid, row) | {"url": visit.here(lines=None, **{shown.by: row.node.id})} for row in parts]
+    listed = [node for node in catalog.nodes.values() if node.is_listed]
+    return visit.page(
+        "outlook/budget/page.html",
+        shown=shown,
+        outlook=outlook,
+        unit=outlook.unit,
+        units=[Unit.UNITS, Unit.VALUE],
+        years=_years(shown),
+        title=catalog.scope_label(*shown.scope),
+        trees=tree.branches(catalog, catalog.hierarchy, catalog.rows_in_use, *shown.scope),
+        forms=forms,
+        parts=parts,
+        rows=rows,
+        whole=whole,
+        has_shared_out=any(each["is_shared_out"] for each in (whole, *rows)),
+        problems=shown.budget.problems if shown.budget else [],
+        versions=_versions(shown),
+        suggested={
+            name: [(catalog.reference(node.id), node.name) for node in nodes[:MOST_SUGGESTIONS]]
+            for name in ("product", "market")
+            for nodes in [[node for node in listed if node.dimension == name]]
+        },
+        **_lines(visit, shown),
+    )
+
+
+def _years(shown: Shown) -> list[tuple[int, str]]:
+    outlook = shown.outlook
+    now, known = first_year_ahead(outlook.cycle), years_of(outlook.cycle, outlook.sales)
+    numbers = sorted({now - 1, now, now + 1, outlook.year.number} & set(known))
+    return [(number, fiscal_year(outlook.plan.calendar, number).title) for number in numbers]
+
+
+def _in_grid(shown: Shown, form: GridForm, row: Row) -> dict[str, Any]:
+    total = shown.budget.total_of(*row.scope) if shown.budget else np.nan
+    box, was = form.boxes(row.scope)
+    return row._asdict() | {
+        "budget": total,
+        "growth": float(100 * ratio(total - row.last_year, row.last_year)),
+        "is_shared_out": bool(shown.budget and shown.budget.is_shared_out(*row.scope)),
+        "box": box,
+        "was": was,
+    }
+
+
+def _versions(shown: Shown) -> list[dict[str, Any]]:
+    """Each with the selection's total in the units that it gives."""
+    plan, year, versions = shown.outlook.plan, shown.outlook.year, []
+    for version in in_year(plan, year):
+        budgets = {unit: budget_of(plan, version, year, unit) for unit in BUDGET_UNITS}
+        totals = [(unit, own.total_of(*shown.scope)) for unit, own in budgets.items() if own]
+        unit = shown.outlook.unit if budgets[shown.outlook.unit] else units_in(version, year)[0]
+        versions.append({"record": version, "unit": unit, "totals": [each for each in totals if not np.isnan(each[1])]})
+    return versions
+
+
+def _lines(visit: Visit, shown: Shown) -> dict[str, Any]:
+    """Those that bear on the selection: within it, around it or across it."""
+    catalog, lines = visit.catalog, shown.lines
+    rows = rows_of(catalog, lines[lines.overlap(catalog.hierarchy, *shown.scope)])
+    page = Paginator(range(len(rows)), LINES_A_PAGE).get_page(visit.number("lines", 1))
+    return {
+        "lines_page": page,
+        "lines": [
+            row
+            | {
+                "scope": catalog.scope_label(row["product"], row["market"]),
+                "span": span_of(visit.plan.calendar, row["first"], row["last"]).title,
+            }
+            for row in rows.iloc[list(page)].to_dict("records")
+        ],
+    }
