@@ -63,7 +63,7 @@ def test_another_version_never_stands_in_for_a_missing_unit(two):
 
 
 def test_an_unknown_version_is_refused(two):
-    with pytest.raises(UserError, match="no budget “Third”. Choose from “First”, “Stretch”"):
+    with pytest.raises(UserError, match=r"no budget “Third”\. Choose from “First”, “Stretch”"):
         budget(two, version="Third")
 
 

@@ -69,7 +69,7 @@ def _seed(grid: Grid, weights: list[Floats], is_series: Bools, even: Floats) -> 
         is_covered = (layer.sums(on_series) > 0) & (layer.sums(on_series & free) == 0)
         chosen = cells[free & (lacks & ~is_covered)[layer.owners] & _at_home(grid, layer)]
         seed[chosen] = even[chosen]
-        is_stranded[layer.lines] = layer.sums(seed[cells] * (free & on_series)) == 0
+        is_stranded[layer.lines] = lacks | (layer.sums(seed[cells] * (free & on_series)) == 0)
     return seed, is_stranded
 
 
@@ -79,6 +79,8 @@ def _at_home(grid: Grid, layer: Layer) -> Bools:
 
 def _sweeps(layers: list[Layer], amounts: Floats, seed: Floats, may_move_narrower: bool) -> Floats:
     cells, most = np.zeros(len(seed)), 1
+    for layer in layers:
+        cells[layer.cells] = seed[layer.cells]
     if any(layer.is_crossed for layer in layers):
         most = int(np.clip(MOST_CELLS_SWEPT // sum(len(layer.cells) for layer in layers), FEWEST_SWEEPS, MOST_SWEEPS))
     for _ in range(most):
@@ -92,14 +94,11 @@ def _sweeps(layers: list[Layer], amounts: Floats, seed: Floats, may_move_narrowe
 
 def _met(layer: Layer, amounts: Floats, cells: Floats, seed: Floats, may_move_narrower: bool) -> Floats:
     """The layer's own cells, once what its narrower lines leave has gone to the free ones."""
-    given, sizes, own_seed = cells * ~layer.is_free, np.abs(cells) * layer.is_free, seed[layer.cells] * layer.is_free
+    given, sizes = cells * ~layer.is_free, np.abs(cells) * layer.is_free
     rest = amounts - layer.sums(given)
     rest[(rest < EXACT * amounts) & (amounts >= 0)] = 0
-    # Cells that no line has reached yet come in at the rate of those that one has.
-    is_new = sizes == 0
-    rate = ratio(layer.sums(sizes), layer.sums(own_seed * ~is_new), 1.0)
-    if is_new.any():
-        sizes = np.where(is_new, own_seed * rate[layer.owners], sizes)
+    if (is_empty := layer.sums(sizes) == 0).any():  # an earlier sweep left them nothing
+        sizes = np.where(is_empty[layer.owners], seed[layer.cells] * layer.is_free, sizes)
     cells = given + ratio(sizes, layer.sums(sizes)[layer.owners], 0.0) * rest[layer.owners]
     if may_move_narrower:
         cells += np.abs(cells) * ratio(amounts - layer.sums(cells), layer.sums(np.abs(cells)), 0.0)[layer.owners]
