@@ -38,6 +38,10 @@ LARGEST_AMOUNT = 1e15
 SAME_WITHIN = 1e-11  # relative: an export has twelve digits
 
 
+class Disagreement(UserError):
+    """Lines at two levels cannot both be met."""
+
+
 @dataclass(frozen=True)
 class Counting:
     """Which version counts in each year, so that a change can say where that has become another."""
@@ -205,7 +209,7 @@ def _check(plan: Plan, old: BudgetVersion | None, new: BudgetVersion, years: lis
                 continue
             before = budget_of(plan, old, year, unit) if old and budget.shared.faults.clashes else None
             if budget.shared.faults.clashes and not _is_no_worse(before, budget):
-                raise UserError(
+                raise Disagreement(
                     f"The lines of “{new.name}” would disagree, so nothing is changed. {' '.join(budget.clashes)} "
                     "Correct or remove one of them, or give the new figures a version of their own."
                 )
@@ -226,7 +230,9 @@ def _moves(
     sentences = []
     for year in years:
         for unit in BUDGET_UNITS:
-            budgets = [each and budget_of(plan, each, year, unit) for each in (old, new)]
+            budgets = [budget_of(plan, each, year, unit) if each else None for each in (old, new)]
+            if budgets[0] and budgets[1] and not len(differing(budgets[0].lines, budgets[1].lines)):
+                continue
             was, now = (each.total if each else None for each in budgets)
             start, suffix = f"{title} for {year.title}", unit.suffix(plan.currency)
             if was is None and now is not None:

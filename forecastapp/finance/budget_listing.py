@@ -21,7 +21,8 @@ def rows_of(catalog: Catalog, lines: Lines) -> pd.DataFrame:
         pd.Index(tree.nodes).get_indexer(pd.Index(own))
         for tree, own in ((markets, rows.market), (products, rows.product))
     ]
-    order = np.lexsort((-rows.last, rows.first, *by_name, markets.depths(rows.market), products.depths(rows.product)))
+    depth = markets.depths(rows.market)
+    order = np.lexsort((-rows.last, rows.first, *by_name, depth, depth + products.depths(rows.product)))
     columns = {"product": rows.product, "market": rows.market, "first": rows.first, "last": rows.last}
     columns |= {"quantity": amounts[0], "value": amounts[1]}
     return pd.DataFrame({name: values[order] for name, values in columns.items()})

@@ -54,7 +54,13 @@ def in_year(plan: Plan, year: FiscalYear) -> list[BudgetVersion]:
     """Those with lines in the year. The first counts: the chosen one, or else the latest."""
     versions = versions_of(plan)
     first = chosen(plan, versions) if versions else None
-    return sorted((each for each in versions[::-1] if units_in(each, year)), key=lambda each: each != first)
+    found = [each for each in versions[::-1] if units_in(each, year)]
+    return sorted(found, key=lambda each: (_only_strays_into(each, year), each != first))
+
+
+def _only_strays_into(version: BudgetVersion, year: FiscalYear) -> bool:
+    """As next year's first week can, by a day or two."""
+    return not any(year.span.start <= (first + last) // 2 <= year.span.end for first, last, _ in extents_of(version))
 
 
 def lines_of(version: BudgetVersion | None) -> Lines:

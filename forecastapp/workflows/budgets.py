@@ -94,10 +94,12 @@ class _Spans:
         has_any, catalog, count = amounts.any(axis=1), outlook.catalog, len(self.days)
         rows, hierarchy = outlook.rows[has_any], catalog.hierarchy
         markets = hierarchy.markets.leaves[rows] if catalog.has_markets else np.full(len(rows), catalog.root("market"))
+        first, last = np.tile(self.days.T, len(rows)).astype(np.int32)
         return Lines(
             hierarchy.products.leaves[rows].repeat(count),
             markets.repeat(count),
-            *(np.tile(days, len(rows)).astype(np.int32) for days in self.days.T),
+            first,
+            last,
             np.full(len(rows) * count, outlook.unit == Unit.VALUE),
             amounts[has_any].ravel(),
         )

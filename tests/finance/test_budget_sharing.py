@@ -113,6 +113,12 @@ def test_groups_and_markets_with_the_same_total_both_hold(stores):
     assert total(stores, "Primers", "North") == pytest.approx(560)
 
 
+def test_groups_and_markets_that_differ_by_rounding_each_read_as_given(stores):
+    markets = ("", "North", "2025", 700), ("", "South", "2025", 299.5)
+    put(stores, ("Primers", "2025", 800), ("Varnish", "2025", 200), *markets)
+    assert (total(stores, "Primers"), total(stores, "", "North")) == pytest.approx((800, 700))
+
+
 def test_groups_and_markets_with_different_totals_are_refused_with_both(stores):
     markets = ("", "North", "2025", 700), ("", "South", "2025", 400)
     with pytest.raises(UserError, match=r"North for 2025.*add up to 1,[01]00, and those at the second to 1,[01]00"):
@@ -157,6 +163,13 @@ def test_a_weekly_plan_shares_a_week_between_its_months_by_days(db):
     assert by_period(company)[:6] == pytest.approx([50, 70, 70, 70, 50 + 40, 140])
 
 
+def test_a_week_that_strays_into_last_year_does_not_displace_its_budget(db):
+    company = Company(grain="week")
+    company.load(sales_of({"A": [70] * 104}, last="2024-12-29", freq="W"))
+    company.load("version,sku,period,quantity\nNew,A,2025-W01,70\nOld,A,2024,3000", "budget")
+    assert (budget(company, 2024).name, total(company)) == ("Old", pytest.approx(50))
+
+
 def test_a_fiscal_year_is_named_as_in_the_plan(db):
     company = Company(fiscal_year_start=7)
     company.load(steady_sales())
@@ -169,7 +182,7 @@ def test_a_445_plan_takes_its_own_periods_quarters_and_years(company):
     days = pd.date_range(date(2023, 1, 1), periods=104, freq="7D").strftime("%F")
     company.load(steady_sales({"A": 10}, days), calendar="445", year_start="2023-01-01")
     company.load("sku,period,quantity\nA,FY2025,1040\nA,2025-Q2,520\nA,FY25 P01,0", "budget")
-    assert by_period(company)[:6] == pytest.approx([0, 520 * 4 / 35, 520 * 5 / 35, 160, 160, 200], rel=0.05)
+    assert by_period(company)[:6] == pytest.approx([0, 520 * 4 / 35, 520 * 5 / 35, 160, 160, 200])
 
 
 def test_moving_the_fiscal_year_loses_nothing(company):

@@ -128,7 +128,8 @@ def _keep_differences(grid: Grid, cells: Floats, is_clash: Bools, even: Floats) 
     for layer in grid.layers:
         amounts = grid.lines.amount[layer.lines]
         misses = amounts - layer.sums(cells[layer.cells])
-        misses[(np.abs(misses) <= 1e-9 * (1 + np.abs(amounts))) | ~(layer.is_divided | is_clash[layer.lines])] = 0
+        is_sum_of_months = (layer.sums(layer.is_free) == 0) & ~layer.is_divided & ~is_clash[layer.lines]
+        misses[(np.abs(misses) <= 1e-9 * (1 + np.abs(amounts))) | is_sum_of_months] = 0
         if misses.any():
             weights = even[layer.cells] * _at_home(grid, layer)
             is_left = (layer.sums(weights * layer.is_free) > 0)[layer.owners]

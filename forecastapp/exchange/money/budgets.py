@@ -14,7 +14,7 @@ from forecastapp.errors import Caution, UserError
 from forecastapp.exchange.matching import nodes_named
 from forecastapp.exchange.money.budget_unit import in_their_unit
 from forecastapp.figures import counted
-from forecastapp.finance.budget_changes import in_years_of, name_for, put_lines
+from forecastapp.finance.budget_changes import Disagreement, in_years_of, name_for, put_lines
 from forecastapp.finance.budget_versions import lines_of, named, versions_of
 from forecastapp.finance.budget_wording import Wording
 from forecastapp.history.sales import required_sales
@@ -52,7 +52,7 @@ def load(actor: Actor, plan: Plan, table: Table) -> list[str]:
         absent = _absent(plan, catalog, table, name, own)
         try:
             sentences += [*put_lines(actor, plan, name, own, table.source, table.choices.replace), *absent]
-        except UserError as error:
+        except Disagreement as error:
             could_replace = bool(absent) and not table.choices.replace
             whole = " If the file is the whole budget for its years, import it as that (--replace)." * could_replace
             raise UserError(f"{table.source}: {error}{whole}") from error
@@ -105,7 +105,7 @@ def _added_up(plan: Plan, catalog: Catalog, table: Table, lines: Lines, rows: In
         subject = Wording(plan, catalog, lines).subject(int(is_again.argmax()))
         is_bad = np.isin(np.arange(len(table)), rows[is_again])
         table.refuse("period", is_bad, f"an earlier row gives {subject} too. Keep one row, or give each its version.")
-    summed = replace(lines[firsts], amount=np.bincount(subjects, lines.amount))
+    summed = replace(lines[firsts], amount=np.bincount(subjects, lines.amount).astype(float))
     listed = Wording(plan, catalog, summed).listed(np.flatnonzero(counts > 1))
     table.reading.warn(f"Rows for the same product, market and period are added up: {listed}.")
     return summed

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 from django import forms
 
+from forecastapp import figures
 from forecastapp.engine.budget.lines import Lines
 from forecastapp.engine.core.units import Unit
 from forecastapp.errors import Conflict
@@ -49,7 +50,7 @@ class GridForm(BudgetForm):
         sent = [(int(found[1]), int(found[2])) for key in self.data if (found := BOX.fullmatch(key))]
         self.scopes = list(dict.fromkeys([*scopes, *sent]))
         for scope, given in zip(self.scopes, shown.given(self.scopes), strict=True):
-            text = "" if np.isnan(given) else as_typed(given)
+            text = "" if np.isnan(given) else figures.amount(given) if round(given, 2) == given else as_typed(given)
             self.fields[self._key("amount", scope)] = NumberField(required=False, initial=text)
             self.fields[self._key("was", scope)] = NumberField(required=False, initial=text, widget=forms.HiddenInput)
 

@@ -13,7 +13,7 @@ from forecastapp.engine.core.arrays import ratio
 from forecastapp.engine.core.spans import fiscal_year
 from forecastapp.engine.core.units import Unit
 from forecastapp.errors import UserError
-from forecastapp.finance.budget_changes import UNCHANGED
+from forecastapp.finance.budget_changes import UNCHANGED, Disagreement
 from forecastapp.finance.budget_listing import rows_of
 from forecastapp.finance.budget_spans import span_of
 from forecastapp.finance.budget_versions import BUDGET_UNITS, in_year, units_in
@@ -27,6 +27,7 @@ from forecastapp.workflows.status import status_of
 
 PARTS_A_PAGE, LINES_A_PAGE = 30, 15
 MOST_SUGGESTIONS = 1500
+SCALE_HINT = " To have the lines within a total follow it, tick “Scale the narrower lines” and save again."
 
 
 @plan_view(methods=("GET", "HEAD", "POST"))
@@ -47,7 +48,8 @@ def budget(visit: Visit) -> HttpResponse:
                     visit.request.path + visit.here(budget=form.saved_as, unit=outlook.unit, page=parts.number)
                 )
             except UserError as error:
-                form.add_error(None, str(error))
+                could_scale = isinstance(error, Disagreement) and shown.budget and not form.cleaned_data.get("scale")
+                form.add_error(None, str(error) + SCALE_HINT * bool(could_scale))
     whole = _in_grid(shown, grid, shown.whole)
     rows = [_in_grid(shown, grid, row) | {"url": visit.here(lines=None, **{shown.by: row.node.id})} for row in parts]
     listed = [node for node in catalog.nodes.values() if node.is_listed]
@@ -113,6 +115,8 @@ def _lines(visit: Visit, shown: Shown) -> dict[str, Any]:
     page = Paginator(range(len(rows)), LINES_A_PAGE).get_page(visit.number("lines", 1))
     return {
         "lines_page": page,
+        "has_units": rows["quantity"].notna().any(),
+        "has_values": rows["value"].notna().any(),
         "lines": [
             row
             | {

@@ -54,7 +54,8 @@ class Shown:
 
     @cached_property
     def budget(self) -> Budget | None:
-        return self.version and budget_of(self.outlook.plan, self.version, self.outlook.year, self.outlook.unit)
+        outlook = self.outlook
+        return budget_of(outlook.plan, self.version, outlook.year, outlook.unit) if self.version else None
 
     @cached_property
     def lines(self) -> Lines:
