@@ -77,6 +77,7 @@ def test_amounts_that_fit_neither_unit_are_asked_about(paint):
         ("Pant,2025,1", "row 2.*no product “Pant”"),
         ("A,soon,1", "row 2.*“soon” is not a period"),
         ("A,2025-W07,1", "row 2.*not made of this plan's months"),
+        ("A,2025,1\nB,2025,#REF!", "row 3.*formula's error"),
         ("A,2025,lots", "row 2.*not a number"),
         ("A,2025,1\nA,2025,2", "row 3.*an earlier row gives A for 2025"),
         ("Paint,2025,10\nA,2025,20", "Paint for 2025 is 10 in value.*A for 2025"),

@@ -21,7 +21,7 @@ from forecastapp.history.sales import required_sales
 from forecastapp.tables.meaning.total_words import SURE_TOTAL
 from forecastapp.tables.meaning.value_words import is_actual
 from forecastapp.tables.parsing import values
-from forecastapp.tables.parsing.numbers import numbers
+from forecastapp.tables.parsing.numbers import FORMULA_ERROR, numbers
 from forecastapp.tables.parsing.spans import spans
 from forecastapp.tables.table import Column, Layout, Table
 from forecastapp.tables.text import folded
@@ -63,6 +63,9 @@ def _lines(plan: Plan, catalog: Catalog, table: Table) -> tuple[Lines, Ints]:
     """A line for each amount, and the row that it comes from."""
     scopes = _products(catalog, table), nodes_named(catalog, table, "market", "market")
     days = spans(table, "period", plan.calendar)
+    if "value" in table and np.isnan(numbers(table, "value")).any():  # sales go in without such a value
+        has_failed = table.columns["value"].where(FORMULA_ERROR.fullmatch)
+        table.check("value", has_failed, "{} is a formula's error. Correct it, or leave it blank.")
     parts = [
         Lines(*scopes, *days, np.full(len(table), role == "value"), numbers(table, role))
         for role in BUDGET.amounts
