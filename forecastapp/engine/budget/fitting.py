@@ -28,14 +28,14 @@ class Clash(NamedTuple):
     totals: tuple[float, float]  # if not, the sum of all the lines at its level, and at theirs
 
 
-class Fit(NamedTuple):
-    cells: Floats
+class Faults(NamedTuple):
     clashes: list[Clash]  # the first few
-    clashing: Ints  # all such lines
+    clashing: Ints  # all such lines, the narrowest first
+    found: Floats  # for each of those, what the other lines make of it
     stranded: Ints  # the lines with an amount that no series can take
 
 
-def fit(grid: Grid, weights: list[Floats], is_series: Bools, even: Floats) -> Fit:
+def fit(grid: Grid, weights: list[Floats], is_series: Bools, even: Floats) -> tuple[Floats, Faults]:
     """A line goes by the first of `weights` that gives its free cells any. `even` spreads what no series takes."""
     amounts, layers = grid.lines.amount, grid.layers
     seed, is_stranded = _seed(grid, weights, is_series, even)
@@ -51,7 +51,7 @@ def fit(grid: Grid, weights: list[Floats], is_series: Bools, even: Floats) -> Fi
     clashing = np.concatenate([layer.lines[is_clash[layer.lines]] for layer in layers])
     clashes = [_clash(grid, line, misses[line]) for line in clashing[:MOST_CLASHES].tolist()]
     _keep_differences(grid, cells, is_clash, even)
-    return Fit(cells, clashes, clashing, _stranded(grid, cells, is_stranded, allowed))
+    return cells, Faults(clashes, clashing, (amounts - misses)[clashing], _stranded(grid, cells, is_stranded, allowed))
 
 
 def _seed(grid: Grid, weights: list[Floats], is_series: Bools, even: Floats) -> tuple[Floats, Bools]:
@@ -69,7 +69,7 @@ def _seed(grid: Grid, weights: list[Floats], is_series: Bools, even: Floats) -> 
         is_covered = (layer.sums(on_series) > 0) & (layer.sums(on_series & free) == 0)
         chosen = cells[free & (lacks & ~is_covered)[layer.owners] & _at_home(grid, layer)]
         seed[chosen] = even[chosen]
-        is_stranded[layer.lines] = layer.sums(seed[cells] * (free & on_series)) == 0
+        is_stranded[layer.lines] = lacks | (layer.sums(seed[cells] * (free & on_series)) == 0)
     return seed, is_stranded
 
 
@@ -79,6 +79,8 @@ def _at_home(grid: Grid, layer: Layer) -> Bools:
 
 def _sweeps(layers: list[Layer], amounts: Floats, seed: Floats, may_move_narrower: bool) -> Floats:
     cells, most = np.zeros(len(seed)), 1
+    for layer in layers:
+        cells[layer.cells] = seed[layer.cells]
     if any(layer.is_crossed for layer in layers):
         most = int(np.clip(MOST_CELLS_SWEPT // sum(len(layer.cells) for layer in layers), FEWEST_SWEEPS, MOST_SWEEPS))
     for _ in range(most):
@@ -92,14 +94,11 @@ def _sweeps(layers: list[Layer], amounts: Floats, seed: Floats, may_move_narrowe
 
 def _met(layer: Layer, amounts: Floats, cells: Floats, seed: Floats, may_move_narrower: bool) -> Floats:
     """The layer's own cells, once what its narrower lines leave has gone to the free ones."""
-    given, sizes, own_seed = cells * ~layer.is_free, np.abs(cells) * layer.is_free, seed[layer.cells] * layer.is_free
+    given, sizes = cells * ~layer.is_free, np.abs(cells) * layer.is_free
     rest = amounts - layer.sums(given)
     rest[(rest < EXACT * amounts) & (amounts >= 0)] = 0
-    # Cells that no line has reached yet come in at the rate of those that one has.
-    is_new = sizes == 0
-    rate = ratio(layer.sums(sizes), layer.sums(own_seed * ~is_new), 1.0)
-    if is_new.any():
-        sizes = np.where(is_new, own_seed * rate[layer.owners], sizes)
+    if (is_empty := layer.sums(sizes) == 0).any():  # an earlier sweep left them nothing
+        sizes = np.where(is_empty[layer.owners], seed[layer.cells] * layer.is_free, sizes)
     cells = given + ratio(sizes, layer.sums(sizes)[layer.owners], 0.0) * rest[layer.owners]
     if may_move_narrower:
         cells += np.abs(cells) * ratio(amounts - layer.sums(cells), layer.sums(np.abs(cells)), 0.0)[layer.owners]
@@ -129,7 +128,8 @@ def _keep_differences(grid: Grid, cells: Floats, is_clash: Bools, even: Floats) 
     for layer in grid.layers:
         amounts = grid.lines.amount[layer.lines]
         misses = amounts - layer.sums(cells[layer.cells])
-        misses[(np.abs(misses) <= 1e-9 * (1 + np.abs(amounts))) | ~(layer.is_divided | is_clash[layer.lines])] = 0
+        is_sum_of_months = (layer.sums(layer.is_free) == 0) & ~layer.is_divided & ~is_clash[layer.lines]
+        misses[(np.abs(misses) <= 1e-9 * (1 + np.abs(amounts))) | is_sum_of_months] = 0
         if misses.any():
             weights = even[layer.cells] * _at_home(grid, layer)
             is_left = (layer.sums(weights * layer.is_free) > 0)[layer.owners]
