@@ -19,6 +19,8 @@ from forecastapp.engine.judgment.combining import Stage
 from forecastapp.engine.judgment.spreading import whole_units
 from forecastapp.errors import UserError
 from forecastapp.exchange.drivers.exporting import driver_frames
+from forecastapp.exchange.money.budget_export import budget_frames
+from forecastapp.exchange.money.prices import price_frames
 from forecastapp.forecasting.cycles import catalog_at, current_cycle
 from forecastapp.forecasting.models import Cycle
 from forecastapp.history.sales import EXTRAS, required_sales
@@ -273,4 +275,6 @@ EXPORTS: dict[str, Callable[[Plan, Catalog, Selection], Iterator[pd.DataFrame]]]
     "flags": _flags,
     "products": _products,
     "drivers": lambda plan, catalog, selection: driver_frames(plan, catalog, selection.nodes(catalog)),
+    "prices": lambda plan, catalog, selection: price_frames(plan, catalog, selection.nodes(catalog)),
+    "budget": lambda plan, catalog, selection: budget_frames(plan, catalog, selection.nodes(catalog)),
 }

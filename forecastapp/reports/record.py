@@ -15,7 +15,7 @@ from forecastapp.engine.core.hierarchy import Hierarchy
 from forecastapp.engine.core.units import Unit
 from forecastapp.engine.judgment.combining import LAYERS, STAGES, Stage
 from forecastapp.finance.left_out import LeftOut
-from forecastapp.finance.rates import Rates
+from forecastapp.finance.rates import Rates, todays_rates
 from forecastapp.finance.sold import counted_in
 from forecastapp.forecasting import cycles
 from forecastapp.forecasting.class_overrides import CLASSES
@@ -90,7 +90,9 @@ class Record:
 
         def read(name: str) -> Floats:
             steady, planned = self.kept(name), self._read(self._holders(), f"{name}s", self.question.lag - 1)
-            steady[np.isnan(steady).all(axis=1)] = self.catalog.sku_field(name).to_numpy()
+            if (is_lacking := np.isnan(steady).all(axis=1)).any() and name != "price" and self.sales:
+                today = getattr(todays_rates(self.plan, self.sales, range(self.periods[0], self.periods[-1] + 1)), name)
+                steady[is_lacking] = today[:, np.array(self.periods)[is_lacking] - self.periods[0]].T
             return np.where(np.isnan(planned).all(axis=1, keepdims=True), steady, planned)
 
         return Rates(read("price"), read("cost"), read("litres"), read("kilos"))

@@ -31,7 +31,9 @@ RULES = {
         "viewer": ". forecast/ forecast/search/ forecast/workbook/ forecast/cell/ forecast/method/ forecast/history/ "
         "forecast/method/levels/ review/ review/portfolio/ cycle/ accuracy/ accuracy/lags/ accuracy/measures/ audit/ "
         "audit/adjustments/ audit/weights/ data/ data/events/ data/new-products/ data/supply/ data/products/ "
-        "data/groups/ data/drivers/ forecast/method/trial/ data/export/ data/export/<what>/ jobs/<job>/ outlook/",
+        "data/groups/ data/drivers/ forecast/method/trial/ data/export/ data/export/<what>/ jobs/<job>/ outlook/ "
+        "outlook/budget/ outlook/prices/ outlook/pack/ outlook/pack/deck/ outlook/scenarios/ outlook/close-gap/ "
+        "outlook/scenarios/<number>/export/",
         "planner": "data/upload/<number>/ forecast/adjustments/<number>/",
         "director": "forecast/proposals/<number>/",
         "admin": "settings/ settings/review/ settings/members/ settings/log/",
@@ -44,19 +46,28 @@ RULES = {
         "data/new-products/ data/supply/ data/products/ data/<kind>/<number>/remove/ data/upload/ "
         "data/upload/<number>/ data/imports/<number>/undo/ jobs/<job>/cancel/ jobs/<job>/retry/ "
         "data/groups/ forecast/open/ forecast/adjustments/<number>/ data/drivers/preview/ data/drivers/planned/ "
-        "data/drivers/planned/<number>/undo/ data/drivers/settings/ data/drivers/remove/",
-        "director": "cycle/release/ cycle/releases/<number>/take-back/ forecast/proposals/<number>/",
-        "admin": "settings/delete/ audit/weights/adopt/ settings/ settings/review/ settings/members/",
+        "data/drivers/planned/<number>/undo/ data/drivers/settings/ data/drivers/remove/ outlook/prices/ "
+        "outlook/prices/preview/ outlook/budget/ outlook/budget/remove/ outlook/scenarios/<number>/adopt/ "
+        "outlook/scenarios/<number>/drop/ outlook/scenarios/<number>/change/ outlook/close-gap/save/ "
+        "outlook/scenarios/steps/<number>/change/ outlook/scenarios/steps/<number>/remove/",
+        "director": "cycle/release/ cycle/releases/<number>/take-back/ forecast/proposals/<number>/ "
+        "outlook/budget/choose/",
+        "admin": "settings/delete/ audit/weights/adopt/ settings/ settings/review/ settings/members/ "
+        "outlook/prices/window/",
     }),
     **under(API, "GET", {
         "viewer": ". /jobs/<job> /forecasts /flags /accuracy /audit /adjustments /releases /release-check /drivers "
-        "/drivers/findings /drivers/planned /drivers/entries /outlook",
+        "/drivers/findings /drivers/planned /drivers/entries /outlook /prices /prices/window /budgets /budgets/lines "
+        "/pack /pack/deck /scenarios /scenarios/settled /scenarios/<scenario>/forecasts /close-gap",
     }),
     **under(API, "POST", {
         "planner": "/sales /imports /runs /jobs/<job>/cancellation /adjustments /adjustments/<adjustment>/withdrawal "
-        "/drivers/settings /drivers/removal /drivers/planned /drivers/preview /drivers/entries/<entry>/withdrawal",
-        "director": "/releases /releases/<cycle>/withdrawal",
-        "admin": "/deletion",
+        "/drivers/settings /drivers/removal /drivers/planned /drivers/preview /drivers/entries/<entry>/withdrawal "
+        "/prices /prices/preview /prices/<line>/withdrawal /budgets/lines /budgets/copy /budgets/removal /close-gap "
+        "/scenarios/steps /scenarios/steps/<step>/settings /scenarios/steps/<step>/removal "
+        "/scenarios/<scenario>/settings /scenarios/<scenario>/adoption /scenarios/<scenario>/withdrawal",
+        "director": "/releases /releases/<cycle>/withdrawal /budgets/choice",
+        "admin": "/deletion /prices/window",
     }),
 }  # fmt: skip
 
@@ -96,6 +107,9 @@ def send(client, user, method, path, values):
                 "note": "n",
                 "lines": [line],
                 "driver": "price",
+                "start": "2025-01",
+                "percent": 4,
+                "months": 12,
                 "values": [{"driver": "price", "period": "2025-01", "value": 1}],
             }
             response = (

@@ -12,6 +12,7 @@ PAGES = [
     "outlook/prices/",
     "outlook/scenarios/",
     "outlook/pack/",
+    "outlook/close-gap/",
     "review/",
     "review/portfolio/",
     "settings/review/",

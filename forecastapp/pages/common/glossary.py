@@ -135,6 +135,6 @@ GLOSSARY = {
     "price": Term(
         "Value",
         "Past value is what was invoiced. Future value is units times the price: the one under Outlook › Prices, else "
-        "the average invoiced in the last 12 months, else the list price. Margin is value less units times cost.",
+        "the average lately invoiced, else the list price. Margin is value less units times cost.",
     ),
 }

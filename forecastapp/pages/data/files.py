@@ -12,6 +12,7 @@ from forecastapp.exchange.imports import KINDS
 from forecastapp.exchange.sales import warnings
 from forecastapp.exchange.undoing import latest_imports, undo_import
 from forecastapp.exchange.workbook import write_workbook
+from forecastapp.finance.models import BudgetVersion, PriceLine
 from forecastapp.finance.rates import rates_of
 from forecastapp.history.drivers import has_drivers
 from forecastapp.pages.common.context import Visit, action, plan_view
@@ -37,6 +38,8 @@ def data(visit: Visit) -> HttpResponse:
         spans=coarser_than(plan.calendar),
         has_drivers=has_drivers(plan),
         units=rates_of(status.cycle).units_offered if status.cycle else [Unit.UNITS],
+        has_price_lines=PriceLine.objects.filter(plan=plan).as_of().exists(),
+        has_budget=BudgetVersion.objects.filter(plan=plan).as_of().exists(),
         has_markets=visit.catalog.has_markets,
         jobs=plan.jobs.exclude(kind="preview").select_related("started_by").order_by("-id")[:6],
     )
