@@ -62,4 +62,4 @@ def _print_commands() -> None:
     django.setup()
     print("usage: forecastapp COMMAND [--help]\n")
     for name in COMMANDS:
-        print(f"  {name:<12}{load_command_class('forecastapp.workflows', name).help}")
+        print(f"  {name:<15}{load_command_class('forecastapp.workflows', name).help}")

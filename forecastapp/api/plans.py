@@ -115,6 +115,7 @@ class FileIn(Schema):
     through: Text = ""
     partial: Literal["", "skip", "add", "replace"] = ""
     conflicts: Literal["", "keep", "overwrite"] = ""
+    unit: Literal["", "units", "value"] = Field("", description="Of a budget whose header does not say")
     replace: bool = False
     rename: bool = False
     reason: Text = ""

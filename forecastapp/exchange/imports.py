@@ -55,10 +55,16 @@ def import_file(
     require(actor, plan, Role.PLANNER, "import")
     choices = choices or Choices()
     book = open_book(content, source, choices.encoding)
-    if not kind and is_a_budget(book):
-        raise UserError(f"{source} looks like a budget. Give --kind budget, or --kind sales if it does hold sales.")
-    kind = kind or "sales"
-    table = read(plan, book, kind, choices, Reading())
+    is_doubtful, kind = not kind and is_a_budget(book), kind or "sales"
+    advice = f"{source} looks like a budget, and was read as sales."
+    try:
+        table = read(plan, book, kind, choices, Reading())
+    except UserError as error:
+        if is_doubtful:
+            raise UserError(f"{error} {advice} If it is one, give --kind budget.") from None
+        raise
+    if is_doubtful:  # it is not refused, since a script that has always sent this file must go on working
+        table.reading.warn(f"{advice} If it is one, undo the import under Data, and give --kind budget.")
     del book  # a large file's cells need not stay in memory while it is stored
     table.reading.draw = None  # it holds the file's cells, which only a preview shows
     return report(load(actor, plan, table, kind, choices), table.reading)
@@ -68,9 +74,9 @@ def read(plan: Plan, book: Book, kind: str, choices: Choices, reading: Reading) 
     """The slow part, which needs no lock."""
     if choices.through and kind != "sales":
         raise UserError("The last complete period can be given with a sales file only.")
-    if choices.replace and kind not in ("sales", "events", "drivers", "prices", "budget"):
+    if choices.replace and kind not in ("sales", "events", "drivers", "budget"):
         raise UserError(
-            "Only a sales, events, drivers, prices or budget file can replace what is stored. Leave that option out."
+            "Only a sales, events, drivers or budget file can replace what is stored. Leave that option out."
         )
     if (choices.drivers or choices.ignore) and kind not in ("sales", "drivers"):
         raise UserError("Only a sales file or a drivers file has drivers. Leave that option out.")
@@ -96,7 +102,7 @@ def load(actor: Actor, plan: Plan, table: Table, kind: str, choices: Choices) ->
     require(actor, plan, Role.PLANNER, "import")
     with changing(plan):
         _check_calendar(plan, table, kind)
-        before, standing = Before.of(plan), Standing.of(plan)
+        before, standing = Before.of(plan), Standing.of(plan, actor)
         sentences = KINDS[kind].load(actor, plan, table)
         if kind == "sales":
             sentences += drivers.load_beside_sales(actor, plan, table)

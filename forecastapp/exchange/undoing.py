@@ -12,6 +12,7 @@ from forecastapp.accounts.models import Actor
 from forecastapp.catalog import bundles
 from forecastapp.catalog.access import changing, log, require
 from forecastapp.catalog.actions import Action
+from forecastapp.catalog.bundles import IDS_A_QUERY
 from forecastapp.catalog.inputs import content_of
 from forecastapp.catalog.models import Input, Node, Plan, Role
 from forecastapp.catalog.placement import mark_changed, update_skus
@@ -52,7 +53,7 @@ def undo_import(actor: Actor, plan: Plan, number: int) -> list[str]:
     with changing(plan):
         if number not in latest_imports(plan).values():
             raise UserError("Only the latest import of each kind can be undone, and that is no longer this one.")
-        record, standing = plan.imports.get(id=number), Standing.of(plan)
+        record, standing = plan.imports.get(id=number), Standing.of(plan, actor)
         changes = Changes(**record.changes)
         budgets, counting = versions_of(plan), Counting.of(plan)
         for adjustment in changes.adjustments:
@@ -92,13 +93,15 @@ def _undo_inputs(actor: Actor, plan: Plan, entries: list[int], source: str) -> l
         copies = defaultdict(list)
         for copy in rows.filter(made__summary__startswith=RESTORED).as_of():
             copies[content_of(copy)].append(copy)
-        changed_since: list[Any] = []
+        changed_since, gone = list[Any](), list[int]()
         for item in rows.filter(made__in=entries):
             standing = item if item.undone_id is None else (copies[content_of(item)] or [None]).pop()
             if standing:
-                rows.filter(pk=standing.pk).update(undone=entry)
+                gone.append(standing.pk)
             else:
                 changed_since.append(item)
+        for first in range(0, len(gone), IDS_A_QUERY):
+            rows.filter(pk__in=gone[first : first + IDS_A_QUERY]).update(undone=entry)
         replaced = [item for item in rows.filter(undone__in=entries) if not any(map(item.is_version_of, changed_since))]
         for item in replaced:
             item.pk, item.made, item.undone = None, entry, None

@@ -26,7 +26,7 @@ class Command(PlanCommand):
         parser.add_argument(
             "--replace",
             action="store_true",
-            help="clear the stored sales, coming events, driver values, prices or budget lines that it lacks",
+            help="clear the stored sales, coming events, driver values or budget lines that it lacks",
         )
         parser.add_argument("--unit", choices=AMOUNTS_IN, help="of a budget whose header does not say")
         parser.add_argument("--rename", action="store_true", help="rename a group even if it leaves out much of it")
