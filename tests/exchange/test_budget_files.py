@@ -158,6 +158,10 @@ def test_a_budget_is_told_from_other_files(name, text, kind):
     assert guess_kind(open_book(text.encode(), name, "")) == kind
 
 
-def test_a_budget_does_not_go_in_as_sales_unasked(paint):
-    with pytest.raises(UserError, match="looks like a budget"):
-        import_file(paint.users["planner"], paint.plan, b"sku,period,quantity\nA,2025-01,5", "budget.csv")
+def test_a_budget_sent_as_sales_is_pointed_out(paint):
+    def send(text):
+        return import_file(paint.users["planner"], paint.plan, text.encode(), "budget.csv")
+
+    assert "Check: budget.csv looks like a budget" in send("sku,period,quantity\nA,2024-01,5")
+    with pytest.raises(UserError, match="give --kind budget"):
+        send("product,period,value\nPaint,2025,5")

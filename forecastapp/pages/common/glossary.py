@@ -126,7 +126,8 @@ GLOSSARY = {
     "chance": Term(
         "The range and the chance",
         "Both come from how far forecasts of this selection's total, over as many periods as are left, would have "
-        "missed in the past. They cannot foresee a shock unlike any in your history.",
+        "missed in the past. If your forecast keeps running low, so does the chance. Neither can foresee a "
+        "shock unlike any in your history.",
     ),
     "shared-out": Term(
         "Shared out",
