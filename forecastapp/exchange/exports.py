@@ -99,6 +99,9 @@ def _forecast(plan: Plan, catalog: Catalog, selection: Selection) -> Iterator[pd
         catalog, stages.hierarchy, rows, selection, {name: stages[name][rows] * factor for name in names}
     )
     labels, columns, days = by_span(plan, cycle.periods, columns, selection.by)
+    if days and selection.is_by_series and np.isnan(factor).any():  # a sum of only some periods would read as whole
+        is_partial = by_span(plan, cycle.periods, {"": np.where(np.isnan(factor), 1.0, 0.0)}, selection.by)[1][""] > 0
+        columns = {name: np.where(is_partial, np.nan, cells) for name, cells in columns.items()}
     if selection.whole_units:
         columns = {name: whole_units(values) for name, values in columns.items()}
     last = {Stage.CONSTRAINED: columns.pop(Stage.CONSTRAINED)} if Stage.CONSTRAINED in columns else {}

@@ -11,6 +11,7 @@ from forecastapp.figures import counted, percent
 
 MOST_NAMED = 3
 MINOR_SHARE = 0.1  # percent
+TELLING_SHARE = 1.0  # percent of the units. With more left out on one side only, two totals cannot be compared.
 SMALLEST_QUANTITY = 1e-6  # a forecast that has faded to nothing is not missed
 
 
@@ -44,3 +45,31 @@ class LeftOut(NamedTuple):
             f"Left out{when and ' '}{when} for want of {self.unit.needs}: "
             f"{counted(len(self.rows), 'series', 'series')} ({names}), with {share} of the units."
         )
+
+
+class Cells(NamedTuple):
+    """Each is (rows, periods)."""
+
+    quantities: Floats
+    is_left_out: Bools
+
+
+class Unevenness(NamedTuple):
+    """For each series: the units that one of two years leaves out while the other counts it, and all its units."""
+
+    one_sided: Floats
+    units: Floats
+
+    @classmethod
+    def between(cls, *years: Cells) -> "Unevenness":
+        sizes = [np.abs(np.nan_to_num(each.quantities)) for each in years]
+        lost = [size.sum(axis=1, where=each.is_left_out) for size, each in zip(sizes, years, strict=True)]
+        totals = [size.sum(axis=1) for size in sizes]
+        is_counted = [total - own > SMALLEST_QUANTITY for total, own in zip(totals, lost, strict=True)]
+        return cls(lost[0] * is_counted[1] + lost[1] * is_counted[0], totals[0] + totals[1])
+
+    def spoils(self, groups: Ints | None = None, count: int = 1) -> Bools:
+        """For each group, or for all together, whether growth would mostly show what is left out."""
+        groups = np.zeros(len(self.units), dtype=int) if groups is None else groups
+        one_sided, units = (np.bincount(groups, each, count) for each in self)
+        return np.asarray(100 * one_sided > TELLING_SHARE * units)

@@ -92,15 +92,18 @@ def rates_under(plan: Plan, catalog: Catalog, listed: PriceList, sales: Sales, p
 
 
 def to_freeze(cycle: Cycle) -> Arrays:
-    """The rates of the open cycle's horizon, and of the year before it, which its outlook counts too."""
-    past = cycle.plan.calendar.season + 1
+    """The rates of the open cycle's horizon, and of the two years before it, which its outlook counts too."""
+    past = 2 * cycle.plan.calendar.season + 2
     rates, arrays = rates_of(cycle, range(cycle.periods.start - past, cycle.periods.stop)), {}
     for name in ("price", "cost", "litres", "kilos"):
         values: Floats = getattr(rates, name)
         if not np.isnan(values).all():
             arrays[name] = values[:, past].copy()
             if _varies(values):
-                arrays |= {f"past_{name}s": values[:, :past], f"{name}s": values[:, past:]}
+                # Earlier periods are read as the first that is kept, so those that equal it need not be.
+                changes = np.diff(np.nan_to_num(values[:, :past], nan=-1.0)).any(axis=0)
+                first = int(np.append(changes, True).argmax())
+                arrays |= {f"past_{name}s": values[:, first:past], f"{name}s": values[:, past:]}
     return arrays
 
 

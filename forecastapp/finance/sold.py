@@ -1,6 +1,7 @@
 """Past sales in any unit. Their value is what was invoiced, and units × price only where the sales give none."""
 
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
@@ -9,7 +10,8 @@ from forecastapp.catalog.models import Plan
 from forecastapp.catalog.snapshot import catalog_of
 from forecastapp.engine.core.arrays import Bools, Floats, Ints, padded, window, zero_filled
 from forecastapp.engine.core.units import Unit
-from forecastapp.finance.rates import Rates, prices_key, todays_rates
+from forecastapp.finance.rates import Rates, prices_key, rates_of, todays_rates
+from forecastapp.forecasting.models import Cycle
 from forecastapp.history.sales import Sales
 
 
@@ -43,7 +45,14 @@ class Sold:
         return window(self._within(self.left_out, first, count)[rows], min(first - self.sales.first, 0), count) > 0
 
     def is_estimated(self, rows: Ints, first: int, count: int) -> bool:
-        return self.not_invoiced is not None and bool(self._within(self.not_invoiced, first, count)[rows].any())
+        if self.not_invoiced is None or not self.not_invoiced.any():
+            return False
+        lacking, left_out = (self._within(each, first, count)[rows] for each in (self.not_invoiced, self.left_out))
+        return bool((lacking & ~left_out).any())
+
+    def depends_on_rates(self, unit: Unit) -> bool:
+        """Units do not, and nor does value that was all invoiced."""
+        return unit != Unit.UNITS and (unit != Unit.VALUE or self.not_invoiced is None or bool(self.not_invoiced.any()))
 
     def is_closed(self, first: int, count: int) -> Bools:
         sales = self.sales
@@ -55,22 +64,32 @@ class Sold:
         return cells[:, max(start, 0) : max(start + count, 0)]
 
 
-def sold_in(plan: Plan, sales: Sales, unit: Unit) -> Sold:
+def sold_in(plan: Plan, sales: Sales, unit: Unit, beside: Cycle | None = None) -> Sold:
+    """`beside` a released cycle, they are counted at its prices and costs, so that its past and its forecast agree."""
     catalog, periods = catalog_of(plan), range(sales.first, sales.last + 1)
+    rates = len(catalog) if unit == Unit.UNITS else (catalog.stamp, prices_key(plan))
+    key = "sold in", sales.version.bundle_id, sales.through, unit, rates
 
-    def work_out() -> Sold:
-        if unit == Unit.UNITS:
-            amounts = zero_filled(padded(sales.quantity, len(catalog)))
-        else:
-            amounts = amounts_sold(sales, periods, todays_rates(plan, sales, periods), unit)
+    def of(amounts: Floats) -> Sold:
         not_invoiced = None
         if unit.is_money:
             not_invoiced = (zero_filled(sales.quantity) != 0) & (True if sales.value is None else np.isnan(sales.value))
-            not_invoiced = padded(not_invoiced, len(catalog), False) & ~np.isnan(amounts)
+            not_invoiced = padded(not_invoiced, len(catalog), False)
         return Sold(sales, zero_filled(amounts), np.isnan(amounts), not_invoiced)
 
-    rates = len(catalog) if unit == Unit.UNITS else (catalog.stamp, prices_key(plan))
-    return cache.remember(("sold in", sales.version.bundle_id, sales.through, unit, rates), work_out)
+    def as_of_today() -> Sold:
+        if unit == Unit.UNITS:
+            return of(zero_filled(padded(sales.quantity, len(catalog))))
+        return of(amounts_sold(sales, periods, todays_rates(plan, sales, periods), unit))
+
+    def as_released(release: Cycle) -> Sold:
+        amounts = amounts_sold(sales, periods, rates_of(release, periods), unit)
+        return of(np.vstack([amounts, np.where(today.left_out, np.nan, today.amounts)[len(amounts) :]]))
+
+    today = cache.remember(key, as_of_today)
+    if beside is None or beside.is_open or not today.depends_on_rates(unit):
+        return today
+    return cache.remember((*key, beside.frozen_id), partial(as_released, beside))
 
 
 def amounts_sold(sales: Sales, periods: range, rates: Rates, unit: Unit) -> Floats:

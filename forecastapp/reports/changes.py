@@ -58,9 +58,10 @@ def changes_since_release(stages: Stages, unit: Unit) -> Changes | None:
         return zero_filled(window(padded(cells, series), periods.start - source.cycle.periods.start, len(periods)))
 
     as_released, as_now = (shared(each, each.rates.factor(unit)) for each in (then, stages))
-    final = shared(stages, stages[Stage.FINAL])
+    final, released = (shared(each, each[Stage.FINAL]) for each in (stages, then))
+    as_released = np.where((as_released == 0) & (released == 0), as_now, as_released)  # new since, so not repriced
     parts = (
-        (shared(then, then[Stage.FINAL]) * as_released).sum(axis=1),
+        (released * as_released).sum(axis=1),
         (final * as_now).sum(axis=1),
         ((shared(stages, stages[Stage.SYSTEM]) - shared(then, then[Stage.SYSTEM])) * as_released).sum(axis=1),
         (final * (as_now - as_released)).sum(axis=1),

@@ -14,6 +14,7 @@ from forecastapp.engine.core.arrays import Bools, Floats, padded, zero_filled
 from forecastapp.engine.core.hierarchy import Hierarchy
 from forecastapp.engine.core.units import Unit
 from forecastapp.engine.judgment.combining import LAYERS, STAGES, Stage
+from forecastapp.figures import counted, percent
 from forecastapp.finance.left_out import LeftOut
 from forecastapp.finance.rates import Rates, todays_rates
 from forecastapp.finance.sold import counted_in
@@ -102,6 +103,25 @@ class Record:
         """What sold, but is not scored in this unit."""
         sold = np.where(self.in_scope, self.units_sold, 0.0).T
         return LeftOut.among(self.question.unit, np.arange(len(sold)), sold, np.isnan(self.factors).T)
+
+    @property
+    def unforecast(self) -> str:
+        """A sentence on what was sold by series that the cycle did not know, unless they are filtered by class."""
+        question, catalog = self.question, self.catalog
+        if any(getattr(question, name) is not None for name in CLASSES):
+            return ""
+        rows = catalog.rows_in_use(
+            question.product or catalog.root("product"), question.market or catalog.root("market")
+        )
+        sold = np.abs(zero_filled(self.units_sold[:, rows]))
+        if not (missed := sold.sum(axis=0, where=~self.in_scope[:, rows])).any():
+            return ""
+        share = 100 * missed.sum() / sold.sum()
+        return (
+            f"Not scored, as the cycle had no forecast for them: the sales of "
+            f"{counted(int((missed > 0).sum()), 'series', 'series')}, such as new ones, with "
+            f"{percent(share) if share >= 0.1 else 'under 0.1%'} of the units."
+        )
 
     @property
     def reconstructed(self) -> Bools:

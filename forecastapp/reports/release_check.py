@@ -20,6 +20,7 @@ from forecastapp.history.sales import required_sales
 from forecastapp.judgment import proposals
 from forecastapp.judgment.impact import Shift
 from forecastapp.judgment.stages import stages_of
+from forecastapp.reports.like_for_like import is_unlike_last_year
 from forecastapp.review import queue
 from forecastapp.review.driver_use import changes_of_use
 
@@ -50,6 +51,7 @@ class ReleaseCheck:
     periods: range
     total: float
     last_year: float  # NaN without a whole year of sales
+    left_out: str  # of the totals, for want of a price or the like
     release: Cycle | None
     shared: range  # the periods that the last release forecast too
     against_release: Shift | None
@@ -79,7 +81,7 @@ class ReleaseCheck:
                 f"For {span(self.shared[0], self.shared[-1])} it is {quantity(shift.after)}, where the "
                 f"{self.release.title} release had {quantity(shift.before)} ({quantity(shift.change, signed=True)})."
             )
-        return sentences
+        return sentences + [self.left_out] * bool(self.left_out)
 
     @property
     def warnings(self) -> list[str]:
@@ -102,7 +104,11 @@ def release_check(cycle: Cycle, unit: Unit = Unit.UNITS) -> ReleaseCheck:
     seen, sales, stages, season = latest_entry(plan), required_sales(plan), stages_of(cycle), plan.calendar.season
     catalog, series, periods = catalog_of(plan), len(stages["active"]), cycle.periods[:season]
     final = stages.cells(Stage.FINAL, np.arange(series), unit)[:, : len(periods)]
-    sold = sold_in(plan, sales, unit).cells(np.flatnonzero(stages["active"]), periods.start - season, len(periods))
+    rows = np.flatnonzero(stages["active"])
+    sold, left_out = (
+        sold_in(plan, sales, unit).cells(rows, periods.start - season, len(periods)),
+        stages.left_out(rows, unit),
+    )
     release = cycles.previous_release(cycle)
     shared = range(periods.start, min(periods.stop, release.periods.stop)) if release else range(0)
     shift, movers = None, []
@@ -127,7 +133,8 @@ def release_check(cycle: Cycle, unit: Unit = Unit.UNITS) -> ReleaseCheck:
         unit=unit.suffix(plan.currency),
         periods=periods,
         total=float(final.sum()),
-        last_year=float(sold.sum()),
+        last_year=np.nan if is_unlike_last_year(stages, sales, unit, rows, 0 * rows, 1)[0] else float(sold.sum()),
+        left_out=left_out.sentence(catalog) if left_out else "",
         release=release,
         shared=shared,
         against_release=shift,

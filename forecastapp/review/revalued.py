@@ -13,11 +13,16 @@ from forecastapp.judgment.replay import Replay
 
 def revalued(cycle: Cycle, before: Replay) -> list[str]:
     """After a new list price, cost or size, or a move to a group with other price lines."""
-    if not cycle.is_open or cycle.run is None:
+    if cycle.run is None:
         return []
     plan, final = cycle.plan, before.final * before.read("active")[:, None]
     listed = Sales(cycle.run.sales).prices(catalog_of(plan), cycle.origin, plan.calendar.season)
-    rates, found = rates_of(cycle, usual_price=padded(listed, len(final))), []
+    usual = padded(listed, len(final))
+    if cycle.is_open:
+        rates = rates_of(cycle, usual_price=usual)
+    else:
+        rates = rates_of(Cycle(plan=plan, origin=cycle.origin, horizon=cycle.horizon, run=cycle.run), usual_price=usual)
+    found = []
     for unit in before.rates.units_offered:
         then, now = (float(np.nansum(final * each.factor(unit))) for each in (before.rates, rates))
         if quantity(then) != quantity(now):
@@ -26,4 +31,6 @@ def revalued(cycle: Cycle, before: Replay) -> list[str]:
                 f"{plan.calendar.span_title(cycle.periods[0], cycle.periods[-1])} goes from {quantity(then)} to "
                 f"{quantity(now)} {unit.suffix(plan.currency)} ({quantity(now - then, signed=True)})."
             )
-    return found
+    return found + ["That is from the next run, as the released cycle keeps its own."] * bool(
+        found and not cycle.is_open
+    )

@@ -9,6 +9,7 @@ from forecastapp.catalog.access import changing, log, log_warnings, require
 from forecastapp.catalog.actions import Action
 from forecastapp.catalog.models import Plan, Role
 from forecastapp.catalog.snapshot import catalog_of
+from forecastapp.engine.core.arrays import ratio
 from forecastapp.engine.core.units import Unit
 from forecastapp.engine.judgment.combining import Stage
 from forecastapp.errors import Caution, Conflict, UserError
@@ -172,7 +173,10 @@ def _offer(actor: Actor, plan: Plan, draft: Draft) -> tuple[str, UserError | Non
         return "", refusal
     impact = impact_of(result, Unit.UNITS)
     final = impact.stages.get(Stage.FINAL, impact.stages[Stage.COMBINED])
-    weighed = f" The plan's weights let {percent(impact.survives, 0)} of it count." * bool(impact.survives < 99.5)
+    # Where some series rise and others fall, no one percentage leads from the net change to the final one.
+    is_one_way = abs(100 * ratio(abs(final.change), abs(impact.stages[Stage.JUDGMENT].change)) - impact.survives) < 1
+    share = percent(impact.survives, 0) if is_one_way else "only part"
+    weighed = f" The plan's weights let {share} of it count." * bool(impact.survives < 99.5)
     return (
         f"It is the adjustment “{adjustments.describe(plan, catalog_of(plan), result.lines)}”, with the reason "
         f"“{REASON}”.{weighed} It moves the final forecast by {quantity(final.change, signed=True)} units."

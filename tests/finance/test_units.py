@@ -10,6 +10,7 @@ from forecastapp.reports.changes import changes_since_release
 from forecastapp.reports.record import Question
 from forecastapp.reports.release_check import release_check
 from tests.reports.outlook.test_year import set_price
+from tests.support import shop_sales
 
 A_MONTH = {"units": 150, "value": 2000, "margin": 650, "litres": 350, "kilos": 500}
 
@@ -83,3 +84,11 @@ def test_a_new_list_price_says_what_it_does_to_the_value(abc):
     abc.load("sku,price\nA,2", "products")
     abc.run()
     assert "goes from 1,800 to 2,700 in value" in abc.load("sku,price\nA,3", "products")
+
+
+def test_a_year_with_a_cost_for_only_some_of_its_months_is_not_exported_as_whole(company):
+    company.load(shop_sales())
+    company.run()
+    set_price(company, "A", "2024-06", 6, "cost")
+    years = company.export(unit="margin", by="year").query("sku == 'A'")["final"].tolist()
+    assert years == pytest.approx([float("nan"), 9 * 400], nan_ok=True)

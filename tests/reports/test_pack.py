@@ -12,7 +12,7 @@ from forecastapp.history.events import add_event
 from forecastapp.history.models import Event
 from forecastapp.judgment.drafts import Draft
 from forecastapp.judgment.scenarios.editing import save_step, set_likelihood
-from forecastapp.reports.outlook import wording
+from forecastapp.reports.outlook.cautions import cautions_of
 from forecastapp.reports.outlook.year import outlook_of
 from forecastapp.workflows.packs import pack_of
 from tests.support import MONTHS, Company, sales_of, steady_sales
@@ -142,7 +142,7 @@ def test_every_caution_of_the_outlook_is_in_the_pack(shop):
     shop.configure(horizon=3)
     shop.load(SALES + "Paint,C,2024-03,500,")
     shop.run()
-    cautions = wording.cautions(outlook_of(SYSTEM, shop.plan), None)
+    cautions = cautions_of(outlook_of(SYSTEM, shop.plan), None)
     said = json.dumps(sections(shop), ensure_ascii=False)
     assert len(cautions) == 2 and all(each in said for each in cautions)
 

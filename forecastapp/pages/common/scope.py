@@ -139,7 +139,7 @@ class Scope:
 
     @cached_property
     def _past(self) -> Sold:
-        return sold_in(self.stages.cycle.plan, self.sales, self.unit)
+        return sold_in(self.stages.cycle.plan, self.sales, self.unit, self.stages.cycle)
 
     @cached_property
     def _sold(self) -> Floats:

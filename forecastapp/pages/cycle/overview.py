@@ -1,6 +1,7 @@
 """The Overview: where the cycle stands, and the headline figures."""
 
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -15,8 +16,10 @@ from forecastapp.pages.common.scope import Scope, scope_of
 from forecastapp.pages.outlook.question import asked_for
 from forecastapp.reports.accuracy import accuracy
 from forecastapp.reports.audit import audit
+from forecastapp.reports.like_for_like import is_unlike_last_year
 from forecastapp.reports.outlook import wording
 from forecastapp.reports.outlook.against_budget import against_budget, parts_of
+from forecastapp.reports.outlook.cautions import cautions_of
 from forecastapp.workflows.status import status_of
 
 MOST_GROUPS = 8
@@ -53,7 +56,7 @@ def _answer(visit: Visit) -> dict[str, Any]:
         "against": against,
         "headline": wording.headline(outlook, against),
         "causes": [(visit.catalog.nodes[part.node], part) for part in causes],
-        "cautions": wording.cautions(outlook, against),
+        "cautions": cautions_of(outlook, against),
     }
 
 
@@ -67,12 +70,16 @@ def _year_ahead(scope: Scope) -> dict[str, Any]:
     ahead, behind = (group_totals(cells, place, max(len(nodes), 1)).sum(axis=1) for cells in (final, sold))
     if np.isnan(sold).any():
         behind[:] = np.nan
+    is_unlike = partial(is_unlike_last_year, scope.stages, scope.sales, scope.unit, scope.rows)
+    last_year = np.nan if is_unlike(0 * place, 1)[0] else behind.sum()
+    behind[is_unlike(place, len(behind))] = np.nan
+    ahead[(ahead == 0) & (np.bincount(place, scope.factors.any(axis=1), len(ahead)) == 0)] = np.nan
     largest = np.argsort(-ahead)[: min(MOST_GROUPS, len(nodes))]
     return {
         "scope": scope,
         "periods_ahead": count,
-        "year": Shift(behind.sum(), ahead.sum()),
-        "against_system": Shift(scope.total(Stage.SYSTEM)[:count].sum(), ahead.sum()),
+        "year": Shift(last_year, np.nansum(ahead)),
+        "against_system": Shift(scope.total(Stage.SYSTEM)[:count].sum(), np.nansum(ahead)),
         "groups": [(scope.catalog.nodes[nodes[each]], Shift(behind[each], ahead[each])) for each in largest],
         "units": scope.stages.rates.units_offered,
         "outlook": scope.chart({"last-year": scope.last_year(), Stage.FINAL: scope.total(Stage.FINAL)}),

@@ -16,6 +16,7 @@ from forecastapp.engine.judgment.combining import LAYERS, Stage
 from forecastapp.judgment.stages import Stages
 from forecastapp.pages.common.scope import Scope
 from forecastapp.pages.forecast.columns import Columns, columns_of, total_within
+from forecastapp.reports.like_for_like import is_unlike_last_year
 from forecastapp.tables.text import code_key
 
 CHILDREN_A_PAGE = 25
@@ -178,7 +179,9 @@ class Grid:
         growth = 100 * ratio(values[:, -1], np.bincount(group, last_year, len(labels))) - 100
         # Last year's sales hold its promotions, which a baseline with drivers does not.
         is_partial = stage in LAYERS or (stage == Stage.BASELINE and "drivers" in scope.stages.layers(rows))
-        growth[:] = np.nan if is_partial else growth
+        growth[is_partial | is_unlike_last_year(scope.stages, scope.sales, scope.unit, rows, group, len(labels))] = (
+            np.nan
+        )
         return [
             Row(
                 label,

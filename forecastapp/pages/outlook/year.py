@@ -8,19 +8,20 @@ from django.core.paginator import Paginator
 from django.http import HttpResponse
 
 from forecastapp.catalog.snapshot import NodeInfo
-from forecastapp.engine.core.spans import fiscal_year
 from forecastapp.finance.budgets import versions_for
 from forecastapp.finance.left_out import Footnote
+from forecastapp.judgment.scenarios.playing import open_scenarios
 from forecastapp.pages.common import tree
 from forecastapp.pages.common.charts import Figure
 from forecastapp.pages.common.context import Visit, plan_view
 from forecastapp.pages.outlook import charts
-from forecastapp.pages.outlook.question import asked_for
+from forecastapp.pages.outlook.question import asked_for, years_to_offer
 from forecastapp.reports.outlook import behind, bridges, wording
 from forecastapp.reports.outlook.against_budget import AgainstBudget, Part, against_budget, parts_of
+from forecastapp.reports.outlook.cautions import cautions_of
 from forecastapp.reports.outlook.risks import risks_and_opportunities
 from forecastapp.reports.outlook.running import running_totals
-from forecastapp.reports.outlook.year import Outlook, first_year_ahead, years_of
+from forecastapp.reports.outlook.year import Outlook
 from forecastapp.workflows.status import status_of
 
 PARTS_A_PAGE = 12
@@ -42,7 +43,7 @@ def outlook(visit: Visit) -> HttpResponse:
     has_markets = catalog.has_markets and not catalog.nodes[found.market].is_leaf
     dimensions = ["product"] * (not catalog.nodes[found.product].is_leaf) + ["market"] * has_markets
     by = visit.choice("by", *(dimensions or ["product"]))
-    parts, cautions = parts_of(found, against, by), wording.cautions(found, against)
+    parts, cautions = parts_of(found, against, by), cautions_of(found, against)
 
     def linked(some: Iterable[Part]) -> list[tuple[NodeInfo, str, Part]]:
         return [(catalog.nodes[part.node], visit.here(**{by: part.node}), part) for part in some]
@@ -55,7 +56,7 @@ def outlook(visit: Visit) -> HttpResponse:
         against=against,
         unit=found.unit,
         units=found.stages.rates.units_offered,
-        years=_years(found),
+        years=years_to_offer(found),
         versions=list(versions_for(visit.plan, found.year)),
         title=catalog.scope_label(found.product, found.market),
         product_path=catalog.path(found.product),
@@ -66,6 +67,9 @@ def outlook(visit: Visit) -> HttpResponse:
         footnotes=[each for each in cautions if isinstance(each, Footnote)],
         remark=wording.why_no_chance(against) if against else wording.why_no_budget(found),
         risks=risks_and_opportunities(found),
+        why_no_last_year=wording.why_no_last_year(found),
+        has_scenarios=not found.cycle.is_open and open_scenarios(visit.plan).exists(),
+        is_narrowed=(found.product, found.market) != (catalog.root("product"), catalog.root("market")),
         dimensions=dimensions,
         by=by,
         parts=(page := Paginator(parts, PARTS_A_PAGE).get_page(visit.number("page", 1))),
@@ -73,13 +77,6 @@ def outlook(visit: Visit) -> HttpResponse:
         shared_out=[part.node for part in page if against and against.is_part_shared_out(part, by)],
         **({} if np.isnan(found.total) else _running(visit, found, against) | _bridges(visit, found, by)),
     )
-
-
-def _years(found: Outlook) -> list[tuple[int, str]]:
-    """Last year, this year and the next, and any that is being looked at."""
-    now, known = first_year_ahead(found.cycle), years_of(found.cycle, found.sales)
-    numbers = sorted({now - 1, now, now + 1, found.year.number} & set(known))
-    return [(number, fiscal_year(found.plan.calendar, number).title) for number in numbers]
 
 
 def _running(visit: Visit, found: Outlook, against: AgainstBudget | None) -> dict[str, Any]:

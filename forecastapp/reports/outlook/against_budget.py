@@ -8,11 +8,14 @@ import numpy as np
 
 from forecastapp.engine.core.arrays import Bools, Floats, ratio, zero_filled
 from forecastapp.finance.budgets import Budget, budget_for
+from forecastapp.finance.left_out import TELLING_SHARE
 from forecastapp.reports.outlook.doubt import doubt_of
 from forecastapp.reports.outlook.year import Outlook
 
-# A few new SKUs that the budget never knew count toward it. More than this share would make the gap meaningless.
-MOST_UNBUDGETED = 0.05
+# Shares of the outlook that may lack a budget and still count toward it: new series, which it could not know of, and
+# a trifle of others. More would be a budget that is missing, and taken for zero.
+MOST_NEW, MOST_OTHERS = 0.05, 0.001
+LEVEL_WITHIN = 1e-5  # of the budget
 
 
 @dataclass(frozen=True)
@@ -24,8 +27,19 @@ class AgainstBudget:
 
     @cached_property
     def cells(self) -> Floats:
-        """The budget, with NaN where there is none."""
-        return self.given.cells[self.outlook.rows]
+        """The budget, with NaN where there is none, or where there is no outlook to hold against it."""
+        cells = self.given.cells[self.outlook.rows]
+        if not self.lacks_prices:
+            return cells
+        quantities, is_left_out = self.outlook.in_units
+        is_uncounted = (quantities * is_left_out).any(axis=1) & ~self.outlook.cells.any(axis=1)
+        return np.where(is_uncounted[:, None] | (is_left_out & (quantities != 0)), np.nan, cells)
+
+    @property
+    def lacks_prices(self) -> bool:
+        """So much is left out of the outlook that its budget must be left out too."""
+        left_out = self.outlook.left_out
+        return left_out is not None and left_out.share > TELLING_SHARE and self.outlook.is_counted
 
     @cached_property
     def loose(self) -> list[tuple[int, int, Floats]]:
@@ -55,8 +69,15 @@ class AgainstBudget:
     @cached_property
     def is_whole(self) -> bool:
         """Whether the budget is for the whole selection, so that the gap is simply the outlook less the budget."""
+        if self.lacks_prices or self.is_budgeted.all():
+            return not self.lacks_prices
         sizes = np.abs(self.outlook.cells)
-        return bool(sizes.sum(where=~self.is_budgeted) <= MOST_UNBUDGETED * sizes.sum())
+        lacking, is_new = (
+            sizes.sum(axis=1, where=~self.is_budgeted),
+            ~self.outlook.before.in_units.quantities.any(axis=1),
+        )
+        is_new &= ~self.is_budgeted.any(axis=1)
+        return bool(lacking.sum() <= MOST_NEW * sizes.sum() and lacking[~is_new].sum() <= MOST_OTHERS * sizes.sum())
 
     @cached_property
     def is_compared(self) -> Bools:
@@ -74,6 +95,14 @@ class AgainstBudget:
     @property
     def gap(self) -> float:
         return self.compared - self.budget
+
+    @property
+    def is_level(self) -> bool:
+        return bool(abs(self.gap) <= LEVEL_WITHIN * abs(self.budget))
+
+    @property
+    def is_short(self) -> bool:
+        return self.gap < 0 and not self.is_level
 
     @property
     def gap_percent(self) -> float:
@@ -120,6 +149,14 @@ class Part(NamedTuple):
     @property
     def growth(self) -> float:
         return float(100 * ratio(self.outlook - self.last_year, self.last_year))
+
+    @property
+    def is_level(self) -> bool:
+        return bool(abs(self.gap) <= LEVEL_WITHIN * abs(self.budget))
+
+    @property
+    def is_short(self) -> bool:
+        return self.gap < 0 and not self.is_level
 
     @property
     def gap_percent(self) -> float:

@@ -19,7 +19,7 @@ from forecastapp.reports.outlook.year import Outlook
 
 # Each bar's label, and what it is in a sentence.
 BARS = {
-    "volume": ("Volume", "More or fewer units, at last year's average for a unit."),
+    "volume": ("Volume", "More or fewer units, at last year's average for a unit in the whole selection."),
     "mix": ("Mix", "A shift toward products and markets that bring more, or less, for each unit."),
     "price": ("Price", "This year's units times the change in each product's own average price."),
     "actuals": (
@@ -29,7 +29,7 @@ BARS = {
     "statistics": ("Statistics", "The change in the statistical forecast, now that it has seen more sales."),
     "events": ("Events", "Promotions, drivers, new products, ends and orders that have been entered or changed."),
     "adjustments": ("Adjustments", "The change in what people's adjustments add, as far as they count."),
-    "prices": ("Prices", "The units now forecast, times the change in the prices that they are valued at."),
+    "prices": ("Prices", "The same units, counted at today's prices instead of the release's."),
     "horizon": ("Newly forecast", "Periods that the release did not reach."),
     "regrouped": ("Moved or removed", "SKUs and markets that have joined or left this selection since the release."),
 }
@@ -104,7 +104,10 @@ def from_release(outlook: Outlook, release: Cycle | None) -> Bridge | None:
         return None
     released = _as_released(outlook, then, sales, was_sold, was_forecast)
     in_both, factors = outlook.is_forecast & was_forecast, outlook.in_year(then, then.rates.factor(outlook.unit))
+    # A series that the release expected nothing of had no price to keep. What it now brings is no change of price.
+    factors = np.where(np.isnan(factors) & (outlook.ahead(then, Stage.FINAL) == 0), outlook.factors, factors)
     factors, change = zero_filled(factors) * in_both, outlook.cells - released[rows]
+    repriced = _past_repriced(outlook, release)
 
     def moved(stage: str) -> Floats:
         return ((outlook.ahead(now, stage) - outlook.ahead(then, stage)) * factors).sum(axis=1)
@@ -113,11 +116,11 @@ def from_release(outlook: Outlook, release: Cycle | None) -> Bridge | None:
     system, final = moved(Stage.SYSTEM), moved(Stage.FINAL)
     is_new = outlook.is_forecast & ~was_forecast & ~was_sold
     parts = {
-        "actuals": change @ (~in_both & ~is_new),
+        "actuals": change @ (~in_both & ~is_new) - repriced,
         "statistics": statistics,
         "events": system - statistics,
         "adjustments": final - system,
-        "prices": (outlook.ahead(now, Stage.FINAL) * (outlook.factors * in_both - factors)).sum(axis=1),
+        "prices": (outlook.ahead(now, Stage.FINAL) * (outlook.factors * in_both - factors)).sum(axis=1) + repriced,
         "horizon": change @ is_new,
     }
     always = {"actuals", "statistics", "events", "adjustments", *["prices"] * outlook.unit.is_money}
@@ -127,7 +130,20 @@ def from_release(outlook: Outlook, release: Cycle | None) -> Bridge | None:
     bars = [_bar(outlook, key, rows, amounts) for key, amounts in parts.items()]
     bars.append(_bar(outlook, "regrouped", np.flatnonzero(members), (members * by_series)[members != 0]))
     shown = [bar for bar in bars if bar.key in always or _matters(outlook, bar)]
+    if not by_series[rows_then].any() and then.left_out(rows_then, outlook.unit):
+        return None  # it could not count the selection, which is not to say that it expected nothing
     return Bridge(f"{release.title} release", float(by_series[rows_then].sum()), shown, outlook.total)
+
+
+def _past_repriced(outlook: Outlook, release: Cycle) -> Floats:
+    """For each row, what its sales gain from being counted at other prices and costs than the release's."""
+    if not outlook.sold.depends_on_rates(outlook.unit):
+        return np.zeros(len(outlook.rows))
+    year = outlook.year
+    then = amounts_sold(outlook.sales, year.periods, rates_of(release, year.periods), outlook.unit)
+    is_known = padded(stages_of(release)["active"], len(outlook.catalog), False)[outlook.rows]
+    then = zero_filled(padded(then, len(outlook.catalog))[outlook.rows]) * year.shares
+    return ((outlook.cells - then) @ outlook.is_sold) * is_known
 
 
 def _as_released(outlook: Outlook, then: Stages, sales: Sales, was_sold: Bools, was_forecast: Bools) -> Floats:

@@ -126,7 +126,8 @@ def _cells_wanted(against: AgainstBudget, replay: Replay) -> tuple[Bools, list[s
     if is_shared.any():
         remarks.append(f"It leaves {counted(int(is_shared.sum()), 'week')} alone that two years share.")
     if not against.is_whole:
-        remarks.append("It leaves alone what has no budget, as that is not in the gap.")
+        lack = "no budget or no price" if against.lacks_prices else "no budget"
+        remarks.append(f"It leaves alone what has {lack}, as that is not in the gap.")
     return against.is_compared & outlook.is_forecast & ~is_frozen & ~is_shared, remarks
 
 

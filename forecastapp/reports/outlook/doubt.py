@@ -3,9 +3,11 @@
 import numpy as np
 
 from forecastapp.catalog import cache
-from forecastapp.engine.core.arrays import Bools, Floats, window, zero_filled
+from forecastapp.engine.core.arrays import Bools, Floats, padded, window, zero_filled
 from forecastapp.engine.judgment.combining import Stage
 from forecastapp.engine.statistical.total_chance import Doubt, doubt_about
+from forecastapp.forecasting.cycles import stored_array
+from forecastapp.history.models import Succession
 from forecastapp.reports.outlook.year import Outlook
 
 
@@ -28,12 +30,24 @@ def doubt_of(outlook: Outlook, only: Bools | None = None) -> Doubt | None:
         own = (outlook.ahead(stages, stage) * outlook.factors).sum(axis=0, where=only) / year.shares
         return np.where(weights > 0, window(own[None], first, count)[0], totals)
 
-    history = outlook.sold.totals(rows)[: max(min(origin, sales.through) + 1 - sales.first, 0)]
+    going_on = rows[~_has_ended(outlook)[rows]]
+    if not len(going_on) and not total(Stage.FINAL).any():
+        weights = 0 * weights  # nothing more will be sold
+    history = outlook.sold.totals(going_on)[: max(min(origin, sales.through) + 1 - sales.first, 0)]
     if sales.version.starts_late:
         history[:1] = np.nan
     given = history, total(Stage.SYSTEM), total(Stage.FINAL), weights
     key = "doubt", calendar, sales.first, *(each.tobytes() for each in given)
     return cache.remember(key, lambda: doubt_about(calendar, sales.first, *given))
+
+
+def _has_ended(outlook: Outlook) -> Bools:
+    """For each series. Its history says nothing of what is still to be sold, unless a successor carries it on."""
+    ended, catalog = stored_array(outlook.cycle, "ended"), outlook.catalog
+    if ended is None or not ended[:, 0].any():
+        return np.zeros(len(catalog), dtype=bool)
+    replaced = list(Succession.objects.filter(plan=outlook.plan).as_of().values_list("old", flat=True))
+    return padded(ended[:, 0], len(catalog), False) & ~np.isin(catalog.hierarchy.products.leaves, replaced)
 
 
 def running_bounds(outlook: Outlook) -> tuple[Floats, Floats] | None:
@@ -42,4 +56,4 @@ def running_bounds(outlook: Outlook) -> tuple[Floats, Floats] | None:
         return None
     first, count = outlook.year.periods.start - outlook.cycle.periods.start, len(outlook.year.periods)
     lower, upper = np.where(outlook.is_forecast, window(np.array(doubt.bounds()), first, count), np.nan)
-    return outlook.actual + lower, outlook.actual + upper
+    return np.nan_to_num(outlook.actual) + lower, np.nan_to_num(outlook.actual) + upper

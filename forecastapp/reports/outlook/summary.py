@@ -6,6 +6,7 @@ import numpy as np
 
 from forecastapp.reports.outlook import bridges, wording
 from forecastapp.reports.outlook.against_budget import against_budget
+from forecastapp.reports.outlook.cautions import cautions_of
 from forecastapp.reports.outlook.doubt import running_bounds
 from forecastapp.reports.outlook.year import Outlook
 
@@ -48,5 +49,5 @@ def outlook_summary(outlook: Outlook) -> dict[str, Any]:
         if periods and (not is_whole or (against and not has_budget))
         else None,
         "sentence": wording.headline(outlook, against),
-        "warnings": [*wording.cautions(outlook, against), *filter(None, remarks)],
+        "warnings": [*cautions_of(outlook, against), *filter(None, remarks)],
     }

@@ -52,7 +52,7 @@ class Unusual(NamedTuple):
         needed = f"{compact(self.needed)} {outlook.unit.suffix(outlook.plan.currency)}"
         found = [f"{self.periods} must bring {needed}: {more}more than the {compact(self.forecast)} now forecast."]
         if np.isnan(self.growth_needed):
-            found.append("There are no sales in the same periods a year before to hold that against.")
+            found.append("There is no figure for the same periods a year before to hold that against.")
         else:
             before = "the outlook for " * bool(outlook.before.is_forecast.any())
             found.append(

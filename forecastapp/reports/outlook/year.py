@@ -15,7 +15,7 @@ from forecastapp.engine.core.spans import FiscalYear, fiscal_year
 from forecastapp.engine.core.units import Unit
 from forecastapp.engine.judgment.combining import Stage
 from forecastapp.errors import UserError
-from forecastapp.finance.left_out import LeftOut
+from forecastapp.finance.left_out import SMALLEST_QUANTITY, Cells, LeftOut, Unevenness
 from forecastapp.finance.sold import Sold, sold_in
 from forecastapp.forecasting.cycles import current_cycle
 from forecastapp.forecasting.models import Cycle
@@ -71,7 +71,7 @@ class Outlook:
 
     @cached_property
     def sold(self) -> Sold:
-        return sold_in(self.plan, self.sales, self.unit)
+        return sold_in(self.plan, self.sales, self.unit, self.cycle)
 
     @cached_property
     def is_sold(self) -> Bools:
@@ -109,11 +109,11 @@ class Outlook:
 
     @property
     def actual(self) -> float:
-        return self._total(self.is_sold)
+        return self._part(self.is_sold)
 
     @property
     def forecast(self) -> float:
-        return self._total(self.is_forecast)
+        return self._part(self.is_forecast)
 
     @property
     def total(self) -> float:
@@ -136,7 +136,7 @@ class Outlook:
 
     @cached_property
     def this_year(self) -> BySeries:
-        quantities, is_left_out = self._quantities
+        quantities, is_left_out = self.in_units
         return BySeries(self.cells.sum(axis=1), (quantities * ~is_left_out).sum(axis=1))
 
     @cached_property
@@ -157,13 +157,25 @@ class Outlook:
         count = len(self.year_before.periods)
         return padded(self.is_covered, count, self.is_covered[-1])
 
+    @property
+    def has_last_year(self) -> bool:
+        return bool(self.matching.any() and self.before.is_covered[self.matching].all())
+
+    @cached_property
+    def is_unlike_last_year(self) -> bool:
+        """One of the two years leaves out much that the other counts, as when costs are known only from this year."""
+        if self.left_out is None and self.before.left_out is None:
+            return False
+        quantities, is_left_out = self.before.in_units
+        return bool(Unevenness.between(Cells(quantities * self.matching, is_left_out), self.in_units).spoils()[0])
+
     @cached_property
     def last_year(self) -> BySeries | None:
-        """Over the matching periods. None if any of them is unknown."""
+        """Over the matching periods. None if any of them is unknown, or it cannot be compared."""
         before, matching = self.before, self.matching
-        if not matching.any() or not before.is_covered[matching].all() or not before.is_counted:
+        if not self.has_last_year or not before.is_counted or self.is_unlike_last_year:
             return None
-        quantities, is_left_out = before._quantities
+        quantities, is_left_out = before.in_units
         return BySeries(before.cells @ matching, (quantities * ~is_left_out) @ matching)
 
     @property
@@ -177,18 +189,25 @@ class Outlook:
 
     @cached_property
     def left_out(self) -> LeftOut | None:
-        return None if self.unit == Unit.UNITS else LeftOut.among(self.unit, self.rows, *self._quantities)
+        return None if self.unit == Unit.UNITS else LeftOut.among(self.unit, self.rows, *self.in_units)
 
     @cached_property
-    def _quantities(self) -> tuple[Floats, Bools]:
+    def in_units(self) -> Cells:
         """The cells in units, and those among them that cannot be counted in the outlook's own unit."""
         if self.unit == Unit.UNITS:
-            return self.cells, np.zeros(self.cells.shape, dtype=bool)
+            return Cells(self.cells, np.zeros(self.cells.shape, dtype=bool))
         place = self.rows, self.year.periods.start, len(self.year.periods)
         sold = zero_filled(sold_in(self.plan, self.sales, Unit.UNITS).cells(*place)) * self.year.shares
         is_unknown = np.isnan(self.in_year(self.stages, self.stages.rates.factor(self.unit)))
         is_left_out = np.where(self.is_forecast, is_unknown, self.sold.left_out_in(*place))
-        return sold + self.ahead(self.stages, Stage.FINAL), is_left_out
+        return Cells(sold + self.ahead(self.stages, Stage.FINAL), is_left_out)
+
+    def _part(self, periods: Bools) -> float:
+        """NaN, and not zero, if all that it holds is left out."""
+        if (total := self._total(periods)) or self.left_out is None:
+            return total
+        quantities, is_left_out = self.in_units
+        return np.nan if (np.abs(quantities * is_left_out)[:, periods] > SMALLEST_QUANTITY).any() else total
 
     def _total(self, periods: Bools) -> float:
         return float(self.by_period[periods].sum()) if self.is_counted and self.is_covered.any() else np.nan

@@ -6,23 +6,25 @@ from datetime import datetime
 from django.utils import timezone
 
 from forecastapp import figures
+from forecastapp.engine.core.spans import fiscal_year
 from forecastapp.finance.budgets import versions_for
 from forecastapp.finance.left_out import Footnote
 from forecastapp.forecasting.models import Cycle
 from forecastapp.forecasting.run_inputs import is_up_to_date
 from forecastapp.history.sales import Sales, required_sales
 from forecastapp.judgment.stages import stages_of
-from forecastapp.reports.outlook import wording
 from forecastapp.reports.outlook.against_budget import AgainstBudget, against_budget
+from forecastapp.reports.outlook.cautions import cautions_of
 from forecastapp.reports.outlook.year import Outlook, Question, outlook_at
 from forecastapp.reports.pack import adjusted, last_period, planned, scored, undecided, year
 from forecastapp.reports.pack.content import FORMAT, Pack, Section, section, sentence, table, texts
 
 CAUTIONS_BESIDE_THE_CHART = 320  # characters. More get a section of their own.
+MOST_FOOTNOTES = 2
 CANNOT_KNOW = (
     "Its forecast and sales are those of the release. It cannot know the risks and open decisions of the time. Its "
-    "names, groups and budget are those of the day it was made. So are the sales that accuracy is scored on, the costs "
-    "of past sales, and the prices of any that had no value."
+    "names, groups and budget are those of the day it was made. So are the sales that accuracy is scored on, and any "
+    "costs."
 )
 
 
@@ -41,6 +43,7 @@ def sections_of(cycle: Cycle) -> list[Section]:
     rest = [
         year.last_year_section(outlook),
         year.release_section(outlook),
+        *_next_year(outlook),
         adjusted.adjustments_section(outlook),
         planned.prices_section(outlook),
         planned.events_section(outlook),
@@ -91,8 +94,21 @@ def _outlook(cycle: Cycle) -> Outlook:
     return replace(outlook, unit=units[0]) if units and outlook.unit not in units else outlook
 
 
+def _next_year(outlook: Outlook) -> list[Section]:
+    """In the year's last quarter, or once next year has a budget, the meeting is about that too."""
+    plan = outlook.plan
+    following = replace(outlook, year=fiscal_year(plan.calendar, outlook.year.number + 1))
+    is_late = plan.calendar.fiscal_quarter(outlook.cycle.periods.start)[1] == 4
+    if not following.is_forecast.any() or not (is_late or versions_for(plan, following.year)):
+        return []
+    against = against_budget(following)
+    found = year.outlook_section(following, against, [], cautions_of(following, against)[:MOST_FOOTNOTES])
+    found["topic"] = "Next year"
+    return [found]
+
+
 def _outlook_with_cautions(outlook: Outlook, against: AgainstBudget | None) -> list[Section]:
-    cycle, cautions = outlook.cycle, wording.cautions(outlook, against)
+    cycle, cautions = outlook.cycle, cautions_of(outlook, against)
     if cycle.is_open and cycle.run and not is_up_to_date(cycle.run, cycle.plan, outlook.sales):
         cautions.append(
             "Data or settings have changed since the forecast was run, and the forecast does not have them."

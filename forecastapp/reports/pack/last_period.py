@@ -104,7 +104,8 @@ def _by_group(outlook: Outlook, outcome: Outcome, name: str) -> Section:
         groups += [(counted(len(rest), "other"), rest)] * bool(len(rest))
         rows = [outcome.row(label, np.isin(place, members)) for label, members in groups]
         bars = [(label, float(total(differences[members]))) for label, members in groups]
-    prices = "The forecast is at that release's own prices, and sales are as invoiced." * outlook.unit.is_money
+    invoiced = ", and sales are as invoiced" * (outlook.sales.value is not None)
+    prices = f"The forecast is at that release's own prices{invoiced}." * outlook.unit.is_money
     return section(
         TOPIC,
         f"Sales in {name} were {compact(sold)} {words.unit_of(outlook)}, "

@@ -69,7 +69,7 @@ def events_section(outlook: Outlook) -> Section:
     ahead = Event.objects.filter(plan=outlook.plan, end__gte=first, start__lte=last)
     events = list(ahead.as_of(Basis(**cycle.run.basis).as_of).select_related("made"))
     if not events:
-        return section("Events", f"The forecast has no promotion or other event in the rest of {year.title}.")
+        return section("Events", f"The calendar has no promotion or other event in the rest of {year.title}.")
     units = outlook.ahead(stages, "events")
     added = units * outlook.factors
 

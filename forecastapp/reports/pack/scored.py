@@ -69,5 +69,6 @@ def accuracy_section(outlook: Outlook) -> Section:
             f"Error is the sum of each series' miss, in units, as a share of sales, "
             f"{counted(plan.lag, plan.grain)} ahead.",
             "Value added is the points of error that a stage saved on the one before. Naive repeats last year.",
+            record.unforecast,
         ],
     )

@@ -65,3 +65,19 @@ def test_a_short_history_gives_no_chance_and_says_why(company):
     budget(company, "Paint,2022,26000")
     found = summary(company)
     assert np.isnan(found["chance"]) and "too short" in found["warnings"][-1]
+
+
+def test_a_hole_in_the_budget_is_named_and_not_taken_for_zero(shop):
+    budget(shop, "A,2024,12000", *(f"B,2024-{month:02},1050" for month in range(1, 13) if month != 6))
+    found = summary(shop)
+    assert np.isnan(found["gap"]) and found["part"]["gap"] == pytest.approx(-550)
+    assert "1,000 of the outlook has no budget (such as B in Jun 2024). It is not in the gap." in found["warnings"]
+
+
+def test_a_missing_price_is_not_taken_for_a_shortfall(abc):
+    abc.load("sku,price\nA,2", "products")
+    abc.run()
+    budget(abc, "A,2025,1300", "B,2025,700", "C,2025,500")
+    found = summary(abc)
+    assert np.isnan(found["gap"]) and found["part"]["gap"] == pytest.approx(-100)
+    assert "The budget of what is left out, 1,200, is not in the gap either." in found["warnings"]

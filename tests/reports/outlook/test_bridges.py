@@ -11,6 +11,8 @@ from hypothesis import strategies as st
 from forecastapp.accounts.models import SYSTEM
 from forecastapp.engine.core.units import Unit
 from forecastapp.engine.scoring.bridge import volume_mix_price
+from forecastapp.reports.accuracy import accuracy
+from forecastapp.reports.changes import changes_since_release
 from forecastapp.reports.outlook import behind, bridges
 from forecastapp.reports.outlook.year import Question, outlook_of
 from tests.reports.outlook.test_year import set_price, summary
@@ -92,3 +94,16 @@ def test_both_bridges_add_up_over_random_cycles(company, seed):
                 for bar in bridge.bars:
                     shares = behind.by_child(outlook, bar, "product")
                     assert sum(share.amount for share in shares) == pytest.approx(bar.amount, abs=1e-3)
+
+
+@pytest.mark.parametrize("unit", ["units", "value"])
+def test_a_new_sku_is_no_change_of_price(shop, unit):
+    shop.release()
+    shop.load(
+        "product_1,sku,period,quantity,value\nPaint,A,2024-04,100,1000\nPaint,B,2024-04,50,1000\nPaint,C,2024-04,5,50"
+    )
+    shop.run()
+    found = summary(shop, unit=unit)["since_release"]
+    assert found["prices"] == pytest.approx(0, abs=1e-6) and found["statistics"] > 0
+    assert changes_since_release(shop.stages, Unit(unit)).total.by_prices == pytest.approx(0, abs=1e-6)
+    assert "1 series, such as new ones, with 3.2% of the units" in accuracy(SYSTEM, shop.plan).record.unforecast

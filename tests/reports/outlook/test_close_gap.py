@@ -69,7 +69,7 @@ def test_a_series_without_a_price_stays_and_is_named(company):
     company.load("sku,price\nP1,2\nP2,2", "products")
     company.run()
     budget(company, "Primers,2025,10560")
-    assert "It leaves 2 series alone for want of a price." in close_gap(outlook(company)).remarks
+    assert "leaves alone what has no budget or no price" in close_gap(outlook(company)).remarks[0]
     assert (close(company), outlook(company, "V1", "units").total) == approx((10, 2400))
 
 

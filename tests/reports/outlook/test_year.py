@@ -121,3 +121,46 @@ def test_a_week_in_two_years_counts_by_its_days(db):
     company.run()
     found = summary(company)
     assert (found["last_year"], found["outlook"]) == pytest.approx((3650, 3660))
+
+
+def test_a_cost_sent_after_a_release_moves_neither_its_past_nor_its_forecast_and_says_so(shop):
+    shop.release()
+    assert "from the next run" in shop.load("sku,cost\nB,18", "products")
+    found = summary(shop, unit="margin")
+    assert (found["last_year"], found["outlook"]) == pytest.approx((7800, 7800))
+    assert "entered since this cycle was released" in found["warnings"][0]
+    shop.run()
+    found = summary(shop, unit="margin")
+    assert (found["since_release"]["prices"], found["since_release"]["actuals"]) == pytest.approx((-1800, 0))
+
+
+def test_a_release_keeps_the_costs_of_last_year_too(shop):
+    set_price(shop, "A", "2023-02", 7, "cost")
+    shop.release()
+    assert summary(shop, unit="margin")["last_year"] == pytest.approx(7800 - 1100)
+
+
+def test_no_growth_is_given_where_costs_are_known_for_one_year_only(company, client):
+    company.load(shop_sales())
+    company.run()
+    set_price(company, "A", "2021-01", 6, "cost")
+    set_price(company, "B", "2024-01", 15, "cost")
+    found = summary(company, unit="margin")
+    assert found["sentence"] == "The outlook for 2024 is 7,800 in margin." and np.isnan(found["bridge"]["volume"])
+    assert "no growth on 2023 is given" in found["warnings"][1]
+    assert "level with 2023" in summary(company, product="A", unit="margin")["sentence"]
+    client.force_login(company.users["director"])
+    overview, cycle, forecast = (
+        client.get(company.url(page), {"unit": "margin", "product": company.node("Paint")}).context
+        for page in ("", "cycle/", "forecast/")
+    )
+    assert np.isnan([overview["year"].percent, cycle["check"].growth]).all()
+    assert ["%" in row.cells for row in forecast["grid"].children] == [True, False]
+
+
+def test_a_sku_that_has_ended_has_no_range_left(shop):
+    shop.load("sku,end\nB,2024-03-31", "products")
+    shop.run()
+    assert summary(shop, product="B")["interval"] == [3000, 3000]
+    low, high = summary(shop)["interval"]
+    assert 14_000 < low < 15_000 < high < 16_000

@@ -10,7 +10,6 @@ from django.shortcuts import redirect
 from forecastapp.catalog.access import require
 from forecastapp.catalog.models import Role
 from forecastapp.engine.core.arrays import ratio
-from forecastapp.engine.core.spans import fiscal_year
 from forecastapp.engine.core.units import Unit
 from forecastapp.errors import UserError
 from forecastapp.finance.budget_changes import UNCHANGED, Disagreement
@@ -22,7 +21,8 @@ from forecastapp.pages.common import tree
 from forecastapp.pages.common.context import Visit, plan_view
 from forecastapp.pages.outlook.budget.forms import BudgetForm, CopyForm, GridForm, LineForm
 from forecastapp.pages.outlook.budget.shown import Row, Shown
-from forecastapp.reports.outlook.year import first_year_ahead, years_of
+from forecastapp.pages.outlook.question import years_to_offer
+from forecastapp.reports.outlook.against_budget import MOST_NEW
 from forecastapp.workflows.status import status_of
 
 PARTS_A_PAGE, LINES_A_PAGE = 30, 15
@@ -59,7 +59,7 @@ def budget(visit: Visit) -> HttpResponse:
         outlook=outlook,
         unit=outlook.unit,
         units=[Unit.UNITS, Unit.VALUE],
-        years=_years(shown),
+        years=years_to_offer(shown.outlook),
         title=catalog.scope_label(*shown.scope),
         trees=tree.branches(catalog, catalog.hierarchy, catalog.rows_in_use, *shown.scope),
         forms=forms,
@@ -78,23 +78,27 @@ def budget(visit: Visit) -> HttpResponse:
     )
 
 
-def _years(shown: Shown) -> list[tuple[int, str]]:
-    outlook = shown.outlook
-    now, known = first_year_ahead(outlook.cycle), years_of(outlook.cycle, outlook.sales)
-    numbers = sorted({now - 1, now, now + 1, outlook.year.number} & set(known))
-    return [(number, fiscal_year(outlook.plan.calendar, number).title) for number in numbers]
-
-
 def _in_grid(shown: Shown, form: GridForm, row: Row) -> dict[str, Any]:
     total = shown.budget.total_of(*row.scope) if shown.budget else np.nan
     box, was = form.boxes(row.scope)
     return row._asdict() | {
         "budget": total,
-        "growth": float(100 * ratio(total - row.last_year, row.last_year)),
+        "growth": float(100 * ratio(total - row.last_year, row.last_year)) if _is_all_budgeted(shown, row) else np.nan,
         "is_shared_out": bool(shown.budget and shown.budget.is_shared_out(*row.scope)),
         "box": box,
         "was": was,
     }
+
+
+def _is_all_budgeted(shown: Shown, row: Row) -> bool:
+    """A budget for some of the groups or months would seem to fall far below last year."""
+    outlook = shown.outlook
+    if shown.budget is None:
+        return False
+    trees = outlook.catalog.hierarchy
+    own = (trees.products.under(row.scope[0]) & trees.markets.under(row.scope[1]))[outlook.rows]
+    sizes = np.abs(outlook.cells[own])
+    return bool(sizes.sum(where=np.isnan(shown.budget.cells[outlook.rows[own]])) <= MOST_NEW * sizes.sum())
 
 
 def _versions(shown: Shown) -> list[dict[str, Any]]:

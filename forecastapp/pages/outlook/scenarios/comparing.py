@@ -18,8 +18,8 @@ from forecastapp.pages.common.charts import Figure, plain
 from forecastapp.pages.common.context import Visit, plan_view
 from forecastapp.pages.common.downloads import download
 from forecastapp.pages.outlook.question import asked_for
-from forecastapp.reports.outlook import wording
 from forecastapp.reports.outlook.against_budget import AgainstBudget, against_budget
+from forecastapp.reports.outlook.cautions import cautions_of
 from forecastapp.reports.outlook.comparison import MOST_COMPARED, Compared, compare
 from forecastapp.reports.outlook.risks import risks_and_opportunities, touches
 from forecastapp.reports.outlook.year import Outlook, first_year_ahead, years_of
@@ -89,7 +89,7 @@ def _comparison(
         ],
         "choices": [(each, each in chosen, _link_toggling(visit, chosen, each)) for each in listed],
         "is_weighed_down": any(each.review.is_weighed_down for each in comparison.scenarios),
-        "cautions": list(dict.fromkeys([*wording.cautions(outlook, against), *left_out])),
+        "cautions": list(dict.fromkeys([*cautions_of(outlook, against), *left_out])),
         "figure": _chart(outlook, against, comparison.scenarios) if outlook.is_forecast.any() else None,
         "risks": risks_and_opportunities(outlook),
     }

@@ -16,6 +16,7 @@ from forecastapp.pages.outlook.scenarios.comparing import frame
 from forecastapp.reports.outlook import close_gap as closing_gap
 from forecastapp.reports.outlook import wording
 from forecastapp.reports.outlook.against_budget import against_budget
+from forecastapp.reports.outlook.cautions import cautions_of
 from forecastapp.reports.outlook.unusual import how_unusual
 from forecastapp.reports.outlook.year import Outlook
 from forecastapp.workflows.status import status_of
@@ -44,7 +45,7 @@ def close_gap(visit: Visit) -> HttpResponse:
         status=status,
         against=against,
         headline=wording.headline(outlook, against),
-        cautions=wording.cautions(outlook, against),
+        cautions=cautions_of(outlook, against),
         **frame(visit, outlook),
         **_draft(visit, outlook),
     )
