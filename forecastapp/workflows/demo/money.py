@@ -14,7 +14,7 @@ from forecastapp.judgment.scenarios.editing import save_step, set_likelihood
 from forecastapp.reports.outlook.year import Question, first_year_ahead, outlook_of
 
 # How much more than its forecast each group's budget asks for, in percent. So there is a gap on any date.
-AMBITION = {"Interior paint": -2, "Exterior paint": 9, "Wood care": 6, "Primers": 10, "Fillers": 1, "Marine": 0}
+AMBITION = {"Interior paint": -2, "Exterior paint": 9, "Wood care": 6, "Primers": 10, "Fillers": 1, "Marine": -1}
 # The name, likelihood, group, market, percent, reason and note.
 SCENARIOS = (
     ("Win the housing tender", 40, "Interior paint", "Trade", 20, "customer", "A tender for 900 flats is decided soon"),
