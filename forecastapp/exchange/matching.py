@@ -32,15 +32,15 @@ def _pairs(catalog: Catalog, table: Table) -> Ints:
     return np.column_stack([_leaves(catalog, table, "product", "sku"), _leaves(catalog, table, "market", "market")])
 
 
-def scopes(catalog: Catalog, table: Table) -> tuple[Ints, Ints]:
+def scopes(catalog: Catalog, table: Table, may_be_blank: bool = False) -> tuple[Ints, Ints]:
     """Each row's product node and market node. With no market it means all."""
     if "sku" not in table and "product" not in table:
         raise UserError(f"{table.source}: it needs a “sku” or a “product” column.")
     skus, groups = (nodes_named(catalog, table, "product", role) for role in ("sku", "product"))
     given = [~table.columns[role].blank for role in ("sku", "product") if role in table]
-    table.check(
-        "sku" if "sku" in table else "product", ~np.logical_or.reduce(given), "it is empty. Name a SKU or a group."
-    )
+    if not may_be_blank:
+        role = "sku" if "sku" in table else "product"
+        table.check(role, ~np.logical_or.reduce(given), "it is empty. Name a SKU or a group.")
     return np.where(skus == catalog.root("product"), groups, skus), nodes_named(catalog, table, "market", "market")
 
 

@@ -101,4 +101,9 @@ def _successions(plan: Plan, table: Table, skus: Ints) -> list[Succession]:
 def _amounts(table: Table, role: str) -> list[Any]:
     amounts = numbers(table, role)
     table.check(role, amounts < 0, "{} is negative. Correct it, or leave it blank.")
+    if (is_zero := amounts == 0).any():
+        problem = "{} is read as a blank, so whatever is stored stays."
+        problem += f" The same goes for {counted(int(is_zero.sum()) - 1, 'more row')}." * bool(is_zero.sum() > 1)
+        problem += " If a unit really costs nothing, enter a cost of 0 under Outlook › Prices." * (role == "cost")
+        table.reading.warn(table.about(role, is_zero, problem))
     return [amount if amount > 0 else None for amount in amounts.tolist()]

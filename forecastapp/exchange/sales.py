@@ -16,6 +16,7 @@ from forecastapp.engine.history import notes
 from forecastapp.errors import Ambiguous, Caution, UserError
 from forecastapp.exchange.placing import packings_of, place, record_units
 from forecastapp.exchange.sales_check import check_sales
+from forecastapp.exchange.sales_values import value_cleared, values_replaced
 from forecastapp.figures import counted, decimal, first_few, quantity
 from forecastapp.forecasting.cycles import is_empty, open_cycle, standing_releases
 from forecastapp.history.sales import GivenCells, Sales, add_sales, current_sales
@@ -58,6 +59,8 @@ def load(actor: Actor, plan: Plan, table: Table) -> list[str]:
                 f"{quantity(given.stored[replaced].sum())} units become {quantity(file.quantity[replaced].sum())}."
             )
         )
+    if stored:
+        sentences += values_replaced(plan, stored, given)
     changed = given.differs.any(axis=0)
     if stored and (absent := _stored_and_absent(plan, stored, given, markets.ids, kept)).any():
         sentences.append(_about_absent(plan, table, stored, given, absent))
@@ -212,7 +215,7 @@ def _about_absent(plan: Plan, table: Table, stored: Sales, given: GivenCells, ab
         f"{catalog_of(plan).series_label(int(row))}, {plan.calendar.title(given.first + int(column))}"
     )
     if table.choices.replace:
-        return Caution(f"It clears {found}.")
+        return Caution(f"It clears {found}.{value_cleared(stored, given, absent)}")
     return Caution(f"It has no row for {found}. They stay, unless you import it as a full extract (--replace).")
 
 

@@ -9,6 +9,7 @@ from forecastapp.catalog.inputs import latest_input
 from forecastapp.catalog.models import Plan
 from forecastapp.catalog.snapshot import Catalog, catalog_of
 from forecastapp.engine.core.arrays import Floats, padded
+from forecastapp.engine.core.periods import Calendar
 from forecastapp.errors import Caution
 from forecastapp.figures import at_most, counted, quantity
 from forecastapp.forecasting import runs
@@ -20,6 +21,7 @@ from forecastapp.history.models import DriverValues
 from forecastapp.history.sales import Sales, current_sales
 from forecastapp.judgment.independence import is_withheld
 from forecastapp.judgment.replay import Replay, fenced_start, in_force, replayed, with_lines
+from forecastapp.review.budget_effects import left_behind, year_moved
 from forecastapp.review.driver_warnings import far_values
 from forecastapp.review.entered import Entered, entered, stranded
 from forecastapp.review.flags import raise_stranded
@@ -36,6 +38,7 @@ class Standing:
 
     plan: Plan
     catalog: Catalog
+    calendar: Calendar
     as_of: int
     replay: Replay | None  # None while there is no forecast
     is_current: bool
@@ -47,16 +50,31 @@ class Standing:
     def of(cls, plan: Plan, actor: Actor = SYSTEM) -> "Standing":
         cycle, sales = current_cycle(plan), current_sales(plan)
         if cycle is None or cycle.run is None or sales is None:
-            return cls(plan, catalog_of(plan), 0, None, False, frozenset())
+            return cls(plan, catalog_of(plan), plan.calendar, 0, None, False, frozenset())
         cycle.plan = plan
         known = frozenset(_problem(item, why) for item, why in stranded(cycle))
         is_current = is_up_to_date(cycle.run, plan, sales)
         pricing, is_blind = Pricing.of(cycle), is_withheld(actor, plan)
-        return cls(plan, catalog_of(plan), latest_input(plan), replayed(cycle), is_current, known, pricing, is_blind)
+        return cls(
+            plan,
+            catalog_of(plan),
+            plan.calendar,
+            latest_input(plan),
+            replayed(cycle),
+            is_current,
+            known,
+            pricing,
+            is_blind,
+        )
 
     def consequences(self) -> list[str]:
         """It also flags what has come to reach nothing."""
-        cycle, catalog = current_cycle(self.plan), catalog_of(self.plan)
+        catalog = catalog_of(self.plan)
+        behind = [] if _covers_the_same(self.catalog, catalog) else left_behind(self.plan, self.catalog, catalog)
+        return [*self._for_the_forecast(catalog), *behind, *year_moved(self.plan, self.calendar)]
+
+    def _for_the_forecast(self, catalog: Catalog) -> list[str]:
+        cycle = current_cycle(self.plan)
         if self.replay is None or self.pricing is None or cycle is None:
             return []
         cycle.plan = self.plan

@@ -89,7 +89,12 @@ class Counted(NamedTuple):
 
 def money_moved(then: Pricing, now: Pricing, before: Replay, after: Replay) -> list[str]:
     """After a change of the price list. Of a change of the catalogue, it says only what `revalued` does not."""
-    is_same_list = then.listed.key == now.listed.key
+    old_list, new_list = then.listed, now.listed
+    # The key changes with the calendar too, and a corrected calendar can move a line to another period.
+    is_same_list = old_list.key == new_list.key or (old_list.lines, old_list.months) == (
+        new_list.lines,
+        new_list.months,
+    )
     if is_same_list and not _is_repriced(then, now):
         return []
     old, new = Counted.of(then, before), Counted.of(now, after)
@@ -97,7 +102,8 @@ def money_moved(then: Pricing, now: Pricing, before: Replay, after: Replay) -> l
     ahead, past = list(_years(now, old, new)), _past(now, old, new)
     if is_same_list:
         return [*past, *map(Caution, targets)]
-    found = ahead or ([] if past else ["No figure in value or margin moves."])
+    is_edited = old_list.months != new_list.months or bool(now.added_since(then) or then.added_since(now))
+    found = ahead or ([] if past or not is_edited else ["No figure in value or margin moves."])
     if not now.cycle.is_open:
         found = [_after_release(now.cycle, before), *(f"From then, {each[0].lower()}{each[1:]}" for each in ahead)]
     return [*found, *past, *_coverage(old, new), *map(Caution, targets)]

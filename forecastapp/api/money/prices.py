@@ -10,6 +10,7 @@ from forecastapp.api.base import InScope, Number, Page, PagedScope, Request, Tex
 from forecastapp.catalog.access import require
 from forecastapp.catalog.models import Plan, Role
 from forecastapp.catalog.snapshot import catalog_of
+from forecastapp.engine.core.periods import read_standard_label
 from forecastapp.errors import Caution, UserError
 from forecastapp.figures import json_ready
 from forecastapp.finance.price_list import Kind, ListLine
@@ -87,7 +88,15 @@ def _line(request: Request, plan: Plan, given: PriceLineIn) -> ListLine:
     amounts = [(kind, amount) for kind in Kind.values if (amount := getattr(given, kind)) is not None]
     if len(amounts) != 1:
         raise UserError("Give exactly one of price, percent and cost.")
-    return ListLine(*given.nodes(plan), plan.calendar.parse(given.start), *amounts[0])
+    return ListLine(*given.nodes(plan), _start(plan, given.start), *amounts[0])
+
+
+def _start(plan: Plan, text: str) -> int:
+    """As in a file, a month in a weekly plan means the week that holds its first day."""
+    span, day = read_standard_label(text) or (None, None)
+    if day and span == "month" and plan.calendar.is_weekly:
+        return plan.calendar.period_of(day)
+    return plan.calendar.parse(text)
 
 
 @router.get("/plans/{plan}/prices", response=answers(Page[PriceLineOut]))

@@ -25,7 +25,7 @@ class Clash(NamedTuple):
     others: Ints  # the largest first
     is_nested: bool  # whether those lie within it
     found: float  # if so, what they come to
-    totals: tuple[float, float]  # if not, the sum of all the lines at its level, and at theirs
+    totals: tuple[float, float]  # if not, the sum of all the lines of its kind, and of theirs
 
 
 class Faults(NamedTuple):
@@ -170,5 +170,20 @@ def _clash(grid: Grid, line: int, miss: float) -> Clash:
         others = adding_up[0] if adding_up else np.concatenate([own.lines[:0], *within])
         return Clash(line, largest_first(others), True, found, (np.nan, np.nan))
     layer, others = crossing[-1]
-    totals = float(lines.amount[own.lines].sum()), float(lines.amount[layer.lines].sum())
+    totals = _total_like(grid, own, layer), _total_like(grid, layer, own)
     return Clash(line, largest_first(others), False, found, totals)
+
+
+def _total_like(grid: Grid, own: Layer, other: Layer) -> float:
+    """Of a budget by product or by market, whose lines can lie at several depths, and be for months or for years."""
+    if own.depths == other.depths:
+        return float(grid.lines.amount[own.lines].sum())
+    shared = np.minimum(own.depths, other.depths)
+    is_counted, total = np.zeros(grid.shape[0] * grid.shape[1], dtype=bool), 0.0
+    for layer in grid.layers[::-1]:  # the widest first, so that no line within another is added to it
+        deeper = np.subtract(layer.depths, shared)
+        if (deeper >= 0).all() and np.array_equal(deeper > 0, np.greater(own.depths, shared)):
+            is_outermost = layer.sums(is_counted[layer.cells]) == 0
+            total += float(grid.lines.amount[layer.lines[is_outermost]].sum())
+            is_counted[layer.cells[is_outermost[layer.owners]]] = True
+    return total

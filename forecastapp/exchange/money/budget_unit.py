@@ -14,7 +14,7 @@ from forecastapp.finance.budget_spans import year_holding
 from forecastapp.finance.budgets import shared_out
 from forecastapp.finance.sold import sold_in
 from forecastapp.history.sales import required_sales
-from forecastapp.tables.meaning.budget_words import says_units
+from forecastapp.tables.meaning.budget_words import names_a_size, says_units
 from forecastapp.tables.table import AMOUNTS_IN, Table
 
 FURTHEST = np.log(2)  # from last year's sales in the unit that it is taken for
@@ -23,6 +23,8 @@ CLEARER_BY = np.log(2)  # than the other unit
 
 def in_their_unit(plan: Plan, table: Table, lines: Lines) -> Lines:
     chosen = table.choices.unit
+    if "quantity" in table and names_a_size(header := table.columns["quantity"].header):
+        table.reading.warn(f"A budget is in units or value, and “{header}” is not converted from litres or kilos.")
     if "value" in table or says_units(table.columns["quantity"].header) or table.choices.mapping.get("quantity"):
         said = {"value" if is_value else "units" for is_value in np.unique(lines.is_value)}
         if chosen and said != {chosen}:

@@ -12,6 +12,7 @@ from forecastapp.engine.budget.lines import Lines
 from forecastapp.engine.core.arrays import Bools, Ints, pair_keys
 from forecastapp.errors import Caution, UserError
 from forecastapp.exchange.matching import nodes_named
+from forecastapp.exchange.money.budget_check import check_size
 from forecastapp.exchange.money.budget_unit import in_their_unit
 from forecastapp.figures import counted
 from forecastapp.finance.budget_changes import Disagreement, in_years_of, name_for, put_lines
@@ -56,6 +57,7 @@ def load(actor: Actor, plan: Plan, table: Table) -> list[str]:
             could_replace = bool(absent) and not table.choices.replace
             whole = " If the file is the whole budget for its years, import it as that (--replace)." * could_replace
             raise UserError(f"{table.source}: {error}{whole}") from error
+        sentences += check_size(plan, catalog, name, own)
     return sentences
 
 
@@ -74,6 +76,9 @@ def _lines(plan: Plan, catalog: Catalog, table: Table) -> tuple[Lines, Ints]:
     lines = Lines.joined(*parts)
     if not (is_given := ~np.isnan(lines.amount)).any():
         raise UserError(f"{table.source} has no amounts. Give a quantity, a value or both.")
+    if (is_blank := ~is_given.reshape(len(parts), -1).any(axis=0)).any():
+        problem = f"it gives no amount. Such rows set no budget, not even zero, and there are {is_blank.sum():,}."
+        table.reading.warn(table.about("value" if "value" in table else "quantity", is_blank, problem))
     return in_their_unit(plan, table, lines[is_given]), np.flatnonzero(is_given) % len(table)
 
 

@@ -20,9 +20,11 @@ from forecastapp.history.sales import required_sales
 from forecastapp.judgment.independence import require_sight
 from forecastapp.reports.prices import lines_within
 from forecastapp.review.price_remarks import remarks_on
-from forecastapp.tables.parsing.dates import dates
+from forecastapp.tables.meaning.header_words import PRICE_ENDS
 from forecastapp.tables.parsing.numbers import numbers
+from forecastapp.tables.parsing.spans import months_before_weeks
 from forecastapp.tables.table import Layout, Table
+from forecastapp.tables.text import header_key
 
 PRICES = Layout("prices", ("start",), ("sku", "product", "market", "price", "percent", "cost"))
 # Excel keeps 4% as 0.04. Up to this, a column of bare numbers holds such shares, as no list rises by just 0.3%.
@@ -34,8 +36,10 @@ def load(actor: Actor, plan: Plan, table: Table) -> list[str]:
     require_sight(actor, plan)
     required_sales(plan)
     amounts = _amounts(table)
-    rows = pd.DataFrame(dict(zip(("product", "market"), scopes(catalog_of(plan), table), strict=True)))
+    rows = pd.DataFrame(dict(zip(("product", "market"), _scopes(plan, table, amounts), strict=True)))
     rows["start"] = _starts(plan, table)
+    for header in (each for each in table.reading.unused if header_key(each) in PRICE_ENDS):
+        table.reading.warn(f"“{header}” is not read: a line holds until a later one. To end a price, add the next one.")
     given = [*_lines(table, rows, amounts, Kind.PRICE, Kind.PERCENT), *_lines(table, rows, amounts, Kind.COST)]
     changes = price_list.changes_for(plan, given)
     sentences = [f"{counted(len(given), 'line')} of prices and costs, {len(changes.new):,} of them new or changed."]
@@ -89,6 +93,19 @@ def _amounts(table: Table) -> dict[str, Floats]:
     return amounts
 
 
+def _scopes(plan: Plan, table: Table, amounts: dict[str, Floats]) -> tuple[Ints, Ints]:
+    """A blank product means all for a percent. One price or cost for everything is more likely a slip."""
+    if "product" not in table:
+        return scopes(catalog_of(plan), table)
+    is_blank = np.logical_and.reduce([table.columns[role].blank for role in ("sku", "product") if role in table])
+    for kind in (Kind.PRICE, Kind.COST):
+        problem = f"it is empty, and a {kind} needs a SKU or a group. Name one. Only a percent is for all when blank."
+        table.check("product", is_blank & ~np.isnan(amounts[kind]), problem)
+    if (is_for_all := is_blank & ~np.isnan(amounts[Kind.PERCENT])).any():
+        table.reading.note(table.about("product", is_for_all, "it is empty, so the percent is for all products."))
+    return scopes(catalog_of(plan), table, may_be_blank=True)
+
+
 def _percents(table: Table) -> Floats:
     """“4%” and 4 are both +4%. So is 0.04, if all the numbers without a percent sign are that small."""
     found, column = numbers(table, "percent", percent=True), table.columns["percent"]
@@ -110,7 +127,7 @@ def _percents(table: Table) -> Floats:
 
 def _starts(plan: Plan, table: Table) -> Ints:
     """The period that holds each start. A numbered week goes to the plan's week that holds most of it."""
-    read, calendar = dates(table, "start"), plan.calendar
+    read, calendar = months_before_weeks(table, "start"), plan.calendar
     is_wrong = np.array([label.day.year not in YEARS for label in read.labels])[read.codes]
     table.check("start", is_wrong, f"{{}} is not between {YEARS[0]} and {YEARS[-1]}. Check its year.")
     is_week = [label.span == "week" and calendar.is_weekly for label in read.labels]
@@ -122,7 +139,8 @@ def _starts(plan: Plan, table: Table) -> Ints:
     is_inside = (firsts[read.codes] != read.first_days()) & ~np.array(is_week)[read.codes]
     if is_inside.any():
         period, others = int(starts[is_inside.argmax()]), int(is_inside.sum()) - 1
-        problem = f"{{}} lies within {calendar.title(period)}, so the line counts for all of that {plan.grain}."
+        verb = "starts" if calendar.is_weekly and read.labels[read.codes[is_inside.argmax()]].span != "day" else "lies"
+        problem = f"{{}} {verb} within {calendar.title(period)}, so the line counts for all of that {plan.grain}."
         problem += f" The same goes for {counted(others, 'more row')}." * bool(others)
         table.reading.warn(table.about("start", is_inside, problem))
     return starts

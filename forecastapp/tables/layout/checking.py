@@ -3,6 +3,8 @@
 from forecastapp.errors import Ambiguous, UserError
 from forecastapp.figures import counted, first_few
 from forecastapp.tables.layout.sheet_view import View
+from forecastapp.tables.meaning.budget_words import names_another_unit
+from forecastapp.tables.parsing.period_labels import is_label
 from forecastapp.tables.sources.book import Book
 from forecastapp.tables.sources.delimited import letters
 from forecastapp.tables.table import Layout
@@ -51,6 +53,8 @@ def check_header(view: View, source: str, layout: Layout, mapping: dict[str, str
         answers = {f"{role}={each.header}": each.examples for each in rivals[:8]}
         raise Ambiguous(f"{source}: more than one column could be {ROLE_WORDS[role]}.", "map", answers)
     if missing := header.missing(layout):
+        if layout.is_budget:
+            _check_budget(view, source, missing)
         money = header.roles.get("value") if missing[0] == "quantity" else None
         hint = (
             f" “{header.names[money]}” is taken for money; choose it to forecast money instead of units."
@@ -60,4 +64,21 @@ def check_header(view: View, source: str, layout: Layout, mapping: dict[str, str
         raise UserError(
             f"{place}: there is no “{missing[0]}” column, only {listed}. "
             f"Say which it is (--map {missing[0]}=COLUMN), or add it.{hint}"
+        )
+
+
+def _check_budget(view: View, source: str, missing: list[str]) -> None:
+    """Where choosing a column is not the remedy."""
+    for row, texts in enumerate(view.sheet.head if "period" in missing else ()):
+        yearless = [text for text in texts if text[:1].isalpha() and is_label(f"{text} 2000") and not is_label(text)]
+        if len(yearless) > 1:
+            raise UserError(
+                f"{source}, row {view.sheet.top + row + 1}: the year is missing from “{yearless[0]}” to "
+                f"“{yearless[-1]}”. Head the columns like “{yearless[0]} 2026”, write the year in the cell above "
+                f"“{yearless[0]}”, or add a “year” column."
+            )
+    if "quantity" in missing and (other := next(filter(names_another_unit, view.header.names), "")):
+        raise UserError(
+            f"{source}, row {view.header_row + 1}: a budget is in units or value, and “{other}” is neither. "
+            "Add a “quantity” column with the units, or a “value” column with the sales in money."
         )

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 from forecastapp.tables.meaning.budget_words import amount_role, names_other_figures
-from forecastapp.tables.meaning.header_words import HEADERS
+from forecastapp.tables.meaning.header_words import HEADERS, PRICE_STARTS
 from forecastapp.tables.meaning.profiles import Profile
 from forecastapp.tables.meaning.systems import Export
 from forecastapp.tables.sources.delimited import letters
@@ -89,7 +89,8 @@ def roles_of(names: Sequence[str], layout: Layout, mapping: dict[str, str]) -> d
         role = next((each for each in layout.roles if each.replace("_", "") == key), role)
         if layout.has(role) and role not in mapping:
             roles[role] = free.pop(key)
-    for role, usual in HEADERS.items():
+    headers = HEADERS | {"start": HEADERS["start"] + PRICE_STARTS} if layout.kind == "prices" else HEADERS
+    for role, usual in headers.items():
         if (
             layout.has(role)
             and role not in roles

@@ -8,16 +8,18 @@ import numpy as np
 
 from forecastapp.engine.core.arrays import Ints
 from forecastapp.errors import Ambiguous, UserError
+from forecastapp.figures import counted
 from forecastapp.tables.layout.body import Body
 from forecastapp.tables.meaning.total_words import is_total_word
 from forecastapp.tables.meaning.value_words import measure_of
 from forecastapp.tables.parsing.numbers import is_number
-from forecastapp.tables.parsing.period_labels import Style, is_label, parts_of, read_period_label
+from forecastapp.tables.parsing.period_labels import Style, is_label, parts_of, read_period_label, year_named
 from forecastapp.tables.parsing.period_words import MONTHS
 from forecastapp.tables.table import Column
 from forecastapp.tables.text import words
 
 SPANS = ("day", "week", "month", "quarter")
+MOST_BLANKS_NAMED = 3
 
 
 class WideBody(Body):
@@ -90,6 +92,8 @@ class WideBody(Body):
         for place, (label, role) in self.kept.items():
             places.setdefault(role, np.full(len(periods), -1))[periods[label]] = place
         given = np.any([(self.sheet.cells[np.ix_(self.rows, own)] > 0) & (own >= 0) for own in places.values()], axis=0)
+        if self.layout.is_budget:
+            self._warn_of_blanks()
         row, period = (each.astype(np.int32) for each in np.nonzero(given))
         amounts, measures = {}, {role: rows[self.rows] for role, rows in self.measures.items()}
         for role, own in places.items():
@@ -99,6 +103,26 @@ class WideBody(Body):
             amounts, self.rows[row]
         )
         return columns | {"period": self._periods(list(periods), np.max(list(places.values()), axis=0)).taken(period)}
+
+    def _warn_of_blanks(self) -> None:
+        """Among cells of one kind. A row that gives its year and no months lacks nothing."""
+        kinds = {at: ("year" if year_named(label) else _span(label), role) for at, (label, role) in self.kept.items()}
+        places, is_filled = list(kinds), self.sheet.cells[np.ix_(self.rows, list(kinds))] > 0
+        is_gap = np.zeros_like(is_filled)
+        for kind in set(kinds.values()):
+            own = np.array([each == kind for each in kinds.values()])
+            is_gap[:, own] = ~is_filled[:, own] & is_filled[:, own].any(axis=1, keepdims=True)
+        if not len(gaps := np.argwhere(is_gap)):
+            return
+        named = []
+        for row, column in gaps[:MOST_BLANKS_NAMED].tolist():
+            names = [each.texts[each.codes[row]] for each in self.labels.values()]
+            subject = ", ".join(filter(None, [*names, self.kept[places[column]][0]]))
+            named.append(f"{subject} ({self.sheet.place(int(self.rows[row]), places[column])})")
+        self.reading.warn(
+            f"{counted(len(gaps), 'cell is', 'cells are')} blank among filled ones: {'; '.join(named)}"
+            f"{'…' if len(gaps) > len(named) else '.'} A blank sets no budget. Fill it in, with 0 if that is meant."
+        )
 
     def _periods(self, labels: list[str], places: Ints) -> Column:
         sheet, row, said = self.sheet, self.header.period_row, "week ending" * self.header.ends_weeks

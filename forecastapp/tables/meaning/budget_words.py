@@ -12,6 +12,17 @@ _OTHER_FIGURES = any_of(
     "<actuals?> <act> <ist> <real> <reel> werkelijk <faktisk <utfall <toteu <sold> <histor <ly> <py> vorjahr <vj> "
     "<(last|prior|prev|previous)_(year|yr) vorig_jaar forecast <fca?s?t> <fc> outlook <estimate prognos <vs> <gap>"
 )
+_SIZES = any_of("<lit(re|er|ro)s?> <ltrs?> <kilo(gram)?s?> <kgs?> <tonnes?>")
+_MARGINS = any_of("margin marge margen margem profit contribution deckungsbeitrag")
+
+
+def names_a_size(text: str) -> bool:
+    return bool(_SIZES.search(words(text)))
+
+
+def names_another_unit(text: str) -> bool:
+    """One that a budget cannot be in."""
+    return names_a_size(text) or bool(_MARGINS.search(words(text)))
 
 
 def names_a_budget(text: str) -> bool:

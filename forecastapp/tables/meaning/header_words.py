@@ -126,6 +126,17 @@ _HEADERS = {
     "note": ("notes comment comments opmerking kommentar commentaire comentario"),
 }
 LOOSE_SKU = _LOOSE_SKU.split()
+# In a price list only, as other kinds of file can have such columns beside their own dates.
+PRICE_STARTS = (
+    _compounds("valid effective applies applicable", "from fromdate since asof on date start startdate")
+    + " effective dateeffective datefrom fromdate starts starting startingdate startperiod startmonth startweek "
+    "validitystart geldigvanaf vanaf ingangsdatum gultigab gueltigab gultigvon valabledu apartirdu datedeffet "
+    "validodesde vigentedesde validoapartirde gyldigfra giltigfran gallerfran voimassaalkaen"
+).split()
+PRICE_ENDS = (
+    _compounds("valid effective", "to todate until till through")
+    + " end enddate endingdate to until dateto todate expires expirydate geldigtot gultigbis gyldigtil"
+).split()
 HEADERS = {role: headers.split() for role, headers in _HEADERS.items()}
 
 

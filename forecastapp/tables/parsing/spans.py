@@ -26,7 +26,7 @@ def spans(table: Table, role: str, calendar: Calendar) -> tuple[Ints, Ints]:
     by_text = np.array([_whole(text, calendar) for text in column.texts.tolist()], dtype=np.int32)
     found = by_text[column.codes]
     if len(others := np.flatnonzero(found[:, 0] == 0)):
-        read = _dates(table.part(role, others), role)
+        read = months_before_weeks(table.part(role, others), role)
         found[others] = np.array(_days(read, calendar), dtype=np.int32)[read.codes]
     edges = date(YEARS[2], 1, 1).toordinal(), date(YEARS[-3], 1, 1).toordinal()
     table.check(role, (found[:, 0] < edges[0]) | (found[:, 1] > edges[1]), "{} is too far off. Check its year.")
@@ -45,8 +45,8 @@ def _whole(text: str, calendar: Calendar) -> tuple[int, int]:
     return (first, last) if 0 <= last - first < LONGEST_DAYS else (0, 0)
 
 
-def _dates(table: Table, role: str) -> Dates:
-    """In a weekly plan, sales for 2025-04 can only be week 4. A budget for it is a month's, unless its header says."""
+def months_before_weeks(table: Table, role: str) -> Dates:
+    """In a weekly plan, sales for 2025-04 can only be week 4. A budget or price is April's, unless headed Week."""
     try:
         return dates(replace(table, choices=replace(table.choices, grain="")), role)
     except Ambiguous:
