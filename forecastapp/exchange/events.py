@@ -20,6 +20,7 @@ from forecastapp.history.sales import current_sales
 from forecastapp.tables.parsing import values
 from forecastapp.tables.parsing.dates import dates
 from forecastapp.tables.parsing.numbers import CURRENCY, numbers
+from forecastapp.tables.parsing.spans import warn_of_weeks
 from forecastapp.tables.table import Layout, Table
 from forecastapp.tables.text import header_key
 
@@ -33,7 +34,7 @@ def load(actor: Actor, plan: Plan, table: Table) -> list[str]:
     if "id" in table and "sku" not in table and "product" not in table:
         table = replace(table, columns={"sku" if role == "id" else role: each for role, each in table.columns.items()})
     products, markets = scopes(catalog_of(plan), table)
-    starts, ends = dates(table, "start").first_days(), dates(table, "end").last_days()
+    starts, ends = warn_of_weeks(dates(table, "start")).first_days(), warn_of_weeks(dates(table, "end")).last_days()
     length = np.array([(end - start).days for start, end in zip(starts, ends, strict=True)])
     table.check(
         "end", (length < 0) | (length >= LONGEST_DAYS), "{} must be on or after the start, and within a year of it."

@@ -19,6 +19,7 @@ from forecastapp.history.sales import required_sales
 from forecastapp.tables.parsing import values
 from forecastapp.tables.parsing.dates import dates
 from forecastapp.tables.parsing.numbers import numbers, shares
+from forecastapp.tables.parsing.spans import warn_of_weeks
 from forecastapp.tables.table import Layout, Table
 from forecastapp.tables.text import code_key
 
@@ -49,7 +50,7 @@ def load(actor: Actor, plan: Plan, table: Table) -> list[str]:
     if "made_to_order" in table:
         columns["made_to_order"] = values.yes_or_no(table, "made_to_order")
     if "end" in table:
-        columns["end"] = dates(table, "end", may_be_blank=True).last_days().tolist()
+        columns["end"] = warn_of_weeks(dates(table, "end", may_be_blank=True)).last_days().tolist()
     fields: dict[int, dict[str, Any]] = {sku: {} for sku in placed.ids.tolist()}
     for row, sku in enumerate(placed.ids[places].tolist()):
         fields[sku] |= {role: cells[row] for role, cells in columns.items() if cells[row] is not None}

@@ -41,8 +41,9 @@ def left_behind(plan: Plan, old: Catalog, new: Catalog) -> list[str]:
     if not moves:
         return []
     largest = sorted(moves, key=lambda move: -len(moves[move]))[:MOST_NAMED]
+    catalogs = {"loses": old, "gains": new}
     named = [
-        f"{(old if verb == 'loses' else new).scope_label(*scope)} {verb} {_series(plan, new, sales, moves[scope, verb])}."
+        f"{catalogs[verb].scope_label(*scope)} {verb} {_series(plan, new, sales, moves[scope, verb])}."
         for scope, verb in largest
     ]
     if more := len(moves) - len(named):
@@ -61,11 +62,8 @@ def year_moved(plan: Plan, before: Calendar) -> list[str]:
         return []
     day = plan.calendar.first_day(sales.through + 1).toordinal()
     then, now = (year_holding(calendar, day).span for calendar in (before, plan.calendar))
-    if (
-        (then.start, then.end) == (now.start, now.end)
-        or not (versions := versions_of(plan))
-        and not plan.cycles.exists()
-    ):
+    versions = versions_of(plan)
+    if (then.start, then.end) == (now.start, now.end) or not (versions or plan.cycles.exists()):
         return []
     budgets = [_divided(plan, version) for version in versions]
     return [

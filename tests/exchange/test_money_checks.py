@@ -6,6 +6,7 @@ import pytest
 
 from forecastapp.accounts.models import SYSTEM
 from forecastapp.api.money.prices import _start
+from forecastapp.catalog.editing import set_removed
 from forecastapp.catalog.plans import change_settings
 from forecastapp.errors import UserError
 from forecastapp.finance.price_list import price_list_of
@@ -94,8 +95,18 @@ def test_a_blank_among_a_budgets_months_is_named(shop):
     assert "1 cell is blank among filled ones: A, 2024-02" in checks(shop.load(text, "budget", unit="value"))
 
 
-def test_a_budget_row_with_no_amount_is_named(shop):
-    assert "row 3" in checks(shop.load("product,period,value\nA,2024,12000\nB,2024,", "budget"))
+def test_removing_a_sku_says_that_its_groups_budget_stays(shop):
+    put(shop, ("Paint", "2024", 1800))
+    standing = Standing.of(shop.plan)
+    set_removed(SYSTEM, shop.plan, shop.node("B"), True)
+    assert "Paint loses B, which sold 600 units for 12,000" in " ".join(standing.consequences())
+
+
+def test_an_event_that_could_be_for_a_month_says_that_it_is_read_as_a_week(company):
+    company.plan.grain = "week"
+    company.plan.save()
+    company.load(sales_of({"A": [5] * 20}, "2024-01-21", "W"))
+    assert "“2024-07” is read as a week" in checks(company.load("sku,start,end\nA,2024-07,2024-07", "events"))
 
 
 def test_a_cost_of_zero_is_said_to_be_left_out(shop):

@@ -76,9 +76,6 @@ def _lines(plan: Plan, catalog: Catalog, table: Table) -> tuple[Lines, Ints]:
     lines = Lines.joined(*parts)
     if not (is_given := ~np.isnan(lines.amount)).any():
         raise UserError(f"{table.source} has no amounts. Give a quantity, a value or both.")
-    if (is_blank := ~is_given.reshape(len(parts), -1).any(axis=0)).any():
-        problem = f"it gives no amount. Such rows set no budget, not even zero, and there are {is_blank.sum():,}."
-        table.reading.warn(table.about("value" if "value" in table else "quantity", is_blank, problem))
     return in_their_unit(plan, table, lines[is_given]), np.flatnonzero(is_given) % len(table)
 
 

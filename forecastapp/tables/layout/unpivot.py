@@ -107,7 +107,8 @@ class WideBody(Body):
     def _warn_of_blanks(self) -> None:
         """Among cells of one kind. A row that gives its year and no months lacks nothing."""
         kinds = {at: ("year" if year_named(label) else _span(label), role) for at, (label, role) in self.kept.items()}
-        places, is_filled = list(kinds), self.sheet.cells[np.ix_(self.rows, list(kinds))] > 0
+        places = list(kinds)
+        is_filled = self.sheet.cells[np.ix_(self.rows, np.array(places))] > 0
         is_gap = np.zeros_like(is_filled)
         for kind in set(kinds.values()):
             own = np.array([each == kind for each in kinds.values()])

@@ -13,7 +13,9 @@ from forecastapp.engine.core.spans import MONTHS, fiscal_year
 from forecastapp.errors import Ambiguous, UserError
 from forecastapp.tables.parsing.dates import Dates, dates, last_day_of
 from forecastapp.tables.parsing.period_labels import Label, parts_of, year_named
+from forecastapp.tables.parsing.period_words import WEEK_HEADERS
 from forecastapp.tables.table import Table
+from forecastapp.tables.text import header_key
 
 DAYS = re.compile(r"(\d{4}-\d\d-\d\d) to (\d{4}-\d\d-\d\d)")
 LONGEST_DAYS = 371
@@ -54,7 +56,20 @@ def months_before_weeks(table: Table, role: str) -> Dates:
     except UserError:
         if table.choices.grain != Grain.WEEK:
             raise
-        return dates(table, role)
+        return warn_of_weeks(dates(table, role))
+
+
+def warn_of_weeks(read: Dates) -> Dates:
+    """Where 2025-07 is taken for week 7, and no header says so."""
+    column = read.table.columns[read.role]
+    if any(label.span == "week" for label in read.labels) and not WEEK_HEADERS.search(header_key(column.header)):
+        could_be_month = column.where(
+            lambda text: parts_of(text).shape in ("Yn", "nY") and min(parts_of(text).numbers) <= 12
+        )
+        if could_be_month.any():
+            problem = "{} is read as a week's number. If you mean the month, write it like Jul 2026."
+            read.table.reading.warn(read.table.about(read.role, could_be_month, problem))
+    return read
 
 
 def _days(read: Dates, calendar: Calendar) -> list[tuple[int, int]]:
