@@ -37,7 +37,7 @@ class Sold:
     def cells(self, rows: Ints, first: int, count: int) -> Floats:
         """(rows, count), with NaN in periods that are unfinished, missing or still to come."""
         return window(self._within(self.amounts, first, count)[rows], min(first - self.sales.first, 0), count) + (
-            np.where(self.is_closed(first, count), 0.0, np.nan)
+            np.where(is_closed(self.sales, first, count), 0.0, np.nan)
         )
 
     def left_out_in(self, rows: Ints, first: int, count: int) -> Bools:
@@ -54,14 +54,15 @@ class Sold:
         """Units do not, and nor does value that was all invoiced."""
         return unit != Unit.UNITS and (unit != Unit.VALUE or self.not_invoiced is None or bool(self.not_invoiced.any()))
 
-    def is_closed(self, first: int, count: int) -> Bools:
-        sales = self.sales
-        known = ~sales.missing[None, : sales.through - sales.first + 1]
-        return window(known.astype(float), first - sales.first, count)[0] > 0
-
     def _within(self, cells: np.ndarray, first: int, count: int) -> np.ndarray:
         start = first - self.sales.first
         return cells[:, max(start, 0) : max(start + count, 0)]
+
+
+def is_closed(sales: Sales, first: int, count: int) -> Bools:
+    """For each period, whether its sales are there and complete."""
+    known = ~sales.missing[None, : sales.through - sales.first + 1]
+    return window(known.astype(float), first - sales.first, count)[0] > 0
 
 
 def sold_in(plan: Plan, sales: Sales, unit: Unit, beside: Cycle | None = None) -> Sold:
@@ -96,7 +97,8 @@ def amounts_sold(sales: Sales, periods: range, rates: Rates, unit: Unit) -> Floa
     """(series of `rates`, periods): zero where nothing was sold, and NaN where it cannot be counted in the unit."""
 
     def stored(cells: Floats) -> Floats:
-        return padded(window(cells, periods.start - sales.first, len(periods)), len(rates.price))
+        is_all = (periods.start, len(periods)) == (sales.first, cells.shape[1])
+        return padded(cells if is_all else window(cells, periods.start - sales.first, len(periods)), len(rates.price))
 
     invoiced = stored(sales.value) if unit.is_money and sales.value is not None else None
     return counted_in(unit, zero_filled(stored(sales.quantity)), invoiced, rates)
@@ -104,12 +106,12 @@ def amounts_sold(sales: Sales, periods: range, rates: Rates, unit: Unit) -> Floa
 
 def counted_in(unit: Unit, quantity: Floats, invoiced: Floats | None, rates: Rates) -> Floats:
     """All are of one shape."""
-    if not unit.is_money:
-        return np.where(quantity == 0, 0.0, quantity * rates.factor(unit))
-    value = np.where(quantity == 0, 0.0, quantity * rates.price)
-    if invoiced is not None:
-        value = np.where(np.isnan(invoiced), value, invoiced)
-    if unit == Unit.VALUE:
-        return value
-    # A credit note for a series without a cost is left out with the rest of that series.
-    return np.where((quantity == 0) & (value == 0), 0.0, value - quantity * rates.cost)
+    is_nothing = quantity == 0
+    amounts = quantity * (rates.price if unit.is_money else rates.factor(unit))
+    amounts[is_nothing] = 0.0
+    if unit.is_money and invoiced is not None:
+        np.copyto(amounts, invoiced, where=~np.isnan(invoiced))
+    if unit == Unit.MARGIN:
+        # A credit note for a series without a cost is left out with the rest of that series.
+        np.subtract(amounts, quantity * rates.cost, out=amounts, where=~is_nothing | (amounts != 0))
+    return amounts

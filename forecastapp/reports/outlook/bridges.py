@@ -1,16 +1,18 @@
 """What lies between the outlook and last year, and between the outlook and the one last released."""
 
 from dataclasses import dataclass
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
+from forecastapp.catalog import cache
 from forecastapp.engine.core.arrays import Bools, Floats, Ints, padded, window, zero_filled
 from forecastapp.engine.core.units import Unit
 from forecastapp.engine.judgment.combining import Stage
 from forecastapp.engine.scoring.bridge import volume_mix_price
-from forecastapp.finance.rates import rates_of
-from forecastapp.finance.sold import amounts_sold, sold_in
+from forecastapp.finance.rates import prices_key, rates_of
+from forecastapp.finance.sold import amounts_sold, is_closed
 from forecastapp.forecasting.cycles import previous_release
 from forecastapp.forecasting.models import Cycle
 from forecastapp.history.sales import Sales
@@ -98,11 +100,13 @@ def from_release(outlook: Outlook, release: Cycle | None) -> Bridge | None:
         return None
     year, rows, then, now = outlook.year, outlook.rows, stages_of(release), outlook.stages
     sales, periods = Sales(release.run.sales), np.array(year.periods)
-    was_sold = sold_in(outlook.plan, sales, Unit.UNITS).is_closed(periods[0], len(periods))
+    was_sold = is_closed(sales, year.periods.start, len(periods))
     was_forecast = (periods >= release.periods.start) & (periods < release.periods.stop) & ~was_sold
     if not (outlook.is_covered & (was_sold | was_forecast)).any():
         return None
-    released = _as_released(outlook, then, sales, was_sold, was_forecast)
+    known = outlook.catalog.stamp, prices_key(outlook.plan), outlook.is_covered.tobytes()
+    key = "as released", release.frozen_id, year.number, outlook.unit, known
+    released = cache.remember(key, partial(_as_released, outlook, then, sales, was_sold, was_forecast))
     in_both, factors = outlook.is_forecast & was_forecast, outlook.in_year(then, then.rates.factor(outlook.unit))
     # A series that the release expected nothing of had no price to keep. What it now brings is no change of price.
     factors = np.where(np.isnan(factors) & (outlook.ahead(then, Stage.FINAL) == 0), outlook.factors, factors)

@@ -16,7 +16,7 @@ from forecastapp.engine.core.units import Unit
 from forecastapp.engine.judgment.combining import Stage
 from forecastapp.errors import UserError
 from forecastapp.finance.left_out import SMALLEST_QUANTITY, Cells, LeftOut, Unevenness
-from forecastapp.finance.sold import Sold, sold_in
+from forecastapp.finance.sold import Sold, is_closed, sold_in
 from forecastapp.forecasting.cycles import current_cycle
 from forecastapp.forecasting.models import Cycle
 from forecastapp.history.sales import Sales, current_sales
@@ -76,7 +76,7 @@ class Outlook:
     @cached_property
     def is_sold(self) -> Bools:
         """For each of the year's periods."""
-        return self.sold.is_closed(self.year.periods.start, len(self.year.periods))
+        return is_closed(self.sales, self.year.periods.start, len(self.year.periods))
 
     @cached_property
     def is_forecast(self) -> Bools:
@@ -126,8 +126,17 @@ class Outlook:
 
     def ahead(self, stages: Stages, stage: str) -> Floats:
         """That cycle's stage, in units, in the periods that this outlook forecasts. Zero in the others."""
-        is_active = padded(stages["active"], len(self.catalog), False)[self.rows, None]
-        return zero_filled(self.in_year(stages, stages[stage])) * (self.year.shares * self.is_forecast) * is_active
+        cells, first = stages[stage], self.year.periods.start - stages.cycle.periods.start
+        lags = np.arange(len(self.year.periods)) + first
+        columns = np.flatnonzero(self.is_forecast & (lags >= 0) & (lags < cells.shape[1]))
+        result, known = np.zeros((len(self.rows), len(lags))), self.rows[self.rows < len(cells)]
+        if len(columns):  # they follow each other, and rows are in order, so slices will do
+            start, stop = columns[0], columns[-1] + 1
+            own = result[: len(known), start:stop]
+            own[:] = cells[slice(None) if len(known) == len(cells) else known, start + first : stop + first]
+            own[np.isnan(own)] = 0.0
+            own[~stages["active"][known]] = 0.0
+        return result if (self.year.shares == 1).all() else result * self.year.shares
 
     def in_year(self, stages: Stages, cells: Floats) -> Floats:
         """One of a cycle's arrays, with NaN for the series and periods that it does not have."""

@@ -7,6 +7,7 @@ import numpy as np
 from forecastapp.engine.core.arrays import Bools, Floats, Ints, padded, ratio, total, zero_filled
 from forecastapp.engine.judgment.combining import Stage
 from forecastapp.figures import compact, counted, percent, quantity
+from forecastapp.finance.sold import is_closed
 from forecastapp.forecasting.cycles import scored_releases
 from forecastapp.forecasting.models import Cycle
 from forecastapp.judgment.stages import stages_of
@@ -39,7 +40,7 @@ class Outcome:
 def sections(outlook: Outlook) -> list[Section]:
     period = outlook.sales.through
     name = "the week of " * outlook.plan.calendar.is_weekly + outlook.plan.calendar.title(period)
-    if not outlook.sold.is_closed(period, 1)[0]:
+    if not is_closed(outlook.sales, period, 1)[0]:
         return [section(TOPIC, f"There are no sales for {name} to hold against a forecast.")]
     releases = [each for each in scored_releases(outlook.plan).values() if period in each.periods]
     if not releases:
