@@ -32,8 +32,9 @@ class AgainstBudget:
         if not self.lacks_prices:
             return cells
         quantities, is_left_out = self.outlook.in_units
-        is_uncounted = (quantities * is_left_out).any(axis=1) & ~self.outlook.cells.any(axis=1)
-        return np.where(is_uncounted[:, None] | (is_left_out & (quantities != 0)), np.nan, cells)
+        has_none = np.abs(self.outlook.cells).sum(axis=1, keepdims=True) == 0
+        is_uncounted = has_none & (np.abs(quantities * is_left_out).sum(axis=1, keepdims=True) > 0)
+        return np.where(is_uncounted | (is_left_out & (quantities != 0)), np.nan, cells)
 
     @property
     def lacks_prices(self) -> bool:
