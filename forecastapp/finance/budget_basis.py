@@ -5,9 +5,10 @@ import numpy as np
 from forecastapp.catalog.models import Plan
 from forecastapp.catalog.snapshot import Catalog
 from forecastapp.engine.budget.sharing import Basis
-from forecastapp.engine.core.arrays import Floats, padded
+from forecastapp.engine.core.arrays import Floats, padded, zero_filled
 from forecastapp.engine.core.spans import FiscalYear
 from forecastapp.engine.core.units import Unit
+from forecastapp.finance.rates import todays_rates
 from forecastapp.finance.sold import sold_in
 from forecastapp.history.sales import Sales
 
@@ -24,7 +25,11 @@ def basis_of(plan: Plan, catalog: Catalog, sales: Sales | None, year: FiscalYear
 
 def _last_year(plan: Plan, sales: Sales, periods: range, unit: Unit, lengths: Floats) -> Floats:
     """For each period, the latest one like it that is over, a year earlier at least unless the sales start later."""
-    season, amounts = plan.calendar.season, sold_in(plan, sales, unit).amounts
+    season, past = plan.calendar.season, sold_in(plan, sales, unit)
+    amounts = past.amounts
+    if past.left_out.any():  # a series that has been given a price only since must still get its share
+        price = zero_filled(todays_rates(plan, sales, periods).price[:, -1:])
+        amounts = np.where(past.left_out, sold_in(plan, sales, Unit.UNITS).amounts * price, amounts)
     if not amounts.any():  # nothing has a price
         amounts = sold_in(plan, sales, Unit.UNITS).amounts
     sources = np.array(periods) - season

@@ -55,7 +55,7 @@ class Cells(NamedTuple):
 
 
 class Unevenness(NamedTuple):
-    """For each series: the units that one of two years leaves out while the other counts it, and all its units."""
+    """For each series: the units that one of two years leaves out while the other does not, and all its units."""
 
     one_sided: Floats
     units: Floats
@@ -66,7 +66,9 @@ class Unevenness(NamedTuple):
         lost = [size.sum(axis=1, where=each.is_left_out) for size, each in zip(sizes, years, strict=True)]
         totals = [size.sum(axis=1) for size in sizes]
         is_counted = [total - own > SMALLEST_QUANTITY for total, own in zip(totals, lost, strict=True)]
-        return cls(lost[0] * is_counted[1] + lost[1] * is_counted[0], totals[0] + totals[1])
+        # Only a series that both years leave out wholly is alike in both.
+        is_alike = ~is_counted[0] & ~is_counted[1] & (np.minimum(*lost) > SMALLEST_QUANTITY)
+        return cls((lost[0] + lost[1]) * ~is_alike, totals[0] + totals[1])
 
     def spoils(self, groups: Ints | None = None, count: int = 1) -> Bools:
         """For each group, or for all together, whether growth would mostly show what is left out."""

@@ -74,7 +74,9 @@ def unfrozen_rates(cycle: Cycle, catalog: Catalog, listed: PriceList, periods: r
     assert run is not None
 
     def work_out() -> Rates:
-        usual = bundles.read(run.bundle_id, "price")
+        # With today's list prices, at which past sales that have no value are counted too.
+        series, season = len(bundles.read(run.bundle_id, "price")), cycle.plan.calendar.season
+        usual = padded(Sales(run.sales).prices(catalog, cycle.origin, season), series)
         return _planned(cycle.plan, catalog, listed, Sales(run.sales), cycle.origin, usual, periods)
 
     return cache.remember(("rates", run.bundle_id, catalog.stamp, listed.key, periods), work_out)

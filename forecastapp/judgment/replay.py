@@ -173,6 +173,7 @@ def replayed(cycle: Cycle) -> Replay:
     cache_key = (
         "replay",
         cycle.run.bundle_id,
+        (cycle.id, cycle.is_open),  # a released cycle has its own prices, and one that is taken back leaves its run
         catalog.stamp,
         rules,
         prices_key(plan),

@@ -3,11 +3,10 @@
 import numpy as np
 
 from forecastapp.catalog.snapshot import catalog_of
-from forecastapp.engine.core.arrays import padded
 from forecastapp.figures import quantity
-from forecastapp.finance.rates import rates_of
+from forecastapp.finance.price_list import price_list_of
+from forecastapp.finance.rates import unfrozen_rates
 from forecastapp.forecasting.models import Cycle
-from forecastapp.history.sales import Sales
 from forecastapp.judgment.replay import Replay
 
 
@@ -16,15 +15,10 @@ def revalued(cycle: Cycle, before: Replay) -> list[str]:
     if cycle.run is None:
         return []
     plan, final = cycle.plan, before.final * before.read("active")[:, None]
-    listed = Sales(cycle.run.sales).prices(catalog_of(plan), cycle.origin, plan.calendar.season)
-    usual = padded(listed, len(final))
-    if cycle.is_open:
-        rates = rates_of(cycle, usual_price=usual)
-    else:
-        rates = rates_of(Cycle(plan=plan, origin=cycle.origin, horizon=cycle.horizon, run=cycle.run), usual_price=usual)
+    rates = unfrozen_rates(cycle, catalog_of(plan), price_list_of(plan), cycle.periods)
     found = []
     for unit in before.rates.units_offered:
-        then, now = (float(np.nansum(final * each.factor(unit))) for each in (before.rates, rates))
+        then, now = (float(np.nansum(final * each.factor(unit)[: len(final)])) for each in (before.rates, rates))
         if quantity(then) != quantity(now):
             found.append(
                 f"At these {'prices and costs' if unit.is_money else 'sizes'}, the final forecast for "

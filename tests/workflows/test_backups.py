@@ -2,10 +2,12 @@
 
 import json
 import os
+import sqlite3
 import subprocess
 import sys
 import threading
 import zipfile
+from contextlib import closing
 
 import pandas as pd
 import pytest
@@ -89,3 +91,17 @@ def test_a_damaged_backup_and_one_from_a_later_version_are_refused(tmp_path):
             backup.MANIFEST, json.dumps({"format": 1, "version": "99", "migrations": [["catalog", "9999"]]})
         )
     assert "later version, 99" in command(tmp_path, "restore", tmp_path / "later").stderr
+
+
+def test_what_was_stored_as_in_value_is_in_the_unit_value(tmp_path):
+    """The first version's backup, with its adjustment of +5 and its proposal made in money."""
+    with zipfile.ZipFile(STORED[0]) as stored, zipfile.ZipFile(tmp_path / "old.zip", "w") as changed:
+        for name in stored.namelist():
+            content = stored.read(name).replace(b'"add", 5.0, false, [5], false', b'"add", 5.0, false, [5], true')
+            changed.writestr(name, content.replace(b'"in_value": false', b'"in_value": true'))
+    assert command(tmp_path, "restore", tmp_path / "old.zip").returncode == 0
+    with closing(sqlite3.connect(next(tmp_path.glob("*.sqlite3")))) as database:
+        units = [unit for (unit,) in database.execute("SELECT unit FROM judgment_line ORDER BY id")]
+        [line] = json.loads(database.execute("SELECT lines FROM judgment_proposal").fetchone()[0])
+    assert units == ["units", "value", "units", "units"]
+    assert line["unit"] == "value" and "in_value" not in line

@@ -6,7 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from forecastapp.engine.core.arrays import Bools, Floats, ratio, zero_filled
+from forecastapp.engine.core.arrays import Bools, Floats, padded, ratio, zero_filled
+from forecastapp.engine.judgment.combining import Stage
 from forecastapp.finance.budgets import Budget, budget_for
 from forecastapp.finance.left_out import TELLING_SHARE
 from forecastapp.reports.outlook.doubt import doubt_of
@@ -34,13 +35,29 @@ class AgainstBudget:
         quantities, is_left_out = self.outlook.in_units
         has_none = np.abs(self.outlook.cells).sum(axis=1, keepdims=True) == 0
         is_uncounted = has_none & (np.abs(quantities * is_left_out).sum(axis=1, keepdims=True) > 0)
-        return np.where(is_uncounted | (is_left_out & (quantities != 0)), np.nan, cells)
+        return np.where(
+            is_uncounted | self._shares_with_unpriced[:, None] | (is_left_out & (quantities != 0)), np.nan, cells
+        )
 
-    @property
+    @cached_property
     def lacks_prices(self) -> bool:
         """So much is left out of the outlook that its budget must be left out too."""
         left_out = self.outlook.left_out
-        return left_out is not None and left_out.share > TELLING_SHARE and self.outlook.is_counted
+        is_much = left_out is not None and left_out.share > TELLING_SHARE
+        return self.outlook.is_counted and (is_much or bool(self._shares_with_unpriced.any()))
+
+    @cached_property
+    def _shares_with_unpriced(self) -> Bools:
+        """For each row. Nobody can tell how much of a line in money is for a series that has no price."""
+        stages, blocks = self.outlook.stages, self.given.shared.block_of
+        is_unpriced = np.isnan(stages.rates.factor(self.outlook.unit)[:, -1])
+        if not is_unpriced.any():
+            return np.zeros(len(self.outlook.rows), dtype=bool)
+        units = padded(np.nansum(stages[Stage.FINAL], axis=1) * stages["active"], len(blocks), 0)
+        lost, whole = (
+            np.bincount(blocks + 1, each) for each in (units * padded(is_unpriced, len(blocks), False), units)
+        )
+        return np.asarray((100 * lost > TELLING_SHARE * whole)[blocks + 1])[self.outlook.rows]
 
     @cached_property
     def loose(self) -> list[tuple[int, int, Floats]]:

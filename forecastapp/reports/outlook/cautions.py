@@ -81,15 +81,20 @@ def _would_be_counted_otherwise(outlook: Outlook) -> bool:
 
 def _of_budget(against: AgainstBudget) -> list[str]:
     outlook, found = against.outlook, list(against.given.problems)
+    if against.lacks_prices:
+        owed = float(np.nansum(against.given.cells[outlook.rows]) - np.nansum(against.cells))
+        beside = f", and {compact(against.unbudgeted)} of the outlook" * bool(against.unbudgeted)
+        return [
+            *found,
+            f"The gap leaves out {compact(owed)} of the budget{beside}. It can count only what has a budget, in lines "
+            "whose series have a price.",
+        ]
     if against.unbudgeted:
         names = _without_budget(against)
         named = f" ({'; '.join(names[:MOST_NAMED])}{'…' * (len(names) > MOST_NAMED)})" if names else ""
         counts = "It counts toward the budget all the same." if against.is_whole else "It is not in the gap."
         found.append(f"{compact(against.unbudgeted)} of the outlook has no budget{named}. {counts}")
-    if against.lacks_prices:
-        owed = float(np.nansum(against.given.cells[outlook.rows]) - np.nansum(against.cells))
-        found += [f"The budget of what is left out, {compact(owed)}, is not in the gap either."] * bool(owed)
-    elif outlook.left_out and outlook.is_counted:
+    if outlook.left_out and outlook.is_counted:
         is_left_out = np.isin(outlook.rows, outlook.left_out.rows)
         if (owed := float(np.nansum(against.cells[is_left_out]))) > 0.01 * abs(against.gap):
             found.append(f"Those series still have their budget of {compact(owed)}, which makes the gap look worse.")

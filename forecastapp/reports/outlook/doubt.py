@@ -3,9 +3,11 @@
 import numpy as np
 
 from forecastapp.catalog import cache
-from forecastapp.engine.core.arrays import Bools, Floats, padded, window, zero_filled
+from forecastapp.engine.core.arrays import Bools, Floats, Ints, padded, window, zero_filled
+from forecastapp.engine.core.units import Unit
 from forecastapp.engine.judgment.combining import Stage
 from forecastapp.engine.statistical.total_chance import Doubt, doubt_about
+from forecastapp.finance.sold import sold_in
 from forecastapp.forecasting.cycles import stored_array
 from forecastapp.history.models import Succession
 from forecastapp.reports.outlook.year import Outlook
@@ -33,12 +35,22 @@ def doubt_of(outlook: Outlook, only: Bools | None = None) -> Doubt | None:
     going_on = rows[~_has_ended(outlook)[rows]]
     if not len(going_on) and not total(Stage.FINAL).any():
         weights = 0 * weights  # nothing more will be sold
-    history = outlook.sold.totals(going_on)[: max(min(origin, sales.through) + 1 - sales.first, 0)]
+    history = history_of(outlook, going_on)[: max(min(origin, sales.through) + 1 - sales.first, 0)]
     if sales.version.starts_late:
         history[:1] = np.nan
     given = history, total(Stage.SYSTEM), total(Stage.FINAL), weights
     key = "doubt", calendar, sales.first, *(each.tobytes() for each in given)
     return cache.remember(key, lambda: doubt_about(calendar, sales.first, *given))
+
+
+def history_of(outlook: Outlook, rows: Ints) -> Floats:
+    """Sales from before a series had its price or cost are counted at today's, so that they do not read as a leap."""
+    sold, factors = outlook.sold, outlook.stages.rates.factor(outlook.unit)
+    totals, lacking = sold.totals(rows), rows[sold.left_out.any(axis=1)[rows] & (rows < len(factors))]
+    if not len(lacking):
+        return totals
+    units = sold_in(outlook.plan, outlook.sales, Unit.UNITS).amounts[lacking] * sold.left_out[lacking]
+    return np.where(outlook.sales.missing, np.nan, zero_filled(totals) + zero_filled(factors[lacking, -1]) @ units)
 
 
 def _has_ended(outlook: Outlook) -> Bools:

@@ -9,6 +9,7 @@ from forecastapp.engine.core.arrays import Floats, ratio, window
 from forecastapp.figures import compact, counted, percent
 from forecastapp.reports.outlook import wording
 from forecastapp.reports.outlook.against_budget import AgainstBudget
+from forecastapp.reports.outlook.doubt import history_of
 
 
 class Unusual(NamedTuple):
@@ -86,9 +87,9 @@ def how_unusual(against: AgainstBudget) -> Unusual:
     count = len(before.year.periods)
     # Last year may have a week more or fewer. Its last weeks go with this year's last.
     was_ahead = is_ahead[:, np.minimum(np.arange(count), len(periods) - 1)]
-    is_known = before.is_counted and before.is_covered[was_ahead.any(axis=0)].all()
+    is_known = not outlook.is_unlike_last_year and before.is_counted and before.is_covered[was_ahead.any(axis=0)].all()
     sales = outlook.sales
-    history = window(outlook.sold.totals(outlook.rows[is_ahead.any(axis=1)])[None], 0, sales.through + 1 - sales.first)
+    history = window(history_of(outlook, outlook.rows[is_ahead.any(axis=1)])[None], 0, sales.through + 1 - sales.first)
     return Unusual(
         against,
         wording.periods_title(outlook, periods),

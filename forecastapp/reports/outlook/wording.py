@@ -4,7 +4,7 @@ import numpy as np
 
 from forecastapp.engine.core.arrays import Bools
 from forecastapp.figures import compact, percent
-from forecastapp.finance.budgets import versions_for
+from forecastapp.finance.budgets import budget_for, versions_for
 from forecastapp.reports.outlook.against_budget import AgainstBudget, Part, against_budget, parts_of
 from forecastapp.reports.outlook.year import Outlook
 
@@ -73,6 +73,9 @@ def why_no_budget(outlook: Outlook) -> str:
     if not versions or not outlook.is_covered.any():
         return ""
     units = versions.get(outlook.budget_version) or next(iter(versions.values()))
+    given = budget_for(outlook.plan, outlook.year, outlook.unit, outlook.budget_version)
+    if given and not np.isnan(given.cells[outlook.rows][:, outlook.is_covered]).all():
+        return "There is no gap, because this budget also covers series that have no price. Give them one under Prices."
     if outlook.unit in units:
         return f"{outlook.catalog.scope_label(outlook.product, outlook.market)} has no budget for {outlook.year.title}."
     return f"The budget for {outlook.year.title} is in {' and '.join(units)}, so there is no gap in {outlook.unit}."

@@ -41,7 +41,13 @@ def outlook_section(
     tiles += [("Still to sell", compact(outlook.forecast), ahead)] * bool(outlook.is_forecast.any())
     tiles.append(("Outlook", compact(outlook.total), f"{compact(likely[0])} to {compact(likely[1])}" if likely else ""))
     if against:
-        tiles.append(("Budget", compact(against.budget), short(against.given.name, 30).removeprefix("Budget").strip()))
+        tiles.append(
+            (
+                "Budget" if against.is_whole else "Budget, for part of it",
+                compact(against.budget),
+                short(against.given.name, 30).removeprefix("Budget").strip(),
+            )
+        )
         tiles.append(("Gap", compact(against.gap, signed=True), words.change_in_percent(against.gap_percent)))
         budget = wording.why_no_chance(against)
     else:

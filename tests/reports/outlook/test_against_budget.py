@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from tests.reports.outlook.test_year import summary
+from tests.reports.outlook.test_year import set_price, summary
 from tests.support import shop_sales
 
 
@@ -80,4 +80,19 @@ def test_a_missing_price_is_not_taken_for_a_shortfall(abc):
     budget(abc, "A,2025,1300", "B,2025,700", "C,2025,500")
     found = summary(abc)
     assert np.isnan(found["gap"]) and found["part"]["gap"] == pytest.approx(-100)
-    assert "The budget of what is left out, 1,200, is not in the gap either." in found["warnings"]
+    assert "The gap leaves out 1,200 of the budget." in found["warnings"][-1]
+
+
+def test_a_groups_budget_gives_no_gap_until_all_its_skus_have_a_price(abc):
+    abc.load("sku,price\nA,2\nB,2", "products")
+    abc.run()
+    budget(abc, "Group,2025,2400")
+    for product in ("", "A"):
+        found = summary(abc, product=product)
+        assert np.isnan(found["gap"]) and found["part"] is None
+        assert "also covers series that have no price" in found["warnings"][-1]
+    set_price(abc, "C", "2025-01", 2)
+    found = summary(abc)
+    assert (found["gap"], summary(abc, product="C")["budget"]) == pytest.approx((0, 480), abs=1e-6)
+    low, high = found["interval"]
+    assert 2200 < low < high < 2600, "C's new price is no leap in its sales"

@@ -12,6 +12,7 @@ from forecastapp.errors import UserError
 from forecastapp.finance.models import PriceLine
 from forecastapp.reports.outlook.summary import outlook_summary
 from forecastapp.reports.outlook.year import Question, outlook_of
+from forecastapp.workflows.release import take_back
 from tests.support import Company, sales_of, shop_sales
 
 
@@ -164,3 +165,26 @@ def test_a_sku_that_has_ended_has_no_range_left(shop):
     assert summary(shop, product="B")["interval"] == [3000, 3000]
     low, high = summary(shop)["interval"]
     assert 14_000 < low < 15_000 < high < 16_000
+
+
+def test_a_cycle_that_is_taken_back_has_todays_prices_and_releases_what_it_shows(shop):
+    shop.release()
+    shop.load("sku,start,price\nB,2024-04,21", "prices")
+    take_back(SYSTEM, shop.plan)
+    assert summary(shop)["outlook"] == pytest.approx(24450)
+    shop.release()
+    assert summary(shop)["outlook"] == pytest.approx(24450)
+
+
+def test_a_new_list_price_counts_at_once_in_the_past_and_ahead_and_says_so(abc):
+    abc.load("sku,price\nA,2\nB,2\nC,2", "products")
+    abc.run()
+    assert "Past figures move" in abc.load("sku,price\nA,3", "products")
+    assert summary(abc)["sentence"] == "The outlook for 2025 is 3,000 in value, level with 2024."
+
+
+def test_no_growth_is_given_where_a_sku_without_a_cost_has_gone(company):
+    company.load("\n".join(row for row in shop_sales().splitlines() if not row.startswith("Paint,B,2024")))
+    company.load("sku,cost,end\nA,6,\nB,,2023-12-31", "products")
+    company.run()
+    assert summary(company, unit="margin")["sentence"] == "The outlook for 2024 is 4,800 in margin."

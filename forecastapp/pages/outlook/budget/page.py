@@ -93,7 +93,7 @@ def _in_grid(shown: Shown, form: GridForm, row: Row) -> dict[str, Any]:
 def _is_all_budgeted(shown: Shown, row: Row) -> bool:
     """A budget for some of the groups or months would seem to fall far below last year."""
     outlook = shown.outlook
-    if shown.budget is None:
+    if shown.budget is None or outlook.is_unlike_last_year:
         return False
     trees = outlook.catalog.hierarchy
     own = (trees.products.under(row.scope[0]) & trees.markets.under(row.scope[1]))[outlook.rows]
