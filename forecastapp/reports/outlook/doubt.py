@@ -46,7 +46,7 @@ def doubt_of(outlook: Outlook, only: Bools | None = None) -> Doubt | None:
 def history_of(outlook: Outlook, rows: Ints) -> Floats:
     """Sales from before a series had its price or cost are counted at today's, so that they do not read as a leap."""
     sold, factors = outlook.sold, outlook.stages.rates.factor(outlook.unit)
-    totals, lacking = sold.totals(rows), rows[sold.left_out.any(axis=1)[rows] & (rows < len(factors))]
+    totals, lacking = sold.totals(rows), rows[np.asarray(sold.left_out.any(axis=1))[rows] & (rows < len(factors))]
     if not len(lacking):
         return totals
     units = sold_in(outlook.plan, outlook.sales, Unit.UNITS).amounts[lacking] * sold.left_out[lacking]
