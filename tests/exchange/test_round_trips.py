@@ -125,6 +125,8 @@ def test_what_looks_like_a_formula_stays_text_in_every_export(company):
     company.run()
     company.adjust("=1+1", "add", 1, note="=NOW()")
     company.load("product,period,=ads\n=G,2025-01,5", "drivers")
+    company.load("product,start,price\n=G,2025-01,5", "prices")
+    company.load("product,period,quantity,version\n=G,2025,400,=V", "budget")
     contents = [grid(company, "=G"), *(saved(company.export(what), True) for what in EXPORTS)]
     for book in map(openpyxl.load_workbook, map(io.BytesIO, contents)):
         found = [cell for sheet in book for row in sheet for cell in row if cell.value is not None]
