@@ -139,12 +139,13 @@ def test_accuracy_has_the_value_that_adjustments_added(shop):
 
 
 def test_every_caution_of_the_outlook_is_in_the_pack(shop):
+    """The horizon stops short, C has no price, and so this year cannot be compared with the last."""
     shop.configure(horizon=3)
     shop.load(SALES + "Paint,C,2024-03,500,")
     shop.run()
     cautions = cautions_of(outlook_of(SYSTEM, shop.plan), None)
     said = json.dumps(sections(shop), ensure_ascii=False)
-    assert len(cautions) == 2 and all(each in said for each in cautions)
+    assert len(cautions) == 3 and all(each in said for each in cautions)
 
 
 def test_a_draft_says_that_it_is_one(shop):

@@ -61,7 +61,7 @@ def price_frames(plan: Plan, catalog: Catalog, scope: tuple[int, int]) -> Iterat
         row[line.kind] = _with_sign(line.amount) if line.kind == Kind.PERCENT else line.amount
     columns = ["product", *["market"] * catalog.has_markets, "start", *Kind.values]
     frame = pd.DataFrame([rows[key] for key in sorted(rows)], columns=columns)
-    return iter([frame.astype({"price": float, "cost": float}).fillna({"percent": ""})])
+    return iter([frame.astype({"price": float, "cost": float, "percent": object}).fillna({"percent": ""})])
 
 
 def _with_sign(percent: float) -> str:
