@@ -68,6 +68,7 @@ class Plan(models.Model):
     reasons = models.JSONField(default=default_reasons)
     fence = models.PositiveSmallIntegerField(default=0)  # periods ahead in which final stays as last released
     independent_roles = models.JSONField(default=list, blank=True)  # see the forecast only after giving their own
+    own_markets_only = models.BooleanField(default=False)  # members with markets of their own see no others
     target_error = models.FloatField(null=True, blank=True)  # these four are percentages
     target_bias = models.FloatField(default=5)
     service_level = models.FloatField(default=97)
@@ -210,6 +211,7 @@ class Sku(models.Model):
     end = models.DateField(null=True)
     units_per_case = models.FloatField(null=True)
     sold_in = models.CharField(max_length=NAME_LENGTH, blank=True, default="")  # the unit that sales files gave
+    attributes = models.JSONField(default=dict, blank=True)  # such as {"brand": "Own"}
 
 
 class Series(models.Model):

@@ -72,7 +72,12 @@ TEMPLATES = [
         "DIRS": [bundled("templates")],
         "APP_DIRS": True,
         "OPTIONS": {
-            "builtins": ["forecastapp.pages.templatetags.show", "django.templatetags.static"],
+            "builtins": [
+                "forecastapp.pages.templatetags.show",
+                "forecastapp.pages.templatetags.selecting",
+                "forecastapp.pages.templatetags.discussing",
+                "django.templatetags.static",
+            ],
             "context_processors": [
                 "django.template.context_processors.request",
                 "django.contrib.auth.context_processors.auth",

@@ -161,7 +161,7 @@ def _products(plan: Plan, catalog: Catalog, selection: Selection) -> Iterator[pd
         for node in catalog.nodes.values()
         if node.is_leaf and node.is_listed and catalog.hierarchy.products.contains(product, node.id)
     ]
-    fields = catalog.skus.loc[[node.id for node in skus]].reset_index(drop=True).drop(columns="sold_in")
+    fields = catalog.skus.loc[[node.id for node in skus]].reset_index(drop=True).drop(columns=["sold_in", "attributes"])
     if catalog.skus["units_per_case"].isna().all():
         del fields["units_per_case"]
     named = {"sku": [node.code for node in skus], "name": [node.name for node in skus]}

@@ -9,6 +9,7 @@ import numpy as np
 
 from forecastapp import figures
 from forecastapp.catalog.models import Plan
+from forecastapp.catalog.selection import Subset, selection_of
 from forecastapp.catalog.snapshot import Catalog, catalog_of
 from forecastapp.engine.core.arrays import Bools
 from forecastapp.engine.core.units import Unit
@@ -37,6 +38,7 @@ class DraftLine:
     each_period: bool = False  # else `add` and `set` give a total for the range
     lock: bool = False
     amounts: Sequence[float] = ()  # one for each period, where they differ; `amount` is then their total
+    subset: Subset | None = None  # from `Attributes.subset`, where filters narrow the scope
 
 
 @dataclass(frozen=True)
@@ -155,8 +157,10 @@ def _check_periods(plan: Plan, line: DraftLine, ahead: range) -> None:
 
 
 def _resolve(catalog: Catalog, trial: Replay, wanted: DraftLine, firm: bool) -> tuple[Line, Change]:
-    scope = catalog.scope_label(wanted.product, wanted.market)
-    one_series = catalog.nodes[wanted.product].is_leaf and len(trial.rows(wanted.product, wanted.market)) == 1
+    scope = selection_of(wanted.product, wanted.market, wanted.subset).label(catalog)
+    one_series = (
+        catalog.nodes[wanted.product].is_leaf and len(trial.rows(wanted.product, wanted.market, wanted.subset)) == 1
+    )
     is_percent = wanted.operation == Operation.PERCENT
     line = Line(
         product_id=wanted.product,
@@ -169,6 +173,7 @@ def _resolve(catalog: Catalog, trial: Replay, wanted: DraftLine, firm: bool) -> 
         unit=wanted.unit if firm or not is_percent else Unit.UNITS,
         lock=wanted.lock or (one_series and wanted.operation == Operation.SET),
         one_series=one_series,
+        subset=wanted.subset,
     )
     change = trial.change(line, firm)
     if change is None:

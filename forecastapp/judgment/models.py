@@ -48,6 +48,7 @@ class Line(AppendOnly):
     unit = models.CharField(max_length=10, default="units")  # of the amounts
     lock = models.BooleanField(default=False)
     one_series = models.BooleanField(default=False)
+    subset = models.JSONField(null=True)  # a `Subset`, where filters narrowed its scope
     past_end = models.BooleanField(default=False)  # its one series was known to have ended, so that does not stop it
     # For each period, in units, when it was entered: its scope's system forecast, and the change that it made.
     system_then = models.JSONField()

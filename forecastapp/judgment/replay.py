@@ -12,6 +12,7 @@ from django.db.models import QuerySet
 from django.db.models.functions import Coalesce
 
 from forecastapp.catalog import bundles, cache
+from forecastapp.catalog.selection import Subset, within
 from forecastapp.catalog.snapshot import catalog_of
 from forecastapp.engine.core.arrays import Arrays, Floats, Ints, ratio
 from forecastapp.engine.core.hierarchy import Hierarchy
@@ -90,18 +91,18 @@ class Replay:
             self, sheet=self.sheet.copy(), effects=dict(self.effects), fence=self.fence and self.fence.copy()
         )
 
-    def rows(self, product: int, market: int) -> Ints:
+    def rows(self, product: int, market: int, subset: Subset | None = None) -> Ints:
         if (product, market) not in self._scopes:
             rows, active = self.hierarchy.rows(product, market), self.read("active")
             rows = rows[rows < len(active)]
             self._scopes[product, market] = rows[active[rows]]
-        return self._scopes[product, market]
+        return within(subset, self.hierarchy, self._scopes[product, market])
 
     def change(self, line: Line, firm: bool) -> Change | None:
         """The part of the line that is still ahead."""
         offset = line.first_period - self.cycle.origin - 1
         amounts = np.array(line.amounts[max(-offset, 0) : max(self.cycle.horizon - offset, 0)], dtype=float)
-        rows = self.rows(line.product_id, line.market_id)
+        rows = self.rows(line.product_id, line.market_id, line.subset)
         if not len(amounts) or not len(rows):
             return None
         columns = slice(max(offset, 0), max(offset, 0) + len(amounts))

@@ -5,6 +5,8 @@ from functools import cached_property
 
 import numpy as np
 
+from forecastapp.catalog.selection import Selection
+from forecastapp.catalog.snapshot import catalog_of
 from forecastapp.engine.core.arrays import Arrays, Floats, Ints, total, zero_filled
 from forecastapp.engine.core.hierarchy import Hierarchy
 from forecastapp.engine.core.units import Unit
@@ -13,6 +15,7 @@ from forecastapp.engine.known_ahead.supply import capped
 from forecastapp.finance.left_out import LeftOut
 from forecastapp.finance.rates import Rates, rates_of
 from forecastapp.forecasting import cycles
+from forecastapp.forecasting.attributes import Attributes
 from forecastapp.forecasting.models import Cycle
 from forecastapp.history.models import SupplyLimit
 from forecastapp.judgment.replay import Replay, replayed
@@ -100,6 +103,13 @@ class Stages:
 
     def rows(self, product: int, market: int) -> Ints:
         return cycles.active_rows(self.cycle, self.hierarchy, product, market)
+
+    @cached_property
+    def attributes(self) -> Attributes:
+        return Attributes(catalog_of(self.cycle.plan), self.cycle)
+
+    def selected(self, selection: Selection) -> Ints:
+        return self.attributes.narrowed(self.rows(*selection.scope), selection.where)
 
     @cached_property
     def rates(self) -> Rates:

@@ -15,8 +15,10 @@ from django.utils.http import url_has_allowed_host_and_scheme, urlencode
 
 from forecastapp.accounts.models import User
 from forecastapp.catalog.access import covers, require
+from forecastapp.catalog.confinement import Confinement, confinement_of
 from forecastapp.catalog.models import Member, Plan, Role
 from forecastapp.catalog.plans import may_create_plans
+from forecastapp.catalog.selection import Selection, Where, parse_where
 from forecastapp.catalog.snapshot import Catalog, catalog_of
 from forecastapp.engine.core.units import Unit
 from forecastapp.errors import Caution, UserError
@@ -46,14 +48,28 @@ class Visit:
     def withheld(self) -> bool:
         return is_withheld(self.user, self.plan)
 
+    @cached_property
+    def confined(self) -> Confinement:
+        return confinement_of(self.user, self.plan)
+
     @property
     def unit(self) -> Unit:
-        return Unit(self.choice("unit", *Unit))
+        return Unit(self.choice("unit", *filter(self.confined.counts_in, Unit)))
+
+    @property
+    def where(self) -> Where:
+        return parse_where(filter(None, self.request.GET.getlist("where")))
+
+    @property
+    def selection(self) -> Selection:
+        return Selection(self.node("product"), self.node("market"), self.where)
 
     def node(self, dimension: str) -> int:
-        node = self.number(dimension, self.catalog.root(dimension))
+        node = self.number(dimension, self.confined.home if dimension == "market" else self.catalog.root(dimension))
         if node not in self.catalog.nodes or self.catalog.nodes[node].dimension != dimension:
             raise Http404
+        if dimension == "market":
+            self.confined.require(node)
         return node
 
     def number(self, name: str, default: int) -> int:
@@ -70,8 +86,8 @@ class Visit:
 
     def here(self, **changes: Any) -> str:
         """This page's query with some of it changed, from its first page."""
-        query = self.request.GET.dict() | {"page": None} | changes
-        return "?" + urlencode({name: value for name, value in query.items() if value is not None})
+        query = dict(self.request.GET.lists()) | {"page": None} | changes
+        return "?" + urlencode({name: value for name, value in query.items() if value is not None}, doseq=True)
 
     def partial(self, template: str, **context: Any) -> HttpResponse:
         shared = {
@@ -80,6 +96,7 @@ class Visit:
             "role": self.role,
             "unit": self.unit,
             "withheld": self.withheld,
+            "confined": self.confined,
         }
         return render(self.request, template, shared | context)
 
@@ -138,11 +155,15 @@ def _whole_number(text: str) -> int | None:
 
 
 def plan_view(
-    role: str = Role.VIEWER, methods: tuple[str, ...] = ("GET", "HEAD"), shows_forecast: bool = True
+    role: str = Role.VIEWER,
+    methods: tuple[str, ...] = ("GET", "HEAD"),
+    shows_forecast: bool = True,
+    own_markets: bool = False,
 ) -> Callable[[Callable[..., HttpResponseBase]], Callable[..., HttpResponseBase]]:
     """The view takes a `Visit`. To anyone but a member, the plan does not exist.
 
     Someone from whom the forecast is withheld reaches only the views that say they keep it from them.
+    Likewise, a confined member reaches only the views that say they keep to that member's `own_markets`.
     """
 
     def decorate(view: Callable[..., HttpResponseBase]) -> Callable[..., HttpResponseBase]:
@@ -157,6 +178,8 @@ def plan_view(
             try:
                 if not visit.can[role]:
                     require(visit.user, visit.plan, role, "do this")
+                if not own_markets:
+                    visit.confined.refuse("this page, which is about the whole plan")
                 if shows_forecast:
                     require_sight(visit.user, visit.plan)
                 if request.method == "GET" and not request.headers.get("HX-Request"):
@@ -171,9 +194,9 @@ def plan_view(
 
 
 def action(
-    role: str, shows_forecast: bool = True
+    role: str, shows_forecast: bool = True, own_markets: bool = False
 ) -> Callable[[Callable[..., HttpResponseBase]], Callable[..., HttpResponseBase]]:
-    return plan_view(role, ("POST",), shows_forecast)
+    return plan_view(role, ("POST",), shows_forecast, own_markets)
 
 
 def _refusal(visit: Visit, error: UserError) -> HttpResponse:

@@ -1,4 +1,4 @@
-"""The numbers of one product node in one market node, in the chosen unit."""
+"""The numbers of one selection, in the chosen unit."""
 
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -6,6 +6,7 @@ from functools import cached_property
 import numpy as np
 from django.http import Http404
 
+from forecastapp.catalog.selection import Selection, Where
 from forecastapp.catalog.snapshot import Catalog
 from forecastapp.engine.core.arrays import Floats, Ints, ratio, window, zero_filled
 from forecastapp.engine.core.demand import Demand
@@ -36,6 +37,11 @@ class Scope:
     product: int
     market: int
     unit: Unit
+    where: Where = ()
+
+    @property
+    def selection(self) -> Selection:
+        return Selection(self.product, self.market, self.where)
 
     @property
     def calendar(self) -> Calendar:
@@ -47,7 +53,7 @@ class Scope:
 
     @cached_property
     def rows(self) -> Ints:
-        return self.stages.rows(self.product, self.market)
+        return self.stages.selected(self.selection)
 
     @property
     def at_sku(self) -> bool:
@@ -190,4 +196,7 @@ def scope_of(visit: Visit) -> Scope | None:
     if cycle is None or sales is None:
         return None
     stages = Stages(cycle, as_seen_by(visit.user, cycle) if cycle.is_open else None)
-    return Scope(cycles.catalog_at(cycle), sales, stages, visit.node("product"), visit.node("market"), visit.unit)
+    where = stages.attributes.checked(visit.where)
+    return Scope(
+        cycles.catalog_at(cycle), sales, stages, visit.node("product"), visit.node("market"), visit.unit, where
+    )
