@@ -1,6 +1,6 @@
 from django.urls import path
 
-from forecastapp.pages.reports import accuracy, audit
+from forecastapp.pages.reports import accuracy, audit, weights
 
 urlpatterns = [
     path("accuracy/", accuracy.accuracy, name="accuracy"),
@@ -9,6 +9,6 @@ urlpatterns = [
     path("accuracy/backtest/", accuracy.backtest, name="backtest"),
     path("audit/", audit.audit, name="audit"),
     path("audit/adjustments/", audit.adjustments, name="audit-adjustments"),
-    path("audit/weights/", audit.weights, name="audit-weights"),
-    path("audit/weights/adopt/", audit.adopt, name="adopt"),
+    path("audit/weights/", weights.weights, name="audit-weights"),
+    path("audit/weights/adopt/", weights.adopt, name="adopt"),
 ]
