@@ -8,10 +8,10 @@ from ninja import Field, NinjaAPI, Schema, Swagger
 from ninja.errors import HttpError, ValidationError
 from ninja.security import HttpBearer
 
-from forecastapp.accounts.models import User
+from forecastapp.accounts.models import SYSTEM, Actor, User
 from forecastapp.accounts.tokens import user_of
+from forecastapp.catalog.confinement import confinement_of
 from forecastapp.catalog.models import Plan
-from forecastapp.catalog.snapshot import catalog_of
 from forecastapp.engine.core.units import Unit
 from forecastapp.errors import UserError
 
@@ -49,11 +49,13 @@ class Paging(Schema):
 
 class InScope(Schema):
     product: Text = Field("", description="A code, name or path; default: all")
-    market: Text = Field("", description="Likewise")
+    market: Text = Field(
+        "", description="Likewise. A member kept to their own markets gets those by default."
+    )
 
-    def nodes(self, plan: Plan) -> tuple[int, int]:
-        catalog = catalog_of(plan)
-        return catalog.find("product", self.product), catalog.find("market", self.market)
+    def nodes(self, plan: Plan, actor: Actor = SYSTEM) -> tuple[int, int]:
+        find = confinement_of(actor, plan).find
+        return find("product", self.product), find("market", self.market)
 
 
 class PagedScope(InScope, Paging):
@@ -81,11 +83,16 @@ def answers(schema: Any, status: int = 200) -> dict[Any, Any]:
     return {status: schema, frozenset({400, 401, 403, 404, 409, 422}): Problem}
 
 
-def plan_of(request: Request, plan: str) -> Plan:
-    """To anyone but a member, the plan does not exist."""
+def plan_of(request: Request, plan: str, own_markets: bool = False) -> Plan:
+    """To anyone but a member, the plan does not exist.
+
+    A confined member reaches only the operations that say they keep to that member's `own_markets`.
+    """
     found = Plan.objects.filter(slug=plan.replace("\0", " "), members__user=request.auth).first()
     if found is None:
         raise HttpError(404, "There is no such plan for this token. GET /api/v1/plans lists them.")
+    if not own_markets:
+        confinement_of(request.auth, found).refuse("this operation, which is about the whole plan", "use")
     return found
 
 

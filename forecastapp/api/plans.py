@@ -11,6 +11,7 @@ from pydantic import FiniteFloat
 
 from forecastapp.api.base import Number, Page, Paging, Request, Text, answers, plan_of
 from forecastapp.catalog.access import role_of
+from forecastapp.catalog.confinement import confinement_of
 from forecastapp.catalog.models import Plan
 from forecastapp.catalog.plans import create_plan
 from forecastapp.engine.judgment.combining import Policy
@@ -46,6 +47,7 @@ class PlanIn(Schema):
     horizon: int | None = None
     lag: int = 1
     policy: Text = Policy.MATRIX
+    own_markets_only: bool = Field(False, description="Members with markets of their own see no others")
 
 
 class PlanOut(Schema):
@@ -57,6 +59,8 @@ class PlanOut(Schema):
     horizon: int
     lag: int
     role: str
+    own_markets_only: bool
+    own_markets: list[str] = Field(description="Those that this token is kept to. Empty if it sees all.")
     reasons: list[str]
     sales_through: str | None
     cycle: CycleOut | None
@@ -134,7 +138,9 @@ def cycle_out(cycle: Cycle) -> dict[str, Any]:
 def _plan_out(request: Request, plan: Plan) -> dict[str, Any]:
     sales, cycle = current_sales(plan), current_cycle(plan)
     through = plan.calendar.label(sales.through) if sales else None
+    confined = confinement_of(request.auth, plan)
     return vars(plan) | {
+        "own_markets": [confined.catalog.reference(market) for market in confined.markets],
         "calendar": plan.pattern or None,
         "role": role_of(request.auth, plan),
         "sales_through": through,
@@ -156,7 +162,7 @@ def make_a_plan(request: Request, given: PlanIn) -> Status[dict[str, Any]]:
 
 @router.get("/plans/{plan}", response=answers(PlanOut))
 def get_plan(request: Request, plan: str) -> dict[str, Any]:
-    return _plan_out(request, plan_of(request, plan))
+    return _plan_out(request, plan_of(request, plan, own_markets=True))
 
 
 @router.post("/plans/{plan}/deletion", response=answers(Summary))

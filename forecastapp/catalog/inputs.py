@@ -6,6 +6,7 @@ from typing import TypeVar
 
 from forecastapp.accounts.models import Actor
 from forecastapp.catalog.access import changing, log, require
+from forecastapp.catalog.confinement import confinement_of
 from forecastapp.catalog.models import Input, Plan, Role, ScopedInput
 from forecastapp.errors import Conflict, UserError
 
@@ -19,6 +20,7 @@ def latest_input(plan: Plan) -> int:
 def enter(actor: Actor, plan: Plan, item: Kind, summary: str) -> Kind:
     """The same thing sent again at once, as by a double click, is entered once."""
     require(actor, plan, Role.PLANNER, "change what the forecast is made from")
+    _require_own_market(actor, plan, item)
     with changing(plan):
         latest = type(item).objects.filter(plan=plan).as_of().last()
         if latest and content_of(latest) == content_of(item) and latest.made_id >= latest_input(plan):
@@ -56,6 +58,7 @@ def undo(actor: Actor, plan: Plan, kind: type[Kind], number: int) -> Kind:
         item = kind.objects.filter(plan=plan, id=number).first()
         if item is None:
             raise UserError(f"{plan.name} has no such {kind._meta.verbose_name}. Reload the page.")
+        _require_own_market(actor, plan, item)
         if item.undone is None:
             item.undone = log(actor, plan, item.ACTION, f"Undid: {item.made.summary}", **_scope(item))
             item.save(update_fields=["undone"])
@@ -79,6 +82,14 @@ def content_of(item: Input) -> tuple[object, ...]:
         if field.name not in ("id", "plan", "made", "undone")
     )
     return tuple(tuple(value) if isinstance(value, list) else value for value in values)
+
+
+def _require_own_market(actor: Actor, plan: Plan, item: Input) -> None:
+    confined = confinement_of(actor, plan)
+    if isinstance(item, ScopedInput):
+        confined.require_scope(*item.scope)
+    else:
+        confined.refuse("what holds for the whole plan", "change")
 
 
 def _scope(item: Input) -> dict[str, tuple[int, int]]:

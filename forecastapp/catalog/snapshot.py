@@ -1,7 +1,7 @@
 """A plan's catalogue in memory, ready for array work."""
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from datetime import date
 from functools import cached_property
@@ -55,6 +55,7 @@ class Catalog:
     hierarchy: Hierarchy
     skus: pd.DataFrame  # by node id: the fields of Sku
     planned: Bools  # for each series, `Series.is_planned`
+    findable: Callable[[int], bool] | None = None  # the nodes that `find` may give or suggest, if not all
 
     def __len__(self) -> int:
         return len(self.hierarchy.products.leaves)
@@ -156,6 +157,7 @@ class Catalog:
         nodes = [
             node for node in self.nodes.values() if node.dimension == dimension and node.state != Node.State.UNDONE
         ]
+        nodes = [node for node in nodes if self.findable(node.id)] if self.findable else nodes
         matches = [node.id for node in nodes if code_key(node.code) == key]
         matches = matches or [node.id for node in nodes if code_key(node.name) == key]
         if len(matches) != 1:

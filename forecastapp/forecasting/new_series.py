@@ -7,6 +7,7 @@ import numpy as np
 from forecastapp.accounts.models import Actor
 from forecastapp.catalog.access import changing, log, require
 from forecastapp.catalog.actions import Action
+from forecastapp.catalog.confinement import confinement_of
 from forecastapp.catalog.models import Plan, Role
 from forecastapp.catalog.placement import ensure_series, mark_changed
 from forecastapp.catalog.snapshot import Catalog, catalog_of
@@ -33,6 +34,9 @@ def open_series(actor: Actor, plan: Plan, scopes: Iterable[tuple[int, int]]) -> 
     with changing(plan):
         catalog, cycle = catalog_of(plan), cycles.required_open_cycle(plan)
         pairs = {pair for scope in set(scopes) if (pair := as_series(catalog, *scope))}
+        confined = confinement_of(actor, plan)
+        for pair in pairs:
+            confined.require_scope(*pair)
         missing = sorted(pair for pair in pairs if not len(cycles.active_rows(cycle, catalog.hierarchy, *pair)))
         if not missing:
             return

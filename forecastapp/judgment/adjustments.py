@@ -3,13 +3,14 @@
 from collections.abc import Sequence
 from uuid import uuid4
 
-from django.db.models import QuerySet
+from django.db.models import Exists, OuterRef, Q, QuerySet
 from django.db.models.functions import Coalesce
 
 from forecastapp import figures
 from forecastapp.accounts.models import Actor, as_user
 from forecastapp.catalog.access import changing, log, require
 from forecastapp.catalog.actions import Action
+from forecastapp.catalog.confinement import Confinement, confinement_of
 from forecastapp.catalog.models import Plan, Role
 from forecastapp.catalog.snapshot import Catalog, catalog_of
 from forecastapp.engine.core.units import Unit
@@ -18,7 +19,7 @@ from forecastapp.errors import Conflict, UserError
 from forecastapp.forecasting.cycles import required_open_cycle
 from forecastapp.forecasting.models import Cycle
 from forecastapp.forecasting.new_series import open_series
-from forecastapp.judgment.cautions import outside_interval, unseen_changes
+from forecastapp.judgment.cautions import outside_interval, told_to, unseen_changes
 from forecastapp.judgment.drafts import Draft, DraftLine, Preview, still_ahead, try_out, try_out_instead
 from forecastapp.judgment.independence import require_sight
 from forecastapp.judgment.models import Adjustment, Line, Proposal, Withdrawal
@@ -29,6 +30,7 @@ from forecastapp.tables.text import check_note
 def preview(actor: Actor, plan: Plan, draft: Draft) -> Preview:
     require(actor, plan, Role.PLANNER, "adjust the forecast")
     require_sight(actor, plan)
+    require_own_markets(actor, plan, draft)
     cycle = required_open_cycle(plan)
     if draft.replaces:
         result = try_out_instead(cycle, editable(actor, cycle, draft.replaces), draft, actor.username)
@@ -39,12 +41,33 @@ def preview(actor: Actor, plan: Plan, draft: Draft) -> Preview:
     return result
 
 
+def require_own_markets(actor: Actor, plan: Plan, draft: Draft) -> None:
+    confined = confinement_of(actor, plan)
+    for scope in {(line.product, line.market, line.unit) for line in draft.lines}:
+        confined.require_scope(*scope)
+
+
+def seen_by(confined: Confinement, adjustments: QuerySet[Adjustment]) -> QuerySet[Adjustment]:
+    """Those that lie wholly in a confined member's markets, and are not in margin."""
+    if not confined:
+        return adjustments
+    own = [node for node in confined.catalog.hierarchy.markets.nodes.tolist() if confined.sees(node)]
+    outside = Line.objects.filter(~Q(market__in=own) | Q(unit=Unit.MARGIN), adjustment=OuterRef("pk"))
+    return adjustments.exclude(Exists(outside))
+
+
+def _require_seen(actor: Actor, adjustment: Adjustment, verb: str) -> None:
+    if not (confined := confinement_of(actor, adjustment.plan)).sees_all(adjustment.lines.all()):
+        confined.refuse("an adjustment that reaches other markets or is in margin", verb)
+
+
 def editable(actor: Actor, cycle: Cycle, number: int) -> Adjustment:
     adjustment = in_force(cycle).filter(id=number).first()
     if adjustment is None:
         raise Conflict(
             "That adjustment has been edited or withdrawn since, or its periods have closed. Reload the page."
         )
+    _require_seen(actor, adjustment, "edit")
     if adjustment.author != as_user(actor):
         require(actor, cycle.plan, Role.DIRECTOR, "edit someone else's adjustment")
     return adjustment
@@ -68,7 +91,7 @@ def adjust(actor: Actor, plan: Plan, draft: Draft) -> Adjustment:
         result = preview(actor, plan, draft)
         if unseen := unseen_changes(plan, result.lines, draft.seen):
             raise Conflict(
-                f"These cells have changed since you looked ({unseen[-1].actor}: {unseen[-1].summary.rstrip('.')}). "
+                f"These cells have changed since you looked ({told_to(confinement_of(actor, plan), unseen[-1])}). "
                 "Check the numbers, then confirm."
             )
         check_explanation(plan, draft)
@@ -100,6 +123,7 @@ def adjust(actor: Actor, plan: Plan, draft: Draft) -> Adjustment:
 
 def open_new_series(actor: Actor, plan: Plan, draft: Draft) -> None:
     """An amount for a SKU in a market where it has never sold needs a forecast of zero to start from."""
+    require_own_markets(actor, plan, draft)
     amounts = (line for line in draft.lines if line.operation in (Operation.ADD, Operation.SET))
     open_series(actor, plan, [(line.product, line.market) for line in amounts])
 
@@ -130,6 +154,7 @@ def withdraw(actor: Actor, plan: Plan, adjustment_id: int) -> Proposal | None:
         adjustment = plan.adjustments.filter(id=adjustment_id).first()
         if adjustment is None:
             raise UserError(f"{plan.name} has no adjustment {adjustment_id}.")
+        _require_seen(actor, adjustment, "withdraw")
         if adjustment.author != as_user(actor):
             require(actor, plan, Role.DIRECTOR, "withdraw someone else's adjustment")
         if Withdrawal.objects.filter(adjustment=adjustment).exists():

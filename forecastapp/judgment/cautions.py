@@ -6,7 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from forecastapp.catalog.actions import MOVING_JUDGMENT
+from forecastapp.catalog.actions import MOVING_JUDGMENT, Action
+from forecastapp.catalog.confinement import Confinement
 from forecastapp.catalog.models import LogEntry, Plan
 from forecastapp.catalog.snapshot import catalog_of
 from forecastapp.engine.judgment.combining import Stage
@@ -66,6 +67,21 @@ def unseen_changes(plan: Plan, lines: Sequence[Line], seen: int | None) -> list[
         )
 
     return list(filter(is_here, entries))
+
+
+def may_read(confined: Confinement, entry: LogEntry) -> bool:
+    """Of the log, a confined member reads only what is known to lie wholly in their markets."""
+    if not confined:
+        return True
+    if "adjustment" in entry.details:
+        return confined.sees_all(Line.objects.filter(adjustment=entry.details["adjustment"]))
+    return entry.action == Action.INPUT and "scope" in entry.details and confined.sees(entry.details["scope"][1])
+
+
+def told_to(confined: Confinement, entry: LogEntry) -> str:
+    """Who did what."""
+    what = entry.summary.rstrip(".") if may_read(confined, entry) else "a change for more than your markets"
+    return f"{entry.actor}: {what}"
 
 
 class Doubled(NamedTuple):

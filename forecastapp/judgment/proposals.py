@@ -7,6 +7,7 @@ from django.db.models import QuerySet
 from forecastapp.accounts.models import Actor, User
 from forecastapp.catalog.access import changing, log, require
 from forecastapp.catalog.actions import Action
+from forecastapp.catalog.confinement import Confinement, confinement_of
 from forecastapp.catalog.members import own_markets
 from forecastapp.catalog.models import Plan, Role
 from forecastapp.catalog.snapshot import catalog_of
@@ -36,6 +37,7 @@ def preview(actor: Actor, plan: Plan, draft: Draft) -> Preview:
         if not any(catalog.hierarchy.markets.contains(each, market) for each in own):
             names = ", ".join(catalog.nodes[each].label for each in own)
             raise NotAllowed(f"You can propose only in your own markets: {names}. Choose one of those.")
+    adjustments.require_own_markets(actor, plan, draft)
     return try_out(as_seen_by(actor, required_open_cycle(plan)), replace(draft, firm=False))
 
 
@@ -44,6 +46,8 @@ def propose(
 ) -> Proposal:
     """`low` and `high` are totals over the draft's cells."""
     require(author, plan, Role.SALES, "propose an adjustment")
+    confined = confinement_of(author, plan)
+    confined.require(confined.home, unit)
     with changing(plan):
         if saved := plan.proposals.filter(key=draft.key).first():
             return saved
@@ -97,6 +101,13 @@ def waiting(cycle: Cycle) -> QuerySet[Proposal]:
     return cycle.plan.proposals.filter(decision=None, last_period__gt=cycle.origin)
 
 
+def is_seen_by(confined: Confinement, proposal: Proposal) -> bool:
+    """A confined member sees it if it lies wholly in their markets, and nothing of it is in margin."""
+    return confined.counts_in(proposal.unit) and all(
+        confined.sees(line["market"]) and confined.counts_in(line.get("unit", Unit.UNITS)) for line in proposal.lines
+    )
+
+
 def lines_ahead(proposal: Proposal, origin: int) -> list[DraftLine]:
     return still_ahead((DraftLine(**fields) for fields in proposal.lines), origin)
 
@@ -132,6 +143,8 @@ def decide(
     check_note(comment)
     with changing(plan):
         proposal = plan.proposals.filter(id=proposal_id).first()
+        if proposal and not is_seen_by(confinement_of(actor, plan), proposal):
+            proposal = None
         if proposal is None or (outcome == Outcome.WITHDRAWN and proposal.author != actor):
             raise UserError(f"There is no such proposal for you to decide in {plan.name}.")
         if earlier := Decision.objects.filter(proposal=proposal).first():

@@ -1,6 +1,6 @@
 """The queue: one entry for each flagged series or group, the most at stake first."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -11,6 +11,7 @@ from django.utils import timezone
 from forecastapp.accounts.models import Actor, User
 from forecastapp.catalog.access import changing, log, require
 from forecastapp.catalog.actions import Action
+from forecastapp.catalog.confinement import confinement_of
 from forecastapp.catalog.models import Plan, Role
 from forecastapp.catalog.snapshot import catalog_of
 from forecastapp.engine.core.arrays import padded
@@ -37,6 +38,7 @@ class Filter:
     kind: str = ""
     classes: Mapping[str, int] = field(default_factory=dict)  # an array of the cycle, and the value wanted
     owner: int | None = None  # 0 is nobody
+    is_confined: bool = False  # without the flags that speak of more than the market, or may name a cost
 
 
 @dataclass
@@ -82,6 +84,8 @@ def queue(plan: Plan, wanted: Filter) -> list[Entry]:
         _flags(plan, wanted.state == "settled").order_by("-at_stake", "id").values_list(*FLAG_FIELDS, named=True)
     ):
         scope = flag.product, flag.market
+        if wanted.is_confined and (flag.kind == STRANDED or not hierarchy.markets.contains(wanted.market, flag.market)):
+            continue
         is_group_here = (
             flag.row is None and not wanted.classes and hierarchy.overlaps(scope, (wanted.product, wanted.market))
         )
@@ -112,6 +116,7 @@ def settle(actor: Actor, plan: Plan, flags: Sequence[int], how: str = "accepted"
         found = [Flag.objects.filter(plan=plan, id__in=batch) for batch in batches]
         if sum(each.count() for each in found) < len(set(flags)):
             raise Conflict("The forecast has been run again since you opened the queue. Look at its new flags first.")
+        _require_own(actor, plan, (scope for each in found for scope in each.values_list("product", "market")))
         fields = {"settled_by": actor.username, "settled_at": timezone.now(), "settled_how": how}
         if count := sum(each.filter(settled_at=None).update(**fields) for each in found):
             log(actor, plan, Action.REVIEW, f"Settled {counted(count, 'flag')}: {how}")
@@ -119,6 +124,7 @@ def settle(actor: Actor, plan: Plan, flags: Sequence[int], how: str = "accepted"
 
 def reopen(actor: Actor, plan: Plan, scopes: Sequence[tuple[int, int]]) -> None:
     require(actor, plan, Role.PLANNER, "reopen flags")
+    _require_own(actor, plan, scopes)
     with changing(plan):
         for product, market in scopes:
             here = {"plan": plan, "product": product, "market": market}
@@ -129,6 +135,10 @@ def reopen(actor: Actor, plan: Plan, scopes: Sequence[tuple[int, int]]) -> None:
 def assign(actor: Actor, plan: Plan, scopes: Sequence[tuple[int, int]], owner: int | None) -> None:
     if owner and not User.objects.filter(id=owner, memberships__plan=plan).exists():
         raise UserError(f"That user is not a member of {plan.name}.")
+    if owner:
+        theirs = confinement_of(user := User.objects.get(id=owner), plan)
+        if not all(theirs.sees(market) for _, market in scopes):
+            raise UserError(f"{user.username} cannot see that market. Assign it to someone who can.")
     _update_cases(actor, plan, scopes, owner_id=owner or None)
 
 
@@ -142,6 +152,7 @@ def snooze(actor: Actor, plan: Plan, scopes: Sequence[tuple[int, int]], periods:
 def comment(actor: Actor, plan: Plan, scope: tuple[int, int], text: str) -> None:
     require(actor, plan, Role.PLANNER, "comment on flags")
     catalog_of(plan).check_scope(*scope)
+    _require_own(actor, plan, [scope])
     check_note(text)
     if not text.strip():
         raise UserError("Write the comment first.")
@@ -150,8 +161,15 @@ def comment(actor: Actor, plan: Plan, scope: tuple[int, int], text: str) -> None
     )
 
 
+def _require_own(actor: Actor, plan: Plan, scopes: Iterable[tuple[int, int]]) -> None:
+    if confined := confinement_of(actor, plan):
+        for scope in scopes:
+            confined.require_scope(*scope)
+
+
 def _update_cases(actor: Actor, plan: Plan, scopes: Sequence[tuple[int, int]], **fields: int | None) -> None:
     require(actor, plan, Role.PLANNER, "assign or snooze flags")
+    _require_own(actor, plan, scopes)
     catalog = catalog_of(plan)
     with changing(plan):
         for product, market in scopes:

@@ -103,6 +103,7 @@ class PlanCommand(Command):
     """A command on one plan. Subclasses write `run_on`."""
 
     needs_user = False
+    own_markets = False  # whether it keeps a confined member to their markets. Otherwise it refuses them.
 
     def add_arguments(self, parser: ArgumentParser) -> None:
         parser.add_argument("plan", metavar="PLAN")
@@ -114,10 +115,14 @@ class PlanCommand(Command):
     def run(self, **options: Any) -> None:
         from forecastapp.accounts.models import SYSTEM
         from forecastapp.accounts.users import find_user
+        from forecastapp.catalog.confinement import confinement_of
         from forecastapp.catalog.plans import find_plan
 
         actor = find_user(options["user"]) if options["user"] else SYSTEM
-        self.run_on(actor, find_plan(options["plan"]), options)
+        plan = find_plan(options["plan"])
+        if not self.own_markets:
+            confinement_of(actor, plan).refuse("this command, which is about the whole plan", "use")
+        self.run_on(actor, plan, options)
 
 
 @contextmanager

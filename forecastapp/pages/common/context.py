@@ -6,7 +6,7 @@ from functools import cached_property, wraps
 from typing import Any
 
 from django.contrib import messages
-from django.db.models import Q
+from django.db.models import Q, QuerySet
 from django.http import Http404, HttpRequest, HttpResponse, HttpResponseNotAllowed
 from django.http.response import HttpResponseBase
 from django.shortcuts import get_object_or_404, redirect, render
@@ -22,7 +22,7 @@ from forecastapp.catalog.selection import Selection, Where, parse_where
 from forecastapp.catalog.snapshot import Catalog, catalog_of
 from forecastapp.engine.core.units import Unit
 from forecastapp.errors import Caution, UserError
-from forecastapp.jobs.models import State
+from forecastapp.jobs.models import Job, State
 from forecastapp.judgment.independence import is_withheld, require_sight
 
 WATCHED_JOBS = "watched_jobs"
@@ -70,6 +70,8 @@ class Visit:
             raise Http404
         if dimension == "market":
             self.confined.require(node)
+        elif not self.confined.knows(node):
+            raise Http404
         return node
 
     def number(self, name: str, default: int) -> int:
@@ -106,18 +108,29 @@ class Visit:
             section=self.request.path.split("/")[3] or "overview",
             plans=Plan.objects.filter(members__user=self.user).order_by("name"),
             may_create_plans=may_create_plans(self.user),
-            running_jobs=self.plan.jobs.exclude(kind="preview").filter(
+            running_jobs=self.jobs.exclude(kind="preview").filter(
                 Q(state=State.RUNNING) | Q(id__in=self.request.session.get(WATCHED_JOBS, []))
             ),
             **context,
         )
+
+    @property
+    def jobs(self) -> QuerySet[Job]:
+        """A confined member hears only of runs, which move their numbers too."""
+        return self.plan.jobs.filter(kind="run") if self.confined else self.plan.jobs.all()
+
+    def message_of(self, job: Job) -> str:
+        """A job's own message is about the whole plan."""
+        if not self.confined:
+            return job.message
+        return "The forecast has been run." if job.state == State.DONE else "The forecast's run did not finish."
 
     def report_ended_jobs(self) -> None:
         """Those that this user started. It comes before the page reads anything, so the page shows their result."""
         session, ended = self.request.session, self.plan.jobs.exclude(state=State.RUNNING).order_by("id")
         while job := ended.filter(id__in=session.get(WATCHED_JOBS, [])).first():
             level = {State.DONE: messages.SUCCESS, State.FAILED: messages.ERROR}.get(State(job.state), messages.INFO)
-            messages.add_message(self.request, level, job.message)
+            messages.add_message(self.request, level, self.message_of(job))
             session[WATCHED_JOBS] = [other for other in session[WATCHED_JOBS] if other != job.id]
             if job.parameters.get("then_run"):
                 session[WATCHED_JOBS] += self.plan.jobs.filter(kind="run", id__gt=job.id).values_list("id", flat=True)[
@@ -179,7 +192,7 @@ def plan_view(
                 if not visit.can[role]:
                     require(visit.user, visit.plan, role, "do this")
                 if not own_markets:
-                    visit.confined.refuse("this page, which is about the whole plan")
+                    visit.confined.refuse("this page, which is about the whole plan", "use")
                 if shows_forecast:
                     require_sight(visit.user, visit.plan)
                 if request.method == "GET" and not request.headers.get("HX-Request"):

@@ -37,12 +37,12 @@ def remember(visit: Visit, job: Job) -> None:
     session[WATCHED_JOBS] = [*session.get(WATCHED_JOBS, []), job.id]
 
 
-@plan_view(shows_forecast=False)
+@plan_view(shows_forecast=False, own_markets=True)
 def progress(visit: Visit, job: int) -> HttpResponse:
-    found = get_object_or_404(visit.plan.jobs, id=job)
+    found = get_object_or_404(visit.jobs, id=job)
     session = visit.request.session
     if found.is_running or "stay" in visit.request.GET or found.id not in session.get(WATCHED_JOBS, []):
-        return visit.partial("components/job.html", job=found)
+        return visit.partial("components/job.html", job=found, outcome=visit.message_of(found))
     return HttpResponseClientRefresh()
 
 

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from django.http import HttpResponse
 
+from forecastapp.catalog.confinement import Confinement
 from forecastapp.catalog.snapshot import Catalog, NodeInfo
 from forecastapp.engine.core.arrays import Ints
 from forecastapp.engine.core.hierarchy import Hierarchy
@@ -56,14 +57,29 @@ def _tree(catalog: Catalog, hierarchy: Hierarchy, chosen: int, rows: Ints) -> Br
     return branch(tree.root)
 
 
-@plan_view(shows_forecast=False)
+def seen_by(whole: Branch, confined: Confinement) -> list[Branch]:
+    """The tops of a tree. For a confined member, those of the markets are their own markets, side by side."""
+    if not confined or whole.node.dimension != "market":
+        return [whole]
+    opened, waiting = {}, [whole]
+    while waiting:
+        branch = waiting.pop()
+        opened[branch.node.id] = branch
+        waiting += branch.children
+    return [opened.get(own) or Branch(confined.catalog.nodes[own], False, [], 0) for own in confined.markets]
+
+
+@plan_view(shows_forecast=False, own_markets=True)
 def search(visit: Visit) -> HttpResponse:
     catalog, words = visit.catalog, code_key(visit.request.GET.get("find", "")).split()
     found = [node for node, text in catalog.search_texts if all(word in text for word in words)] if words else []
+    knows = visit.confined.knows
+    found = [node for node in found if knows(node.id)]
     matches = [
         Match(
             node,
-            " › ".join(step.label for step in catalog.path(node.id)[1:-1]) or node.dimension.capitalize(),
+            " › ".join(step.label for step in catalog.path(node.id)[1:-1] if knows(step.id))
+            or node.dimension.capitalize(),
         )
         for node in found[:MOST_MATCHES]
     ]

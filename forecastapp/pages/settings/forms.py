@@ -6,6 +6,7 @@ from typing import Any
 
 from django import forms
 
+from forecastapp.catalog.confinement import who_is_confined
 from forecastapp.catalog.models import Plan
 from forecastapp.engine.core.periods import chosen_fiscal_periods
 from forecastapp.engine.history.classes import LIFE_CYCLES, VARIATIONS
@@ -140,6 +141,14 @@ class ProcessSection(Section):
 
     def clean_independent_roles(self) -> list[str]:
         return self.cleaned_data["independent_roles"].split()
+
+
+class OwnMarketsSection(Section):
+    own_markets_only = forms.BooleanField(required=False, label="Members see their own markets only")
+
+    def __init__(self, plan: Plan, data: Any = None) -> None:
+        super().__init__(plan, data)
+        self.kept, self.free = who_is_confined(plan)
 
 
 class TargetsSection(Section):

@@ -51,6 +51,8 @@ def members(visit: Visit) -> HttpResponse:
         else {}
     )
     form = MemberForm(visit.catalog, visit.request.POST or None, **initial)
+    if visit.plan.own_markets_only and "markets" in form.fields:
+        form.fields["markets"].help_text = "They see these markets only. None means that they see everything."
     if chosen:
         form.fields["name"].disabled = True
         del form.fields["password"]

@@ -29,6 +29,8 @@ def settings(visit: Visit) -> HttpResponse:
         "process": cards.ProcessSection,
         "targets": cards.TargetsSection,
     }
+    if visit.catalog.has_markets or visit.plan.own_markets_only:
+        sections["own_markets"] = cards.OwnMarketsSection
     return _page(visit, "settings/plan.html", sections)
 
 
@@ -76,6 +78,8 @@ def delete(visit: Visit) -> HttpResponse:
 
 def _differences(before: Mapping[str, Any], after: Mapping[str, Any]) -> Iterator[str]:
     def shown(value: Any) -> str:
+        if isinstance(value, bool):
+            return "on" if value else "off"
         return (
             ", ".join(map(str, value)) or "none"
             if isinstance(value, list)

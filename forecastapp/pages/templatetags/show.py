@@ -15,6 +15,7 @@ from forecastapp.engine.core.units import Unit
 from forecastapp.engine.judgment.combining import LAYERS
 from forecastapp.history.drivers import has_drivers
 from forecastapp.pages.common.glossary import GLOSSARY
+from forecastapp.pages.common.tree import seen_by
 
 register = template.Library()
 
@@ -28,6 +29,7 @@ register.filter("signed_decimal", lambda value: figures.decimal(value, signed=Tr
 register.filter("without_options", lambda message: re.sub(r" \(--[^)]*\)", "", message))
 register.filter("amount", figures.amount)
 register.filter("after_equals", lambda pair: pair.partition("=")[2])
+register.filter("seen_by", seen_by)
 register.filter("has_drivers", has_drivers)
 register.filter("unit_label", lambda unit, plan: Unit(unit).label(plan.currency))
 register.filter("unit_suffix", lambda unit, plan: Unit(unit).suffix(plan.currency))

@@ -25,10 +25,13 @@ class Command(command.Command):
         )
         parser.add_argument("--lag", type=int, default=1, metavar="N", help="the lag that accuracy is reported at")
         parser.add_argument("--policy", choices=list(map(str, POLICIES)), default=Policy.MATRIX)
+        parser.add_argument(
+            "--own-markets-only", action="store_true", help="members with markets of their own see no others"
+        )
 
     def run(self, **options: Any) -> None:
         settings = {name: options[name] for name in ("grain", "horizon", "lag", "policy", "calendar", "year_start")}
-        plan = create_plan(SYSTEM, options["plan"], **settings)
+        plan = create_plan(SYSTEM, options["plan"], own_markets_only=options["own_markets_only"], **settings)
         self.say(f"Made the plan {plan.name}, looking {plan.horizon} {plan.grain}s ahead.")
         if fiscal := plan.calendar.fiscal:
             self.say(f"{fiscal.describe_year(timezone.localdate())}.")
