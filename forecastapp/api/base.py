@@ -49,13 +49,16 @@ class Paging(Schema):
 
 class InScope(Schema):
     product: Text = Field("", description="A code, name or path; default: all")
-    market: Text = Field(
-        "", description="Likewise. A member kept to their own markets gets those by default."
-    )
+    market: Text = Field("", description="Likewise. A member kept to their own markets gets those by default.")
 
     def nodes(self, plan: Plan, actor: Actor = SYSTEM) -> tuple[int, int]:
         find = confinement_of(actor, plan).find
         return find("product", self.product), find("market", self.market)
+
+    def listed(self, plan: Plan, actor: Actor) -> tuple[int, int | None]:
+        """For a list, which can hold all of a confined member's markets: no market unless one is given."""
+        product, market = self.nodes(plan, actor)
+        return product, market if self.market else None
 
 
 class PagedScope(InScope, Paging):

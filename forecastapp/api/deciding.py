@@ -11,13 +11,14 @@ from pydantic import FiniteFloat
 from forecastapp.api.base import InScope, InUnit, Number, Page, Paging, Request, Text, answers, plan_of
 from forecastapp.api.plans import CycleOut, cycle_out
 from forecastapp.catalog.access import changing, require
+from forecastapp.catalog.confinement import confinement_of
 from forecastapp.catalog.models import Plan, Role
 from forecastapp.catalog.snapshot import catalog_of
 from forecastapp.engine.core.units import Unit
 from forecastapp.errors import Conflict
 from forecastapp.figures import json_ready
 from forecastapp.forecasting.cycles import all_cycles, open_cycle, required_open_cycle
-from forecastapp.judgment.adjustments import adjust, withdraw
+from forecastapp.judgment.adjustments import adjust, seen_by, withdraw
 from forecastapp.judgment.drafts import MOST_LINES, Draft, DraftLine
 from forecastapp.judgment.independence import require_sight
 from forecastapp.judgment.models import Adjustment, Line
@@ -97,18 +98,19 @@ def _adjustment_out(plan: Plan, adjustment: Adjustment) -> dict[str, Any]:
 @router.get("/plans/{plan}/adjustments", response=answers(Page[AdjustmentOut]))
 def list_adjustments(request: Request, plan: str, paging: Query[Paging]) -> dict[str, Any]:
     """All that were ever made, in order of entry."""
-    require_sight(request.auth, found := plan_of(request, plan))
-    listed = found.adjustments.order_by("id").select_related("author", "withdrawal").prefetch_related("lines")
+    require_sight(request.auth, found := plan_of(request, plan, own_markets=True))
+    listed = seen_by(confinement_of(request.auth, found), found.adjustments.order_by("id"))
+    listed = listed.select_related("author", "withdrawal").prefetch_related("lines")
     return {"count": listed.count(), "items": [_adjustment_out(found, each) for each in listed[paging.part]]}
 
 
 @router.post("/plans/{plan}/adjustments", response=answers(MadeOut, 201))
 def make_an_adjustment(request: Request, plan: str, given: AdjustmentIn) -> Status[dict[str, Any]]:
-    require(request.auth, found := plan_of(request, plan), Role.PLANNER, "adjust the forecast")
+    require(request.auth, found := plan_of(request, plan, own_markets=True), Role.PLANNER, "adjust the forecast")
     parse = found.calendar.parse
     lines = [
         DraftLine(
-            *line.nodes(found),
+            *line.nodes(found, request.auth),
             parse(line.first),
             parse(line.last),
             unit=line.counted_in(),
@@ -133,13 +135,15 @@ def _essence(line: Line) -> tuple[object, ...]:
 
 @router.post("/plans/{plan}/adjustments/{adjustment}/withdrawal", response=answers(AdjustmentOut))
 def withdraw_an_adjustment(request: Request, plan: str, adjustment: Path[Number]) -> dict[str, Any]:
-    withdraw(request.auth, found := plan_of(request, plan), adjustment)
+    withdraw(request.auth, found := plan_of(request, plan, own_markets=True), adjustment)
     return _adjustment_out(found, found.adjustments.get(id=adjustment))
 
 
 @router.get("/plans/{plan}/releases", response=answers(Page[CycleOut]))
 def list_releases(request: Request, plan: str, paging: Query[Paging]) -> dict[str, Any]:
-    releases = all_cycles(plan_of(request, plan)).exclude(released_at=None).order_by("origin", "revision")
+    releases = (
+        all_cycles(plan_of(request, plan, own_markets=True)).exclude(released_at=None).order_by("origin", "revision")
+    )
     return {"count": releases.count(), "items": list(map(cycle_out, releases[paging.part]))}
 
 

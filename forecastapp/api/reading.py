@@ -7,6 +7,7 @@ import pandas as pd
 from ninja import Field, Query, Router, Schema
 
 from forecastapp.api.base import InScope, InUnit, Number, Page, PagedScope, Request, answers, plan_of
+from forecastapp.catalog.confinement import confinement_of
 from forecastapp.engine.core.spans import By
 from forecastapp.engine.history.classes import LIFE_CYCLES, VARIATIONS
 from forecastapp.engine.judgment.combining import Stage
@@ -58,7 +59,7 @@ class SeriesOut(Schema):
     method: str
     price: float | None = Field(description="In the first period")
     prices: list[float | None] = Field(description="In each period. Empty where the periods are summed.")
-    costs: list[float | None]
+    costs: list[float | None] = Field(description="Likewise, and empty for a member kept to their own markets")
 
 
 class Forecasts(Page[SeriesOut]):
@@ -88,16 +89,20 @@ class AccuracyQuery(InScope, InUnit):
 @router.get("/plans/{plan}/forecasts", response=answers(Forecasts))
 def list_forecasts(request: Request, plan: str, query: Query[ForecastQuery]) -> dict[str, Any]:
     """One item for each series, in an order that never changes."""
-    require_sight(request.auth, found := plan_of(request, plan))
+    require_sight(request.auth, found := plan_of(request, plan, own_markets=True))
     cycle = all_cycles(found).filter(id=query.cycle).exclude(run=None).first() if query.cycle else current_cycle(found)
     if cycle is None:
         raise UserError(f"{found.name} has no such forecast. Run it first, or leave the cycle out.")
     catalog, stages = catalog_at(cycle), stages_of(cycle)
-    rows = stages.rows(*query.nodes(found))
+    confined, (product, market) = confinement_of(request.auth, found), query.listed(found, request.auth)
+    rows = stages.rows(product, market or catalog.root("market"))
+    rows = rows[confined.series[rows]]
     shown = rows[query.part]
     columns = {name: stages[name if stages.has(name) else Stage.FINAL][shown] for name in ARRAYS}
     prices = stages.rates.price[shown]
     columns |= {"price": prices[:, 0], "prices": prices, "costs": stages.rates.cost[shown]}
+    if confined:
+        columns["costs"] = np.zeros((len(shown), 0))
     periods = [found.calendar.label(period) for period in cycle.periods]
     if query.by:
         amounts: dict[str, np.ndarray] = {name: columns[name] for name in ARRAYS[:-2]}
@@ -121,8 +126,8 @@ def list_forecasts(request: Request, plan: str, query: Query[ForecastQuery]) -> 
 @router.get("/plans/{plan}/flags", response=answers(Page[FlagOut]))
 def list_flags(request: Request, plan: str, query: Query[PagedScope]) -> dict[str, Any]:
     """The open ones, the most at stake first."""
-    found = plan_of(request, plan)
-    [flags] = export(request.auth, found, "flags", Selection(*query.nodes(found)))
+    found = plan_of(request, plan, own_markets=True)
+    [flags] = export(request.auth, found, "flags", Selection(*query.listed(found, request.auth)))
     return {"count": len(flags), "items": flags[query.part].to_dict("records")}
 
 

@@ -67,6 +67,11 @@ class Confinement:
             self.sees(node) if self.catalog.nodes[node].dimension == "market" else node not in self._products_elsewhere
         )
 
+    @cached_property
+    def nodes(self) -> list[int]:
+        """All that they know."""
+        return list(filter(self.knows, self.catalog.nodes))
+
     def find(self, dimension: str, text: str | None) -> int:
         """As `Catalog.find`, but no text means their own market, and what lies elsewhere is not there."""
         if not self:

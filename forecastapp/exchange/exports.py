@@ -1,13 +1,14 @@
 """A plan's numbers as tables."""
 
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
 
 from forecastapp.accounts.models import Actor
 from forecastapp.catalog.access import require
+from forecastapp.catalog.confinement import Confinement, confinement_of
 from forecastapp.catalog.models import Plan, Role
 from forecastapp.catalog.snapshot import Catalog, catalog_of
 from forecastapp.engine.core.arrays import Arrays, Ints, group_totals, zero_filled
@@ -24,6 +25,7 @@ from forecastapp.exchange.money.prices import price_frames
 from forecastapp.forecasting.cycles import catalog_at, current_cycle
 from forecastapp.forecasting.models import Cycle
 from forecastapp.history.sales import EXTRAS, required_sales
+from forecastapp.judgment.adjustments import seen_by
 from forecastapp.judgment.independence import require_sight
 from forecastapp.judgment.models import Line, Withdrawal
 from forecastapp.judgment.scenarios.playing import find_scenario, play
@@ -39,6 +41,7 @@ ADJUSTMENT_COLUMNS = (
 
 
 MAIN_COLUMNS = {"forecast": Stage.FINAL, "sales": "quantity"}
+FOR_OWN_MARKETS = ("forecast", "sales", "adjustments", "flags", "products", "budget")
 
 
 @dataclass(frozen=True)
@@ -55,6 +58,7 @@ class Selection:
     unit: str = Unit.UNITS  # of the forecast
     by: str = ""  # month, quarter or year, where that is not the plan's own period
     scenario: str = ""  # the name of an open one, to export the forecast as it would be with it
+    confined: Confinement | None = None  # `export` sets it
 
     @property
     def is_by_series(self) -> bool:
@@ -71,14 +75,31 @@ def export(actor: Actor, plan: Plan, what: str, selection: Selection | None = No
         require_sight(actor, plan)
     if selection and selection.scenario and what != "forecast":
         raise UserError(f"A scenario changes only the forecast. Export that, or export {what} without the scenario.")
+    if confined := confinement_of(actor, plan):
+        return _for_own_markets(plan, what, replace(selection or Selection(), confined=confined), confined)
     return EXPORTS[what](plan, catalog_of(plan), selection or Selection())
+
+
+def _for_own_markets(plan: Plan, what: str, selection: Selection, confined: Confinement) -> Iterator[pd.DataFrame]:
+    """Unless one market is asked for, it is all of theirs."""
+    if what not in FOR_OWN_MARKETS:
+        confined.refuse(f"the {what}, which are kept for the whole plan", "export")
+    catalog = confined.catalog
+    markets = [selection.market] if selection.market else confined.markets[: 1 if what == "products" else None]
+    for market in markets:
+        confined.require_scope(selection.nodes(catalog)[0], market, selection.unit)
+    parts = [EXPORTS[what](plan, catalog, replace(selection, market=market)) for market in markets]
+    if len(parts) == 1:
+        return parts[0]
+    frames = [frame for part in parts for frame in part]
+    return iter([pd.concat([frame for frame in frames if len(frame)] or frames[:1], ignore_index=True)])
 
 
 def _forecast(plan: Plan, catalog: Catalog, selection: Selection) -> Iterator[pd.DataFrame]:
     cycle = selection.cycle or current_cycle(plan)
     if cycle is None or cycle.is_imported:
         raise UserError(f"{plan.name} has no forecast yet. Run it first.")
-    scenario = find_scenario(plan, selection.scenario) if selection.scenario else None
+    scenario = find_scenario(plan, selection.scenario, selection.confined) if selection.scenario else None
     if scenario and not cycle.is_open:
         raise UserError("A scenario is no part of a released cycle. Run the forecast to open one, then export it.")
     stages, catalog = play(cycle, scenario).stages if scenario else stages_of(cycle), catalog_at(cycle)
@@ -159,11 +180,16 @@ def _products(plan: Plan, catalog: Catalog, selection: Selection) -> Iterator[pd
     skus = [
         node
         for node in catalog.nodes.values()
-        if node.is_leaf and node.is_listed and catalog.hierarchy.products.contains(product, node.id)
+        if node.is_leaf
+        and node.is_listed
+        and catalog.hierarchy.products.contains(product, node.id)
+        and (not selection.confined or selection.confined.knows(node.id))
     ]
     fields = catalog.skus.loc[[node.id for node in skus]].reset_index(drop=True).drop(columns=["sold_in", "attributes"])
     if catalog.skus["units_per_case"].isna().all():
         del fields["units_per_case"]
+    if selection.confined:
+        del fields["cost"]
     named = {"sku": [node.code for node in skus], "name": [node.name for node in skus]}
     frame = pd.DataFrame(named | _groups(catalog, "product", np.array([node.parent for node in skus], dtype=int)))
     return iter([frame.join(fields.assign(end=fields["end"].dt.strftime("%Y-%m-%d")))])
@@ -237,6 +263,7 @@ def _adjustments(plan: Plan, catalog: Catalog, selection: Selection) -> Iterator
     withdrawn = set(Withdrawal.objects.filter(adjustment__plan=plan).values_list("adjustment", flat=True))
     product, market = selection.nodes(catalog)
     label, hierarchy = plan.calendar.label, catalog.hierarchy
+    seen = seen_by(selection.confined, plan.adjustments.all())
     rows = [
         (
             line.adjustment_id, line.adjustment.made_at.isoformat(timespec="seconds"), line.adjustment.author_name,
@@ -245,7 +272,7 @@ def _adjustments(plan: Plan, catalog: Catalog, selection: Selection) -> Iterator
             line.each_period, line.unit == Unit.VALUE, line.adjustment.firm, line.lock,
             line.adjustment.reason, line.adjustment.note, line.adjustment_id in withdrawn, line.unit,
         )
-        for line in Line.objects.filter(adjustment__plan=plan).select_related("adjustment__author")
+        for line in Line.objects.filter(adjustment__in=seen).select_related("adjustment__author")
         if hierarchy.overlaps((product, market), (line.product_id, line.market_id))
     ]  # fmt: skip
     return iter([pd.DataFrame(rows, columns=ADJUSTMENT_COLUMNS)])
@@ -257,7 +284,7 @@ def _flags(plan: Plan, catalog: Catalog, selection: Selection) -> Iterator[pd.Da
 
     rows = [
         (code(entry.product), code(entry.market), flag.kind, flag.at_stake, describe(plan, flag))
-        for entry in queue(plan, Filter(*selection.nodes(catalog)))
+        for entry in queue(plan, Filter(*selection.nodes(catalog), is_confined=bool(selection.confined)))
         for flag in entry.flags
     ]
     return iter([pd.DataFrame(rows, columns=["sku", "market", "flag", "at_stake", "detail"])])

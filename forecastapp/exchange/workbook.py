@@ -6,6 +6,7 @@ import numpy as np
 
 from forecastapp.accounts.models import Actor
 from forecastapp.catalog.access import require
+from forecastapp.catalog.confinement import confinement_of
 from forecastapp.catalog.models import Role
 from forecastapp.engine.core.arrays import Ints
 from forecastapp.engine.core.units import Unit
@@ -27,6 +28,7 @@ def write_workbook(actor: Actor, cycle: Cycle, scope: tuple[int, int], by: str, 
     """A row for each of the scope's children `by` product or market, or for each series."""
     require(actor, cycle.plan, Role.VIEWER, "export")
     require_sight(actor, cycle.plan)
+    confinement_of(actor, cycle.plan).require_scope(*scope, unit)
     plan, catalog, stages = cycle.plan, catalog_at(cycle), stages_of(cycle)
     rows = stages.rows(*scope)
     products, markets = _rows_of_grid(stages, scope, by, rows)

@@ -73,6 +73,17 @@ class Budget:
             [*found, self.wording.stranded(self.shared.faults.stranded)] if len(self.shared.faults.stranded) else found
         )
 
+    def problems_in_outline(self, product: int, market: int) -> list[str]:
+        """For someone who may not see the lines at fault: only whether any of them bears on this scope."""
+        faults = self.shared.faults
+        at_fault = self.lines[np.array([*faults.clashing, *faults.stranded], dtype=int)]
+        if not at_fault.overlap(self.catalog.hierarchy, product, market).any():
+            return []
+        return [
+            f"Some lines of the budget “{self.name}” no longer agree or reach nothing, so its figures here may be off. "
+            "Ask a planner who sees all markets to correct them."
+        ]
+
     def total_of(self, product: int, market: int) -> float:
         """NaN where no line reaches the scope."""
         hierarchy = self.catalog.hierarchy

@@ -8,6 +8,7 @@ import numpy as np
 from forecastapp.accounts.models import Actor
 from forecastapp.catalog.access import changing, log, require
 from forecastapp.catalog.actions import Action
+from forecastapp.catalog.confinement import confinement_of
 from forecastapp.catalog.models import Plan, Role
 from forecastapp.catalog.snapshot import catalog_of
 from forecastapp.engine.core.hierarchy import Hierarchy
@@ -72,6 +73,7 @@ def assign(plan: Plan, settings: Sequence[Setting]) -> Assignment:
 def choose_method(actor: Actor, plan: Plan, setting: Setting) -> None:
     """It applies from the next run."""
     require(actor, plan, Role.PLANNER, "choose methods")
+    confinement_of(actor, plan).require_scope(setting.product, setting.market)
     check_setting(plan, setting)
     product, market, *_ = setting
     sales = current_sales(plan)
@@ -84,6 +86,7 @@ def choose_method(actor: Actor, plan: Plan, setting: Setting) -> None:
 
 def clear_method(actor: Actor, plan: Plan, product: int, market: int) -> None:
     require(actor, plan, Role.PLANNER, "choose methods")
+    confinement_of(actor, plan).require_scope(product, market)
     with changing(plan):
         if plan.method_settings.filter(product=product, market=market).delete()[0]:
             log(actor, plan, Action.METHOD, f"{catalog_of(plan).scope_label(product, market)}: method as above")

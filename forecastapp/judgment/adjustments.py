@@ -47,7 +47,7 @@ def require_own_markets(actor: Actor, plan: Plan, draft: Draft) -> None:
         confined.require_scope(*scope)
 
 
-def seen_by(confined: Confinement, adjustments: QuerySet[Adjustment]) -> QuerySet[Adjustment]:
+def seen_by(confined: Confinement | None, adjustments: QuerySet[Adjustment]) -> QuerySet[Adjustment]:
     """Those that lie wholly in a confined member's markets, and are not in margin."""
     if not confined:
         return adjustments

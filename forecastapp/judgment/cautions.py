@@ -69,7 +69,7 @@ def unseen_changes(plan: Plan, lines: Sequence[Line], seen: int | None) -> list[
     return list(filter(is_here, entries))
 
 
-def may_read(confined: Confinement, entry: LogEntry) -> bool:
+def may_read(confined: Confinement | None, entry: LogEntry) -> bool:
     """Of the log, a confined member reads only what is known to lie wholly in their markets."""
     if not confined:
         return True
@@ -78,7 +78,7 @@ def may_read(confined: Confinement, entry: LogEntry) -> bool:
     return entry.action == Action.INPUT and "scope" in entry.details and confined.sees(entry.details["scope"][1])
 
 
-def told_to(confined: Confinement, entry: LogEntry) -> str:
+def told_to(confined: Confinement | None, entry: LogEntry) -> str:
     """Who did what."""
     what = entry.summary.rstrip(".") if may_read(confined, entry) else "a change for more than your markets"
     return f"{entry.actor}: {what}"

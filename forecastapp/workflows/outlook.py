@@ -15,9 +15,12 @@ from forecastapp.workflows.status import status_of
 def outlook_report(actor: Actor, plan: Plan, question: Question, scenario: str = "") -> dict[str, Any]:
     outlook, warnings = outlook_of(actor, plan, question), list[str]()
     if scenario:
-        played = play(required_open_cycle(plan), find_scenario(plan, scenario))
+        played = play(required_open_cycle(plan), find_scenario(plan, scenario, outlook.confined))
         outlook, warnings = replace(outlook, stages=played.stages), list(played.problems)
     if status_of(plan).needs_run:
         warnings.append("The data or settings have changed since this forecast was made. Run it again.")
+    if outlook.confined and len(outlook.confined.markets) > 1:
+        market = outlook.catalog.nodes[outlook.market].label
+        warnings.append(f"This is for {market} only. Your markets are {outlook.confined.label}: ask for each in turn.")
     summary = outlook_summary(outlook)
     return summary | {"scenario": scenario or None, "warnings": [*summary["warnings"], *warnings]}

@@ -23,6 +23,6 @@ class OutlookQuery(InScope):
 @router.get("/plans/{plan}/outlook", response=answers(dict[str, Any]))
 def get_outlook(request: Request, plan: str, query: Query[OutlookQuery]) -> Any:
     """As `forecastapp outlook --json`: the `outlook`, `budget`, `gap`, `chance`, `bridge` and more."""
-    found = plan_of(request, plan)
-    question = Question(query.year, *query.nodes(found), query.unit, query.budget)
+    found = plan_of(request, plan, own_markets=True)
+    question = Question(query.year, *query.nodes(found, request.auth), query.unit, query.budget)
     return json_ready(outlook_report(request.auth, found, question, query.scenario))

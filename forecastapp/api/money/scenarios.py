@@ -10,6 +10,7 @@ from pydantic import FiniteFloat
 from forecastapp.api.base import InScope, InUnit, Number, Page, Paging, Request, Text, answers, plan_of
 from forecastapp.api.deciding import Change
 from forecastapp.catalog.access import changing, latest_entry, require
+from forecastapp.catalog.confinement import confinement_of
 from forecastapp.catalog.models import Plan, Role
 from forecastapp.catalog.snapshot import catalog_of
 from forecastapp.engine.core.units import Unit
@@ -21,7 +22,7 @@ from forecastapp.judgment.drafts import MOST_LINES, Draft, DraftLine
 from forecastapp.judgment.independence import require_sight
 from forecastapp.judgment.models import Scenario, ScenarioStep
 from forecastapp.judgment.scenarios import adopting, editing
-from forecastapp.judgment.scenarios.playing import named, open_scenarios, steps_of
+from forecastapp.judgment.scenarios.playing import named, open_scenarios, scenarios_of, steps_of
 from forecastapp.judgment.scenarios.steps import describe_step, lines_of
 from forecastapp.reports.outlook.close_gap import close_gap, save_closing
 from forecastapp.reports.outlook.comparison import Compared, compare
@@ -37,7 +38,9 @@ class YearAsked(InScope):
     budget: Text = Field("", description="A version; default: the one that counts")
 
     def outlook(self, request: Request, plan: Plan) -> Outlook:
-        return outlook_of(request.auth, plan, Question(self.year, *self.nodes(plan), self.unit, self.budget))
+        return outlook_of(
+            request.auth, plan, Question(self.year, *self.nodes(plan, request.auth), self.unit, self.budget)
+        )
 
 
 class ScenariosAsked(YearAsked, Paging):
@@ -152,8 +155,9 @@ class ClosingOut(Schema):
 @router.get("/plans/{plan}/scenarios", response=answers(ComparisonOut))
 def list_scenarios(request: Request, plan: str, query: Query[ScenariosAsked]) -> dict[str, Any]:
     """The open ones, each with what it would do to a selection's year. It takes an open cycle."""
-    found = plan_of(request, plan)
-    seen, outlook, listed = latest_entry(found), query.outlook(request, found), open_scenarios(found)
+    found = plan_of(request, plan, own_markets=True)
+    seen, outlook = latest_entry(found), query.outlook(request, found)
+    listed = open_scenarios(found, outlook.confined)
     required_open_cycle(found)
     items = [_compared_out(each) for each in compare(request.auth, outlook, list(listed[query.part])).scenarios]
     return {"count": listed.count(), "items": items, "seen": seen, "year": outlook.year.number, "unit": outlook.unit}
@@ -162,16 +166,20 @@ def list_scenarios(request: Request, plan: str, query: Query[ScenariosAsked]) ->
 @router.get("/plans/{plan}/scenarios/settled", response=answers(Page[ScenarioOut]))
 def list_settled_scenarios(request: Request, plan: str, paging: Query[Paging]) -> dict[str, Any]:
     """Those adopted or dropped, the latest first."""
-    require_sight(request.auth, found := plan_of(request, plan))
-    listed = found.scenarios.exclude(state=Scenario.State.OPEN).order_by("-settled_at")
+    require_sight(request.auth, found := plan_of(request, plan, own_markets=True))
+    listed = (
+        scenarios_of(found, confinement_of(request.auth, found))
+        .exclude(state=Scenario.State.OPEN)
+        .order_by("-settled_at")
+    )
     return {"count": listed.count(), "items": list(map(_scenario_out, listed[paging.part]))}
 
 
 @router.post("/plans/{plan}/scenarios/steps", response=answers(ScenarioOut, 201))
 def add_a_step(request: Request, plan: str, given: StepIn) -> Status[dict[str, Any]]:
     """It moves no forecast."""
-    require(request.auth, found := plan_of(request, plan), Role.PLANNER, "save a scenario")
-    lines = [_line_in(found, line) for line in given.lines]
+    require(request.auth, found := plan_of(request, plan, own_markets=True), Role.PLANNER, "save a scenario")
+    lines = [_line_in(request, found, line) for line in given.lines]
     draft = Draft(lines, given.reason, given.note, given.firm, _key(request, found, given.key))
     step = editing.save_step(request.auth, found, given.name, draft)
     is_another = named(open_scenarios(found), given.name) not in (None, step.scenario)
@@ -182,13 +190,13 @@ def add_a_step(request: Request, plan: str, given: StepIn) -> Status[dict[str, A
 
 @router.post("/plans/{plan}/scenarios/steps/{step}/settings", response=answers(ScenarioOut))
 def change_a_step(request: Request, plan: str, step: Path[Number], given: StepSettings) -> dict[str, Any]:
-    changed = editing.change_step(request.auth, plan_of(request, plan), step, **given.dict())
+    changed = editing.change_step(request.auth, plan_of(request, plan, own_markets=True), step, **given.dict())
     return _scenario_out(changed.scenario)
 
 
 @router.post("/plans/{plan}/scenarios/steps/{step}/removal", response=answers(dict[str, int]))
 def remove_a_step(request: Request, plan: str, step: Path[Number]) -> dict[str, int]:
-    editing.remove_step(request.auth, plan_of(request, plan), step)
+    editing.remove_step(request.auth, plan_of(request, plan, own_markets=True), step)
     return {"removed": step}
 
 
@@ -197,9 +205,9 @@ def list_a_scenarios_forecasts(
     request: Request, plan: str, scenario: Path[Number], query: Query[ScenarioForecastAsked]
 ) -> dict[str, Any]:
     """The rows of `forecastapp export --what forecast --scenario NAME`."""
-    require_sight(request.auth, found := plan_of(request, plan))
-    editing.require_open(wanted := editing.scenario_numbered(found, scenario))
-    selection = Selection(*query.nodes(found), unit=query.counted_in(), scenario=wanted.name)
+    require_sight(request.auth, found := plan_of(request, plan, own_markets=True))
+    editing.require_open(wanted := editing.scenario_numbered(found, scenario, confinement_of(request.auth, found)))
+    selection = Selection(*query.listed(found, request.auth), unit=query.counted_in(), scenario=wanted.name)
     count, items = 0, list[Any]()
     for frame in export(request.auth, found, "forecast", selection):
         start = max(query.offset - count, 0)
@@ -211,31 +219,33 @@ def list_a_scenarios_forecasts(
 @router.post("/plans/{plan}/scenarios/{scenario}/settings", response=answers(ScenarioOut))
 def change_a_scenario(request: Request, plan: str, scenario: Path[Number], given: ScenarioSettings) -> dict[str, Any]:
     """Rename it, or set or clear its likelihood."""
-    require(request.auth, found := plan_of(request, plan), Role.PLANNER, "change a scenario")
+    require(request.auth, found := plan_of(request, plan, own_markets=True), Role.PLANNER, "change a scenario")
     require_sight(request.auth, found)
     with changing(found):
         if given.name is not None:
             editing.rename(request.auth, found, scenario, given.name)
         if "likelihood" in given.model_fields_set:
             editing.set_likelihood(request.auth, found, scenario, given.likelihood)
-    return _scenario_out(editing.scenario_numbered(found, scenario))
+    return _scenario_out(editing.scenario_numbered(found, scenario, confinement_of(request.auth, found)))
 
 
 @router.post("/plans/{plan}/scenarios/{scenario}/adoption", response=answers(ScenarioOut))
 def adopt_a_scenario(request: Request, plan: str, scenario: Path[Number], given: AdoptionIn) -> dict[str, Any]:
     """Its steps become your adjustments: all of them, or none."""
-    return _scenario_out(adopting.adopt(request.auth, plan_of(request, plan), scenario, given.seen, given.note))
+    return _scenario_out(
+        adopting.adopt(request.auth, plan_of(request, plan, own_markets=True), scenario, given.seen, given.note)
+    )
 
 
 @router.post("/plans/{plan}/scenarios/{scenario}/withdrawal", response=answers(ScenarioOut))
 def drop_a_scenario(request: Request, plan: str, scenario: Path[Number]) -> dict[str, Any]:
-    return _scenario_out(editing.drop(request.auth, plan_of(request, plan), scenario))
+    return _scenario_out(editing.drop(request.auth, plan_of(request, plan, own_markets=True), scenario))
 
 
 @router.get("/plans/{plan}/close-gap", response=answers(ClosingOut))
 def draft_what_closes_the_gap(request: Request, plan: str, query: Query[YearAsked]) -> dict[str, Any]:
     """It is refused, with the reason, where there is no gap or no draft closes it."""
-    outlook = query.outlook(request, found := plan_of(request, plan))
+    outlook = query.outlook(request, found := plan_of(request, plan, own_markets=True))
     closing = close_gap(outlook)
     against, unusual = closing.against, how_unusual(closing.against)
     figures = {
@@ -257,7 +267,7 @@ def draft_what_closes_the_gap(request: Request, plan: str, query: Query[YearAske
 @router.post("/plans/{plan}/close-gap", response=answers(ScenarioOut, 201))
 def save_what_closes_the_gap(request: Request, plan: str, given: ClosingIn) -> Status[dict[str, Any]]:
     """As a new scenario."""
-    require(request.auth, found := plan_of(request, plan), Role.PLANNER, "save a scenario")
+    require(request.auth, found := plan_of(request, plan, own_markets=True), Role.PLANNER, "save a scenario")
     key, outlook = _key(request, found, f"gap/{given.key}"), given.outlook(request, found)
     step = save_closing(request.auth, outlook, given.name, given.reason, given.note, key, given.rise)
     return Status(201, _scenario_out(step.scenario))
@@ -267,10 +277,10 @@ def _key(request: Request, plan: Plan, key: str) -> UUID:
     return uuid5(NAMESPACE_URL, f"{plan.id}/{request.auth.id}/scenario/{key}")
 
 
-def _line_in(plan: Plan, line: Change) -> DraftLine:
+def _line_in(request: Request, plan: Plan, line: Change) -> DraftLine:
     periods = plan.calendar.parse(line.first), plan.calendar.parse(line.last)
     fields = line.dict(include={"operation", "amount", "each_period", "lock"})
-    return DraftLine(*line.nodes(plan), *periods, unit=line.counted_in(), **fields)
+    return DraftLine(*line.nodes(plan, request.auth), *periods, unit=line.counted_in(), **fields)
 
 
 def _lines_out(plan: Plan, lines: list[DraftLine]) -> list[dict[str, Any]]:

@@ -7,6 +7,7 @@ import numpy as np
 from forecastapp.accounts.models import Actor
 from forecastapp.catalog.access import changing, require
 from forecastapp.catalog.actions import Action
+from forecastapp.catalog.confinement import Confinement, confinement_of
 from forecastapp.catalog.models import Plan, Role
 from forecastapp.engine.core.arrays import zero_filled
 from forecastapp.engine.core.units import Unit
@@ -15,7 +16,7 @@ from forecastapp.errors import Conflict, UserError
 from forecastapp.figures import counted, quantity
 from forecastapp.forecasting.cycles import required_open_cycle
 from forecastapp.judgment.adjustments import adjust
-from forecastapp.judgment.cautions import unseen_changes
+from forecastapp.judgment.cautions import told_to, unseen_changes
 from forecastapp.judgment.drafts import periods_ahead
 from forecastapp.judgment.independence import require_sight
 from forecastapp.judgment.models import Scenario, ScenarioStep
@@ -36,12 +37,12 @@ def adopt(actor: Actor, plan: Plan, number: int, seen: int | None = None, note: 
     require(actor, plan, Role.PLANNER, "adopt a scenario")
     require_sight(actor, plan)
     with changing(plan):
-        scenario = scenario_numbered(plan, number)
+        scenario = scenario_numbered(plan, number, confined := confinement_of(actor, plan))
         if scenario.state == Scenario.State.ADOPTED and scenario.settled_by == actor.username:
             return scenario
         require_open(scenario)
         cycle, steps = required_open_cycle(plan), steps_of(scenario)
-        _refuse_if_changed(plan, scenario, steps, seen)
+        _refuse_if_changed(plan, scenario, steps, seen, confined)
         before, counting, remarks = stages_of(cycle), [], []
         for trial in trials(cycle, replayed(cycle), steps, actor.username):
             if trial.result is None and not trial.is_over:
@@ -80,7 +81,9 @@ def how_far(before: Stages, after: Stages, verb: str = "moved") -> str:
     return f"The final forecast {verb} by {amounts}, in {cycle.plan.calendar.span_title(periods[0], periods[-1])}."
 
 
-def _refuse_if_changed(plan: Plan, scenario: Scenario, steps: list[ScenarioStep], seen: int | None) -> None:
+def _refuse_if_changed(
+    plan: Plan, scenario: Scenario, steps: list[ScenarioStep], seen: int | None, confined: Confinement
+) -> None:
     if seen is None:
         return
     edits = plan.log.filter(id__gt=seen, action=Action.SCENARIO).order_by("id")
@@ -88,6 +91,6 @@ def _refuse_if_changed(plan: Plan, scenario: Scenario, steps: list[ScenarioStep]
     if unseen := own or unseen_changes(plan, as_unsaved([line for step in steps for line in lines_of(step)]), seen):
         what = f"“{scenario.name}”" if own else f"The forecast under “{scenario.name}”"
         raise Conflict(
-            f"{what} has changed since you looked ({unseen[-1].actor}: {unseen[-1].summary.rstrip('.')}). "
+            f"{what} has changed since you looked ({told_to(None if own else confined, unseen[-1])}). "
             "Nothing was adopted. Check its numbers again, then adopt it."
         )

@@ -5,15 +5,16 @@ from django.utils import timezone
 from forecastapp.accounts.models import Actor, as_user
 from forecastapp.catalog.access import changing, log, require
 from forecastapp.catalog.actions import Action
+from forecastapp.catalog.confinement import Confinement, confinement_of
 from forecastapp.catalog.models import Plan, Role
 from forecastapp.errors import Conflict, UserError
 from forecastapp.forecasting.cycles import required_open_cycle
-from forecastapp.judgment.adjustments import check_explanation, open_new_series
+from forecastapp.judgment.adjustments import check_explanation, open_new_series, require_own_markets
 from forecastapp.judgment.drafts import Draft, Preview, try_out
 from forecastapp.judgment.independence import require_sight
 from forecastapp.judgment.models import Scenario, ScenarioStep
 from forecastapp.judgment.replay import replayed
-from forecastapp.judgment.scenarios.playing import named, open_scenarios, play
+from forecastapp.judgment.scenarios.playing import named, open_scenarios, play, scenarios_of
 from forecastapp.judgment.scenarios.steps import describe_step, stored_lines
 
 LONGEST_NAME = 80
@@ -25,6 +26,9 @@ MOST_STEPS = 50
 def preview_step(actor: Actor, plan: Plan, scenario: Scenario | None, draft: Draft) -> Preview:
     """On top of the scenario's other steps. Any planner may draft a group or cross the fence, as nothing moves."""
     _require_planner(actor, plan, "save a scenario")
+    require_own_markets(actor, plan, draft)
+    if scenario:
+        scenario_numbered(plan, scenario.id, confinement_of(actor, plan))
     cycle = required_open_cycle(plan)
     standing = play(cycle, scenario, actor.username).stages.replay if scenario else replayed(cycle)
     assert standing is not None
@@ -41,7 +45,7 @@ def save_step(actor: Actor, plan: Plan, name: str, draft: Draft, only_new: bool 
                 raise UserError("That key has been used in another plan. Send a new one.")
             return saved
         scenario = named(open_scenarios(plan), name)
-        if scenario and only_new:
+        if scenario and (only_new or scenario not in open_scenarios(plan, confinement_of(actor, plan))):
             raise UserError(f"There is already a scenario “{scenario.name}”. Choose another name.")
         _check_room(plan, scenario)
         open_new_series(actor, plan, draft)
@@ -129,15 +133,15 @@ def set_likelihood(actor: Actor, plan: Plan, number: int, likelihood: int | None
 def drop(actor: Actor, plan: Plan, number: int) -> Scenario:
     _require_planner(actor, plan, "drop a scenario")
     with changing(plan):
-        if (scenario := scenario_numbered(plan, number)).state != Scenario.State.DROPPED:
+        if (scenario := scenario_numbered(plan, number, confinement_of(actor, plan))).state != Scenario.State.DROPPED:
             scenario = _own_scenario(actor, plan, number, "drop")
             settle(actor, scenario, Scenario.State.DROPPED)
             log_change(actor, scenario, f"Dropped the scenario “{scenario.name}”")
     return scenario
 
 
-def scenario_numbered(plan: Plan, number: int) -> Scenario:
-    scenario = plan.scenarios.filter(id=number).first()
+def scenario_numbered(plan: Plan, number: int, confined: Confinement | None = None) -> Scenario:
+    scenario = scenarios_of(plan, confined).filter(id=number).first()
     if scenario is None:
         raise UserError(f"{plan.name} has no scenario {number}.")
     return scenario
@@ -166,7 +170,7 @@ def _require_planner(actor: Actor, plan: Plan, to: str) -> None:
 
 def _own_scenario(actor: Actor, plan: Plan, number: int, verb: str) -> Scenario:
     _require_planner(actor, plan, f"{verb} a scenario")
-    require_open(scenario := scenario_numbered(plan, number))
+    require_open(scenario := scenario_numbered(plan, number, confinement_of(actor, plan)))
     if scenario.author != as_user(actor):
         require(actor, plan, Role.DIRECTOR, f"{verb} someone else's scenario")
     return scenario
@@ -174,7 +178,9 @@ def _own_scenario(actor: Actor, plan: Plan, number: int, verb: str) -> Scenario:
 
 def _own_step(actor: Actor, plan: Plan, number: int, verb: str) -> ScenarioStep | None:
     _require_planner(actor, plan, f"{verb} a step of a scenario")
-    if step := ScenarioStep.objects.filter(scenario__plan=plan, id=number).first():
+    if step := ScenarioStep.objects.filter(
+        scenario__in=scenarios_of(plan, confinement_of(actor, plan)), id=number
+    ).first():
         require_open(step.scenario)
         if as_user(actor) not in (step.author, step.scenario.author):
             require(actor, plan, Role.DIRECTOR, f"{verb} a step of someone else's scenario")

@@ -9,6 +9,7 @@ import numpy as np
 from django.db.models import QuerySet
 
 from forecastapp.catalog import cache
+from forecastapp.catalog.confinement import Confinement
 from forecastapp.catalog.models import Plan
 from forecastapp.catalog.snapshot import catalog_of
 from forecastapp.engine.judgment.combining import Policy
@@ -17,7 +18,7 @@ from forecastapp.forecasting.models import Cycle
 from forecastapp.judgment.drafts import Preview, periods_ahead, try_out
 from forecastapp.judgment.models import Scenario, ScenarioStep
 from forecastapp.judgment.replay import Replay, replayed
-from forecastapp.judgment.scenarios.steps import describe_step, draft_of, lines_of
+from forecastapp.judgment.scenarios.steps import as_unsaved, describe_step, draft_of, lines_of
 from forecastapp.judgment.stages import Stages
 from forecastapp.tables.text import code_key
 
@@ -50,8 +51,17 @@ class _Kept:
         return self.replay.nbytes
 
 
-def open_scenarios(plan: Plan) -> QuerySet[Scenario]:
-    return plan.scenarios.filter(state=Scenario.State.OPEN).select_related("author").order_by("id")
+def scenarios_of(plan: Plan, confined: Confinement | None = None) -> QuerySet[Scenario]:
+    """A confined member has those that lie wholly in their markets, with no step in margin."""
+    if not confined:
+        return plan.scenarios.all()
+    steps = ScenarioStep.objects.filter(scenario__plan=plan)
+    outside = {step.scenario_id for step in steps if not confined.sees_all(as_unsaved(lines_of(step)))}
+    return plan.scenarios.exclude(id__in=outside)
+
+
+def open_scenarios(plan: Plan, confined: Confinement | None = None) -> QuerySet[Scenario]:
+    return scenarios_of(plan, confined).filter(state=Scenario.State.OPEN).select_related("author").order_by("id")
 
 
 def named(scenarios: QuerySet[Scenario], name: str) -> Scenario | None:
@@ -60,12 +70,12 @@ def named(scenarios: QuerySet[Scenario], name: str) -> Scenario | None:
     return next((each for each in scenarios if code_key(each.name) == key), None)
 
 
-def find_scenario(plan: Plan, name: str) -> Scenario:
-    scenarios = open_scenarios(plan)
+def find_scenario(plan: Plan, name: str, confined: Confinement | None = None) -> Scenario:
+    scenarios = open_scenarios(plan, confined)
     if scenario := named(scenarios, name):
         return scenario
     choices = f"Choose from {', '.join(each.name for each in scenarios)}." if scenarios else "It has none open."
-    if settled := named(plan.scenarios.order_by("-settled_at"), name):
+    if settled := named(scenarios_of(plan, confined).order_by("-settled_at"), name):
         raise UserError(f"“{settled.name}” has already been {settled.state} by {settled.settled_by}.")
     raise UserError(f"{plan.name} has no scenario “{name}”. {choices}")
 

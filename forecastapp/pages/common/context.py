@@ -44,6 +44,11 @@ class Visit:
         """For showing only what would work. The services do the checking."""
         return {role: covers(self.role, role) for role in Role.values}
 
+    @property
+    def can_in_whole_plan(self) -> dict[str, bool]:
+        """In place of `can`, on a page whose forms change all markets."""
+        return {role: role == Role.VIEWER for role in Role.values} if self.confined else self.can
+
     @cached_property
     def withheld(self) -> bool:
         return is_withheld(self.user, self.plan)

@@ -20,28 +20,31 @@ from forecastapp.reports.like_for_like import is_unlike_last_year
 from forecastapp.reports.outlook import wording
 from forecastapp.reports.outlook.against_budget import against_budget, parts_of
 from forecastapp.reports.outlook.cautions import cautions_of
+from forecastapp.reports.record import Question
 from forecastapp.workflows.status import status_of
 
 MOST_GROUPS = 8
 
 
-@plan_view(shows_forecast=False)
+@plan_view(shows_forecast=False, own_markets=True)
 def overview(visit: Visit) -> HttpResponse:
     plan, scope = visit.plan, scope_of(visit)
     answer = _answer(visit) if scope and not visit.withheld else None
     if scope and answer:  # the whole page is in one unit
         scope = replace(scope, unit=answer["outlook"].unit)
-    report = accuracy(visit.user, plan)
+    report = accuracy(visit.user, plan, Question(plan.lag, market=visit.node("market")))
     trend = report.trend(Stage.SYSTEM, Stage.FINAL)
     return visit.page(
         "cycle/overview.html",
-        status=status_of(plan),
+        status=status_of(plan, visit.confined),
+        market=visit.catalog.nodes[visit.node("market")],
+        own_markets=[visit.catalog.nodes[each] for each in visit.confined.markets],
         report=report,
         answer=answer,
         unit=scope.unit if scope else visit.unit,
         trend=report_charts.error_by_period(plan, report.record.periods, trend) if trend else None,
         record=audit(visit.user, plan).overall,
-        activity=[] if visit.withheld else plan.log.order_by("-id")[:7],
+        activity=[] if visit.withheld or visit.confined else plan.log.order_by("-id")[:7],
         **(_year_ahead(scope) if scope and not visit.withheld else {}),
     )
 

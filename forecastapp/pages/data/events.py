@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from django import forms
 from django.core.paginator import Paginator
+from django.db.models import QuerySet
 from django.http import HttpResponse
 
 from forecastapp.catalog.models import Plan
@@ -116,14 +117,15 @@ class Shown(NamedTuple):
     realised: float
     realised_percent: float
     counts_as: float  # in the forecast, over its days that are still ahead
+    is_own: bool  # otherwise it also reaches markets that a confined member does not see, and so do its figures
 
 
-@plan_view(methods=("GET", "POST"))
+@plan_view(methods=("GET", "POST"), own_markets=True)
 def events(visit: Visit) -> HttpResponse:
     return input_page(visit, "data/events.html", [EventForm, HolidayForm], lambda: _calendar(visit))
 
 
-@plan_view(methods=("POST",))
+@plan_view(methods=("POST",), own_markets=True)
 def suggestion(visit: Visit) -> HttpResponse:
     form, history = EventForm(visit), _history(visit)
     percent, count = np.nan, 0
@@ -148,6 +150,14 @@ def _in_the_forecast(plan: Plan, history: History, numbers: set[int]) -> dict[in
     )
 
 
+def _reaching(visit: Visit, entered: QuerySet[Any]) -> QuerySet[Any]:
+    """Those in a confined member's markets, or in a group that holds them."""
+    if not (confined := visit.confined):
+        return entered
+    above = [node.id for market in confined.markets for node in visit.catalog.path(market)]
+    return entered.filter(product__in=confined.nodes, market__in=[*confined.nodes, *above])
+
+
 def _calendar(visit: Visit) -> dict[str, Any]:
     plan, history, sales = visit.plan, _history(visit), current_sales(visit.plan)
     if history is None or sales is None:
@@ -156,7 +166,7 @@ def _calendar(visit: Visit) -> dict[str, Any]:
     first = min(max(visit.number("from", now - 4), 12 * YEARS.start), 12 * (YEARS.stop - 2))
     start, stop = MONTHS.first_day(first), MONTHS.first_day(first + MONTHS_SHOWN)
     found = Event.objects.filter(plan=plan, end__gte=start, start__lt=stop).as_of().order_by("start", "id")
-    page = Paginator(found, 30).get_page(visit.number("page", 1))
+    page = Paginator(_reaching(visit, found), 30).get_page(visit.number("page", 1))
 
     counted = _in_the_forecast(plan, history, {event.id for event in page})
 
@@ -174,9 +184,10 @@ def _calendar(visit: Visit) -> dict[str, Any]:
             uplift,
             100 * float(ratio(uplift, usual)),
             counted.get(event.id, np.nan),
+            visit.confined.sees(event.market_id),
         )
 
-    holidays: Any = Holiday.objects.filter(plan=plan).as_of()
+    holidays = _reaching(visit, Holiday.objects.filter(plan=plan).as_of())
     level = np.nansum(history.cleaning.given.last(plan.calendar.season), axis=1)
     sizes = {
         number: 100 * float(ratio(each.size @ level[each.rows], level[each.rows].sum()))
@@ -193,6 +204,9 @@ def _calendar(visit: Visit) -> dict[str, Any]:
         "has_drivers": history.drivers is not None,
         "dip": 100 * history.promotions.dip,
         "comes_true": 100 * history.promotions.comes_true,
-        "holidays": [(each, visit.catalog.scope_label(*each.scope), sizes.get(each.id)) for each in holidays],
+        "holidays": [
+            (each, visit.catalog.scope_label(*each.scope), sizes.get(each.id), visit.confined.sees(each.market_id))
+            for each in holidays
+        ],
         "calendars": CALENDARS,
     }

@@ -1,6 +1,7 @@
 """The Files page under Data: what came in, exports, and recent jobs."""
 
 from functools import partial
+from typing import Any
 
 from django.http import Http404, HttpResponse, StreamingHttpResponse
 
@@ -21,28 +22,37 @@ from forecastapp.pages.common.jobs import effect_of
 from forecastapp.pages.common.scope import required_scope, scope_of
 from forecastapp.workflows.refit import Refit
 from forecastapp.workflows.run import start_run
-from forecastapp.workflows.status import status_of
+from forecastapp.workflows.status import Status, status_of
 
 
-@plan_view(shows_forecast=False)
+@plan_view(shows_forecast=False, own_markets=True)
 def data(visit: Visit) -> HttpResponse:
     plan, status, products = visit.plan, status_of(visit.plan), visit.catalog.hierarchy.products
+    units = rates_of(status.cycle).units_offered if status.cycle else [Unit.UNITS]
     return visit.page(
         "data/files.html",
         status=status,
-        kinds=KINDS.values(),
-        warnings=warnings(plan, status.sales) if status.sales else [],
-        imports=[] if visit.withheld else plan.imports.select_related("entry").defer("changes").order_by("-id")[:6],
-        undoable=latest_imports(plan).values(),
-        levels=range(1, products.depths(products.leaves).max(initial=0)),
+        can=visit.can_in_whole_plan,
+        levels=range(1, products.depths(products.leaves[visit.confined.series]).max(initial=0)),
         spans=coarser_than(plan.calendar),
-        has_drivers=has_drivers(plan),
-        units=rates_of(status.cycle).units_offered if status.cycle else [Unit.UNITS],
-        has_price_lines=PriceLine.objects.filter(plan=plan).as_of().exists(),
+        units=list(filter(visit.confined.counts_in, units)),
         has_budget=BudgetVersion.objects.filter(plan=plan).as_of().exists(),
         has_markets=visit.catalog.has_markets,
-        jobs=plan.jobs.exclude(kind="preview").select_related("started_by").order_by("-id")[:6],
+        **({} if visit.confined else _of_whole_plan(visit, status)),
     )
+
+
+def _of_whole_plan(visit: Visit, status: Status) -> dict[str, Any]:
+    plan = visit.plan
+    return {
+        "kinds": KINDS.values(),
+        "warnings": warnings(plan, status.sales) if status.sales else [],
+        "imports": [] if visit.withheld else plan.imports.select_related("entry").defer("changes").order_by("-id")[:6],
+        "undoable": latest_imports(plan).values(),
+        "has_drivers": has_drivers(plan),
+        "has_price_lines": PriceLine.objects.filter(plan=plan).as_of().exists(),
+        "jobs": plan.jobs.exclude(kind="preview").select_related("started_by").order_by("-id")[:6],
+    }
 
 
 @action(Role.PLANNER)
@@ -53,7 +63,7 @@ def undo(visit: Visit, number: int) -> HttpResponse:
     return visit.tell(sentences)
 
 
-@plan_view(shows_forecast=False)
+@plan_view(shows_forecast=False, own_markets=True)
 def export(visit: Visit, what: str = "") -> StreamingHttpResponse:
     query = visit.request.GET
     if (what := what or query.get("what", "")) not in exports.EXPORTS:
@@ -61,7 +71,7 @@ def export(visit: Visit, what: str = "") -> StreamingHttpResponse:
     scope, level = scope_of(visit), visit.number("level", -1)
     selection = exports.Selection(
         visit.node("product"),
-        visit.node("market"),
+        visit.node("market") if query.get("market") else None,
         scope.stages.cycle if scope else None,
         whole_units="whole" in query,
         level=None if level < 0 else level,
@@ -73,7 +83,7 @@ def export(visit: Visit, what: str = "") -> StreamingHttpResponse:
     return download(visit, what, exports.export(visit.user, visit.plan, what, selection))
 
 
-@plan_view()
+@plan_view(own_markets=True)
 def workbook(visit: Visit) -> StreamingHttpResponse:
     scope = required_scope(visit)
     by = visit.choice("by", "market" if scope.at_sku and visit.catalog.has_markets else "product", "market", "series")

@@ -69,7 +69,7 @@ class InputForm(forms.Form):
         self.editing: Any = None
         if self.edits and (number := visit.number("edit", 0)):
             self.editing = self.edits.objects.filter(plan=plan, pk=number).first()
-            if self.editing is None:
+            if self.editing is None or (visit.confined and not visit.confined.sees(self.editing.market_id)):
                 raise Http404
             self.initial = self.as_entered()
         for name, field in self.fields.items():
@@ -78,12 +78,14 @@ class InputForm(forms.Form):
                 field.choices, field.initial = [(each, plan.calendar.title(each)) for each in offered], now
         if not visit.catalog.has_markets and "market" in self.fields:
             self.fields["market"].widget = forms.HiddenInput()
+        if visit.confined and "market" in self.fields:
+            self.fields["market"].widget.attrs["placeholder"] = visit.catalog.nodes[visit.confined.home].label
 
     def clean(self) -> dict[str, Any]:
         for name, field in self.fields.items():
             if isinstance(field, NodeField) and name in self.cleaned_data:
                 try:
-                    self.cleaned_data[name] = self.visit.catalog.find(field.dimension, self.cleaned_data[name])
+                    self.cleaned_data[name] = self.visit.confined.find(field.dimension, self.cleaned_data[name])
                 except UserError as error:
                     self.add_error(name, str(error))
         return self.cleaned_data
@@ -115,19 +117,20 @@ def input_page(
 
 def suggested_nodes(visit: Visit) -> dict[str, list[NodeInfo]]:
     """For the lists that a `NodeField` offers, by dimension."""
-    nodes = [node for node in visit.catalog.nodes.values() if node.is_listed]
+    nodes = [node for node in visit.catalog.nodes.values() if node.is_listed and visit.confined.knows(node.id)]
     return {
         name: [node for node in nodes if node.dimension == name][:MOST_SUGGESTIONS] for name in ("product", "market")
     }
 
 
-@action(Role.PLANNER)
+@action(Role.PLANNER, own_markets=True)
 def remove(visit: Visit, kind: str, number: int) -> HttpResponse:
     if kind == "method":
         setting = get_object_or_404(visit.plan.method_settings, id=number)
         undo = partial(clear_method, visit.user, visit.plan, setting.product_id, setting.market_id)
         return visit.tell(["Removed.", *applied(visit, undo)])
     if kind == "price":
+        visit.confined.refuse("prices and costs", "change")
         return visit.tell(remove_line(visit.user, visit.plan, number))
     if kind not in REMOVABLE:
         raise Http404
@@ -146,4 +149,5 @@ def applied(visit: Visit, change: Callable[[], object], needs_a_run: bool = True
         change()
         sentences = standing.consequences()
         log_warnings(visit.user, visit.plan, sentences)
-    return [*sentences, effect_of(visit, refit)]
+    # Those sentences are about the whole plan.
+    return [*([] if visit.confined else sentences), effect_of(visit, refit)]

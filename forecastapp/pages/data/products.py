@@ -84,9 +84,11 @@ class MergeForm(InputForm):
         merge_skus(self.visit.user, self.visit.plan, _chosen(self.visit) or 0, self.cleaned_data["into"])
 
 
-@plan_view(methods=("GET", "POST"))
+@plan_view(methods=("GET", "POST"), own_markets=True)
 def products(visit: Visit) -> HttpResponse:
     catalog, search = visit.catalog, visit.request.GET.get("q", "")
+    if visit.request.method == "POST":
+        visit.confined.refuse("products, which all markets share", "change")
 
     def listed() -> dict[str, Any]:
         groups, wanted = paths_of(catalog, "product"), code_key(search)
@@ -95,16 +97,20 @@ def products(visit: Visit) -> HttpResponse:
             for node, text in catalog.search_texts
             if node.is_leaf
             and node.dimension == "product"
+            and visit.confined.knows(node.id)
             and (wanted in text or wanted in groups.get(node.parent or 0, "").casefold())
         ]
         page, sku = Paginator(found, 25).get_page(visit.number("page", 1)), _chosen(visit)
         return {
+            "can": visit.can_in_whole_plan,
             "page": page,
             "search": search,
             "skus": [(catalog.nodes[each], _fields(catalog, each)) for each in page],
             "chosen": catalog.nodes[sku] if sku else None,
             "groups": list(groups.values())[:MOST_SUGGESTED],
-            "removed": [node for node in catalog.nodes.values() if node.state == Node.State.REMOVED],
+            "removed": [
+                node for node in catalog.nodes.values() if node.state == Node.State.REMOVED and not visit.confined
+            ],
         }
 
     return input_page(visit, "data/products.html", [SkuForm, MergeForm, NewSkuForm, RemovalForm], listed)

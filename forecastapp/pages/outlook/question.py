@@ -11,7 +11,7 @@ from forecastapp.reports.outlook.year import Outlook, Question, first_year_ahead
 
 def asked_for(visit: Visit) -> Outlook:
     """Unless a unit is chosen, it is in the one that has a budget."""
-    unit = visit.choice("unit", "", *Unit)
+    unit = visit.choice("unit", "", *filter(visit.confined.counts_in, Unit))
     question = Question(
         visit.number("year", 0) or None,
         visit.node("product"),

@@ -33,7 +33,7 @@ class Drawn(NamedTuple):
     links: list[tuple[bridges.Bar, str]]
 
 
-@plan_view()
+@plan_view(own_markets=True)
 def outlook(visit: Visit) -> HttpResponse:
     status = status_of(visit.plan)
     if status.cycle is None:
@@ -68,7 +68,7 @@ def outlook(visit: Visit) -> HttpResponse:
         remark=wording.why_no_chance(against) if against else wording.why_no_budget(found),
         risks=risks_and_opportunities(found),
         why_no_last_year=wording.why_no_last_year(found),
-        has_scenarios=not found.cycle.is_open and open_scenarios(visit.plan).exists(),
+        has_scenarios=not found.cycle.is_open and open_scenarios(visit.plan, visit.confined).exists(),
         is_narrowed=(found.product, found.market) != (catalog.root("product"), catalog.root("market")),
         dimensions=dimensions,
         by=by,

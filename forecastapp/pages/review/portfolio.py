@@ -17,7 +17,7 @@ from forecastapp.review.portfolio import Portfolio, Slice
 FILTERS = CLASSES | {"strategy": tuple(strategy.name for strategy in STRATEGIES)}
 
 
-@plan_view()
+@plan_view(own_markets=True)
 def portfolio(visit: Visit) -> HttpResponse:
     scope = scope_of(visit)
     if scope is None:

@@ -22,13 +22,15 @@ from forecastapp.review import queue
 from forecastapp.workflows.refit import refitting
 
 
-@action(Role.PLANNER)
+@action(Role.PLANNER, own_markets=True)
 def act(visit: Visit) -> HttpResponse:
     sent = QueueForm.posted(visit.request).cleaned_data
     if (do := ACTIONS.get(sent["action"])) is None:
         raise UserError(GARBLED)
     if not sent["entries"].scopes and do is not _accept_all:
         raise UserError("Choose a row first.")
+    for scope in sent["entries"].scopes:
+        visit.confined.require_scope(*scope)
     with transaction.atomic():
         return visit.back(do(visit, sent["entries"], sent))
 

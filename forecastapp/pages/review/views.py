@@ -43,6 +43,7 @@ def chosen_filter(visit: Visit) -> Filter:
         visit.choice("flag", "", *RULES),
         {"priority": True} if name == "priority" else classes,
         None if (owner := visit.number("owner", -1)) < 0 else owner,
+        is_confined=bool(visit.confined),
     )
 
 
@@ -54,7 +55,7 @@ def frame(visit: Visit) -> dict[str, Any]:
     }
 
 
-@plan_view()
+@plan_view(own_markets=True)
 def review(visit: Visit) -> HttpResponse:
     scope = scope_of(visit)
     if scope is None:

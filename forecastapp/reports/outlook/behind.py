@@ -9,6 +9,7 @@ from forecastapp.catalog.actions import Action
 from forecastapp.catalog.models import LogEntry
 from forecastapp.engine.core.arrays import Floats
 from forecastapp.forecasting.models import Cycle
+from forecastapp.judgment.cautions import may_read
 from forecastapp.judgment.models import Line
 from forecastapp.reports.outlook.bridges import Bar
 from forecastapp.reports.outlook.year import Outlook
@@ -81,6 +82,7 @@ def done_since(outlook: Outlook, bar: Bar, release: Cycle) -> list[LogEntry]:
         for entry in latest
         if (entry.details["adjustment"] in ours if "adjustment" in entry.details else True)
         and ("scope" not in entry.details or overlaps(entry.details["scope"]))
+        and may_read(outlook.confined, entry)
     ][:MOST_LISTED]
 
 

@@ -6,6 +6,7 @@ from forecastapp.catalog import cache
 from forecastapp.engine.core.arrays import Bools, padded
 from forecastapp.engine.core.units import Unit
 from forecastapp.figures import compact, counted
+from forecastapp.finance.budgets import Budget
 from forecastapp.finance.left_out import Footnote
 from forecastapp.finance.rates import prices_key, todays_rates
 from forecastapp.history.sales import Sales
@@ -79,8 +80,13 @@ def _would_be_counted_otherwise(outlook: Outlook) -> bool:
     return bool(cache.remember(key, differs)[outlook.rows].any())
 
 
+def budget_problems(outlook: Outlook, budget: Budget) -> list[str]:
+    return budget.problems_in_outline(outlook.product, outlook.market) if outlook.confined else list(budget.problems)
+
+
 def _of_budget(against: AgainstBudget) -> list[str]:
-    outlook, found = against.outlook, list(against.given.problems)
+    outlook = against.outlook
+    found = budget_problems(outlook, against.given)
     if against.lacks_prices:
         owed = float(np.nansum(against.given.cells[outlook.rows]) - np.nansum(against.cells))
         beside = f", and {compact(against.unbudgeted)} of the outlook" * bool(against.unbudgeted)

@@ -88,7 +88,9 @@ class Comparison:
 
 def compare(actor: Actor, outlook: Outlook, scenarios: Sequence[Scenario]) -> Comparison:
     """In units, value and margin, as far as the plan has them. The outlook is of the open cycle."""
-    offered = outlook.stages.rates.units_offered
+    offered = [
+        unit for unit in outlook.stages.rates.units_offered if not outlook.confined or outlook.confined.counts_in(unit)
+    ]
     units = [
         unit for unit in Unit if unit == outlook.unit or (unit in offered and (unit.is_money or unit == Unit.UNITS))
     ]

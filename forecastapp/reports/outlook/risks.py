@@ -31,7 +31,7 @@ def risks_and_opportunities(outlook: Outlook) -> list[Risk]:
     if not outlook.cycle.is_open:
         return []
     risks = []
-    for scenario in open_scenarios(outlook.plan).exclude(likelihood=None).prefetch_related("steps"):
+    for scenario in open_scenarios(outlook.plan, outlook.confined).exclude(likelihood=None).prefetch_related("steps"):
         if scenario.likelihood is not None and touches(outlook, scenario):
             stages, problems = play(outlook.cycle, scenario)
             amount, left_out = moved(outlook, outlook.stages, stages)

@@ -8,6 +8,7 @@ import numpy as np
 
 from forecastapp.accounts.models import Actor
 from forecastapp.catalog.access import require
+from forecastapp.catalog.confinement import Confinement, confinement_of
 from forecastapp.catalog.models import Plan, Role
 from forecastapp.catalog.snapshot import Catalog, catalog_of
 from forecastapp.engine.core.arrays import Bools, Floats, Ints, padded, ratio, window, zero_filled
@@ -52,6 +53,7 @@ class Outlook:
     market: int
     unit: Unit
     budget_version: str = ""
+    confined: Confinement | None = None  # of whoever reads it
 
     @property
     def cycle(self) -> Cycle:
@@ -229,7 +231,10 @@ def outlook_of(actor: Actor, plan: Plan, question: Question | None = None) -> Ou
     cycle, sales = current_cycle(plan), current_sales(plan)
     if cycle is None or sales is None:
         raise UserError(f"{plan.name} has no forecast yet. Run it first.")
-    return outlook_at(stages_of(cycle), sales, question or Question())
+    confined, question = confinement_of(actor, plan), question or Question()
+    outlook = outlook_at(stages_of(cycle), sales, question._replace(market=question.market or confined.home))
+    confined.require_scope(outlook.product, outlook.market, outlook.unit)
+    return replace(outlook, confined=confined)
 
 
 def outlook_at(stages: Stages, sales: Sales, question: Question) -> Outlook:

@@ -23,6 +23,7 @@ from forecastapp.pages.outlook.budget.forms import BudgetForm, CopyForm, GridFor
 from forecastapp.pages.outlook.budget.shown import Row, Shown
 from forecastapp.pages.outlook.question import years_to_offer
 from forecastapp.reports.outlook.against_budget import MOST_NEW
+from forecastapp.reports.outlook.cautions import budget_problems
 from forecastapp.workflows.status import status_of
 
 PARTS_A_PAGE, LINES_A_PAGE = 30, 15
@@ -30,10 +31,11 @@ MOST_SUGGESTIONS = 1500
 SCALE_HINT = " To have the lines within a total follow it, tick “Scale the narrower lines” and save again."
 
 
-@plan_view(methods=("GET", "HEAD", "POST"))
+@plan_view(methods=("GET", "HEAD", "POST"), own_markets=True)
 def budget(visit: Visit) -> HttpResponse:
     if visit.request.method == "POST":
         require(visit.user, visit.plan, Role.PLANNER, "change the budget")
+        visit.confined.refuse("the budget, whose lines must add up across markets", "change")
     if (status := status_of(visit.plan)).cycle is None:
         return visit.page("outlook/empty.html", status=status)
     shown, catalog = Shown.of(visit), visit.catalog
@@ -55,6 +57,7 @@ def budget(visit: Visit) -> HttpResponse:
     listed = [node for node in catalog.nodes.values() if node.is_listed]
     return visit.page(
         "outlook/budget/page.html",
+        can=visit.can_in_whole_plan,
         shown=shown,
         outlook=outlook,
         unit=outlook.unit,
@@ -67,7 +70,7 @@ def budget(visit: Visit) -> HttpResponse:
         rows=rows,
         whole=whole,
         has_shared_out=any(each["is_shared_out"] for each in (whole, *rows)),
-        problems=shown.budget.problems if shown.budget else [],
+        problems=budget_problems(outlook, shown.budget) if shown.budget else [],
         versions=_versions(shown),
         suggested={
             name: [(catalog.reference(node.id), node.name) for node in nodes[:MOST_SUGGESTIONS]]
@@ -113,8 +116,10 @@ def _versions(shown: Shown) -> list[dict[str, Any]]:
 
 
 def _lines(visit: Visit, shown: Shown) -> dict[str, Any]:
-    """Those that bear on the selection: within it, around it or across it."""
+    """Those that bear on the selection: within it, around it or across it. A confined member has their own."""
     catalog, lines = visit.catalog, shown.lines
+    if visit.confined:
+        lines = lines[np.isin(lines.market, visit.confined.nodes) & np.isin(lines.product, visit.confined.nodes)]
     rows = rows_of(catalog, lines[lines.overlap(catalog.hierarchy, *shown.scope)])
     page = Paginator(range(len(rows)), LINES_A_PAGE).get_page(visit.number("lines", 1))
     return {

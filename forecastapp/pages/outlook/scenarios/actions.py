@@ -26,18 +26,18 @@ class StepForm(ActionForm):
     note = forms.CharField(required=False)
 
 
-@action(Role.PLANNER)
+@action(Role.PLANNER, own_markets=True)
 def adopt(visit: Visit, number: int) -> HttpResponse:
     scenario = adopting.adopt(visit.user, visit.plan, number, **AdoptionForm.posted(visit.request).cleaned_data)
     return visit.back(adopting.adopted_message(scenario))
 
 
-@action(Role.PLANNER)
+@action(Role.PLANNER, own_markets=True)
 def drop(visit: Visit, number: int) -> HttpResponse:
     return visit.back(f"“{editing.drop(visit.user, visit.plan, number).name}” is dropped. The forecast has not moved.")
 
 
-@action(Role.PLANNER)
+@action(Role.PLANNER, own_markets=True)
 def change(visit: Visit, number: int) -> HttpResponse:
     sent = ScenarioForm.posted(visit.request).cleaned_data
     with changing(visit.plan):
@@ -47,13 +47,13 @@ def change(visit: Visit, number: int) -> HttpResponse:
     return visit.back(f"“{scenario.name}” is saved.{listed}")
 
 
-@action(Role.PLANNER)
+@action(Role.PLANNER, own_markets=True)
 def change_step(visit: Visit, number: int) -> HttpResponse:
     step = editing.change_step(visit.user, visit.plan, number, **StepForm.posted(visit.request).cleaned_data)
     return visit.back("The step is saved." + " It is firm, so it counts in full." * step.firm)
 
 
-@action(Role.PLANNER)
+@action(Role.PLANNER, own_markets=True)
 def remove_step(visit: Visit, number: int) -> HttpResponse:
     editing.remove_step(visit.user, visit.plan, number)
     return visit.back("The step is removed.")

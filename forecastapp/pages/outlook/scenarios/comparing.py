@@ -12,7 +12,7 @@ from forecastapp.engine.core.spans import fiscal_year
 from forecastapp.exchange import exports
 from forecastapp.judgment.models import Scenario
 from forecastapp.judgment.scenarios.editing import require_open, scenario_numbered
-from forecastapp.judgment.scenarios.playing import open_scenarios
+from forecastapp.judgment.scenarios.playing import open_scenarios, scenarios_of
 from forecastapp.pages.common import tree
 from forecastapp.pages.common.charts import Figure, plain
 from forecastapp.pages.common.context import Visit, plan_view
@@ -31,14 +31,17 @@ LONGEST_LEGEND = 24
 LINES = (("system", "solid"), ("judgment", "dashdot"), ("trial", "dot"))
 
 
-@plan_view()
+@plan_view(own_markets=True)
 def scenarios(visit: Visit) -> HttpResponse:
     seen, status = latest_entry(visit.plan), status_of(visit.plan)
     if status.cycle is None:
         return visit.page("outlook/empty.html", status=status)
-    outlook, listed = asked_for(visit), list(open_scenarios(visit.plan).prefetch_related("steps").reverse())
+    outlook, listed = (
+        asked_for(visit),
+        list(open_scenarios(visit.plan, visit.confined).prefetch_related("steps").reverse()),
+    )
     against = against_budget(outlook)
-    settled = visit.plan.scenarios.exclude(state=Scenario.State.OPEN).order_by("-settled_at")
+    settled = scenarios_of(visit.plan, visit.confined).exclude(state=Scenario.State.OPEN).order_by("-settled_at")
     return visit.page(
         "outlook/scenarios/page.html",
         status=status,
@@ -52,9 +55,9 @@ def scenarios(visit: Visit) -> HttpResponse:
     )
 
 
-@plan_view()
+@plan_view(own_markets=True)
 def export(visit: Visit, number: int) -> StreamingHttpResponse:
-    require_open(scenario := scenario_numbered(visit.plan, number))
+    require_open(scenario := scenario_numbered(visit.plan, number, visit.confined))
     selection = exports.Selection(visit.node("product"), visit.node("market"), unit=visit.unit, scenario=scenario.name)
     frames = exports.export(visit.user, visit.plan, "forecast", selection)
     return download(visit, f"scenario-{slugify(scenario.name) or number}", frames)

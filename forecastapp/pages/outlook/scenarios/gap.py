@@ -33,7 +33,7 @@ class ClosingForm(ActionForm):
     note = forms.CharField(required=False)
 
 
-@plan_view()
+@plan_view(own_markets=True)
 def close_gap(visit: Visit) -> HttpResponse:
     status = status_of(visit.plan)
     if status.cycle is None:
@@ -67,7 +67,7 @@ def _draft(visit: Visit, outlook: Outlook) -> dict[str, Any]:
     }
 
 
-@action(Role.PLANNER)
+@action(Role.PLANNER, own_markets=True)
 def save(visit: Visit) -> HttpResponse:
     step = closing_gap.save_closing(visit.user, asked_for(visit), **ClosingForm.posted(visit.request).cleaned_data)
     query = {name: value for name, value in visit.request.GET.items() if name in QUESTION}

@@ -2,6 +2,7 @@ from argparse import ArgumentParser
 from typing import Any
 
 from forecastapp.accounts.models import Actor
+from forecastapp.catalog.confinement import confinement_of
 from forecastapp.catalog.models import Plan
 from forecastapp.catalog.snapshot import catalog_of
 from forecastapp.engine.core.units import Unit
@@ -18,6 +19,7 @@ from forecastapp.workflows.command import PlanCommand
 class Command(PlanCommand):
     help = "Adjust the forecast of a product or group."
     needs_user = True
+    own_markets = True
 
     def add_arguments(self, parser: ArgumentParser) -> None:
         super().add_arguments(parser)
@@ -39,11 +41,11 @@ class Command(PlanCommand):
         parser.add_argument("--scenario", metavar="NAME", help="save it to this scenario, and move no forecast")
 
     def run_on(self, actor: Actor, plan: Plan, options: dict[str, Any]) -> None:
-        catalog = catalog_of(plan)
+        catalog, find = catalog_of(plan), confinement_of(actor, plan).find
         operation = next(name for name in Operation if options[name] is not None)
         line = DraftLine(
-            product=catalog.find("product", options["product"]),
-            market=catalog.find("market", options["market"]),
+            product=find("product", options["product"]),
+            market=find("market", options["market"]),
             first=plan.calendar.parse(options["from"]),
             last=plan.calendar.parse(options["to"]),
             operation=operation,

@@ -15,6 +15,7 @@ from forecastapp.workflows.status import status_of
 
 class Command(PlanCommand):
     help = "Write a plan's forecast, sales, adjustments, flags, products, drivers, prices or budget as CSV or xlsx."
+    own_markets = True
 
     def add_arguments(self, parser: ArgumentParser) -> None:
         super().add_arguments(parser)

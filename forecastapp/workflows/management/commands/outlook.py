@@ -2,8 +2,8 @@ from argparse import ArgumentParser
 from typing import Any
 
 from forecastapp.accounts.models import Actor
+from forecastapp.catalog.confinement import confinement_of
 from forecastapp.catalog.models import Plan
-from forecastapp.catalog.snapshot import catalog_of
 from forecastapp.engine.core.units import Unit
 from forecastapp.figures import is_missing, percent, quantity
 from forecastapp.reports.outlook.year import Question
@@ -23,6 +23,7 @@ ROWS = {
 
 class Command(PlanCommand):
     help = "Show a year's sales so far plus the forecast for the rest, against last year and the budget."
+    own_markets = True
 
     def add_arguments(self, parser: ArgumentParser) -> None:
         super().add_arguments(parser)
@@ -35,8 +36,8 @@ class Command(PlanCommand):
         parser.add_argument("--json", action="store_true")
 
     def run_on(self, actor: Actor, plan: Plan, options: dict[str, Any]) -> None:
-        catalog, unit = catalog_of(plan), Unit(options["unit"]) if options["unit"] else None
-        scope = catalog.find("product", options["product"]), catalog.find("market", options["market"])
+        find, unit = confinement_of(actor, plan).find, Unit(options["unit"]) if options["unit"] else None
+        scope = find("product", options["product"]), find("market", options["market"])
         question = Question(options["year"], *scope, unit, options["budget"])
         summary = outlook_report(actor, plan, question, options["scenario"] or "")
         if options["json"]:

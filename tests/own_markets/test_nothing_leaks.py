@@ -1,0 +1,127 @@
+"""Every page, download and API reply that a member can get is read, as that member."""
+
+import io
+import re
+import zipfile
+from html import unescape
+from urllib.parse import parse_qs, urlencode, urljoin, urlsplit
+
+import pytest
+from django.test import Client
+
+from forecastapp.accounts.tokens import create_token
+from forecastapp.exchange.exports import EXPORTS
+from tests.finance.budgeting import put
+from tests.own_markets.plans import VAST
+from tests.pages.test_every_route import RULES
+
+SECRETS = {
+    "the other market": r"Zanzibar|Faraway",
+    "its products": r"ZZ9|Zinc coats",
+    "its notes": r"Hush",
+    "a cost": r"(?<![\d.])1\.37(?!\d)",
+    "margin": r"unit=margin|\"margin\"",
+    "a figure that counts the other market": r"(?<![\d.])\d{1,3}(,\d{3}){2,}|(?<![\w.])\d{7,}(?![\d\w])|\d ?(M|million)\b",
+}
+# What differs between any two requests, or counts all that happens in the plan.
+PASSING = re.compile(
+    r"[A-Za-z0-9]{64}|[0-9a-f]{8}(-[0-9a-f]{4}){3}-[0-9a-f]{12}|name=\"seen\"\s+value=\"\d+\"|\"seen\": \d+|seen=\"?\d+"
+    r"|nonce=\"[^\"]*\"|\d\d:\d\d(:\d\d)?"
+)
+LINK = re.compile(r"(?:href|hx-get)=\"([^\"#]+)")
+WORDS = [
+    {"find": "z"},
+    {"unit": "margin"},
+    {"show": "all", "state": "settled", "by": "market", "sum_markets": "on", "level": "0"},
+    *({"bar": bar} for bar in ("adjustments", "events", "prices")),
+]
+
+
+def text_of(response):
+    content = b"".join(response.streaming_content) if response.streaming else response.content
+    if content.startswith(b"PK"):
+        book = zipfile.ZipFile(io.BytesIO(content))
+        sheets = [name for name in book.namelist() if re.search("worksheets/[^/]*$|sharedStrings|slides/", name)]
+        return " ".join(re.sub(r"<[^>]*>", " ", book.read(name).decode()) for name in sheets)
+    return PASSING.sub("", content.decode())
+
+
+def addresses(company):
+    """Each route, for each thing that it can name."""
+    plan = company.plan
+    numbers = {each.id for kind in (plan.adjustments, plan.proposals, plan.scenarios, plan.jobs) for each in kind.all()}
+    for method, route in RULES:
+        if method == "GET" and ("plans" in route or route == "/") and "upload" not in route:
+            path = re.sub("<slug>|<plan>", plan.slug, route)
+            values = EXPORTS if "<what>" in path else sorted(numbers) if "<" in path else [""]
+            yield from (re.sub(r"<\w+>", str(value), path) for value in values)
+
+
+def replies(company, who, questions=()):
+    """By address: the status and the text. Of the links on the pages, one of each kind is followed."""
+    client = Client(headers={"Authorization": f"Bearer {create_token(company.users[who], 'test')}"})
+    client.force_login(company.users[who])
+    found, kinds, linked = {}, set(), set()
+    waiting = [(address, questions) for address in addresses(company)]
+    while waiting:
+        address, further = waiting.pop(0)
+        response = client.get(address)
+        found[address] = response.status_code, (text := text_of(response))
+        if response.status_code != 403 and not re.search(r"/\d+", address):
+            waiting += [(f"{address}?{urlencode(each)}", ()) for each in further]
+        for link in LINK.findall(text) if response.status_code == 200 else ():
+            parts = urlsplit(link := urljoin(address, unescape(link)))
+            query = parse_qs(parts.query)
+            kind = parts.path, *(query.get(name, [""])[0] for name in ("by", "download")), "cycle" in query
+            if parts.path.startswith("/plans/") and "?" not in address and kind not in kinds:
+                kinds.add(kind)
+                linked.add(link)
+                waiting += [(link, ())] * (link not in found)
+    return found, linked
+
+
+def secrets_in(found):
+    return sorted(
+        (address, secret, text[max(match.start() - 60, 0) : match.end() + 30])
+        for address, (_, text) in found.items()
+        for secret, pattern in SECRETS.items()
+        # A page's own links repeat what was asked of it.
+        if (match := re.search(pattern, text)) and not (secret == "margin" and "unit=margin" in address)
+    )
+
+
+@pytest.mark.parametrize("who", ["sales", "director"])
+def test_no_reply_holds_a_secret_and_no_link_leads_to_a_refusal(busy, who):
+    elsewhere = [
+        {"market": busy.node("Zanzibar", "market")},
+        {"market": busy.node("", "market")},
+        {"product": busy.node("ZZ9")},
+        {"product": busy.node("P1"), "market": busy.node("Oslo", "market"), "period": busy.period("2025-08")},
+        {"market": "All markets"},
+    ]
+    found, linked = replies(busy, who, [*WORDS, *elsewhere] if who == "director" else ())
+    assert secrets_in(found) == []
+    assert [address for address, (status, _) in found.items() if status >= 500] == []
+    assert [link for link in linked if found[link][0] >= 400] == []
+
+
+def test_an_administrator_is_shown_every_one_of_those_secrets(busy):
+    client = Client()
+    client.force_login(busy.users["admin"])
+    found = {path: (200, text_of(client.get(busy.url(path)))) for path in ("forecast/", "data/products/")}
+    assert {secret for _, secret, _ in secrets_in(found)} == set(SECRETS)
+
+
+def test_what_is_done_in_another_market_changes_no_reply(busy):
+    before, _ = replies(busy, "director")
+    busy.adjust("P1", "percent", 40, "2025-02", "2025-12", market="Zanzibar", by="zelda")
+    busy.propose("P1", "percent", 9, "2025-06", market="Zanzibar", by="zelda")
+    busy.load("product,market,start,price,cost\nP1,Zanzibar,2025-03,9,4\nP1,Oslo,2025-03,,0.5", "prices")
+    put(busy, ("P1", "Zanzibar", "2025", 35 * VAST), unit="value", by="admin")
+    after, _ = replies(busy, "director")
+    changed = {
+        address: sorted(set(after[address][1].splitlines()) ^ set(text.splitlines()))[:4]
+        for address, (_, text) in before.items()
+        if address in after and after[address][1] != text
+    }
+    assert changed == {} and len(before.keys() & after.keys()) > 100
