@@ -15,7 +15,7 @@ INTERVAL_IN_ERRORS = 4.12
 WITHIN_NOISE = 0.5  # of the usual miss
 
 
-def like_adjustments(plan: Plan, author: str, preview: Preview) -> str:
+def like_adjustments(plan: Plan, author: str, preview: Preview, own_only: bool = False) -> str:
     """The author's own of this size, else of any size, else everyone's of this size. Nothing where there are few."""
     before, after = (np.concatenate([getattr(each, name) for each in preview.effects]) for name in ("before", "after"))
     if not (moved := np.abs(after - before).sum()):
@@ -26,7 +26,7 @@ def like_adjustments(plan: Plan, author: str, preview: Preview) -> str:
     for whose, which, rows in (
         ("Your", " of this size", own & same_size),
         ("Your", "", own),
-        ("This plan's", " of this size", same_size),
+        ("This plan's", " of this size", same_size & (not own_only)),
     ):
         if (same_way & rows).sum() >= FEWEST_TO_JUDGE:
             found = tally(scored[same_way & rows])

@@ -61,7 +61,7 @@ def company(transactional_db):
 
 @pytest.fixture
 def new_page(browser):
-    """Opens pages that may ask nothing of any other host, and must raise no script error."""
+    """Opens pages that may ask nothing of any other host, and must raise no script error or native dialog."""
     contexts, faults = [], []
 
     def open_page(url, **options):
@@ -69,7 +69,7 @@ def new_page(browser):
         page = contexts[-1].new_page()
         page.on("pageerror", lambda error: faults.append(error))
         page.on("request", lambda sent: sent.url.startswith((url, "blob:", "data:")) or faults.append(sent.url))
-        page.on("dialog", lambda dialog: dialog.accept())
+        page.on("dialog", lambda dialog: (faults.append(f"A native dialog: {dialog.message}"), dialog.dismiss()))
         return page
 
     yield open_page
@@ -87,6 +87,10 @@ def sign_in(server, new_page):
         return page
 
     return signed_in
+
+
+def confirm(page, button):
+    page.locator("#confirmation").get_by_role("button", name=button).click()
 
 
 def enter(page, name):

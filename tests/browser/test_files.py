@@ -6,6 +6,7 @@ import sys
 import openpyxl
 from playwright.sync_api import expect
 
+from tests.browser.conftest import confirm
 from tests.browser.test_accessibility import serious_faults
 from tests.support import EXAMPLES, PASSWORD, ROOT
 
@@ -36,6 +37,7 @@ def test_the_wizard_is_corrected_asks_and_is_undone(abc, sign_in):
     page.get_by_label("Then run the forecast").uncheck()
     page.get_by_role("button", name="Import anyway").click()
     page.locator("#imports tr", has_text="erp.csv").get_by_role("button", name="Undo").click()
+    confirm(page, "Undo")
     expect(page.locator("#imports")).to_contain_text("undone")
     assert abc.export("sales")["quantity"].sum() == 3600
 

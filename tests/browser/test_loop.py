@@ -3,6 +3,7 @@ import pytest
 from playwright.sync_api import expect
 
 from forecastapp.engine.judgment.combining import DEFAULT_MATRIX
+from tests.browser.conftest import confirm
 from tests.support import EXAMPLES
 
 
@@ -57,6 +58,7 @@ def test_withdrawing_restores_the_forecast(abc, sign_in):
     page = sign_in("director", abc.url("forecast/"))
     expect(page.locator(".grid [data-stage=final] td").first).to_have_text("102")
     page.get_by_role("button", name="Withdraw").click()
+    confirm(page, "Withdraw")
     expect(page.locator(".grid [data-stage=final] td").first).to_have_text("100")
 
 

@@ -12,12 +12,12 @@ from django_htmx.http import HttpResponseClientRedirect, HttpResponseClientRefre
 from forecastapp.catalog.access import changing, latest_entry, require
 from forecastapp.catalog.models import Role
 from forecastapp.engine.judgment.combining import Stage
-from forecastapp.errors import NotAllowed, UserError
+from forecastapp.errors import Conflict, NotAllowed, UserError
 from forecastapp.judgment import adjustments, cautions, proposals
 from forecastapp.judgment.drafts import Draft, Preview
 from forecastapp.judgment.impact import impact_of
 from forecastapp.judgment.independence import require_sight
-from forecastapp.judgment.models import ScenarioStep
+from forecastapp.judgment.models import Line, ScenarioStep
 from forecastapp.judgment.scenarios import editing
 from forecastapp.judgment.scenarios.playing import open_scenarios
 from forecastapp.judgment.scenarios.steps import lines_of
@@ -25,6 +25,7 @@ from forecastapp.pages.common.context import Visit, action
 from forecastapp.pages.common.forms import SeenForm
 from forecastapp.pages.common.scope import Scope, required_scope
 from forecastapp.pages.forecast.draft_form import DraftForm
+from forecastapp.pages.forecast.in_sight import as_told, consequences_for, require_all
 from forecastapp.pages.forecast.views import numbers
 from forecastapp.reports import coach
 from forecastapp.reports.driver_coach import already_held
@@ -32,11 +33,11 @@ from forecastapp.reports.outlook.comparison import MOST_COMPARED
 from forecastapp.review.consequences import Standing
 
 
-@action(Role.SALES, shows_forecast=False)
+@action(Role.SALES, shows_forecast=False, own_markets=True)
 def preview(visit: Visit) -> HttpResponse:
     latest, scope = latest_entry(visit.plan), required_scope(visit)
     try:
-        draft = (form := DraftForm(scope, visit.request.POST)).draft()
+        draft = (form := DraftForm(scope, visit.confined, visit.request.POST)).draft()
         if not draft.lines:
             return visit.partial("forecast/preview.html", scope=scope, **numbers(visit, scope))
         as_scenario = form.cleaned_data["as_scenario"]
@@ -79,7 +80,7 @@ def _consequences(visit: Visit, scope: Scope, draft: Draft, result: Preview, is_
         "held": already_held(result.before, result.lines, draft.reason),
     }
     if not draft.firm:
-        found["record"] = coach.like_adjustments(visit.plan, visit.user.username, result)
+        found["record"] = coach.like_adjustments(visit.plan, visit.user.username, result, own_only=bool(visit.confined))
         found["noise"] = coach.within_noise(result)
     if is_proposal:
         return found
@@ -88,15 +89,17 @@ def _consequences(visit: Visit, scope: Scope, draft: Draft, result: Preview, is_
     return found | {"outside": cautions.outside_interval(result), "unseen": unseen, "is_confirmed": is_confirmed}
 
 
-@action(Role.SALES, shows_forecast=False)
+@action(Role.SALES, shows_forecast=False, own_markets=True)
 def save(visit: Visit) -> HttpResponse:
-    form, user, plan = DraftForm(required_scope(visit), visit.request.POST), visit.user, visit.plan
+    form, user, plan = DraftForm(required_scope(visit), visit.confined, visit.request.POST), visit.user, visit.plan
     draft = form.draft()
     if form.cleaned_data["as_scenario"]:
         return _save_as_scenario(visit, form, draft)
     try:
         saved = adjustments.adjust(user, plan, draft)
         message = f"Saved. {adjustments.describe(plan, visit.catalog, list(saved.lines.all()))}."
+    except Conflict as conflict:
+        raise as_told(visit, conflict) from None
     except NotAllowed:
         sent = proposals.propose(user, plan, draft, form.estimate("low"), form.estimate("high"), visit.unit)
         message = f"Sent to the director. {proposals.describe(sent)}."
@@ -126,13 +129,14 @@ def _comparison_url(visit: Visit, step: ScenarioStep) -> str:
     return visit.url("scenarios", year=year, compare=",".join(str(each.id) for each in (step.scenario, *others)))
 
 
-@action(Role.PLANNER)
+@action(Role.PLANNER, own_markets=True)
 def withdraw(visit: Visit, adjustment: int) -> HttpResponse:
+    require_all(visit.confined, Line.objects.filter(adjustment=adjustment, adjustment__plan=visit.plan))
     with changing(visit.plan):
         standing = Standing.of(visit.plan)
         renewed = adjustments.withdraw(visit.user, visit.plan, adjustment)
         again = [f"The proposal of {renewed.author.username} waits for a decision again."] if renewed else []
-        return visit.tell(["The adjustment is withdrawn.", *standing.consequences(), *again])
+        return visit.tell(["The adjustment is withdrawn.", *consequences_for(visit, standing), *again])
 
 
 class DecisionForm(SeenForm):
@@ -140,10 +144,15 @@ class DecisionForm(SeenForm):
     comment = forms.CharField(required=False)
 
 
-@action(Role.SALES)
+@action(Role.SALES, own_markets=True)
 def decide(visit: Visit, proposal: int) -> HttpResponse:
     sent = DecisionForm.posted(visit.request).cleaned_data
+    if asked := visit.plan.proposals.filter(id=proposal).first():
+        require_all(visit.confined, proposals.lines_ahead(asked, asked.origin))
     with changing(visit.plan):
         standing = Standing.of(visit.plan)
-        decision = proposals.decide(visit.user, visit.plan, proposal, **sent)
-        return visit.tell([f"The proposal is {decision.outcome}.", *standing.consequences()])
+        try:
+            decision = proposals.decide(visit.user, visit.plan, proposal, **sent)
+        except Conflict as conflict:
+            raise as_told(visit, conflict) from None
+        return visit.tell([f"The proposal is {decision.outcome}.", *consequences_for(visit, standing)])

@@ -2,17 +2,16 @@
 
 from django.http import HttpResponse
 
-from forecastapp.engine.core.arrays import ratio
 from forecastapp.engine.judgment.combining import Stage
 from forecastapp.errors import UserError
-from forecastapp.judgment.adjustments import describe
 from forecastapp.judgment.cell_breakdown import break_down
 from forecastapp.pages.common.context import Visit, plan_view
 from forecastapp.pages.common.scope import required_scope
 from forecastapp.pages.forecast.driver_parts import parts_in
+from forecastapp.pages.forecast.in_sight import told_of
 
 
-@plan_view()
+@plan_view(own_markets=True)
 def cell(visit: Visit) -> HttpResponse:
     scope = required_scope(visit)
     periods, stages = scope.periods, scope.stages
@@ -24,17 +23,15 @@ def cell(visit: Visit) -> HttpResponse:
     steps = break_down(stages, scope.rows, scope.unit, first, last)
     return visit.partial(
         "forecast/cell.html",
-        title=f"{scope.catalog.scope_label(scope.product, scope.market)}, {scope.calendar.span_title(first, last)}",
+        title=f"{scope.selection.label(scope.catalog)}, {scope.calendar.span_title(first, last)}",
         totals=totals,
         layers={name: totals[name] for name in stages.layers(scope.rows) if totals[name]},
         drivers=parts_in(scope, columns, totals.get("drivers", 0)),
-        steps=[(step, describe(visit.plan, scope.catalog, list(step.adjustment.lines.all()))) for step in steps],
-        survived=100
-        * float(
-            ratio(
-                abs(totals[Stage.COMBINED] - totals[Stage.SYSTEM]), abs(totals[Stage.JUDGMENT] - totals[Stage.SYSTEM])
-            )
-        ),
+        steps=[(step, told_of(visit, scope.catalog, step.adjustment)) for step in steps],
+        entered=totals[Stage.JUDGMENT] - totals[Stage.SYSTEM],
+        counted=totals[Stage.COMBINED] - totals[Stage.SYSTEM],
+        scope=scope,
+        period=first if first == last and not scope.where else None,
         locked=int(stages["locked"][scope.rows, columns].sum()),
         frozen=stages.has("frozen") and stages["frozen"][scope.rows, columns].any(),
     )

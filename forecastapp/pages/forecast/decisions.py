@@ -4,19 +4,19 @@ from typing import Any, NamedTuple
 
 from forecastapp.forecasting.cycles import current_cycle
 from forecastapp.judgment import cautions, proposals
-from forecastapp.judgment.adjustments import describe
 from forecastapp.judgment.impact import Shift
 from forecastapp.judgment.models import Adjustment, Effect, Proposal
 from forecastapp.pages.common.context import Visit
 from forecastapp.pages.common.scope import Scope
-from forecastapp.review.entered import stranded
+from forecastapp.pages.forecast.in_sight import Told, sees_all, told_of
+from forecastapp.review.entered import Entered, stranded
 
 MOST_LISTED = 30
 
 
 class Listed(NamedTuple):
     adjustment: Adjustment
-    description: str
+    told: Told
     locks: bool
     doubled: cautions.Doubled | None
     overruled: bool
@@ -33,9 +33,19 @@ def decisions_at(visit: Visit, scope: Scope) -> dict[str, Any]:
     cycle = scope.stages.cycle
     if cycle != current_cycle(visit.plan):
         return _adjustments(visit, scope)
-    here = [(item, why) for item, why in stranded(cycle) if scope.overlaps(*item.scope)]
+    here = [(item, why) for item, why in stranded(cycle) if scope.overlaps(*item.scope) and _is_seen(visit, item)]
     lost = [(item, f"{item.title(visit.plan)} {why}.") for item, why in here[:MOST_LISTED]]
     return _adjustments(visit, scope) | {"proposals": _proposals(visit, scope), "stranded": lost}
+
+
+def _is_seen(visit: Visit, item: Entered) -> bool:
+    """A price line can be a cost."""
+    if not visit.confined:
+        return True
+    if item.kind == "proposal":
+        return sees_all(visit.confined, proposals.lines_ahead(item.record, item.record.origin))
+    is_own = visit.confined.sees(item.scope[1]) and sees_all(visit.confined, filter(None, [item.line]))
+    return is_own and item.kind != "price"
 
 
 def _adjustments(visit: Visit, scope: Scope) -> dict[str, Any]:
@@ -52,9 +62,9 @@ def _adjustments(visit: Visit, scope: Scope) -> dict[str, Any]:
     found = visit.plan.adjustments.select_related("author", "decision__proposal__author").prefetch_related("lines")
     listed = []
     for adjustment in map(found.in_bulk(first).__getitem__, first):
-        lines = list(adjustment.lines.all())
-        description, locks = describe(visit.plan, scope.catalog, lines), any(line.lock for line in lines)
-        listed.append(Listed(adjustment, description, locks, doubled.get(adjustment.id), adjustment.id in overruled))
+        told, locks = told_of(visit, scope.catalog, adjustment), any(line.lock for line in adjustment.lines.all())
+        twice = doubled.get(adjustment.id) if told.is_whole else None
+        listed.append(Listed(adjustment, told, locks, twice, adjustment.id in overruled))
     return {"adjustments": listed, "earlier_adjustments": len(here) - len(listed)}
 
 
@@ -66,7 +76,9 @@ def _proposals(visit: Visit, scope: Scope) -> list[Proposed]:
     listed = []
     for proposal in (proposals.waiting(cycle) | own).select_related("author", "decision").order_by("id"):
         lines = proposals.lines_ahead(proposal, cycle.origin)
-        if any(scope.overlaps(line.product, line.market) for line in lines):
+        is_seen = sees_all(visit.confined, proposals.lines_ahead(proposal, proposal.origin))
+        is_seen &= visit.confined.counts_in(proposal.unit)
+        if is_seen and any(scope.overlaps(line.product, line.market) for line in lines):
             shift = Shift(proposal.before, proposal.after)
             in_fence = any(line.first <= fence_ends for line in lines)
             listed.append(Proposed(proposal, proposals.describe(proposal), shift, in_fence))

@@ -9,6 +9,7 @@ import numpy as np
 from django import forms
 
 from forecastapp import figures
+from forecastapp.catalog.confinement import Confinement
 from forecastapp.engine.core.arrays import zero_filled
 from forecastapp.engine.core.spans import shares_in
 from forecastapp.engine.core.units import Unit
@@ -63,12 +64,12 @@ class DraftForm(forms.Form):
         widget=forms.TextInput({"placeholder": "Its name", "aria-label": "New scenario", "autocomplete": "off"}),
     )
 
-    def __init__(self, scope: Scope, data: Any = None, **initial: Any) -> None:
+    def __init__(self, scope: Scope, confined: Confinement, data: Any = None, **initial: Any) -> None:
         super().__init__(data, label_suffix="", initial=initial)
-        self.scope, self.plan = scope, scope.stages.cycle.plan
+        self.scope, self.confined, self.plan = scope, confined, scope.stages.cycle.plan
         reasons = self.plan.reasons
         self.fields["reason"].widget.choices = [("", "Choose…"), *zip(reasons, reasons, strict=True)]
-        if data is None:
+        if data is None and not confined:
             scenarios = open_scenarios(self.plan).values_list("id", "name")
             self.fields["scenario"].widget.choices = [
                 ("", "A new scenario"),
@@ -88,6 +89,8 @@ class DraftForm(forms.Form):
         if len(edits) > 20 * MOST_LINES:
             raise UserError("That is too many cells for one adjustment. Make it in parts.")
         data = self.cleaned_data
+        if data["as_scenario"]:
+            self.confined.refuse("scenarios, which are about the whole plan")
         seen = None if data["seen"] is None else max(data["seen"], data["confirmed"] or 0)
         lines = _merged([self._line(edit) for edit in edits])
         return Draft(lines, data["reason"], data["note"], data["firm"], data["key"], seen)
@@ -110,6 +113,7 @@ class DraftForm(forms.Form):
         text, days, scope = given.pop("text"), given.pop("days", None), self.scope
         line = DraftLine(operation=given.pop("operation", ""), amount=0.0, **given)
         scope.catalog.check_scope(line.product, line.market)
+        self.confined.require(line.market, line.unit)
         if (
             max(abs(line.first - scope.periods.start), abs(line.last - scope.periods.start))
             > 20 * scope.calendar.season

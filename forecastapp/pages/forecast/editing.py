@@ -20,6 +20,7 @@ from forecastapp.judgment.impact import impact_of
 from forecastapp.judgment.models import Decision
 from forecastapp.pages.common.context import Visit, plan_view
 from forecastapp.pages.common.forms import NumberField, as_typed, whole_number
+from forecastapp.pages.forecast.in_sight import as_told, consequences_for, require_all
 from forecastapp.review.consequences import Standing
 
 MOST_LINES = 100
@@ -106,9 +107,10 @@ class ReasonForm(forms.Form):
     firm = forms.BooleanField(required=False, label="Firm: a known fact, which counts in full")
 
 
-@plan_view(Role.PLANNER, methods=("GET", "POST"))
+@plan_view(Role.PLANNER, methods=("GET", "POST"), own_markets=True)
 def edit_adjustment(visit: Visit, number: int) -> HttpResponse:
     saved, cycle = get_object_or_404(visit.plan.adjustments, id=number), required_open_cycle(visit.plan)
+    require_all(visit.confined, saved.lines.all())
     if visit.request.method == "GET":
         adjustments.editable(visit.user, cycle, number)
     draft = Draft(adjustments.lines_ahead(saved, cycle.origin), saved.reason, saved.note, saved.firm, replaces=number)
@@ -118,9 +120,10 @@ def edit_adjustment(visit: Visit, number: int) -> HttpResponse:
     return _page(visit, Original("Edit an adjustment", description, draft))
 
 
-@plan_view(Role.DIRECTOR, methods=("GET", "POST"))
+@plan_view(Role.DIRECTOR, methods=("GET", "POST"), own_markets=True)
 def change_proposal(visit: Visit, number: int) -> HttpResponse:
     asked, cycle = get_object_or_404(visit.plan.proposals, id=number), required_open_cycle(visit.plan)
+    require_all(visit.confined, proposals.lines_ahead(asked, asked.origin))
     draft = Draft(proposals.lines_ahead(asked, cycle.origin), asked.reason, asked.note)
     return _page(
         visit, Original(f"Change the proposal of {asked.author.username}", proposals.describe(asked), draft, number)
@@ -140,11 +143,12 @@ def _page(visit: Visit, original: Original) -> HttpResponse:
     context: dict[str, Any] = {"original": original, "lines": lines, "form": reason, "seen": seen}
     try:
         draft = _draft(was, lines, reason) if request.method == "POST" else was
+        require_all(visit.confined, draft.lines)
         if "save" in request.POST:
             try:
                 return _save(visit, original, draft)
             except Conflict as conflict:
-                context["conflict"] = str(conflict)
+                context["conflict"] = str(as_told(visit, conflict))
         units = {line.unit for line in draft.lines}
         context["unit"] = Unit(units.pop()) if len(units) == 1 else Unit.UNITS
         context["impact"] = impact_of(adjustments.preview(visit.user, plan, draft), context["unit"])
@@ -171,5 +175,5 @@ def _save(visit: Visit, original: Original, draft: Draft) -> HttpResponse:
             saved = adjustments.adjust(user, plan, draft)
         assert saved is not None
         lines = list(saved.lines.all())
-        visit.say([f"Saved. {adjustments.describe(plan, visit.catalog, lines)}.", *standing.consequences()])
+        visit.say([f"Saved. {adjustments.describe(plan, visit.catalog, lines)}.", *consequences_for(visit, standing)])
     return redirect(visit.url("forecast", product=lines[0].product_id, market=lines[0].market_id))

@@ -50,11 +50,11 @@ class Changed(NamedTuple):
     why: str
 
 
-@plan_view()
+@plan_view(own_markets=True)
 def history(visit: Visit) -> HttpResponse:
     scope = scope_of(visit)
     if scope is None or not len(scope.rows):
-        return redirect(visit.url("forecast", **visit.request.GET.dict()))
+        return redirect(visit.url("forecast") + visit.here())
     by_rule, more = _by_rule(scope)
     classes = {name: labels[scope.stages[name][scope.rows[0]]] for name, labels in class_overrides.CLASSES.items()}
     return visit.page(
@@ -116,10 +116,11 @@ def _chart(scope: Scope) -> charts.Figure:
     )
 
 
-def _by_hand(visit: Visit, scope: Scope) -> list[tuple[str, Any]]:
+def _by_hand(visit: Visit, scope: Scope) -> list[tuple[str, Any, bool]]:
+    """Each with its kind, and whether this member sees all its markets."""
     as_of = None if scope.stages.cycle.is_open else scope.inputs.basis.as_of
     found = [
-        (kind, each)
+        (kind, each, visit.confined.sees(each.market_id))
         for kind, model in UNDOABLE.items()
         for each in model.objects.filter(plan=visit.plan).as_of(as_of).select_related("made")
     ]

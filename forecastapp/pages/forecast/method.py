@@ -37,24 +37,24 @@ from forecastapp.workflows.refit import refitting
 MOST_SERIES_TO_TRY = 20_000
 
 
-@plan_view()
+@plan_view(own_markets=True)
 def method(visit: Visit) -> HttpResponse:
     scope = scope_of(visit)
     if scope is None or not len(scope.rows):
-        return redirect(visit.url("forecast", **visit.request.GET.dict()))
+        return redirect(visit.url("forecast") + visit.here())
     setting = setting_for(visit.plan, scope.product, scope.market)
     return visit.page(
         "forecast/method.html",
         **frame(visit, scope),
         **_explanation(visit, scope),
         form=MethodForm(scope, setting=setting),
-        set_at=setting and visit.catalog.scope_label(setting.product, setting.market),
+        set_at=setting and _place(visit, setting),
         set_here=setting and (setting.product, setting.market) == (scope.product, scope.market),
         figure=scope.chart(_lines(scope), scope.band()),
     )
 
 
-@plan_view()
+@plan_view(own_markets=True)
 def trial(visit: Visit) -> HttpResponse:
     scope = required_scope(visit)
     lines, problem, fell_back = _lines(scope), "", 0
@@ -70,7 +70,7 @@ def trial(visit: Visit) -> HttpResponse:
     return visit.partial("forecast/method.html#trial", scope=scope, figure=figure, problem=problem, fell_back=fell_back)
 
 
-@plan_view()
+@plan_view(own_markets=True)
 def levels(visit: Visit) -> HttpResponse:
     scope = required_scope(visit)
     setting = MethodForm(scope, visit.request.GET).setting()
@@ -92,6 +92,11 @@ def save(visit: Visit) -> HttpResponse:
             choose_method(visit.user, visit.plan, MethodForm(scope, visit.request.POST).setting())
         refit.scopes = [(scope.product, scope.market)]
     return visit.back(f"Saved. {effect_of(visit, refit)}")
+
+
+def _place(visit: Visit, setting: Setting) -> str:
+    is_seen = visit.confined.sees(setting.market)
+    return visit.catalog.scope_label(setting.product, setting.market) if is_seen else "a wider group of markets"
 
 
 def _lines(scope: Scope) -> dict[str, Floats]:

@@ -27,12 +27,11 @@ from forecastapp.pages.forecast.grid import SORTS, Grid, View
 from forecastapp.workflows.status import status_of
 
 
-@plan_view(shows_forecast=False)
+@plan_view(shows_forecast=False, own_markets=True)
 def forecast(visit: Visit) -> HttpResponse:
     seen = latest_entry(visit.plan)
     if visit.role == Role.SALES and "market" not in visit.request.GET and not _in_own_market(visit):
-        query = visit.request.GET.dict() | {"market": own_markets(visit.user, visit.plan)[0]}
-        return redirect(visit.url("forecast", **query))
+        return redirect(visit.url("forecast") + visit.here(market=own_markets(visit.user, visit.plan)[0]))
     scope = scope_of(visit)
     if scope is None:
         return visit.page("forecast/empty.html", status=status_of(visit.plan))
@@ -52,17 +51,17 @@ def forecast(visit: Visit) -> HttpResponse:
 
 def _draft_form(visit: Visit, scope: Scope, seen: int) -> DraftForm:
     """The Scenarios page sends people here to start a scenario, or to add to one."""
-    if "scenario" not in visit.request.GET or not visit.can["planner"] or visit.withheld:
-        return DraftForm(scope, seen=seen)
+    if "scenario" not in visit.request.GET or not visit.can["planner"] or visit.withheld or visit.confined:
+        return DraftForm(scope, visit.confined, seen=seen)
     scenario = open_scenarios(visit.plan).filter(id=visit.number("scenario", 0)).first()
     aim = f"To add to “{scenario.name}”" if scenario else "To start a scenario"
     messages.info(
         visit.request, f"{aim}, type a change in the grid or just above it, and keep “Save as scenario” ticked."
     )
-    return DraftForm(scope, seen=seen, as_scenario=True, scenario=scenario and scenario.id)
+    return DraftForm(scope, visit.confined, seen=seen, as_scenario=True, scenario=scenario and scenario.id)
 
 
-@action(Role.PLANNER)
+@action(Role.PLANNER, own_markets=True)
 def open_a_series(visit: Visit) -> HttpResponse:
     open_series(visit.user, visit.plan, [(visit.node("product"), visit.node("market"))])
     return visit.back("It has a forecast of zero now. Set or add what you expect to sell.")
@@ -78,6 +77,8 @@ def frame(visit: Visit, scope: Scope) -> dict[str, Any]:
         "product_path": catalog.path(scope.product),
         "title": catalog.scope_label(scope.product, scope.market),
         "trees": tree.branches(catalog, stages.hierarchy, stages.rows, scope.product, scope.market),
+        # Corrections and methods are for whole nodes, and their effect is told for the whole plan.
+        "may_refit": visit.can["planner"] and not visit.confined and not scope.where,
         "units": stages.rates.units_offered,
     }
 

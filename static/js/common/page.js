@@ -3,6 +3,7 @@
 document.addEventListener("click", ({ target }) => {
   for (const menu of document.querySelectorAll(".menu[open]")) menu.open = menu.contains(target);
   if (target.matches("[data-dismiss]")) target.closest(".notice").hidden = true;
+  if (target.matches("[data-closes]")) target.closest("dialog").close();
   if (target.dataset.shows) document.getElementById(target.dataset.shows).showModal();
   if (target.matches("[data-expands]")) target.ariaExpanded = target.ariaExpanded !== "true";
   if (target.matches("[data-switch-theme]")) {
@@ -17,14 +18,27 @@ document.addEventListener("keydown", ({ key }) => {
   if (key === "Escape") for (const menu of document.querySelectorAll(".menu[open]")) menu.open = false;
 });
 
-document.addEventListener("submit", (event) => {
-  const question = event.submitter?.dataset.confirm ?? event.target.dataset.confirm;
-  if (question && !confirm(question)) event.preventDefault();
-  if (!event.submitter?.dataset.ask) return;
-  const answer = prompt(event.submitter.dataset.ask);
-  if (answer === null) event.preventDefault();
-  else event.target.elements.comment.value = answer;
-});
+// A form or button with data-confirm="A question?" is held back until the question is answered, before any other listener hears of it.
+let isConfirmed = false;
+function askFirst(event) {
+  const { target: form, submitter } = event;
+  const question = submitter?.dataset.confirm ?? form.dataset.confirm;
+  if (!question || isConfirmed) return;
+  event.preventDefault();
+  event.stopPropagation();
+  const dialog = document.querySelector("#confirmation");
+  const yes = dialog.querySelector(".primary");
+  dialog.querySelector("p").textContent = question;
+  yes.textContent = submitter?.textContent.trim() || "Yes";
+  yes.onclick = () => {
+    dialog.close();
+    isConfirmed = true;
+    form.requestSubmit(submitter);
+    isConfirmed = false;
+  };
+  dialog.showModal();
+}
+document.addEventListener("submit", askFirst, { capture: true });
 
 // A control with data-sets="name" keeps its value in the URL, so that the view can be shared.
 document.addEventListener("change", ({ target }) => {
