@@ -20,8 +20,8 @@ SECRETS = {
     "its products": r"ZZ9|Zinc coats",
     "its notes": r"Hush",
     "a cost": r"(?<![\d.])1\.37(?!\d)",
-    "margin": r"unit=margin|\"margin\"",
-    "a figure that counts the other market": r"(?<![\d.])\d{1,3}(,\d{3}){2,}|(?<![\w.])\d{7,}(?![\d\w])|\d ?(M|million)\b",
+    "margin": r"unit=margin|[\",]margin(?!\":)\b|>\s*Margin\b",
+    "millions": r"(?<![\d.])\d{1,3}(,\d{3}){2,}|(?<![\w.])\d{7,}(?!\w)|\d ?(M|[mb]illion)\b|[Ii]n millions",
 }
 # What differs between any two requests, or counts all that happens in the plan.
 PASSING = re.compile(
@@ -100,7 +100,7 @@ def test_no_reply_holds_a_secret_and_no_link_leads_to_a_refusal(busy, who):
         {"market": "All markets"},
     ]
     found, linked = replies(busy, who, [*WORDS, *elsewhere] if who == "director" else ())
-    assert secrets_in(found) == []
+    assert not (leaks := secrets_in(found)), "\n".join(map(str, leaks))
     assert [address for address, (status, _) in found.items() if status >= 500] == []
     assert [link for link in linked if found[link][0] >= 400] == []
 
@@ -124,4 +124,5 @@ def test_what_is_done_in_another_market_changes_no_reply(busy):
         for address, (_, text) in before.items()
         if address in after and after[address][1] != text
     }
-    assert changed == {} and len(before.keys() & after.keys()) > 100
+    assert not changed, "\n".join(map(str, changed.items()))
+    assert len(before.keys() & after.keys()) > 100

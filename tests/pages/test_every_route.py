@@ -9,6 +9,7 @@ from django.urls import URLResolver, get_resolver
 
 from forecastapp.accounts.tokens import create_token
 from forecastapp.catalog.models import Role
+from tests.own_markets.plans import kept_to
 from tests.support import Company
 
 ANYONE, SIGNED_IN, ANY_ADMIN = "anyone", "signed in", "an administrator of any plan"
@@ -71,6 +72,50 @@ RULES = {
     }),
 }  # fmt: skip
 
+# What a member who is kept to their own markets may use, if their role allows it, and what refuses them.
+# tests/own_markets reads the replies of every route that is here.
+OWN, WHOLE = "keeps to their own markets", "is about the whole plan"
+CONFINED = {
+    **under(PAGE, "GET", {
+        OWN: ". forecast/ forecast/search/ forecast/workbook/ forecast/cell/ forecast/method/ forecast/history/ "
+        "forecast/method/levels/ forecast/method/trial/ forecast/adjustments/<number>/ forecast/proposals/<number>/ "
+        "review/ review/portfolio/ accuracy/ accuracy/lags/ accuracy/measures/ audit/ audit/adjustments/ "
+        "data/ data/events/ data/products/ data/export/ data/export/<what>/ jobs/<job>/ "
+        "outlook/ outlook/budget/ outlook/scenarios/ outlook/close-gap/ outlook/scenarios/<number>/export/",
+        WHOLE: "cycle/ audit/weights/ data/new-products/ data/supply/ data/groups/ data/drivers/ data/upload/<number>/ "
+        "outlook/prices/ outlook/pack/ outlook/pack/deck/ settings/ settings/review/ settings/members/ settings/log/",
+    }),
+    **under(PAGE, "POST", {
+        OWN: "forecast/preview/ adjustments/ proposals/<proposal>/decide/ adjustments/<adjustment>/withdraw/ "
+        "forecast/method/save/ forecast/history/correct/ forecast/history/mark/ forecast/history/<kind>/<number>/undo/ "
+        "forecast/open/ forecast/adjustments/<number>/ forecast/proposals/<number>/ review/act/ "
+        "data/events/ data/events/suggestion/ data/<kind>/<number>/remove/ outlook/close-gap/save/ "
+        "outlook/scenarios/<number>/adopt/ outlook/scenarios/<number>/drop/ outlook/scenarios/<number>/change/ "
+        "outlook/scenarios/steps/<number>/change/ outlook/scenarios/steps/<number>/remove/",
+        WHOLE: "cycle/run/ cycle/release/ cycle/releases/<number>/take-back/ accuracy/backtest/ audit/weights/adopt/ "
+        "data/new-products/ data/new-products/preview/ data/supply/ data/products/ data/groups/ data/upload/ "
+        "data/upload/<number>/ data/imports/<number>/undo/ jobs/<job>/cancel/ jobs/<job>/retry/ "
+        "data/drivers/preview/ data/drivers/planned/ data/drivers/planned/<number>/undo/ data/drivers/settings/ "
+        "data/drivers/remove/ outlook/prices/ outlook/prices/preview/ outlook/prices/window/ outlook/budget/ "
+        "outlook/budget/remove/ outlook/budget/choose/ settings/ settings/review/ settings/members/ settings/delete/",
+    }),
+    **under(API, "GET", {
+        OWN: ". /forecasts /flags /accuracy /audit /adjustments /releases /outlook /scenarios /scenarios/settled "
+        "/scenarios/<scenario>/forecasts /close-gap",
+        WHOLE: "/jobs/<job> /release-check /drivers /drivers/findings /drivers/planned /drivers/entries /prices "
+        "/prices/window /budgets /budgets/lines /pack /pack/deck",
+    }),
+    **under(API, "POST", {
+        OWN: "/adjustments /adjustments/<adjustment>/withdrawal /close-gap /scenarios/steps "
+        "/scenarios/steps/<step>/settings /scenarios/steps/<step>/removal /scenarios/<scenario>/settings "
+        "/scenarios/<scenario>/adoption /scenarios/<scenario>/withdrawal",
+        WHOLE: "/sales /imports /runs /jobs/<job>/cancellation /drivers/settings /drivers/removal /drivers/planned "
+        "/drivers/preview /drivers/entries/<entry>/withdrawal /prices /prices/preview /prices/<line>/withdrawal "
+        "/prices/window /budgets/lines /budgets/copy /budgets/removal /budgets/choice /releases "
+        "/releases/<cycle>/withdrawal /deletion",
+    }),
+}  # fmt: skip
+
 
 def routes(patterns, prefix="/"):
     for each in patterns:
@@ -80,6 +125,10 @@ def routes(patterns, prefix="/"):
 
 def test_every_route_has_a_rule():
     assert set(routes(get_resolver().url_patterns)) == {path for _, path in RULES}
+
+
+def test_every_route_of_a_plan_says_whether_it_keeps_to_own_markets():
+    assert set(CONFINED) == {route for route in RULES if route[1].startswith((PAGE, API))}
 
 
 def send(client, user, method, path, values):
@@ -151,3 +200,15 @@ def test_each_route_lets_in_whom_its_rule_says_and_nobody_else(client, abc, who)
         if not holds:
             wrong.append((method, path, status))
     assert wrong == []
+
+
+def test_a_director_kept_to_their_own_markets_is_refused_just_what_is_about_the_whole_plan(client, primers):
+    kept_to(primers, "North")
+    values = {"slug": "acme", "plan": "acme", "what": "sales", "kind": "event", "cycle": primers.cycle.id}
+    values["job"] = primers.plan.jobs.get().id
+    statuses = {route: send(client, primers.users["director"], *route, values).status_code for route in CONFINED}
+    assert [
+        (route, status)
+        for route, status in statuses.items()
+        if (status == 403) != (CONFINED[route] == WHOLE) or status >= 500
+    ] == []
