@@ -42,6 +42,7 @@ class Cycle(models.Model):
     frozen = models.ForeignKey(Bundle, models.RESTRICT, null=True, related_name="+")
     policy = models.CharField(max_length=20, blank=True)
     matrix = models.JSONField(null=True)
+    multiplier = models.FloatField(null=True)  # of the policy `debiased`, in use or not. Imported cycles have none.
     # A release made in error is kept, but is not scored and holds no fence.
     taken_back_at = models.DateTimeField(null=True)
     taken_back_by = models.CharField(max_length=150, blank=True)

@@ -25,6 +25,7 @@ from forecastapp.forecasting.cycles import previous_release, record_key
 from forecastapp.forecasting.models import Cycle
 from forecastapp.judgment.fence import Fence
 from forecastapp.judgment.models import Adjustment, Line
+from forecastapp.judgment.multiplier import multiplier_of
 from forecastapp.judgment.weights import Source, Weigher
 
 
@@ -61,7 +62,7 @@ class Replay:
 
     @property
     def nbytes(self) -> int:
-        return 3 * self.sheet.judgment.nbytes
+        return (5 if self.sheet.debiasing else 3) * self.sheet.judgment.nbytes
 
     @cached_property
     def _scopes(self) -> dict[tuple[int, int], Ints]:
@@ -179,6 +180,7 @@ def replayed(cycle: Cycle) -> Replay:
         rules,
         prices_key(plan),
         plan.policy == Policy.LEARNED and record_key(plan),
+        plan.policy == Policy.DEBIASED and multiplier_of(cycle),
     )
     replay: Replay | None = cache.recall(cache_key)
     if replay is not None and replay.keys == keys:
@@ -191,9 +193,9 @@ def replayed(cycle: Cycle) -> Replay:
     return cache.keep(cache_key, replay)
 
 
-def fenced_start(cycle: Cycle, instead: Arrays | None = None) -> Replay:
-    """Before any adjustment, under the plan's own policy and fence."""
-    replay = unadjusted(cycle, catalog_of(cycle.plan).hierarchy, cycle.plan.policy, instead=instead)
+def fenced_start(cycle: Cycle, instead: Arrays | None = None, policy: str = "") -> Replay:
+    """Before any adjustment, under the plan's fence, and its own policy unless another is given."""
+    replay = unadjusted(cycle, catalog_of(cycle.plan).hierarchy, policy or cycle.plan.policy, instead=instead)
     if cycle.plan.fence and (release := previous_release(cycle)):
         replay.fence = Fence.of(cycle, release, len(replay.sheet.system))
     return replay
@@ -213,7 +215,8 @@ def unadjusted(
     run = cycle.run.bundle_id
     names = (Stage.NAIVE if blind else Stage.SYSTEM, "last_year", "ended")
     arrays = instead or {name: bundles.read(run, name) for name in names if name in bundles.names(run)}
-    sheet = Worksheet.start(arrays[names[0]], arrays["last_year"], arrays.get("ended"))
+    multiplier = multiplier_of(cycle) if policy == Policy.DEBIASED else 1.0
+    sheet = Worksheet.start(arrays[names[0]], arrays["last_year"], arrays.get("ended"), multiplier)
     weigher = Weigher.of(cycle.plan, cycle.origin, policy, cycle.plan.matrix)
     rates = rates_of(cycle, usual_price=instead["price"] if instead else None)
     return Replay(cycle, run, hierarchy, sheet, weigher, rates, (), {}, blind=blind, instead=instead or {})

@@ -20,6 +20,7 @@ from forecastapp.history.drivers import has_drivers
 from forecastapp.history.models import DriverValues
 from forecastapp.history.sales import Sales, current_sales
 from forecastapp.judgment.independence import is_withheld
+from forecastapp.judgment.multiplier import multiplier_moved
 from forecastapp.judgment.replay import Replay, fenced_start, in_force, replayed, with_lines
 from forecastapp.review.budget_effects import left_behind, year_moved
 from forecastapp.review.driver_warnings import far_values
@@ -104,7 +105,8 @@ class Standing:
         elif total and is_driven:
             total += " Where the drivers' effects have to be learned again, this is an estimate until the next run."
         worth = revalued(cycle, self.replay) if catalog.stamp != self.catalog.stamp else []
-        moves = [*filter(None, [total]), *worth, *money_moved(self.pricing, pricing, self.replay, after)]
+        multiplied = multiplier_moved(self.replay.sheet.multiplier, after.sheet.multiplier)
+        moves = [*filter(None, [multiplied, total]), *worth, *money_moved(self.pricing, pricing, self.replay, after)]
         if self.is_withheld and moves:
             moves = ["That can move the forecast, which you see once you have sent your own numbers."]
         return [*map(Caution, found), *moves]

@@ -17,6 +17,7 @@ from forecastapp.history.sales import latest_known, required_sales
 from forecastapp.jobs.models import State
 from forecastapp.judgment.independence import require_sight
 from forecastapp.judgment.models import Effect, Line
+from forecastapp.judgment.multiplier import multiplier_of
 from forecastapp.judgment.replay import Replay, combined_under, in_force, replayed
 from forecastapp.judgment.stages import Stages
 from forecastapp.reports.pack.building import bound, sections_of
@@ -48,6 +49,7 @@ def release(actor: Actor, plan: Plan, seen: int | None = None) -> Cycle:
         _keep_effects(cycle, replay)
         drivers = {"drivers": names} if (names := names_in_use(cycle)) else {}
         sections = sections_of(cycle)  # while it is open, so that scenarios can still be played on it
+        cycle.multiplier = multiplier_of(cycle)
         cycles.freeze(actor, cycle, Stages(cycle, replay).judged | _alternatives(cycle) | to_freeze(cycle))
         KeptPack.objects.create(cycle=cycle, content=bound(cycle, sections))
         log(actor, plan, Action.RELEASE, f"Released the {cycle.title} cycle", cycle=cycle.id, **drivers)

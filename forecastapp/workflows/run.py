@@ -2,20 +2,26 @@
 
 from uuid import UUID
 
+import numpy as np
+
 from forecastapp.accounts.models import Actor, as_actor
 from forecastapp.catalog import bundles, cache
 from forecastapp.catalog.access import changing, log, require
 from forecastapp.catalog.actions import Action
 from forecastapp.catalog.models import Plan, Role
 from forecastapp.engine.core.arrays import Arrays, window
-from forecastapp.engine.judgment.combining import Stage
+from forecastapp.engine.judgment.combining import Policy, Stage
+from forecastapp.engine.judgment.debiasing import Debiasing
 from forecastapp.errors import UserError
-from forecastapp.figures import counted
+from forecastapp.figures import counted, quantity
 from forecastapp.forecasting import cycles, runs
+from forecastapp.forecasting.models import Cycle
 from forecastapp.forecasting.run_inputs import Basis, Inputs, inputs_digest
 from forecastapp.history.sales import Sales, required_sales
 from forecastapp.jobs import running
 from forecastapp.jobs.models import Job, State
+from forecastapp.judgment.multiplier import multiplier_in_force, multiplier_moved
+from forecastapp.judgment.replay import fenced_start, in_force, replayed, with_lines
 from forecastapp.judgment.stages import stages_of
 from forecastapp.review.consequences import total_moved
 from forecastapp.review.flags import raise_flags
@@ -77,6 +83,7 @@ def _finish(job: Job, parts: list[UUID]) -> str:
     )
     before = cycles.current_cycle(job.plan)
     final = stages_of(before)[Stage.FINAL] if before else None
+    multiplier = multiplier_in_force(before) if before else 1.0
     cycle = cycles.publish_run(run)
     raise_flags(cycle)
     series = counted(int(bundles.read(run.bundle_id, "active").sum()), "series", "series")
@@ -85,11 +92,25 @@ def _finish(job: Job, parts: list[UUID]) -> str:
         then = window(final, shared[0] - before.periods[0], len(shared))
         now = window(stages_of(cycle)[Stage.FINAL], shared[0] - cycle.periods[0], len(shared))
         summary = f"{summary} {total_moved(job.plan, shared[0], then, now)}".strip()
+    if cycle.plan.policy == Policy.DEBIASED:
+        summary = " ".join([summary, *_multiplier_news(cycle, multiplier)])
     learns, last = inputs.history.uplifts is not None, job.plan.log.filter(action=Action.RUN).order_by("id").last()
     if last and learns != last.details.get("learns_uplifts", False):
         summary += LEARNS_NOW if learns else LEARNS_NO_LONGER
     log(as_actor(job.started_by), job.plan, Action.RUN, summary, **({"learns_uplifts": True} if learns else {}))
     return summary
+
+
+def _multiplier_news(cycle: Cycle, earlier: float) -> list[str]:
+    """What the change of the multiplier alone does, on the new run."""
+    if not (moved := multiplier_moved(earlier, multiplier_in_force(cycle))):
+        return []
+    unchanged = fenced_start(cycle)
+    unchanged.sheet.debiasing = Debiasing.of(earlier, unchanged.sheet.system)
+    unchanged.add(with_lines(in_force(cycle)))
+    if not (change := float(np.nansum(replayed(cycle).final - unchanged.final))):
+        return [moved]
+    return [moved, f"That alone moves the final forecast by {quantity(change, signed=True)} units."]
 
 
 RECIPE = running.Recipe(_count, _part, _finish)

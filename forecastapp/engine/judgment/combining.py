@@ -29,6 +29,7 @@ class Policy(StrEnum):
     AS_ENTERED = "as_entered"
     EQUAL = "equal"
     LEARNED = "learned"
+    DEBIASED = "debiased"
 
 
 STAGES = (Stage.NAIVE, Stage.BASELINE, Stage.SYSTEM, Stage.JUDGMENT, Stage.COMBINED, Stage.FINAL)
@@ -48,9 +49,10 @@ POLICIES: dict[str, str] = {
     Policy.AS_ENTERED: "As entered",
     Policy.EQUAL: "Half and half",
     Policy.LEARNED: "Learned from the record",
+    Policy.DEBIASED: "As entered, corrected for bias",
 }
 
-FLAT_WEIGHTS = {Policy.SYSTEM: 0.0, Policy.AS_ENTERED: 1.0, Policy.EQUAL: 0.5}
+FLAT_WEIGHTS = {Policy.SYSTEM: 0.0, Policy.AS_ENTERED: 1.0, Policy.EQUAL: 0.5, Policy.DEBIASED: 1.0}
 
 # The weight of judgment in percent, at low, medium and high variation.
 DEFAULT_MATRIX = {

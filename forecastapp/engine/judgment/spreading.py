@@ -7,6 +7,7 @@ from enum import StrEnum
 import numpy as np
 
 from forecastapp.engine.core.arrays import Bools, Floats, Ints, ratio, zero_filled
+from forecastapp.engine.judgment.debiasing import Debiasing
 
 
 class Operation(StrEnum):
@@ -48,14 +49,28 @@ class Worksheet:
     weighted: Floats  # system + Σ weight × change, which may pass below zero on the way
     locked: Bools
     ended: Bools
+    debiasing: Debiasing | None = None
 
     @classmethod
-    def start(cls, system: Floats, last_year: Floats, ended: Bools | None = None) -> "Worksheet":
+    def start(
+        cls, system: Floats, last_year: Floats, ended: Bools | None = None, multiplier: float = 1.0
+    ) -> "Worksheet":
         none = np.zeros(system.shape, dtype=bool)
-        return cls(system, last_year, system.copy(), system.copy(), none.copy(), none if ended is None else ended)
+        ended, debiasing = none if ended is None else ended, Debiasing.of(multiplier, system)
+        return cls(system, last_year, system.copy(), system.copy(), none.copy(), ended, debiasing)
 
     def copy(self) -> "Worksheet":
-        return replace(self, judgment=self.judgment.copy(), weighted=self.weighted.copy(), locked=self.locked.copy())
+        return replace(
+            self,
+            judgment=self.judgment.copy(),
+            weighted=self.weighted.copy(),
+            locked=self.locked.copy(),
+            debiasing=self.debiasing and self.debiasing.copy(),
+        )
+
+    @property
+    def multiplier(self) -> float:
+        return self.debiasing.multiplier if self.debiasing else 1.0
 
     @property
     def combined(self) -> Floats:
@@ -80,6 +95,12 @@ class Worksheet:
             combined = np.maximum(weighted, 0.0)
             firm = combined * factor if change.operation == Operation.PERCENT else combined + asked - before
             weighted = np.where(free, np.maximum(firm, 0.0), weighted)
+        if self.debiasing and not change.firm:
+            weighted += self.debiasing.add_estimate(change.cells, before, after)
+        elif self.debiasing and change.operation == Operation.PERCENT:
+            self.debiasing.scale(change.cells, factor)
+        elif self.debiasing and change.operation == Operation.SET:
+            self.debiasing.scale(change.cells, np.where(self.reached(change), 0.0, 1.0))
         self.weighted[change.cells] = weighted
         if change.lock:
             self.locked[change.cells] = True
