@@ -18,6 +18,7 @@ from forecastapp.errors import Conflict
 from forecastapp.figures import json_ready
 from forecastapp.forecasting.cycles import all_cycles, open_cycle, required_open_cycle
 from forecastapp.judgment.adjustments import adjust, withdraw
+from forecastapp.judgment.cautions import multiplier_note
 from forecastapp.judgment.drafts import MOST_LINES, Draft, DraftLine
 from forecastapp.judgment.independence import require_sight
 from forecastapp.judgment.models import Adjustment, Line
@@ -117,6 +118,8 @@ def make_an_adjustment(request: Request, plan: str, given: AdjustmentIn) -> Stat
         for line in given.lines
     ]
     key = uuid5(NAMESPACE_URL, f"{found.id}/{request.auth.id}/{given.key}")
+    cycle = open_cycle(found)
+    before = stages_of(cycle) if cycle else None
     saved = adjust(
         request.auth, found, Draft(lines, given.reason, given.note, given.firm, key, replaces=given.replaces)
     )
@@ -124,7 +127,8 @@ def make_an_adjustment(request: Request, plan: str, given: AdjustmentIn) -> Stat
         raise Conflict(f"That key was used for another adjustment, number {saved.id}. Give each its own.")
     cycle = open_cycle(found)
     held = already_held(stages_of(cycle), list(saved.lines.all()), saved.reason) if cycle else ""
-    return Status(201, _adjustment_out(found, saved) | {"warnings": [held] if held else []})
+    note = multiplier_note(before, stages_of(cycle)) if before and cycle and not saved.firm else ""
+    return Status(201, _adjustment_out(found, saved) | {"warnings": list(filter(None, [held, note]))})
 
 
 def _essence(line: Line) -> tuple[object, ...]:

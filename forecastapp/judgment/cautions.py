@@ -11,10 +11,13 @@ from forecastapp.catalog.confinement import Confinement
 from forecastapp.catalog.models import LogEntry, Plan
 from forecastapp.catalog.snapshot import catalog_of
 from forecastapp.engine.judgment.combining import Stage
+from forecastapp.figures import quantity
 from forecastapp.forecasting.bands import bands
 from forecastapp.judgment.drafts import Preview
 from forecastapp.judgment.models import Line
+from forecastapp.judgment.multiplier import why_multiplied
 from forecastapp.judgment.replay import Replay
+from forecastapp.judgment.stages import Stages
 
 SCOPES_AT_ONCE = 32
 # The system forecast has moved the same way by this share of an adjustment.
@@ -39,6 +42,21 @@ def outside_interval(preview: Preview) -> str:
                 scope = catalog_of(cycle.plan).scope_label(line.product_id, line.market_id)
                 return f"{scope} in {cycle.plan.calendar.title(line.first_period + int(out.argmax()))}"
     return ""
+
+
+def multiplier_note(before: Stages, after: Stages) -> str:
+    """What the policy `debiased` did to an estimate, given the cycle without and with it. Nothing if it did nothing."""
+    if after.replay is None or after.replay.sheet.multiplier == 1:
+        return ""
+    entered, counted = (float(after[stage].sum() - before[stage].sum()) for stage in (Stage.JUDGMENT, Stage.COMBINED))
+    if np.isclose(entered, counted, 1e-9, 1e-6):
+        return ""
+    why = why_multiplied(after.replay.sheet.multiplier)
+    if entered * counted >= 0 or abs(entered) < 1e-6:
+        return why
+    turn = "rise into a cut" if entered > 0 else "cut into a rise"
+    amounts = f"{quantity(counted, signed=True)} units instead of {quantity(entered, signed=True)}"
+    return f"{why} That turns this {turn}: {amounts}."
 
 
 def unseen_changes(plan: Plan, lines: Sequence[Line], seen: int | None) -> list[LogEntry]:

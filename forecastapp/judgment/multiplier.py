@@ -68,15 +68,6 @@ def why_multiplied(multiplier: float) -> str:
     )
 
 
-def multiplier_note(cycle: Cycle, entered: float, counted: float) -> str:
-    """For an estimate that changes the judgment by `entered` and the combined forecast by `counted`."""
-    if not (why := why_multiplied(multiplier_in_force(cycle))):
-        return ""
-    if entered * counted >= 0:
-        return why
-    return f"{why} That turns {'this rise into a cut' if entered > 0 else 'this cut into a rise'}."
-
-
 def how_it_applies(multiplier: float) -> str:
     """For a cell's breakdown."""
     return why_multiplied(multiplier) and (

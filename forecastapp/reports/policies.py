@@ -1,5 +1,6 @@
 """What each policy would have scored, from only what was known at each origin."""
 
+import json
 from typing import NamedTuple
 
 import numpy as np
@@ -9,18 +10,19 @@ from forecastapp.accounts.models import Actor
 from forecastapp.catalog import cache
 from forecastapp.catalog.models import Plan
 from forecastapp.catalog.plans import change_settings
-from forecastapp.engine.core.arrays import Floats, Ints, padded, zero_filled
+from forecastapp.engine.core.arrays import Bools, Floats, Ints, padded, ratio, zero_filled
 from forecastapp.engine.history.classes import LIFE_CYCLES, MATRIX_CELLS, matrix_cell
 from forecastapp.engine.judgment.combining import Policy, Stage, cell_weights
-from forecastapp.engine.scoring import measures
-from forecastapp.forecasting.cycles import record_key, standing_releases, stored_array
+from forecastapp.engine.judgment.debiasing import correction
+from forecastapp.forecasting.cycles import open_cycle, record_key, standing_releases, stored_array
 from forecastapp.forecasting.models import Cycle
 from forecastapp.history.sales import current_sales
+from forecastapp.judgment.multiplier import Multipliers, multiplier_of
 from forecastapp.judgment.weights import Source, Weigher
 from forecastapp.reports.record import Question, Record
 from forecastapp.reports.tallies import FEWEST_TO_JUDGE
 
-COMPARED = (Policy.SYSTEM, Policy.AS_ENTERED, Policy.EQUAL, Policy.MATRIX, Policy.LEARNED)
+COMPARED = (Policy.SYSTEM, Policy.AS_ENTERED, Policy.EQUAL, Policy.MATRIX, Policy.LEARNED, Policy.DEBIASED)
 
 
 class Supported(NamedTuple):
@@ -33,30 +35,63 @@ class Supported(NamedTuple):
     adjustments: int
 
 
+class Scores(NamedTuple):
+    """At the plan's lag, on the cells that have both a system forecast and a judgment. Each array is by cycle."""
+
+    errors: dict[str, Floats]  # for each policy, the sum of absolute errors
+    todays_matrix: Floats  # the same, had the matrix always been as it is now
+    sold: Floats
+    is_adjusted: Bools  # an estimate changed the period that is scored
+
+    def wape(self, policy: str) -> float:
+        return float(100 * ratio(self.errors[policy].sum(), self.sold.sum()))
+
+
+def policy_scores(plan: Plan) -> Scores:
+    key = "policies", record_key(plan), plan.lag, json.dumps(plan.matrix)
+    return cache.remember(key, lambda: _scores(Record(plan, Question(plan.lag))))
+
+
 def policy_wapes(plan: Plan) -> dict[str, float]:
-    """At the plan's lag, on the cells that have both a system forecast and a judgment."""
-    return cache.remember(("policies", record_key(plan), plan.lag), lambda: _wapes(Record(plan, Question(plan.lag))))
+    scores = policy_scores(plan)
+    return {policy: scores.wape(policy) for policy in COMPARED}
 
 
-def _wapes(record: Record) -> dict[str, float]:
+def _scores(record: Record) -> Scores:
     system, judgment = record.stage(Stage.SYSTEM), record.stage(Stage.JUDGMENT)
     firm_only, learned = (
         np.where(np.isnan(kept), system, kept) for kept in map(record.stage, ("firm_only", "learned"))
     )
     cells = matrix_cell(*(zero_filled(record.kept(name)) for name in ("life_cycle", "variation")))
-    by_matrix = np.zeros(system.shape)
+    soft, both = judgment - firm_only, ~np.isnan(system + judgment)
+    by_matrix, debiased = np.zeros(system.shape), judgment.copy()
     for row, origin in enumerate(record.origins):
         if cycle := record.cycle_at(origin):
             by_matrix[row] = cell_weights(Policy.MATRIX, cycle.matrix or record.plan.matrix)[cells[row]]
             if cycle.is_imported:
                 learned[row] += _learned_change(cycle, record.question.lag, judgment[row] - system[row], cells[row])
-    soft = judgment - firm_only
-    forecasts = system, judgment, firm_only + soft / 2, firm_only + by_matrix * soft, learned
-    both = ~np.isnan(system + judgment)
-    return {
-        policy: measures.wape(np.maximum(forecast[both], 0), record.actual[both])
-        for policy, forecast in zip(COMPARED, forecasts, strict=True)
-    }
+            if cycle.policy == Policy.DEBIASED and not cycle.is_imported:
+                debiased[row] = record.stage(Stage.COMBINED)[row]
+            elif soft[row, both[row]].any():
+                debiased[row] += correction(multiplier_of(cycle), system[row], system[row] + soft[row], judgment[row])
+
+    def errors(forecast: Floats) -> Floats:
+        return np.abs(np.maximum(forecast, 0) - record.actual).sum(axis=1, where=both)
+
+    forecasts = system, judgment, firm_only + soft / 2, firm_only + by_matrix * soft, learned, debiased
+    return Scores(
+        dict(zip(COMPARED, map(errors, forecasts), strict=True)),
+        errors(firm_only + cell_weights(Policy.MATRIX, record.plan.matrix)[cells] * soft),
+        record.actual.sum(axis=1, where=both),
+        (both & ~np.isclose(judgment, firm_only)).any(axis=1),
+    )
+
+
+def todays_multiplier(plan: Plan) -> float:
+    """The open cycle's, else the one that the next cycle would get."""
+    if cycle := open_cycle(plan):
+        return multiplier_of(cycle)
+    return Multipliers.of(plan).at(sales.through) if (sales := current_sales(plan)) else 1.0
 
 
 def _learned_change(cycle: Cycle, lag: int, change: Floats, cells: Ints) -> Floats:

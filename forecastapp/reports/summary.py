@@ -7,7 +7,7 @@ from forecastapp.reports.all_measures import further_measures
 from forecastapp.reports.audit import CUTS, Audit
 from forecastapp.reports.contributors import contributors
 from forecastapp.reports.findings import findings
-from forecastapp.reports.policies import policy_wapes, supported_weights
+from forecastapp.reports.policies import policy_wapes, supported_weights, todays_multiplier
 from forecastapp.reports.proposers import proposers
 from forecastapp.reports.safety_stock import money
 from forecastapp.reports.tallies import Tally
@@ -43,6 +43,7 @@ def audit_summary(report: Audit) -> dict[str, Any]:
             for name, tally, habits in report.people
         },
         "policies": policy_wapes(report.plan),
+        "multiplier": todays_multiplier(report.plan),
         "matrix": [cell._asdict() for cell in supported_weights(report.plan)],
         "proposers": [proposer._asdict() for proposer in proposers(report.plan)],
         "findings": report.findings,

@@ -8,6 +8,7 @@ from forecastapp.catalog.access import log, require
 from forecastapp.catalog.actions import Action
 from forecastapp.catalog.models import Plan, Role
 from forecastapp.engine.core.arrays import Arrays
+from forecastapp.engine.judgment.combining import Policy
 from forecastapp.errors import UserError
 from forecastapp.figures import counted
 from forecastapp.forecasting import cycles, runs
@@ -15,6 +16,9 @@ from forecastapp.history.drivers import stored_values
 from forecastapp.history.sales import required_sales
 from forecastapp.jobs import running
 from forecastapp.jobs.models import Job
+from forecastapp.judgment.multiplier import multiplier_moved
+from forecastapp.judgment.replay import replayed
+from forecastapp.review.consequences import total_moved
 from forecastapp.workflows.run import inputs_of, job_parameters
 
 
@@ -42,6 +46,10 @@ def _part(job: Job, number: int) -> Arrays:
 
 
 def _finish(job: Job, parts: list[UUID]) -> str:
+    # A reconstructed system forecast can bring imported adjustments into the record that weights are learned from.
+    learns = job.plan.policy in (Policy.LEARNED, Policy.DEBIASED)
+    cycle = cycles.open_cycle(job.plan) if learns else None
+    before = replayed(cycle) if cycle else None
     for number, part in enumerate(parts):
         inputs = inputs_of(job, periods_back=number + 1)
         cycles.discard_runs(job.plan.runs.filter(reconstructed=True, origin=inputs.origin))
@@ -49,6 +57,16 @@ def _finish(job: Job, parts: list[UUID]) -> str:
     summary = f"Reconstructed the system forecast for {counted(len(parts), 'past cycle')}."
     if stored_values(job.plan, job.parameters["basis"]["as_of"]):
         summary += " It took the drivers as known in advance, and learned their effects from earlier sales alone."
+    if cycle and before:
+        after = replayed(cycle)
+        moves = (
+            multiplier_moved(before.sheet.multiplier, after.sheet.multiplier),
+            total_moved(job.plan, cycle.periods[0], before.final, after.final),
+        )
+        if any(moves):
+            summary = " ".join(
+                [summary, "That changes the record by which adjustments are weighed.", *filter(None, moves)]
+            )
     log(as_actor(job.started_by), job.plan, Action.BACKTEST, summary)
     return summary
 

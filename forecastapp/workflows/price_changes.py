@@ -21,6 +21,7 @@ from forecastapp.finance.rates import MONTHS_A_YEAR
 from forecastapp.forecasting.cycles import current_cycle
 from forecastapp.history.sales import required_sales
 from forecastapp.judgment import adjustments
+from forecastapp.judgment.cautions import multiplier_note
 from forecastapp.judgment.drafts import Draft
 from forecastapp.judgment.impact import impact_of
 from forecastapp.judgment.independence import require_sight
@@ -177,6 +178,8 @@ def _offer(actor: Actor, plan: Plan, draft: Draft) -> tuple[str, UserError | Non
     is_one_way = abs(100 * ratio(abs(final.change), abs(impact.stages[Stage.JUDGMENT].change)) - impact.survives) < 1
     share = percent(impact.survives, 0) if is_one_way else "only part"
     weighed = f" The plan's weights let {share} of it count." * bool(impact.survives < 99.5)
+    if note := multiplier_note(result.before, result.after):
+        weighed = f" {note}"
     return (
         f"It is the adjustment “{adjustments.describe(plan, catalog_of(plan), result.lines)}”, with the reason "
         f"“{REASON}”.{weighed} It moves the final forecast by {quantity(final.change, signed=True)} units."

@@ -122,7 +122,7 @@ def test_policies_count_firm_changes_in_full_and_use_the_matrix_of_the_time(abc)
     abc.adjust("B", "add", 10, firm=True)
     abc.close("2025-01", A=70, B=40, C=20)
     abc.configure(matrix=abc.plan.matrix | {"mature": [100, 100, 100]})
-    errors = {"system": 30, "as_entered": 0, "equal": 10, "matrix": 16, "learned": 16}
+    errors = {"system": 30, "as_entered": 0, "equal": 10, "matrix": 16, "learned": 16, "debiased": 0}
     assert policy_wapes(abc.plan) == approx({policy: 100 * error / 130 for policy, error in errors.items()}, abs=1e-6)
 
 

@@ -15,6 +15,7 @@ from forecastapp.engine.judgment.combining import Stage
 from forecastapp.figures import at_most, counted
 from forecastapp.forecasting.models import Cycle
 from forecastapp.judgment.adjustments import describe, needs_director, needs_note
+from forecastapp.judgment.cautions import multiplier_note
 from forecastapp.judgment.drafts import DraftLine, Preview
 from forecastapp.judgment.models import Scenario, ScenarioStep
 from forecastapp.judgment.replay import replayed
@@ -102,6 +103,8 @@ def remarks_on(result: Preview) -> Iterator[str]:
         yield f"It leaves {counted(result.series_uncounted, 'series', 'series')} alone for want of {needs}."
     if result.crosses_fence:
         yield "It crosses the frozen fence: those cells no longer stay as they were released."
+    if not any(change.firm for change in result.changes) and (note := multiplier_note(result.before, result.after)):
+        yield note
     after = result.after
     if after.has("on_order"):
         is_moved = after[Stage.COMBINED] != result.before[Stage.COMBINED]

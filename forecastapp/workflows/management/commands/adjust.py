@@ -8,6 +8,7 @@ from forecastapp.engine.core.units import Unit
 from forecastapp.engine.judgment.spreading import Operation
 from forecastapp.forecasting.cycles import required_open_cycle
 from forecastapp.judgment.adjustments import adjust, describe
+from forecastapp.judgment.cautions import multiplier_note
 from forecastapp.judgment.drafts import Draft, DraftLine
 from forecastapp.judgment.scenarios.editing import save_step, saved_message
 from forecastapp.judgment.stages import stages_of
@@ -55,8 +56,12 @@ class Command(PlanCommand):
         if options["scenario"] is not None:
             self.say(saved_message(save_step(actor, plan, options["scenario"], draft)))
             return
+        before = stages_of(required_open_cycle(plan))
         saved = adjust(actor, plan, draft)
         lines = list(saved.lines.all())
         self.say(f"Saved adjustment {saved.id}. {describe(plan, catalog, lines)}.")
-        if held := already_held(stages_of(required_open_cycle(plan)), lines, saved.reason):
+        after = stages_of(required_open_cycle(plan))
+        if not saved.firm and (note := multiplier_note(before, after)):
+            self.say(note)
+        if held := already_held(after, lines, saved.reason):
             self.say(held)
