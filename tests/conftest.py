@@ -72,6 +72,15 @@ def primers(company):
 
 
 @pytest.fixture
+def branded(company):
+    """As `primers`, where P1 and V1 have the brand Own and P2 is Licensed. Adjustments count as entered."""
+    with_forecast(company, primer_sales(), products="sku,brand\nP1,Own\nP2,Licensed\nV1,Own").configure(
+        policy="as_entered"
+    )
+    return company
+
+
+@pytest.fixture
 def shop(company):
     """To March 2024, Paint has sold 2,000 a month at a margin of 650: 100 of A at 10 (cost 6), 50 of B at 20 (15)."""
     with_forecast(company, shop_sales(), products="sku,cost\nA,6\nB,15").configure(policy="as_entered")

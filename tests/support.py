@@ -12,12 +12,14 @@ from forecastapp.accounts.users import create_user
 from forecastapp.catalog.members import set_member
 from forecastapp.catalog.models import Role
 from forecastapp.catalog.plans import change_settings, create_plan
+from forecastapp.catalog.selection import Selection, parse_where
 from forecastapp.catalog.snapshot import catalog_of
 from forecastapp.engine.core.demand import to_demand
 from forecastapp.engine.statistical.assignment import Assignment, Choice
 from forecastapp.engine.statistical.top_down import forecast_all
-from forecastapp.exchange.exports import Selection, export
+from forecastapp.exchange import exports
 from forecastapp.exchange.imports import import_file
+from forecastapp.forecasting.attributes import attributes_of
 from forecastapp.forecasting.cycles import current_cycle
 from forecastapp.forecasting.method_settings import Setting, choose_method
 from forecastapp.judgment.adjustments import adjust
@@ -153,8 +155,10 @@ class Company:
     def period(self, label):
         return self.plan.calendar.parse(label)
 
-    def line(self, product, operation, amount, first="2025-01", last=None, market=None, **options):
+    def line(self, product, operation, amount, first="2025-01", last=None, market=None, where=(), **options):
         nodes = self.node(product), self.node(market, "market")
+        if where:
+            options["subset"] = attributes_of(self.plan).subset(Selection(*nodes, parse_where(where)))
         return DraftLine(*nodes, self.period(first), self.period(last or first), operation, amount, **options)
 
     def adjust(self, *args, by="director", reason="other", note="A note", firm=False, **options):
@@ -181,7 +185,8 @@ class Company:
         return self.stages[name][:, lag - 1].tolist()
 
     def export(self, what="forecast", **selection):
-        return pd.concat(export(self.users["viewer"], self.plan, what, Selection(**selection)), ignore_index=True)
+        frames = exports.export(self.users["viewer"], self.plan, what, exports.Selection(**selection))
+        return pd.concat(frames, ignore_index=True)
 
     def url(self, path=""):
         return f"/plans/{self.plan.slug}/{path}"

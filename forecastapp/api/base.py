@@ -12,6 +12,7 @@ from forecastapp.accounts.models import SYSTEM, Actor, User
 from forecastapp.accounts.tokens import user_of
 from forecastapp.catalog.confinement import confinement_of
 from forecastapp.catalog.models import Plan
+from forecastapp.catalog.selection import Where, parse_where
 from forecastapp.engine.core.units import Unit
 from forecastapp.errors import UserError
 
@@ -49,13 +50,18 @@ class Paging(Schema):
 
 class InScope(Schema):
     product: Text = Field("", description="A code, name or path; default: all")
-    market: Text = Field(
-        "", description="Likewise. A member kept to their own markets gets those by default."
-    )
+    market: Text = Field("", description="Likewise. A member kept to their own markets gets those by default.")
 
     def nodes(self, plan: Plan, actor: Actor = SYSTEM) -> tuple[int, int]:
         find = confinement_of(actor, plan).find
         return find("product", self.product), find("market", self.market)
+
+
+class Filtered(Schema):
+    where: list[Text] = Field([], max_length=200, description="Filters on attributes, each written like `brand=Own`")
+
+    def filters(self) -> Where:
+        return parse_where(self.where)
 
 
 class PagedScope(InScope, Paging):

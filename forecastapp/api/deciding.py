@@ -8,14 +8,16 @@ from django.shortcuts import get_object_or_404
 from ninja import Field, Path, Query, Router, Schema, Status
 from pydantic import FiniteFloat
 
-from forecastapp.api.base import InScope, InUnit, Number, Page, Paging, Request, Text, answers, plan_of
+from forecastapp.api.base import Filtered, InScope, InUnit, Number, Page, Paging, Request, Text, answers, plan_of
 from forecastapp.api.plans import CycleOut, cycle_out
 from forecastapp.catalog.access import changing, require
 from forecastapp.catalog.models import Plan, Role
+from forecastapp.catalog.selection import Selection, where_texts
 from forecastapp.catalog.snapshot import catalog_of
 from forecastapp.engine.core.units import Unit
 from forecastapp.errors import Conflict
 from forecastapp.figures import json_ready
+from forecastapp.forecasting.attributes import Attributes, attributes_of
 from forecastapp.forecasting.cycles import all_cycles, open_cycle, required_open_cycle
 from forecastapp.judgment.adjustments import adjust, withdraw
 from forecastapp.judgment.drafts import MOST_LINES, Draft, DraftLine
@@ -29,13 +31,20 @@ from forecastapp.workflows.release import release, take_back
 router = Router(tags=["Adjustments and releases"])
 
 
-class Change(InScope, InUnit):
+class Change(InScope, Filtered, InUnit):
     first: Text = Field(examples=["2026-03"])
     last: Text = Field(examples=["2026-05"])
     operation: Literal["percent", "add", "set"]
     amount: FiniteFloat = Field(description="For add and set, a total for the range unless each_period")
     each_period: bool = False
     lock: bool = False
+
+    def as_draft(self, attributes: Attributes, plan: Plan) -> DraftLine:
+        """Its filters choose their SKUs now."""
+        scope, periods = self.nodes(plan), (plan.calendar.parse(self.first), plan.calendar.parse(self.last))
+        fields = self.dict(include={"operation", "amount", "each_period", "lock"})
+        subset = attributes.subset(Selection(*scope, self.filters()))
+        return DraftLine(*scope, *periods, unit=self.counted_in(), subset=subset, **fields)
 
 
 class AdjustmentIn(Schema):
@@ -85,6 +94,7 @@ def _adjustment_out(plan: Plan, adjustment: Adjustment) -> dict[str, Any]:
         vars(line)
         | {"product": catalog.reference(line.product_id), "market": catalog.reference(line.market_id)}
         | {"first": label(line.first_period), "last": label(line.last_period), "in_value": line.unit == Unit.VALUE}
+        | {"where": where_texts(line.subset)}
         for line in adjustment.lines.all()
     ]
     return vars(adjustment) | {
@@ -105,22 +115,15 @@ def list_adjustments(request: Request, plan: str, paging: Query[Paging]) -> dict
 @router.post("/plans/{plan}/adjustments", response=answers(MadeOut, 201))
 def make_an_adjustment(request: Request, plan: str, given: AdjustmentIn) -> Status[dict[str, Any]]:
     require(request.auth, found := plan_of(request, plan), Role.PLANNER, "adjust the forecast")
-    parse = found.calendar.parse
-    lines = [
-        DraftLine(
-            *line.nodes(found),
-            parse(line.first),
-            parse(line.last),
-            unit=line.counted_in(),
-            **line.dict(include={"operation", "amount", "each_period", "lock"}),
-        )
-        for line in given.lines
-    ]
+    attributes = attributes_of(found)
+    lines = [line.as_draft(attributes, found) for line in given.lines]
     key = uuid5(NAMESPACE_URL, f"{found.id}/{request.auth.id}/{given.key}")
     saved = adjust(
         request.auth, found, Draft(lines, given.reason, given.note, given.firm, key, replaces=given.replaces)
     )
-    if list(map(_essence, saved.lines.all())) != [(*vars(line).values(),)[:6] for line in lines]:
+    if list(map(_essence, saved.lines.all())) != [
+        (*[*vars(line).values()][:6], where_texts(line.subset)) for line in lines
+    ]:
         raise Conflict(f"That key was used for another adjustment, number {saved.id}. Give each its own.")
     cycle = open_cycle(found)
     held = already_held(stages_of(cycle), list(saved.lines.all()), saved.reason) if cycle else ""
@@ -128,7 +131,8 @@ def make_an_adjustment(request: Request, plan: str, given: AdjustmentIn) -> Stat
 
 
 def _essence(line: Line) -> tuple[object, ...]:
-    return line.product_id, line.market_id, line.first_period, line.last_period, line.operation, line.amount
+    cells = line.product_id, line.market_id, line.first_period, line.last_period
+    return *cells, line.operation, line.amount, where_texts(line.subset)
 
 
 @router.post("/plans/{plan}/adjustments/{adjustment}/withdrawal", response=answers(AdjustmentOut))

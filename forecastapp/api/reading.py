@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 from ninja import Field, Query, Router, Schema
 
-from forecastapp.api.base import InScope, InUnit, Number, Page, PagedScope, Request, answers, plan_of
+from forecastapp.api.base import Filtered, InScope, InUnit, Number, Page, PagedScope, Request, answers, plan_of
 from forecastapp.engine.core.spans import By
 from forecastapp.engine.history.classes import LIFE_CYCLES, VARIATIONS
 from forecastapp.engine.judgment.combining import Stage
@@ -35,7 +35,11 @@ ARRAYS = (
 )
 
 
-class ForecastQuery(PagedScope):
+class PagedSelection(PagedScope, Filtered):
+    pass
+
+
+class ForecastQuery(PagedSelection):
     cycle: Number | None = Field(None, description="Default: the open one, else the last released")
     by: By | None = Field(None, description="Sum the periods; a week is shared by its days. The bounds are then empty.")
 
@@ -93,7 +97,7 @@ def list_forecasts(request: Request, plan: str, query: Query[ForecastQuery]) -> 
     if cycle is None:
         raise UserError(f"{found.name} has no such forecast. Run it first, or leave the cycle out.")
     catalog, stages = catalog_at(cycle), stages_of(cycle)
-    rows = stages.rows(*query.nodes(found))
+    rows = stages.attributes.narrowed(stages.rows(*query.nodes(found)), query.filters())
     shown = rows[query.part]
     columns = {name: stages[name if stages.has(name) else Stage.FINAL][shown] for name in ARRAYS}
     prices = stages.rates.price[shown]
@@ -119,10 +123,10 @@ def list_forecasts(request: Request, plan: str, query: Query[ForecastQuery]) -> 
 
 
 @router.get("/plans/{plan}/flags", response=answers(Page[FlagOut]))
-def list_flags(request: Request, plan: str, query: Query[PagedScope]) -> dict[str, Any]:
+def list_flags(request: Request, plan: str, query: Query[PagedSelection]) -> dict[str, Any]:
     """The open ones, the most at stake first."""
     found = plan_of(request, plan)
-    [flags] = export(request.auth, found, "flags", Selection(*query.nodes(found)))
+    [flags] = export(request.auth, found, "flags", Selection(*query.nodes(found), where=query.filters()))
     return {"count": len(flags), "items": flags[query.part].to_dict("records")}
 
 

@@ -82,3 +82,12 @@ def within(subset: Subset | None, hierarchy: Hierarchy, rows: Ints) -> Ints:
     if "rows" in subset:
         return rows[np.isin(rows, subset["rows"])]
     return rows[np.isin(hierarchy.products.leaves[rows], subset["skus"])]
+
+
+def where_texts(subset: Subset | None) -> list[str]:
+    return subset["where"] if subset else []
+
+
+def reaches(scope: tuple[int, int], subset: Subset | None, hierarchy: Hierarchy, rows: Ints) -> bool:
+    """Whether a saved line covers any of those series."""
+    return bool(np.isin(within(subset, hierarchy, hierarchy.rows(*scope)), rows).any())

@@ -35,7 +35,7 @@ from forecastapp.tables.text import LONGEST_NOTE
 ADJUSTMENTS = Layout(
     "adjustments",
     ("period", "judgment"),
-    ("sku", "product", "market", "reason", "note", "unit", "stage"),
+    ("sku", "product", "market", "reason", "note", "unit", "stage", "where"),
     ("judgment",),
 )
 CELL = ["product", "market", "period"]
@@ -104,6 +104,11 @@ def _cells(plan: Plan, table: Table) -> pd.DataFrame:
         "stage",
         texts("stage", "judgment") != "judgment",
         "only judgment can be edited, and this is {}. Export the workbook from the Forecast page.",
+    )
+    table.check(
+        "where",
+        texts("where", "") != "",
+        "this row sums only the part of its group that has {}. Export a row for each series, and edit those.",
     )
     given = texts("reason", table.choices.reason or reasons.get("other", plan.reasons[-1]))
     return pd.DataFrame(

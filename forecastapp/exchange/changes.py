@@ -104,6 +104,6 @@ def _version(plan: Plan) -> int | None:
 
 
 def _plain(value: Any) -> Any:
-    if isinstance(value, list):
+    if isinstance(value, list | dict):
         return value
     return None if pd.isna(value) else f"{value:%Y-%m-%d}" if isinstance(value, date) else value

@@ -1,7 +1,7 @@
 """A plan's numbers as tables."""
 
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
@@ -9,6 +9,7 @@ import pandas as pd
 from forecastapp.accounts.models import Actor
 from forecastapp.catalog.access import require
 from forecastapp.catalog.models import Plan, Role
+from forecastapp.catalog.selection import Where, reaches, where_texts
 from forecastapp.catalog.snapshot import Catalog, catalog_of
 from forecastapp.engine.core.arrays import Arrays, Ints, group_totals, zero_filled
 from forecastapp.engine.core.hierarchy import Hierarchy
@@ -21,6 +22,7 @@ from forecastapp.errors import UserError
 from forecastapp.exchange.drivers.exporting import driver_frames
 from forecastapp.exchange.money.budget_export import budget_frames
 from forecastapp.exchange.money.prices import price_frames
+from forecastapp.forecasting.attributes import Attributes
 from forecastapp.forecasting.cycles import catalog_at, current_cycle
 from forecastapp.forecasting.models import Cycle
 from forecastapp.history.sales import EXTRAS, required_sales
@@ -39,6 +41,7 @@ ADJUSTMENT_COLUMNS = (
 
 
 MAIN_COLUMNS = {"forecast": Stage.FINAL, "sales": "quantity"}
+NOT_BY_SERIES = ("drivers", "prices", "budget")
 
 
 @dataclass(frozen=True)
@@ -55,6 +58,7 @@ class Selection:
     unit: str = Unit.UNITS  # of the forecast
     by: str = ""  # month, quarter or year, where that is not the plan's own period
     scenario: str = ""  # the name of an open one, to export the forecast as it would be with it
+    where: Where = ()
 
     @property
     def is_by_series(self) -> bool:
@@ -71,7 +75,15 @@ def export(actor: Actor, plan: Plan, what: str, selection: Selection | None = No
         require_sight(actor, plan)
     if selection and selection.scenario and what != "forecast":
         raise UserError(f"A scenario changes only the forecast. Export that, or export {what} without the scenario.")
+    if selection and selection.where:
+        if what in NOT_BY_SERIES:
+            raise UserError(f"The export of {what} cannot be filtered by an attribute. Leave the filter out.")
+        selection = replace(selection, where=_attributes(plan, selection).checked(selection.where))
     return EXPORTS[what](plan, catalog_of(plan), selection or Selection())
+
+
+def _attributes(plan: Plan, selection: Selection) -> Attributes:
+    return Attributes(catalog_of(plan), selection.cycle or current_cycle(plan))
 
 
 def _forecast(plan: Plan, catalog: Catalog, selection: Selection) -> Iterator[pd.DataFrame]:
@@ -82,7 +94,7 @@ def _forecast(plan: Plan, catalog: Catalog, selection: Selection) -> Iterator[pd
     if scenario and not cycle.is_open:
         raise UserError("A scenario is no part of a released cycle. Run the forecast to open one, then export it.")
     stages, catalog = play(cycle, scenario).stages if scenario else stages_of(cycle), catalog_at(cycle)
-    rows = stages.rows(*selection.nodes(catalog))
+    rows = stages.attributes.narrowed(stages.rows(*selection.nodes(catalog)), selection.where)
     factor = stages.rates.factor(selection.unit)[rows]
     if len(rows) and np.isnan(factor).all():
         what = "both a price and a cost" if selection.unit == Unit.MARGIN else Unit(selection.unit).needs
@@ -130,7 +142,7 @@ def _forecast(plan: Plan, catalog: Catalog, selection: Selection) -> Iterator[pd
 
 def _sales(plan: Plan, catalog: Catalog, selection: Selection) -> Iterator[pd.DataFrame]:
     sales = required_sales(plan)
-    rows = catalog.rows_in_use(*selection.nodes(catalog))
+    rows = _attributes(plan, selection).narrowed(catalog.rows_in_use(*selection.nodes(catalog)), selection.where)
     rows = rows[rows < len(sales.quantity)]
     names = (
         "quantity",
@@ -155,13 +167,10 @@ def _sales(plan: Plan, catalog: Catalog, selection: Selection) -> Iterator[pd.Da
 
 
 def _products(plan: Plan, catalog: Catalog, selection: Selection) -> Iterator[pd.DataFrame]:
-    product = selection.nodes(catalog)[0]
-    skus = [
-        node
-        for node in catalog.nodes.values()
-        if node.is_leaf and node.is_listed and catalog.hierarchy.products.contains(product, node.id)
-    ]
-    fields = catalog.skus.loc[[node.id for node in skus]].reset_index(drop=True).drop(columns=["sold_in", "attributes"])
+    attributes = _attributes(plan, selection)
+    skus = [catalog.nodes[sku] for sku in attributes.skus(selection.nodes(catalog)[0], selection.where)]
+    fields = catalog.skus.loc[[node.id for node in skus]].reset_index(drop=True).drop(columns="sold_in")
+    fields = fields.join(pd.DataFrame(fields.pop("attributes").tolist(), columns=attributes.of_skus, dtype=object))
     if catalog.skus["units_per_case"].isna().all():
         del fields["units_per_case"]
     named = {"sku": [node.code for node in skus], "name": [node.name for node in skus]}
@@ -189,9 +198,10 @@ def _at_level(
             for name, cells in columns.items()
         }
     named = {"sku" if selection.level is None else "product": products, "market": markets}
-    return {
-        name: np.array(list(map(catalog.reference, nodes.tolist())), dtype=object) for name, nodes in named.items()
-    }, columns
+    keys = {name: np.array(list(map(catalog.reference, nodes.tolist())), dtype=object) for name, nodes in named.items()}
+    if selection.where and not selection.is_by_series:  # so that no row passes for its whole group
+        keys["where"] = np.full(len(products), "; ".join(map(str, selection.where)), dtype=object)
+    return keys, columns
 
 
 def by_span(plan: Plan, periods: range, columns: Arrays, by: str) -> tuple[list[str], Arrays, Arrays]:
@@ -237,6 +247,13 @@ def _adjustments(plan: Plan, catalog: Catalog, selection: Selection) -> Iterator
     withdrawn = set(Withdrawal.objects.filter(adjustment__plan=plan).values_list("adjustment", flat=True))
     product, market = selection.nodes(catalog)
     label, hierarchy = plan.calendar.label, catalog.hierarchy
+    chosen = _attributes(plan, selection).narrowed(hierarchy.rows(product, market), selection.where)
+
+    def is_here(line: Line) -> bool:
+        scope = line.product_id, line.market_id
+        is_near = hierarchy.overlaps((product, market), scope)
+        return is_near and (not (line.subset or selection.where) or reaches(scope, line.subset, hierarchy, chosen))
+
     rows = [
         (
             line.adjustment_id, line.adjustment.made_at.isoformat(timespec="seconds"), line.adjustment.author_name,
@@ -244,11 +261,13 @@ def _adjustments(plan: Plan, catalog: Catalog, selection: Selection) -> Iterator
             label(line.first_period), label(line.last_period), line.operation, line.amount,
             line.each_period, line.unit == Unit.VALUE, line.adjustment.firm, line.lock,
             line.adjustment.reason, line.adjustment.note, line.adjustment_id in withdrawn, line.unit,
+            "; ".join(where_texts(line.subset)),
         )
         for line in Line.objects.filter(adjustment__plan=plan).select_related("adjustment__author")
-        if hierarchy.overlaps((product, market), (line.product_id, line.market_id))
+        if is_here(line)
     ]  # fmt: skip
-    return iter([pd.DataFrame(rows, columns=ADJUSTMENT_COLUMNS)])
+    frame = pd.DataFrame(rows, columns=[*ADJUSTMENT_COLUMNS, "where"])
+    return iter([frame if (frame["where"] != "").any() else frame.drop(columns="where")])
 
 
 def _flags(plan: Plan, catalog: Catalog, selection: Selection) -> Iterator[pd.DataFrame]:
@@ -257,7 +276,7 @@ def _flags(plan: Plan, catalog: Catalog, selection: Selection) -> Iterator[pd.Da
 
     rows = [
         (code(entry.product), code(entry.market), flag.kind, flag.at_stake, describe(plan, flag))
-        for entry in queue(plan, Filter(*selection.nodes(catalog)))
+        for entry in queue(plan, Filter(*selection.nodes(catalog), where=selection.where))
         for flag in entry.flags
     ]
     return iter([pd.DataFrame(rows, columns=["sku", "market", "flag", "at_stake", "detail"])])

@@ -8,12 +8,15 @@ from forecastapp.exchange.imports import KINDS
 from forecastapp.exchange.money.budget_signs import is_a_budget
 from forecastapp.exchange.workbook import AS_EXPORTED
 from forecastapp.tables.layout.driver_columns import sales_columns
+from forecastapp.tables.layout.header import Header
 from forecastapp.tables.layout.reading import header_of
 from forecastapp.tables.layout.rows.telling_columns import HEADINGS_NAME
 from forecastapp.tables.meaning.driver_words import could_name_sales, is_a_label, names_a_driver
+from forecastapp.tables.meaning.header_words import COUNTS, DATES, SALES
+from forecastapp.tables.parsing.period_labels import is_label
 from forecastapp.tables.sources.book import Book
 from forecastapp.tables.table import Choices
-from forecastapp.tables.text import code_key
+from forecastapp.tables.text import code_key, words
 
 # In the order tried: each kind, and the roles of which any one gives it away.
 TELLING: dict[str, set[str]] = {
@@ -54,7 +57,17 @@ def guess_kind(book: Book, drivers: Collection[str] = ()) -> str:
             kind in ("products", "markets") and len(header.roles) == len(header.names)
         ):
             return kind
-    return "drivers" if _holds_drivers(book, drivers) else "sales"
+    if _holds_drivers(book, drivers):
+        return "drivers"
+    return "products" if "products" in headers and _holds_attributes(book, headers["products"]) else "sales"
+
+
+def _holds_attributes(book: Book, header: Header) -> bool:
+    """It names SKUs, and has nothing that could be a period or an amount sold."""
+    said = [words(name) for place, name in enumerate(header.names) if place not in header.roles.values()]
+    if any(DATES.search(each) or COUNTS.search(each) or SALES.search(each) or each[:1].isdigit() for each in said):
+        return False
+    return not any(map(is_label, header.names)) and not header_of(book, KINDS["sales"].layout, by_values=True)
 
 
 def _holds_drivers(book: Book, known: Collection[str]) -> bool:

@@ -7,6 +7,7 @@ from typing import NamedTuple
 from forecastapp.accounts.models import Actor
 from forecastapp.catalog.access import changing, log, require
 from forecastapp.catalog.actions import Action
+from forecastapp.catalog.attributes import values_in_use
 from forecastapp.catalog.models import Plan, Role
 from forecastapp.catalog.snapshot import catalog_of
 from forecastapp.errors import Caution, UserError
@@ -78,7 +79,7 @@ def read(plan: Plan, book: Book, kind: str, choices: Choices, reading: Reading) 
         raise UserError(
             "Only a sales, events, drivers or budget file can replace what is stored. Leave that option out."
         )
-    if (choices.drivers or choices.ignore) and kind not in ("sales", "drivers"):
+    if (choices.drivers or (choices.ignore and kind != "products")) and kind not in ("sales", "drivers"):
         raise UserError("Only a sales file or a drivers file has drivers. Leave that option out.")
     if choices.unit and kind != "budget":
         raise UserError("A unit can be given with a budget file only. Leave that option out.")
@@ -92,7 +93,9 @@ def read(plan: Plan, book: Book, kind: str, choices: Choices, reading: Reading) 
         settled = replace(settled, calendar=plan.pattern, year_start=plan.year_start.isoformat())
     if kind == "adjustments":
         return adjustments.read(book, settled, reading)
-    table = table_of(book, KINDS[kind].layout, settled, reading, catalog_of(plan).leaf_ids("product"))
+    catalog = catalog_of(plan)
+    layout = replace(KINDS[kind].layout, attributes=tuple(values_in_use(catalog)))
+    table = table_of(book, layout, settled, reading, catalog.leaf_ids("product"))
     for role in {"quantity", "value"} & table.columns.keys():
         numbers(table, role)
     return table

@@ -1,4 +1,4 @@
-"""Importing names, groups, prices and costs. A blank cell leaves what is stored."""
+"""Importing names, groups, prices, costs and attributes. A blank cell leaves what is stored."""
 
 import re
 from typing import Any
@@ -11,6 +11,7 @@ from forecastapp.catalog.models import Plan
 from forecastapp.catalog.placement import update_skus
 from forecastapp.catalog.snapshot import SKU_AMOUNTS, catalog_of
 from forecastapp.engine.core.arrays import Ints
+from forecastapp.exchange.attributes import load_attributes
 from forecastapp.exchange.placing import place
 from forecastapp.figures import counted
 from forecastapp.history.launches import add_successions
@@ -55,6 +56,7 @@ def load(actor: Actor, plan: Plan, table: Table) -> list[str]:
     for row, sku in enumerate(placed.ids[places].tolist()):
         fields[sku] |= {role: cells[row] for role, cells in columns.items() if cells[row] is not None}
     update_skus(plan, fields)
+    sentences += load_attributes(plan, table, PRODUCTS, placed.ids[places])
     summary = f"{counted(len(skus), 'SKU')}: {len(placed.new):,} new, {placed.moved:,} moved to another group."
     if "replaces" not in table:
         return [summary, *sentences]

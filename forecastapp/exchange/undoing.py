@@ -128,10 +128,13 @@ def _undo_edits(plan: Plan, edits: list[Edit]) -> list[str]:
             for name in list(back)
             if name not in NODE_FIELDS or (name == "end" and edit.node in catalog.skus.index)
         }
+        is_whole = len(back) + len(own) == len(edit.before)
+        if "attributes" in edit.before and "attributes" not in own:
+            own["attributes"] = _attributes_back(edit.before["attributes"], edit.after["attributes"], now["attributes"])
         if own:
             skus[edit.node] = own
         nodes[edit.node] = nodes[edit.node]._replace(**back)
-        if len(back) + len(own) < len(edit.before):
+        if not is_whole:
             kept.append(catalog.nodes[edit.node].label)
     restored = [nodes[each.node] for each in edits if nodes[each.node] != catalog.nodes[each.node]]
     _check_tree(nodes, [node for node in restored if not node.is_leaf])
@@ -144,6 +147,12 @@ def _undo_edits(plan: Plan, edits: list[Edit]) -> list[str]:
         mark_changed(plan)
     update_skus(plan, skus)
     return kept
+
+
+def _attributes_back(before: dict[str, str], after: dict[str, str], now: dict[str, str]) -> dict[str, str]:
+    """Each attribute is a field of its own, so changing one by hand does not keep the others."""
+    values = {name: (before if now.get(name) == after.get(name) else now).get(name) for name in before | now}
+    return {name: value for name, value in values.items() if value is not None}
 
 
 def _check_tree(nodes: dict[int, NodeInfo], groups: list[NodeInfo]) -> None:

@@ -7,6 +7,7 @@ import numpy as np
 from forecastapp.accounts.models import Actor
 from forecastapp.catalog.access import require
 from forecastapp.catalog.models import Role
+from forecastapp.catalog.selection import Selection, Where
 from forecastapp.engine.core.arrays import Ints
 from forecastapp.engine.core.units import Unit
 from forecastapp.engine.judgment.combining import Stage
@@ -23,13 +24,19 @@ HEADER_ROW = 3
 KEYS = ("product", "name", "market", "unit")
 
 
-def write_workbook(actor: Actor, cycle: Cycle, scope: tuple[int, int], by: str, unit: Unit, file: IO[bytes]) -> None:
-    """A row for each of the scope's children `by` product or market, or for each series."""
+def write_workbook(
+    actor: Actor, cycle: Cycle, scope: tuple[int, int], by: str, unit: Unit, file: IO[bytes], where: Where = ()
+) -> None:
+    """A row for each of the scope's children `by` product or market, or for each series.
+
+    With filters it is always the series, as a group's row would be read back as all of the group.
+    """
     require(actor, cycle.plan, Role.VIEWER, "export")
     require_sight(actor, cycle.plan)
     plan, catalog, stages = cycle.plan, catalog_at(cycle), stages_of(cycle)
-    rows = stages.rows(*scope)
-    products, markets = _rows_of_grid(stages, scope, by, rows)
+    selection = Selection(*scope, where)
+    rows = stages.selected(selection)
+    products, markets = _rows_of_grid(stages, scope, "series" if where else by, rows)
     judgment = scope_totals(stages.hierarchy, stages.cells(Stage.JUDGMENT, rows, unit), rows, products, markets)
     keys = [
         (catalog.reference(product), catalog.nodes[product].name, catalog.reference(market), str(unit))
@@ -40,7 +47,7 @@ def write_workbook(actor: Actor, cycle: Cycle, scope: tuple[int, int], by: str, 
         sheet = _sheet(
             out,
             EDITED,
-            f"{catalog.scope_label(*scope)}: judgment in {unit}, {cycle.title} cycle",
+            f"{selection.label(catalog)}: judgment in {unit}, {cycle.title} cycle",
             "Change the yellow cells, then upload this file under Data. Only what you change counts.",
             KEYS,
             periods,
@@ -57,7 +64,7 @@ def write_workbook(actor: Actor, cycle: Cycle, scope: tuple[int, int], by: str, 
                 total,
             )
         sheet = _sheet(
-            out, "Stages", catalog.scope_label(*scope), f"Each stage in {unit}, for reference.", ("stage",), periods
+            out, "Stages", selection.label(catalog), f"Each stage in {unit}, for reference.", ("stage",), periods
         )
         for row, stage in enumerate(
             (Stage.BASELINE, Stage.SYSTEM, Stage.JUDGMENT, Stage.COMBINED, Stage.FINAL), HEADER_ROW + 1

@@ -1,21 +1,25 @@
 """What cuts across the hierarchy: the SKUs' own attributes, such as brand, and the classes that a run gives."""
 
+import re
 from dataclasses import dataclass
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from forecastapp.catalog import cache
+from forecastapp.catalog.attributes import is_a_code, values_in_use
+from forecastapp.catalog.models import Plan
 from forecastapp.catalog.selection import Filter, Selection, Subset, Where, values_by_attribute
-from forecastapp.catalog.snapshot import Catalog
+from forecastapp.catalog.snapshot import Catalog, catalog_of
 from forecastapp.engine.core.arrays import Bools, Ints, padded
 from forecastapp.engine.history.classes import LIFE_CYCLES
 from forecastapp.engine.history.portfolio import ABC
 from forecastapp.errors import UserError
-from forecastapp.forecasting.cycles import stored_array
+from forecastapp.forecasting.cycles import current_cycle, stored_array
 from forecastapp.forecasting.models import Cycle
-from forecastapp.tables.text import code_key
+from forecastapp.tables.text import attribute_key, code_key, value_key
 
 # By the attribute's name: the cycle's array, and the names of its values.
 CLASS_ATTRIBUTES = {"ABC class": ("abc", ABC), "life cycle": ("life_cycle", LIFE_CYCLES)}
@@ -38,19 +42,19 @@ class Attributes:
 
     @property
     def of_skus(self) -> list[str]:
-        def names() -> list[str]:
-            return sorted({name for each in self.catalog.skus["attributes"] for name in each}, key=code_key)
+        return list(values_in_use(self.catalog))
 
-        return cache.remember(("attribute names", self.catalog.stamp), names)
-
-    @property
+    @cached_property
     def names(self) -> list[str]:
-        return [*self.of_skus, *(name for name in CLASS_ATTRIBUTES if self._classes(name) is not None)]
+        """Those to offer. One that differs for every SKU groups nothing, but can still be asked for."""
+        own = [name for name, values in values_in_use(self.catalog).items() if not is_a_code(values)]
+        return [*own, *(name for name in CLASS_ATTRIBUTES if self._classes(name) is not None)]
 
     def name(self, text: str) -> str:
         """The plan's own spelling."""
-        spellings = {_key(CLASS_ATTRIBUTES[name][0]): name for name in self.names if name in CLASS_ATTRIBUTES}
-        if found := (spellings | {_key(name): name for name in self.names}).get(_key(text)):
+        spellings = {CLASS_ATTRIBUTES[name][0]: name for name in self.names if name in CLASS_ATTRIBUTES}
+        spellings |= {name: name for name in (*self.names, *self.of_skus)}
+        if found := {attribute_key(each): name for each, name in spellings.items()}.get(attribute_key(text)):
             return found
         choose = f"Choose from {', '.join(self.names)}, or add" if self.names else "Add"
         raise UserError(f"There is no attribute “{text}”. {choose} it as a column of the products file.")
@@ -68,7 +72,7 @@ class Attributes:
         found = []
         for attribute, value in where:
             name, labels = self.name(attribute), self.values(attribute).labels
-            label = next((each for each in labels if code_key(each) == code_key(value)), None)
+            label = next((each for each in labels if value_key(each) == value_key(value)), None)
             if label is None:
                 some = ", ".join(labels[:-1][:MOST_NAMED]) + "…" * (len(labels) - 1 > MOST_NAMED)
                 raise UserError(f"No SKU has “{value}” as its {name}. Choose from {some}.")
@@ -103,15 +107,37 @@ class Attributes:
             found["rows"] = rows.tolist()
         return found
 
+    def skus(self, product: int, where: Where) -> list[int]:
+        """The SKUs in use under a node that match. One that has never sold has its own attributes, but no class."""
+        catalog, where = self.catalog, self.checked(where)
+        found = [
+            node.id
+            for node in catalog.nodes.values()
+            if node.is_leaf and node.is_listed and catalog.hierarchy.products.contains(product, node.id)
+        ]
+        if classes := tuple(each for each in where if each.attribute in CLASS_ATTRIBUTES):
+            classed = set(catalog.hierarchy.products.leaves[self.matching(classes)].tolist())
+            found = [sku for sku in found if sku in classed]
+        own = catalog.skus["attributes"].to_dict()
+        for name, wanted in values_by_attribute(tuple(each for each in where if each not in classes)).items():
+            found = [sku for sku in found if own[sku].get(name, "") in wanted]
+        return found
+
     def _classes(self, name: str) -> np.ndarray | None:
         return stored_array(self.cycle, CLASS_ATTRIBUTES[name][0]) if self.cycle else None
 
     def _sku_values(self, name: str) -> Values:
         given = self.catalog.skus["attributes"].map(lambda each: each.get(name))
-        labels = sorted(set(given.dropna()), key=code_key)
+        labels = sorted(values_in_use(self.catalog)[name], key=_in_order)
         numbers = pd.Index(labels).get_indexer(pd.Index(given.reindex(self.catalog.hierarchy.products.leaves)))
         return Values([*labels, ""], np.where(numbers < 0, len(labels), numbers))
 
 
-def _key(name: str) -> str:
-    return code_key(name).replace("_", " ")
+def attributes_of(plan: Plan) -> Attributes:
+    return Attributes(catalog_of(plan), current_cycle(plan))
+
+
+def _in_order(value: str) -> tuple[float, str]:
+    """2.5 L comes before 10 L."""
+    number = re.match(r"\d+(?:[.,]\d+)?", value)
+    return float(number[0].replace(",", ".")) if number else np.inf, code_key(value)

@@ -191,7 +191,7 @@ def lines_ahead(adjustment: Adjustment, origin: int) -> list[DraftLine]:
     lines = [
         DraftLine(
             line.product_id, line.market_id, line.first_period, line.last_period, line.operation, line.amount,
-            line.unit, line.each_period, line.lock, line.amounts if line.differs_by_period else (),
+            line.unit, line.each_period, line.lock, line.amounts if line.differs_by_period else (), line.subset,
         )
         for line in adjustment.lines.all()
     ]  # fmt: skip
@@ -211,8 +211,8 @@ def describe(plan: Plan, catalog: Catalog, lines: Sequence[Line]) -> str:
     periods = plan.calendar.span_title(
         min(line.first_period for line in lines), max(line.last_period for line in lines)
     )
-    scopes = list(dict.fromkeys((line.product_id, line.market_id) for line in lines))
-    scope = catalog.scope_label(*scopes[0]) + (f" and {len(scopes) - 1} more" if len(scopes) > 1 else "")
+    scopes = list(dict.fromkeys(line.selection for line in lines))
+    scope = scopes[0].label(catalog) + (f" and {len(scopes) - 1} more" if len(scopes) > 1 else "")
     change = describe_change(plan, lines[0]) if len(lines) == 1 else f"{len(lines)} changes"
     return f"{scope}: {change}, {periods}"
 

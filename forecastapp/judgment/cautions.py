@@ -9,7 +9,9 @@ import numpy as np
 from forecastapp.catalog.actions import MOVING_JUDGMENT, Action
 from forecastapp.catalog.confinement import Confinement
 from forecastapp.catalog.models import LogEntry, Plan
+from forecastapp.catalog.selection import reaches, within
 from forecastapp.catalog.snapshot import catalog_of
+from forecastapp.engine.core.hierarchy import Hierarchy
 from forecastapp.engine.judgment.combining import Stage
 from forecastapp.forecasting.bands import bands
 from forecastapp.judgment.drafts import Preview
@@ -36,7 +38,7 @@ def outside_interval(preview: Preview) -> str:
             slack = 1e-9 * upper
             out = (after > np.maximum(upper, before) + slack) | (after < np.minimum(lower, before) - slack)
             if out.any():
-                scope = catalog_of(cycle.plan).scope_label(line.product_id, line.market_id)
+                scope = line.selection.label(catalog_of(cycle.plan))
                 return f"{scope} in {cycle.plan.calendar.title(line.first_period + int(out.argmax()))}"
     return ""
 
@@ -54,7 +56,7 @@ def unseen_changes(plan: Plan, lines: Sequence[Line], seen: int | None) -> list[
         for line in lines
         if other.first_period <= line.last_period
         and line.first_period <= other.last_period
-        and hierarchy.overlaps((other.product_id, other.market_id), (line.product_id, line.market_id))
+        and _share_series(hierarchy, line, other)
     }
 
     def is_here(entry: LogEntry) -> bool:
@@ -82,6 +84,15 @@ def told_to(confined: Confinement, entry: LogEntry) -> str:
     """Who did what."""
     what = entry.summary.rstrip(".") if may_read(confined, entry) else "a change for more than your markets"
     return f"{entry.actor}: {what}"
+
+
+def _share_series(hierarchy: Hierarchy, line: Line, other: Line) -> bool:
+    scope, others = (line.product_id, line.market_id), (other.product_id, other.market_id)
+    if not hierarchy.overlaps(scope, others):
+        return False
+    if line.subset is None and other.subset is None:
+        return True
+    return reaches(others, other.subset, hierarchy, within(line.subset, hierarchy, hierarchy.rows(*scope)))
 
 
 class Doubled(NamedTuple):

@@ -176,6 +176,8 @@ def _resolve(catalog: Catalog, trial: Replay, wanted: DraftLine, firm: bool) -> 
         subset=wanted.subset,
     )
     change = trial.change(line, firm)
+    if change is None and wanted.subset:
+        raise UserError(f"{scope} has no series in this cycle's forecast. Choose another group, market or filter.")
     if change is None:
         raise UserError(
             f"{scope} has no forecast in this cycle. Run the forecast again if it is new. "

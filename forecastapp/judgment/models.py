@@ -6,6 +6,7 @@ from django.db import models
 from forecastapp.accounts.models import as_actor
 from forecastapp.catalog.fields import ArrayField
 from forecastapp.catalog.models import AppendOnly, Node, Plan
+from forecastapp.catalog.selection import Selection, selection_of
 from forecastapp.forecasting.models import Cycle
 
 
@@ -60,6 +61,11 @@ class Line(AppendOnly):
     @property
     def last_period(self) -> int:
         return self.first_period + len(self.amounts) - 1
+
+    @property
+    def selection(self) -> Selection:
+        """For naming it. Its series are those of its scope that lie within its `subset`."""
+        return selection_of(self.product_id, self.market_id, self.subset)
 
     @property
     def differs_by_period(self) -> bool:
@@ -125,6 +131,7 @@ class Decision(AppendOnly):
     comment = models.TextField(blank=True)
     adjustment = models.OneToOneField(Adjustment, models.CASCADE, null=True)
     # For each scope and period: product, market, period, and the judgment before, as proposed and as decided.
+    # Where filters narrow the scope, the place of the proposal's line that has its `subset` comes last.
     cells = models.JSONField(default=list)
 
 

@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 
 from forecastapp.catalog import bundles, cache
 from forecastapp.catalog.models import Plan
+from forecastapp.catalog.selection import where_texts, within
 from forecastapp.catalog.snapshot import catalog_of
 from forecastapp.engine.core.arrays import Floats, Ints, padded, ratio, window
 from forecastapp.engine.history.classes import matrix_cell
@@ -20,9 +21,11 @@ from forecastapp.history.sales import Sales, current_sales
 from forecastapp.judgment.models import Effect
 
 # One row for each line and closed period, netted over the line's scope. `adjustment` is negative when imported.
+# `where` has the line's filters, one to a line of text.
 CELL_COLUMNS: dict[str, Any] = {
     "adjustment": int, "origin": int, "period": int, "product": int, "market": int, "author": "category",
     "reason": "category", "firm": bool, "cell": int, "before": float, "after": float, "actual": float,
+    "where": "category",
 }  # fmt: skip
 SIZES = ("under 10%", "10% to 50%", "50% or more")
 SIZE_LIMITS = (0.1, 0.5)
@@ -70,7 +73,7 @@ def outcomes(cells: pd.DataFrame) -> pd.DataFrame:
         last=cells["period"],
     )
     sums = ("before", "after", "actual", "error_before", "error_after", "moved")
-    labels = ("origin", "product", "market", "author", "reason", "firm", "cell")
+    labels = ("origin", "product", "market", "author", "reason", "firm", "cell", *["where"] * ("where" in cells))
     result = (
         cells.sort_values("moved", ascending=False, kind="stable")
         .groupby("adjustment")
@@ -99,7 +102,8 @@ def _made_here(plan: Plan, sales: Sales) -> Iterator[pd.DataFrame]:
     series, rows = len(catalog_of(plan)), []
     for effect in effects.select_related("line__adjustment__author"):
         line, adjustment, cycle = effect.line, effect.line.adjustment, releases[effect.cycle_id]
-        scope = cycles.active_rows(cycle, cycles.hierarchy_of(cycle), line.product_id, line.market_id)
+        hierarchy = cycles.hierarchy_of(cycle)
+        scope = within(line.subset, hierarchy, cycles.active_rows(cycle, hierarchy, line.product_id, line.market_id))
         closed = range(effect.first_period, min(effect.first_period + len(effect.before), sales.through + 1))
         actual = [sales.actuals(period, 1, series)[scope].sum() for period in closed]
         cell = int(matrix_cell(effect.life_cycle, effect.variation))
@@ -107,6 +111,7 @@ def _made_here(plan: Plan, sales: Sales) -> Iterator[pd.DataFrame]:
             (
                 adjustment.id, cycle.origin, effect.first_period + place, line.product_id, line.market_id,
                 adjustment.author_name, adjustment.reason, adjustment.firm, cell, *amounts,
+                "\n".join(where_texts(line.subset)),
             )
             for place, amounts in enumerate(zip(effect.before, effect.after, actual, strict=False))
         ]  # fmt: skip
@@ -139,6 +144,7 @@ def _imported(plan: Plan, sales: Sales) -> Iterator[pd.DataFrame]:
                 "before": before[at],
                 "after": after[at],
                 "actual": sales.actuals(origin + 1, cycle.horizon, len(hierarchy.products.leaves))[at],
+                "where": "",
             }
         )
         numbered += len(rows)

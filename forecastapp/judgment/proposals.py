@@ -87,7 +87,9 @@ def _to_keep(draft: Draft, result: Preview) -> list[DraftLine]:
         if result.before.blind:
             targets = result.after.cells(Stage.JUDGMENT, change.rows, line.unit).sum(axis=0)[change.columns].tolist()
             scope = wanted.product, wanted.market, wanted.first, wanted.last
-            kept.append(DraftLine(*scope, Operation.SET, sum(targets), line.unit, amounts=targets))
+            kept.append(
+                DraftLine(*scope, Operation.SET, sum(targets), line.unit, amounts=targets, subset=wanted.subset)
+            )
         else:
             kept.append(
                 wanted
@@ -119,7 +121,7 @@ def describe(proposal: Proposal) -> str:
             market_id=line.market,
             first_period=line.first,
             amounts=[0] * (line.last - line.first + 1),
-            **{name: getattr(line, name) for name in ("operation", "amount", "unit", "each_period")},
+            **{name: getattr(line, name) for name in ("operation", "amount", "unit", "each_period", "subset")},
         )
         for line in lines_ahead(proposal, proposal.origin)
     ]
@@ -165,19 +167,22 @@ def decide(
             decided_by=actor.username,
             comment=comment.strip(),
             adjustment=adjustments.adjust(actor, plan, draft) if draft else None,
-            cells=_cells(as_proposed) if as_proposed else [],
+            cells=_cells(proposal, as_proposed) if as_proposed else [],
         )
         summary = f"{outcome.capitalize()} the proposal of {proposal.author.username}: {describe(proposal)}"
         log(actor, plan, Action.DECIDE, summary, proposal=proposal.id)
     return decision
 
 
-def _cells(as_proposed: Preview) -> list[list[float]]:
+def _cells(proposal: Proposal, as_proposed: Preview) -> list[list[float]]:
     states = as_proposed.before, as_proposed.after, stages_of(as_proposed.before.cycle)
-    cells: dict[tuple[int, int, int], tuple[float, ...]] = {}
+    cells: dict[tuple[int, ...], tuple[float, ...]] = {}
+    subsets = [fields.get("subset") for fields in proposal.lines]
     for line, change in zip(as_proposed.lines, as_proposed.changes, strict=True):
         totals = zip(*(stages[Stage.JUDGMENT][change.cells].sum(axis=0).tolist() for stages in states), strict=True)
+        filtered = [subsets.index(line.subset)] if line.subset else []
         cells |= {
-            (line.product_id, line.market_id, period): each for period, each in enumerate(totals, line.first_period)
+            (line.product_id, line.market_id, period, *filtered): each
+            for period, each in enumerate(totals, line.first_period)
         }
-    return [[*place, *totals] for place, totals in cells.items()]
+    return [[*place[:3], *totals, *place[3:]] for place, totals in cells.items()]

@@ -43,6 +43,7 @@ class LineEffect(NamedTuple):
     scope: tuple[int, int] = (0, 0)
     change_then: float = 0.0
     system_moved: float = 0.0
+    subset: Subset | None = None
 
 
 @dataclass
@@ -145,7 +146,9 @@ class Replay:
         effect = self.apply(change, source)
         start = effect.first_period - line.first_period
         ahead = slice(start, start + len(change.amounts))
-        effect = effect._replace(adjustment=line.adjustment_id, scope=(line.product_id, line.market_id))
+        effect = effect._replace(
+            adjustment=line.adjustment_id, scope=(line.product_id, line.market_id), subset=line.subset
+        )
         if change.operation == Operation.SET:
             return effect  # it replaces the system forecast, so it cannot be counted twice
         return effect._replace(

@@ -75,6 +75,6 @@ def _directions(stages: Stages, lines: Sequence[Line], with_sets: bool) -> np.nd
     for line in (each for each in lines if with_sets or each.operation != Operation.SET):
         columns = line.first_period - stages.cycle.periods.start + np.arange(len(line.change_then))
         is_ahead = (columns >= 0) & (columns < stages.cycle.horizon)
-        rows = stages.replay.rows(line.product_id, line.market_id)
+        rows = stages.replay.rows(line.product_id, line.market_id, line.subset)
         found[np.ix_(rows, columns[is_ahead])] = np.sign(line.change_then)[is_ahead]
     return found

@@ -7,6 +7,7 @@ import numpy as np
 from django.db.models import Q
 
 from forecastapp.catalog.models import Plan
+from forecastapp.catalog.selection import within
 from forecastapp.catalog.snapshot import catalog_of
 from forecastapp.engine.core.units import Unit
 from forecastapp.engine.scoring.measures import wape
@@ -40,10 +41,11 @@ def proposers(plan: Plan) -> list[Proposer]:
     decisions = decisions.filter(Q(proposal__renewal=None) | Q(adjustment__in=released))
     for decision in decisions.select_related("proposal__author"):
         proposal, name = decision.proposal, decision.proposal.author.username
-        own = [
-            [*totals, sales.actuals(period, 1, len(catalog))[catalog.hierarchy.rows(product, market)].sum()]
-            for product, market, period, *totals in decision.cells
-        ]
+        own = []
+        for product, market, period, before, proposed, decided, *line in decision.cells:
+            subset = proposal.lines[line[0]]["subset"] if line else None
+            rows = within(subset, catalog.hierarchy, catalog.hierarchy.rows(product, market))
+            own.append([before, proposed, decided, sales.actuals(period, 1, len(catalog))[rows].sum()])
         cells[name] += [each for each in own if not np.isnan(each[-1])]
         counts[name][decision.outcome] += 1
         sold = sum(each[-1] for each in own) if own else np.nan

@@ -7,6 +7,7 @@ import numpy as np
 from forecastapp.accounts.models import SYSTEM, Actor
 from forecastapp.catalog.inputs import latest_input
 from forecastapp.catalog.models import Plan
+from forecastapp.catalog.selection import within
 from forecastapp.catalog.snapshot import Catalog, catalog_of
 from forecastapp.engine.core.arrays import Floats, padded
 from forecastapp.engine.core.periods import Calendar
@@ -26,6 +27,7 @@ from forecastapp.review.driver_warnings import far_values
 from forecastapp.review.entered import Entered, entered, stranded
 from forecastapp.review.flags import raise_stranded
 from forecastapp.review.price_effects import Pricing, money_moved
+from forecastapp.review.refiltered import keeping_their_skus
 from forecastapp.review.revalued import revalued
 
 MOST_NAMED = 8
@@ -93,6 +95,7 @@ class Standing:
                 if _problem(item, why) not in self.stranded and not (item.kind == "price" and item.record.id in added)
             ]
             found += self._covering_others(cycle, catalog, after, {(item.mark, item.scope) for item, _ in lost})
+        found += keeping_their_skus(cycle, self.catalog, catalog)
         found = at_most(MOST_NAMED, found, lambda more: f"The same goes for {quantity(more)} more that were entered.")
         if is_driven and not is_too_slow and DriverValues.objects.filter(plan=self.plan, made__gt=self.as_of).exists():
             found += far_values(_todays(cycle))
@@ -163,7 +166,7 @@ def _covers_the_same(old: Catalog, new: Catalog) -> bool:
 
 def _selling(catalog: Catalog, item: Entered, cycle: Cycle, series: int) -> np.ndarray:
     """Its series, without those that end before its last period."""
-    rows = catalog.rows_in_use(*item.scope)
+    rows = within(item.subset, catalog.hierarchy, catalog.rows_in_use(*item.scope))
     rows = rows[rows < series]
     if not item.periods:
         return rows

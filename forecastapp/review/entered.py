@@ -8,6 +8,7 @@ import numpy as np
 
 from forecastapp.catalog import cache
 from forecastapp.catalog.models import Plan
+from forecastapp.catalog.selection import Subset, selection_of, within
 from forecastapp.catalog.snapshot import Catalog, catalog_of
 from forecastapp.engine.core.arrays import padded
 from forecastapp.engine.core.units import Unit
@@ -46,6 +47,7 @@ class Entered:
     periods: tuple[int, ...] = ()  # those ahead in which it asks for something
     units: float = 0.0  # that it is about, where it says
     line: Line | None = None
+    subset: Subset | None = None  # where filters narrowed its scope
 
     @property
     def mark(self) -> int:
@@ -95,10 +97,13 @@ def entered(cycle: Cycle) -> Iterator[Entered]:
         ]
         if line.last_period > cycle.origin:
             periods, units = tuple(period for period, _ in asked), sum(abs(change) for _, change in asked)
-            yield Entered("adjustment", line.adjustment, (line.product_id, line.market_id), periods, units, line)
+            yield Entered(
+                "adjustment", line.adjustment, (line.product_id, line.market_id), periods, units, line, line.subset
+            )
     for proposal in proposals.waiting(cycle):
-        for scope in {(line.product, line.market) for line in proposals.lines_ahead(proposal, cycle.origin)}:
-            yield Entered("proposal", proposal, scope)
+        lines = proposals.lines_ahead(proposal, cycle.origin)
+        for each in {selection_of(line.product, line.market, line.subset): line for line in lines}.values():
+            yield Entered("proposal", proposal, (each.product, each.market), subset=each.subset)
     for event in stored(Event):
         periods = ahead(calendar.period_of(event.start), calendar.period_of(event.end))
         yield Entered("event", event, event.scope, periods, abs(event.uplift or 0))
@@ -156,8 +161,9 @@ class _Reach:
     def problem(self, item: Entered) -> str:
         if item.scope not in self._rows:
             self._rows[item.scope] = self.catalog.rows_in_use(*item.scope)
-        if not len(rows := self._rows[item.scope]):
-            return f"reaches no series, because {self.catalog.scope_label(*item.scope)} now has none"
+        if not len(rows := within(item.subset, self.catalog.hierarchy, self._rows[item.scope])):
+            those = " of those that its filter chose" * bool(item.subset)
+            return f"reaches no series, because {self.catalog.scope_label(*item.scope)} now has none{those}"
         if item.line and item.line.unit != Unit.UNITS and not len(rows := self._counted(item.line, rows)):
             unit = Unit(item.line.unit)
             what = "a price above its cost" if unit == Unit.MARGIN else unit.needs

@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 from django.db.models import Q, QuerySet
 
+from forecastapp.catalog.selection import within
 from forecastapp.engine.core.arrays import Bools, Floats, Ints, mean, ratio, zero_filled
 from forecastapp.engine.history.portfolio import volumes
 from forecastapp.engine.judgment.combining import Stage
@@ -99,7 +100,7 @@ def _of_series(seen: Evidence, kind: str, found: Found, wanted: Bools) -> Iterat
 
 
 def _of_scope(seen: Evidence, kind: str, found: FoundInScope) -> Flag:
-    rows = seen.stages.rows(*found.scope)
+    rows = within(found.subset, seen.stages.hierarchy, seen.stages.rows(*found.scope))
     price: Floats = seen["price"][rows]
     weights = np.where(np.isnan(price), 0.0, seen.ahead(Stage.SYSTEM)[rows] + 1e-9)
     row = int(rows[0]) if len(rows) == 1 and seen.inputs.catalog.nodes[found.scope[0]].is_leaf else None

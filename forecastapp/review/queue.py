@@ -13,10 +13,12 @@ from forecastapp.catalog.access import changing, log, require
 from forecastapp.catalog.actions import Action
 from forecastapp.catalog.confinement import confinement_of
 from forecastapp.catalog.models import Plan, Role
+from forecastapp.catalog.selection import Where
 from forecastapp.catalog.snapshot import catalog_of
 from forecastapp.engine.core.arrays import padded
 from forecastapp.errors import Conflict, UserError
 from forecastapp.figures import counted
+from forecastapp.forecasting.attributes import Attributes
 from forecastapp.forecasting.cycles import current_cycle, stored_array
 from forecastapp.forecasting.models import Cycle
 from forecastapp.judgment.models import Withdrawal
@@ -38,6 +40,7 @@ class Filter:
     kind: str = ""
     classes: Mapping[str, int] = field(default_factory=dict)  # an array of the cycle, and the value wanted
     owner: int | None = None  # 0 is nobody
+    where: Where = ()
     is_confined: bool = False  # without the flags that speak of more than the market, or may name a cost
 
 
@@ -76,6 +79,7 @@ def queue(plan: Plan, wanted: Filter) -> list[Entry]:
         return []
     hierarchy = catalog_of(plan).hierarchy
     included = hierarchy.products.under(wanted.product) & hierarchy.markets.under(wanted.market)
+    included &= Attributes(catalog_of(plan), cycle).matching(wanted.where)
     for name, value in wanted.classes.items():
         included &= padded(np.asarray(stored_array(cycle, name) == value), len(included), False)
     cases = {(case.product_id, case.market_id): case for case in Case.objects.filter(plan=plan).select_related("owner")}
@@ -89,6 +93,8 @@ def queue(plan: Plan, wanted: Filter) -> list[Entry]:
         is_group_here = (
             flag.row is None and not wanted.classes and hierarchy.overlaps(scope, (wanted.product, wanted.market))
         )
+        if is_group_here and wanted.where:
+            is_group_here = bool(included[hierarchy.rows(*scope)].any())
         if is_group_here or (flag.row is not None and included[flag.row]):
             entries.setdefault(scope, Entry(*scope, [], cases.get(scope))).flags.append(flag)
 

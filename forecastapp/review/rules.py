@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from forecastapp.catalog.models import Plan
+from forecastapp.catalog.selection import Subset, parse_where, where_label
 from forecastapp.engine.core.arrays import Bools, Floats, mean, padded, ratio, window
 from forecastapp.engine.history.classes import END_OF_LIFE, INTRODUCTION
 from forecastapp.engine.history.outliers import LATEST_PERIODS
@@ -21,6 +22,7 @@ from forecastapp.forecasting.cycles import current_cycle
 from forecastapp.history.planned_drivers import common_scope
 from forecastapp.judgment import cautions
 from forecastapp.judgment.outcomes import outcomes_of
+from forecastapp.judgment.replay import LineEffect
 from forecastapp.review import driver_warnings
 from forecastapp.review.entered import Entered, stranded
 from forecastapp.review.evidence import Evidence
@@ -50,6 +52,7 @@ class FoundInScope(NamedTuple):
     units: float
     facts: Sequence[float | str]
     mark: int
+    subset: Subset | None = None  # of an adjustment that filters narrowed
 
 
 def _outlier(seen: Evidence) -> Found:
@@ -159,16 +162,26 @@ def _launch_miss(seen: Evidence) -> Found:
 
 def _counted_twice(seen: Evidence) -> Iterator[FoundInScope]:
     assert seen.stages.replay is not None
-    scopes = {effect.adjustment: effect.scope for effect in seen.stages.replay.effects.values()}
+    effects = {effect.adjustment: effect for effect in seen.stages.replay.effects.values()}
     for adjustment, (change, moved) in cautions.counted_twice(seen.stages.replay).items():
-        yield FoundInScope(scopes[adjustment], min(change, moved, key=abs), (change, moved), adjustment)
+        yield _about(effects[adjustment], min(change, moved, key=abs), change, moved)
 
 
 def _overruled(seen: Evidence) -> Iterator[FoundInScope]:
     assert seen.stages.replay is not None
     for effect in seen.stages.replay.effects.values():
         if effect.overruled:
-            yield FoundInScope(effect.scope, float((effect.before - effect.after).sum()), (), effect.adjustment)
+            yield _about(effect, float((effect.before - effect.after).sum()))
+
+
+def _about(effect: LineEffect, units: float, *facts: float) -> FoundInScope:
+    """Any filter of the adjustment is the last fact."""
+    label = [where_label(parse_where(effect.subset["where"]))] if effect.subset else []
+    return FoundInScope(effect.scope, units, (*facts, *label), effect.adjustment, effect.subset)
+
+
+def _for(where: str) -> str:
+    return f" for {where}" if where else ""
 
 
 def stranded_in_scopes(lost: Sequence[tuple[Entered, str]]) -> Iterator[FoundInScope]:
@@ -314,15 +327,17 @@ RULES = {
     COUNTED_TWICE: Rule(
         "Counted twice?",
         _counted_twice,
-        lambda plan, change, moved: (
-            f"An adjustment asked for {quantity(change, True)}, and the system forecast has since moved by "
-            f"{quantity(moved, True)}."
+        lambda plan, change, moved, where="": (
+            f"An adjustment{_for(where)} asked for {quantity(change, True)}, and the system forecast has since "
+            f"moved by {quantity(moved, True)}."
         ),
     ),
     OVERRULED: Rule(
         "Target overruled",
         _overruled,
-        lambda plan: "Locked cells now exceed an adjustment's target, so the others are at zero.",
+        lambda plan, where="": (
+            f"Locked cells now exceed an adjustment's target{_for(where)}, so the others are at zero."
+        ),
     ),
     STRANDED: Rule("Reaches nothing", lambda seen: stranded_in_scopes(stranded(seen.cycle)), _stranded_words),
     FAR_VALUE: Rule("Unusual planned value", _far_value, driver_warnings.far_words),

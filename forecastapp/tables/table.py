@@ -34,6 +34,7 @@ class Layout:
     required: tuple[str, ...]
     optional: tuple[str, ...]
     amounts: tuple[str, ...] = ()  # what is given for each period. Where a file does not say, it is the first.
+    attributes: tuple[str, ...] = ()  # of a products file: those that the plan has
 
     @property
     def is_sales(self) -> bool:
@@ -44,6 +45,11 @@ class Layout:
     def is_drivers(self) -> bool:
         """Then every column that has no role is a driver."""
         return self.kind == "drivers"
+
+    @property
+    def is_products(self) -> bool:
+        """Then every column that has no role is an attribute."""
+        return self.kind == "products"
 
     @property
     def is_budget(self) -> bool:

@@ -27,6 +27,15 @@ def code_key(code: str) -> str:
     return unicodedata.normalize("NFC", code).replace("\u00a0", " ").strip().casefold()
 
 
+def value_key(value: str) -> str:
+    """“2.5 L” and “2.5l” are one value of an attribute."""
+    return "".join(code_key(value).split())
+
+
+def attribute_key(name: str) -> str:
+    return value_key(name).replace("_", "")
+
+
 def guarded(text: str) -> str:
     """Text that a spreadsheet will not run as a formula."""
     return f"'{text}" if text.startswith(_FORMULA_STARTS) else text

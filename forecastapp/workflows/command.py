@@ -99,6 +99,16 @@ class Command(BaseCommand):
         self.stdout.write(json.dumps(json_ready(data), indent=2, allow_nan=False))
 
 
+def add_filters(parser: ArgumentParser) -> None:
+    parser.add_argument(
+        "--where",
+        action="append",
+        default=[],
+        metavar="ATTRIBUTE=VALUE",
+        help="only what has this brand, ABC class or other attribute; may be repeated",
+    )
+
+
 class PlanCommand(Command):
     """A command on one plan. Subclasses write `run_on`."""
 

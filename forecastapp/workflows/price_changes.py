@@ -8,6 +8,7 @@ from forecastapp.accounts.models import Actor
 from forecastapp.catalog.access import changing, log, log_warnings, require
 from forecastapp.catalog.actions import Action
 from forecastapp.catalog.models import Plan, Role
+from forecastapp.catalog.selection import reaches
 from forecastapp.catalog.snapshot import catalog_of
 from forecastapp.engine.core.arrays import ratio
 from forecastapp.engine.core.units import Unit
@@ -189,8 +190,11 @@ def _adjusted_for(plan: Plan, lines: list[ListLine]) -> str:
         return ""
     catalog, prices = catalog_of(plan), [line for line in lines if line.kind != Kind.COST]
     for other in Line.objects.filter(adjustment__in=in_force(cycle).filter(reason=REASON).values("id")).order_by("-id"):
-        scope = other.product_id, other.market_id
-        if any(other.last_period >= line.start and catalog.hierarchy.overlaps(scope, line.scope) for line in prices):
+        scope, hierarchy = (other.product_id, other.market_id), catalog.hierarchy
+        near = [line for line in prices if other.last_period >= line.start and hierarchy.overlaps(scope, line.scope)]
+        if any(
+            not other.subset or reaches(scope, other.subset, hierarchy, hierarchy.rows(*line.scope)) for line in near
+        ):
             return (
                 f"The adjustment “{adjustments.describe(plan, catalog, [other])}” is for a price, and stays in force."
             )

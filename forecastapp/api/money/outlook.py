@@ -4,7 +4,7 @@ from typing import Any
 
 from ninja import Field, Query, Router
 
-from forecastapp.api.base import InScope, Request, Text, answers, plan_of
+from forecastapp.api.base import Filtered, InScope, Request, Text, answers, plan_of
 from forecastapp.engine.core.units import Unit
 from forecastapp.figures import json_ready
 from forecastapp.reports.outlook.year import Question
@@ -13,7 +13,7 @@ from forecastapp.workflows.outlook import outlook_report
 router = Router(tags=["Money"])
 
 
-class OutlookQuery(InScope):
+class OutlookQuery(InScope, Filtered):
     year: int | None = Field(None, description="A fiscal year. Default: that of the first period forecast")
     unit: Unit | None = Field(None, description="Default: value where the plan has prices, else units")
     budget: Text = Field("", description="A version's name. Default: the one that counts")
@@ -24,5 +24,5 @@ class OutlookQuery(InScope):
 def get_outlook(request: Request, plan: str, query: Query[OutlookQuery]) -> Any:
     """As `forecastapp outlook --json`: the `outlook`, `budget`, `gap`, `chance`, `bridge` and more."""
     found = plan_of(request, plan)
-    question = Question(query.year, *query.nodes(found), query.unit, query.budget)
+    question = Question(query.year, *query.nodes(found), query.unit, query.budget, query.filters())
     return json_ready(outlook_report(request.auth, found, question, query.scenario))

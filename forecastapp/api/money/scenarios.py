@@ -7,15 +7,17 @@ from uuid import NAMESPACE_URL, UUID, uuid5
 from ninja import Field, Path, Query, Router, Schema, Status
 from pydantic import FiniteFloat
 
-from forecastapp.api.base import InScope, InUnit, Number, Page, Paging, Request, Text, answers, plan_of
+from forecastapp.api.base import Filtered, InScope, InUnit, Number, Page, Paging, Request, Text, answers, plan_of
 from forecastapp.api.deciding import Change
 from forecastapp.catalog.access import changing, latest_entry, require
 from forecastapp.catalog.models import Plan, Role
+from forecastapp.catalog.selection import where_texts
 from forecastapp.catalog.snapshot import catalog_of
 from forecastapp.engine.core.units import Unit
 from forecastapp.errors import Conflict
 from forecastapp.exchange.exports import Selection, export
 from forecastapp.figures import json_ready
+from forecastapp.forecasting.attributes import attributes_of
 from forecastapp.forecasting.cycles import required_open_cycle
 from forecastapp.judgment.drafts import MOST_LINES, Draft, DraftLine
 from forecastapp.judgment.independence import require_sight
@@ -31,20 +33,22 @@ from forecastapp.reports.outlook.year import Outlook, Question, outlook_of
 router = Router(tags=["Money"])
 
 
-class YearAsked(InScope):
+class YearAsked(InScope, Filtered):
     year: int | None = Field(None, ge=1900, le=2200, description="A fiscal year; default: the first one forecast")
     unit: Unit | None = Field(None, description="Of the gap to the budget. Default: value if there are prices")
     budget: Text = Field("", description="A version; default: the one that counts")
 
     def outlook(self, request: Request, plan: Plan) -> Outlook:
-        return outlook_of(request.auth, plan, Question(self.year, *self.nodes(plan), self.unit, self.budget))
+        return outlook_of(
+            request.auth, plan, Question(self.year, *self.nodes(plan), self.unit, self.budget, self.filters())
+        )
 
 
 class ScenariosAsked(YearAsked, Paging):
     pass
 
 
-class ScenarioForecastAsked(InScope, InUnit, Paging):
+class ScenarioForecastAsked(InScope, Filtered, InUnit, Paging):
     pass
 
 
@@ -171,7 +175,8 @@ def list_settled_scenarios(request: Request, plan: str, paging: Query[Paging]) -
 def add_a_step(request: Request, plan: str, given: StepIn) -> Status[dict[str, Any]]:
     """It moves no forecast."""
     require(request.auth, found := plan_of(request, plan), Role.PLANNER, "save a scenario")
-    lines = [_line_in(found, line) for line in given.lines]
+    attributes = attributes_of(found)
+    lines = [line.as_draft(attributes, found) for line in given.lines]
     draft = Draft(lines, given.reason, given.note, given.firm, _key(request, found, given.key))
     step = editing.save_step(request.auth, found, given.name, draft)
     is_another = named(open_scenarios(found), given.name) not in (None, step.scenario)
@@ -199,7 +204,7 @@ def list_a_scenarios_forecasts(
     """The rows of `forecastapp export --what forecast --scenario NAME`."""
     require_sight(request.auth, found := plan_of(request, plan))
     editing.require_open(wanted := editing.scenario_numbered(found, scenario))
-    selection = Selection(*query.nodes(found), unit=query.counted_in(), scenario=wanted.name)
+    selection = Selection(*query.nodes(found), unit=query.counted_in(), scenario=wanted.name, where=query.filters())
     count, items = 0, list[Any]()
     for frame in export(request.auth, found, "forecast", selection):
         start = max(query.offset - count, 0)
@@ -267,18 +272,13 @@ def _key(request: Request, plan: Plan, key: str) -> UUID:
     return uuid5(NAMESPACE_URL, f"{plan.id}/{request.auth.id}/scenario/{key}")
 
 
-def _line_in(plan: Plan, line: Change) -> DraftLine:
-    periods = plan.calendar.parse(line.first), plan.calendar.parse(line.last)
-    fields = line.dict(include={"operation", "amount", "each_period", "lock"})
-    return DraftLine(*line.nodes(plan), *periods, unit=line.counted_in(), **fields)
-
-
 def _lines_out(plan: Plan, lines: list[DraftLine]) -> list[dict[str, Any]]:
     catalog, label = catalog_of(plan), plan.calendar.label
     return [
         {name: getattr(line, name) for name in ("operation", "amount", "unit", "each_period", "lock")}
         | {"product": catalog.reference(line.product), "market": catalog.reference(line.market)}
         | {"first": label(line.first), "last": label(line.last), "in_value": line.unit == Unit.VALUE}
+        | {"where": where_texts(line.subset)}
         for line in lines
     ]
 

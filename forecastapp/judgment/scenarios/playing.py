@@ -10,6 +10,7 @@ from django.db.models import QuerySet
 
 from forecastapp.catalog import cache
 from forecastapp.catalog.models import Plan
+from forecastapp.catalog.selection import selection_of
 from forecastapp.catalog.snapshot import catalog_of
 from forecastapp.engine.judgment.combining import Policy
 from forecastapp.errors import UserError
@@ -110,9 +111,10 @@ def _try(standing: Replay, step: ScenarioStep, ahead: range, author: str) -> Tri
     plan, draft = standing.cycle.plan, draft_of(step, ahead)
     if not draft.lines:
         return Trial(step, None, "no longer counts: its periods have closed.", is_over=True)
-    for scope in dict.fromkeys((line.product, line.market) for line in draft.lines):
-        if not len(standing.rows(*scope)):
-            return Trial(step, None, f"no longer counts: {catalog_of(plan).scope_label(*scope)} now has no forecast.")
+    for line in draft.lines:
+        if not len(standing.rows(line.product, line.market, line.subset)):
+            scope = selection_of(line.product, line.market, line.subset).label(catalog_of(plan))
+            return Trial(step, None, f"no longer counts: {scope} now has no forecast.")
     try:
         result = try_out(standing, draft, author)
     except UserError as error:

@@ -38,7 +38,7 @@ def as_unsaved(lines: Sequence[DraftLine]) -> list[Line]:
             market_id=line.market,
             first_period=line.first,
             amounts=[0] * (line.last - line.first + 1),
-            **{name: getattr(line, name) for name in ("operation", "amount", "unit", "each_period")},
+            **{name: getattr(line, name) for name in ("operation", "amount", "unit", "each_period", "subset")},
         )
         for line in lines
     ]

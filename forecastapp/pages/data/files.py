@@ -69,6 +69,7 @@ def export(visit: Visit, what: str = "") -> StreamingHttpResponse:
         wide=exports.MAIN_COLUMNS.get(what, "") if query.get("layout") == "wide" else "",
         unit=visit.unit,
         by=visit.choice("per", "", *coarser_than(visit.plan.calendar)),
+        where=visit.where,
     )
     return download(visit, what, exports.export(visit.user, visit.plan, what, selection))
 
@@ -77,5 +78,7 @@ def export(visit: Visit, what: str = "") -> StreamingHttpResponse:
 def workbook(visit: Visit) -> StreamingHttpResponse:
     scope = required_scope(visit)
     by = visit.choice("by", "market" if scope.at_sku and visit.catalog.has_markets else "product", "market", "series")
-    write = partial(write_workbook, visit.user, scope.stages.cycle, (scope.product, scope.market), by, scope.unit)
+    write = partial(
+        write_workbook, visit.user, scope.stages.cycle, (scope.product, scope.market), by, scope.unit, where=scope.where
+    )
     return download_workbook(visit, "workbook", write)

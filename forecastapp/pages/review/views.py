@@ -43,6 +43,7 @@ def chosen_filter(visit: Visit) -> Filter:
         visit.choice("flag", "", *RULES),
         {"priority": True} if name == "priority" else classes,
         None if (owner := visit.number("owner", -1)) < 0 else owner,
+        visit.where,
     )
 
 

@@ -10,6 +10,7 @@ from forecastapp.engine.core.arrays import Bools, Floats, padded, ratio, zero_fi
 from forecastapp.engine.judgment.combining import Stage
 from forecastapp.finance.budgets import Budget, budget_for
 from forecastapp.finance.left_out import TELLING_SHARE
+from forecastapp.forecasting.attributes import CLASS_ATTRIBUTES
 from forecastapp.reports.outlook.doubt import doubt_of
 from forecastapp.reports.outlook.year import Outlook
 
@@ -63,11 +64,13 @@ class AgainstBudget:
     def loose(self) -> list[tuple[int, int, Floats]]:
         """The selection's lines that lie on no series, such as that of a SKU which has yet to sell."""
         outlook, hierarchy = self.outlook, self.outlook.catalog.hierarchy
+        chosen = set(outlook.stages.attributes.skus(outlook.product, outlook.where)) if outlook.where else None
         return [
             (product, market, amounts)
             for product, market, amounts in self.given.loose
             if hierarchy.products.contains(outlook.product, product)
             and hierarchy.markets.contains(outlook.market, market)
+            and (chosen is None or product in chosen)
         ]
 
     @cached_property
@@ -137,11 +140,24 @@ class AgainstBudget:
 
     @property
     def is_shared_out(self) -> bool:
-        return self.given.is_shared_out(self.outlook.product, self.outlook.market)
+        return self._is_shared_out(self.outlook)
 
     def is_part_shared_out(self, part: "Part", dimension: str) -> bool:
-        scope = {"product": self.outlook.product, "market": self.outlook.market, dimension: part.node}
-        return not np.isnan(part.budget) and self.given.is_shared_out(**scope)
+        return not np.isnan(part.budget) and self._is_shared_out(self.outlook.narrowed(dimension, part.node))
+
+    def _is_shared_out(self, outlook: Outlook) -> bool:
+        """No budget is given by attribute. So a filter's is shared out, unless it was given for each of its SKUs."""
+        if not outlook.where:
+            return self.given.is_shared_out(outlook.product, outlook.market)
+        hierarchy, rows = outlook.catalog.hierarchy, outlook.rows
+        depths = hierarchy.products.depths(hierarchy.products.leaves[rows])
+        is_by_class = any(each.attribute in CLASS_ATTRIBUTES for each in outlook.where)  # which differs by market
+        markets = hierarchy.markets.leaves[rows] if is_by_class else np.array([outlook.market])
+        market_depth = int(hierarchy.markets.depths(markets).max(initial=0))
+        return any(
+            self.given.shared.is_from_wider(rows[depths == depth], (depth, market_depth))
+            for depth in np.unique(depths).tolist()
+        )
 
 
 def against_budget(outlook: Outlook) -> AgainstBudget | None:

@@ -7,6 +7,7 @@ from django.db.models import QuerySet
 
 from forecastapp.catalog.actions import Action
 from forecastapp.catalog.models import LogEntry
+from forecastapp.catalog.selection import Subset, reaches
 from forecastapp.engine.core.arrays import Floats
 from forecastapp.forecasting.models import Cycle
 from forecastapp.judgment.models import Line
@@ -68,13 +69,15 @@ def done_since(outlook: Outlook, bar: Bar, release: Cycle) -> list[LogEntry]:
     latest = list(entries.order_by("-id")[:MOST_ENTRIES_READ])
     lines = Line.objects.filter(adjustment__in=[entry.details.get("adjustment", 0) for entry in latest])
 
-    def overlaps(scope: tuple[int, int]) -> bool:
+    def overlaps(scope: tuple[int, int], subset: Subset | None = None) -> bool:
+        if subset or outlook.where:
+            return reaches(scope, subset, outlook.catalog.hierarchy, outlook.rows)
         return outlook.catalog.hierarchy.overlaps((outlook.product, outlook.market), scope)
 
     ours = {
         adjustment
-        for adjustment, product, market in lines.values_list("adjustment", "product", "market")
-        if overlaps((product, market))
+        for adjustment, product, market, subset in lines.values_list("adjustment", "product", "market", "subset")
+        if overlaps((product, market), subset)
     }
     return [
         entry

@@ -130,7 +130,8 @@ def from_release(outlook: Outlook, release: Cycle | None) -> Bridge | None:
     always = {"actuals", "statistics", "events", "adjustments", *["prices"] * outlook.unit.is_money}
     by_series, members = released.sum(axis=1), np.zeros(len(released))
     members[rows] += 1
-    members[rows_then := then.rows(outlook.product, outlook.market)] -= 1
+    rows_then = now.attributes.narrowed(then.rows(outlook.product, outlook.market), outlook.where)
+    members[rows_then] -= 1
     bars = [_bar(outlook, key, rows, amounts) for key, amounts in parts.items()]
     bars.append(_bar(outlook, "regrouped", np.flatnonzero(members), (members * by_series)[members != 0]))
     shown = [bar for bar in bars if bar.key in always or _matters(outlook, bar)]

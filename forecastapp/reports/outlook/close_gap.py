@@ -9,6 +9,7 @@ import numpy as np
 from forecastapp.accounts.models import Actor
 from forecastapp.catalog.access import require
 from forecastapp.catalog.models import Role
+from forecastapp.catalog.selection import Selection
 from forecastapp.engine.core.arrays import Bools, Ints
 from forecastapp.engine.judgment.combining import Stage
 from forecastapp.engine.judgment.spreading import Operation
@@ -89,8 +90,8 @@ def save_closing(
 
 def suggested_name(outlook: Outlook) -> str:
     catalog, taken = outlook.catalog, open_scenarios(outlook.plan)
-    is_all = (outlook.product, outlook.market) == (catalog.root("product"), catalog.root("market"))
-    scope = "" if is_all else f", {catalog.scope_label(outlook.product, outlook.market)}"
+    is_all = outlook.selection == Selection(catalog.root("product"), catalog.root("market"))
+    scope = "" if is_all else f", {outlook.selection.label(catalog)}"
     name = f"Close the gap in {outlook.year.title}{scope}"[: LONGEST_NAME - len(" (99)")].strip()
     names = (name, *(f"{name} ({number})" for number in range(2, len(taken) + 2)))
     return next(each for each in names if not named(taken, each))
@@ -147,13 +148,14 @@ def _lines(outlook: Outlook, replay: Replay, wanted: Bools, movable: Bools) -> I
     """The widest scopes that cover the cells wanted, and no others."""
     places = np.flatnonzero(np.isin(outlook.rows, replay.rows(outlook.product, outlook.market)))
     for product, market, own in _scopes(outlook, wanted, outlook.product, outlook.market, places):
+        subset = outlook.stages.attributes.subset(Selection(product, market, outlook.where))
         # A line for one series would override its locks, so it keeps to the periods that are free.
         is_one = len(own) == 1 and outlook.catalog.nodes[product].is_leaf
         columns = np.flatnonzero(movable[own[0]] if is_one else wanted[own[0]])
         for run in np.split(columns, np.flatnonzero(np.diff(columns) > 1) + 1):
             if movable[own][:, run].any():
                 first, last = (outlook.year.periods[int(run[end])] for end in (0, -1))
-                yield DraftLine(product, market, first, last, Operation.PERCENT, 0.0, outlook.unit)
+                yield DraftLine(product, market, first, last, Operation.PERCENT, 0.0, outlook.unit, subset=subset)
 
 
 def _scopes(

@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from forecastapp.catalog.selection import reaches
 from forecastapp.engine.judgment.combining import Stage
 from forecastapp.finance.left_out import MINOR_SHARE, LeftOut
 from forecastapp.judgment.models import Scenario
@@ -47,6 +48,10 @@ def touches(outlook: Outlook, scenario: Scenario) -> bool:
         line.first < periods.stop
         and line.last >= periods.start
         and hierarchy.overlaps((line.product, line.market), (outlook.product, outlook.market))
+        and (
+            not (line.subset or outlook.where)
+            or reaches((line.product, line.market), line.subset, hierarchy, outlook.rows)
+        )
         for step in scenario.steps.all()
         for line in lines_of(step)
     )

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from forecastapp.catalog.selection import where_label
 from forecastapp.engine.core.arrays import Bools
 from forecastapp.figures import compact, percent
 from forecastapp.finance.budgets import budget_for, versions_for
@@ -22,6 +23,7 @@ def headline(outlook: Outlook, against: AgainstBudget | None) -> str:
     span = (
         year if outlook.is_whole else f"the part of {year} that is known ({periods_title(outlook, outlook.is_covered)})"
     )
+    span += f" ({where_label(outlook.where)})" * bool(outlook.where)
     amount = f"{compact(outlook.total)} {outlook.unit.suffix(outlook.plan.currency)}"
     start = f"The outlook for {span} is {amount}" if outlook.is_forecast.any() else f"Sales in {span} came to {amount}"
     return f"{start}{_growth(outlook)}{_gap(against) if against else ''}."
@@ -77,7 +79,7 @@ def why_no_budget(outlook: Outlook) -> str:
     if given and not np.isnan(given.cells[outlook.rows][:, outlook.is_covered]).all():
         return "There is no gap, because this budget also covers series that have no price. Give them one under Prices."
     if outlook.unit in units:
-        return f"{outlook.catalog.scope_label(outlook.product, outlook.market)} has no budget for {outlook.year.title}."
+        return f"{outlook.selection.label(outlook.catalog)} has no budget for {outlook.year.title}."
     return f"The budget for {outlook.year.title} is in {' and '.join(units)}, so there is no gap in {outlook.unit}."
 
 

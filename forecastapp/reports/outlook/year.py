@@ -9,6 +9,7 @@ import numpy as np
 from forecastapp.accounts.models import Actor
 from forecastapp.catalog.access import require
 from forecastapp.catalog.models import Plan, Role
+from forecastapp.catalog.selection import Selection, Where
 from forecastapp.catalog.snapshot import Catalog, catalog_of
 from forecastapp.engine.core.arrays import Bools, Floats, Ints, padded, ratio, window, zero_filled
 from forecastapp.engine.core.spans import FiscalYear, fiscal_year
@@ -32,6 +33,7 @@ class Question(NamedTuple):
     market: int | None = None
     unit: Unit | None = None  # value where the plan has prices, else units
     budget: str = ""  # the version that counts
+    where: Where = ()
 
 
 class BySeries(NamedTuple):
@@ -52,6 +54,11 @@ class Outlook:
     market: int
     unit: Unit
     budget_version: str = ""
+    where: Where = ()
+
+    @property
+    def selection(self) -> Selection:
+        return Selection(self.product, self.market, self.where)
 
     @property
     def cycle(self) -> Cycle:
@@ -67,7 +74,7 @@ class Outlook:
 
     @cached_property
     def rows(self) -> Ints:
-        return self.catalog.rows_in_use(self.product, self.market)
+        return self.stages.attributes.narrowed(self.catalog.rows_in_use(self.product, self.market), self.where)
 
     @cached_property
     def sold(self) -> Sold:
@@ -240,7 +247,8 @@ def outlook_at(stages: Stages, sales: Sales, question: Question) -> Outlook:
         raise UserError(f"{plan.name} has no sales or forecast in {number}. Choose from {years[0]} to {years[-1]}.")
     unit = question.unit or (Unit.VALUE if Unit.VALUE in stages.rates.units_offered else Unit.UNITS)
     scope = question.product or catalog.root("product"), question.market or catalog.root("market")
-    return Outlook(stages, sales, fiscal_year(plan.calendar, number), *scope, unit, question.budget)
+    where = stages.attributes.checked(question.where)
+    return Outlook(stages, sales, fiscal_year(plan.calendar, number), *scope, unit, question.budget, where)
 
 
 def first_year_ahead(cycle: Cycle) -> int:

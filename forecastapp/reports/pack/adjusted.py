@@ -5,6 +5,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from forecastapp.catalog.selection import where_label
 from forecastapp.engine.core.arrays import Floats, window, zero_filled
 from forecastapp.engine.judgment.combining import Stage
 from forecastapp.figures import counted, quantity
@@ -56,11 +57,13 @@ def adjustments_section(outlook: Outlook) -> Section:
 
 def describe(outlook: Outlook, lines: Sequence[Line]) -> list[str]:
     """Where, and what: “Primers in Retail”, and “+10%, Jan 2026 – Mar 2026”."""
-    plan, scopes = outlook.plan, list(dict.fromkeys((line.product_id, line.market_id) for line in lines))
+    plan, scopes = outlook.plan, list(dict.fromkeys(line.selection for line in lines))
     periods = plan.calendar.span_title(
         min(line.first_period for line in lines), max(line.last_period for line in lines)
     )
-    where = words.scope_name(outlook.catalog, *scopes[0]) + f" and {len(scopes) - 1} more" * (len(scopes) > 1)
+    where = words.scope_name(outlook.catalog, *scopes[0].scope)
+    where += f" ({where_label(scopes[0].where)})" * bool(scopes[0].where)
+    where += f" and {len(scopes) - 1} more" * (len(scopes) > 1)
     return [where, f"{describe_change(plan, lines[0]) if len(lines) == 1 else f'{len(lines)} changes'}, {periods}"]
 
 
@@ -85,7 +88,9 @@ def _replayed(outlook: Outlook, held: list[Adjustment]) -> Floats:
 
     for own, adjustment in zip(amounts, held, strict=True):
         rows = np.unique(
-            np.concatenate([replay.rows(line.product_id, line.market_id) for line in adjustment.lines.all()])
+            np.concatenate(
+                [replay.rows(line.product_id, line.market_id, line.subset) for line in adjustment.lines.all()]
+            )
         )
         before = cells(rows)
         replay.add([adjustment])

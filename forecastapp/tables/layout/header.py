@@ -26,6 +26,7 @@ class Header:
     depth: int = 1  # how many rows it has
     ends_weeks: bool = False  # whether it says that the dates across are the last days of weeks
     drivers: list[int] = field(default_factory=list)  # the places of the columns that are read as drivers
+    attributes: list[int] = field(default_factory=list)  # and as attributes
     # What the values add, in a sales file:
     profiles: list[Profile] = field(default_factory=list)
     export: Export = field(default_factory=Export)

@@ -10,6 +10,7 @@ from forecastapp.figures import counted
 from forecastapp.tables.account import Reading
 from forecastapp.tables.layout import several_tables
 from forecastapp.tables.layout.across import DEEPEST_HEADER
+from forecastapp.tables.layout.attribute_columns import with_attributes, without_attributes
 from forecastapp.tables.layout.body import Body
 from forecastapp.tables.layout.checking import check_header, describe
 from forecastapp.tables.layout.doubts import raise_doubts
@@ -43,6 +44,8 @@ def table_of(book: Book, layout: Layout, choices: Choices, reading: Reading, kno
     view = View(whole, *_from_header_row(whole, layout, choices, known, source), reading)
     if layout.is_drivers:
         view.header = with_groups(view.sheet, view.header, choices.mapping)
+    if layout.is_products:
+        view.header = without_attributes(view.sheet, view.header, layout, choices.mapping)
     _show(view)
     repeated = _settle_table(view, layout, choices, known, source) if layout.is_sales and not choices.as_given else []
     sheet, header = view.sheet, view.header
@@ -60,7 +63,7 @@ def table_of(book: Book, layout: Layout, choices: Choices, reading: Reading, kno
     if header.drivers or layout.is_drivers:
         _show(view)
         table = with_drivers(body, table)
-    return table
+    return with_attributes(body, table) if layout.is_products else table
 
 
 def header_of(book: Book, layout: Layout, by_values: bool = False) -> Header | None:

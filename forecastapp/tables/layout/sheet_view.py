@@ -93,7 +93,11 @@ class View:
                 name = header.names[place]
                 is_used = place in (*header.roles.values(), *header.drivers) or name in self.reading.filters
                 shown[place] = (
-                    ("used", "") if is_used else ("out", f"Left out, as {unused[name]}" if name in unused else "")
+                    ("used", "An attribute")
+                    if place in header.attributes
+                    else ("used", "")
+                    if is_used
+                    else ("out", f"Left out, as {unused[name]}" if name in unused else "")
                 )
         order = sorted(shown)
         filled = np.asarray(self.whole.cells[: self.header_row + 100].any(axis=0))

@@ -70,7 +70,10 @@ def enter_changes(planner: User, plan: Plan, company: Company) -> pd.DataFrame:
         SupplyLimit(**_scope(plan, "Sealant"), first_period=now + 2, last_period=now + 3, cap=round(0.7 * usual, -2)),
     )
     alike = catalog.skus.loc[[enamel, primer], ["price", "cost", "litres"]]
-    return alike.mul([0.5, 1], axis=0).round(2).assign(sku=["20001", "20002"])
+    new = alike.mul([0.5, 1], axis=0).round(2).assign(sku=["20001", "20002"])
+    new["brand"] = [catalog.skus["attributes"][sku]["brand"] for sku in (enamel, primer)]
+    new["pack size"] = [f"{litres:g} L" for litres in new["litres"]]
+    return new
 
 
 def _scope(plan: Plan, product: str, market: str = "") -> dict[str, int]:

@@ -28,6 +28,7 @@ GROUPS = {
 CHANNELS = {"Retail": 0.5, "Trade": 0.35, "Online": 0.15}
 SHADES = ("white", "grey", "sand", "black", "clear", "green", "red")
 SIZES = {"0.75 L": 0.4, "2.5 L": 1.0, "5 L": 1.8, "10 L": 3.2}
+BRANDS = {"Classic": ("white", "grey", "clear"), "Studio": ("sand", "green", "red"), "Pro": ("black",)}  # by shade
 KINDS = {"steady": 0.48, "growing": 0.16, "declining": 0.14, "new": 0.08, "intermittent": 0.14}
 PROMOTED, PROMOTION_PERCENT, PROMOTION_MONTHS = "Wall paint", 50, range(6, HISTORY + AHEAD, 5)
 SOLD_AT_EASTER, DAYS_BEFORE_EASTER = "Wood care", 10
@@ -100,6 +101,8 @@ def _products(random: np.random.Generator) -> pd.DataFrame:
                         "price": listed,
                         "cost": round(listed * random.uniform(0.45, 0.65), 2),
                         "litres": float(size.split()[0]),
+                        "brand": next(brand for brand, shades in BRANDS.items() if shade in shades),
+                        "pack size": size,
                         "kind": random.choice(list(KINDS), p=list(KINDS.values())),
                     }
                 )

@@ -3,16 +3,19 @@ from typing import Any
 
 from forecastapp.accounts.models import Actor
 from forecastapp.catalog.models import Plan
+from forecastapp.catalog.selection import Selection, parse_where
 from forecastapp.catalog.snapshot import catalog_of
 from forecastapp.engine.core.units import Unit
 from forecastapp.engine.judgment.spreading import Operation
+from forecastapp.figures import counted
+from forecastapp.forecasting.attributes import attributes_of
 from forecastapp.forecasting.cycles import required_open_cycle
 from forecastapp.judgment.adjustments import adjust, describe
 from forecastapp.judgment.drafts import Draft, DraftLine
 from forecastapp.judgment.scenarios.editing import save_step, saved_message
 from forecastapp.judgment.stages import stages_of
 from forecastapp.reports.driver_coach import already_held
-from forecastapp.workflows.command import PlanCommand
+from forecastapp.workflows.command import PlanCommand, add_filters
 
 
 class Command(PlanCommand):
@@ -23,6 +26,7 @@ class Command(PlanCommand):
         super().add_arguments(parser)
         parser.add_argument("--product", metavar="NODE", help="a code, name or path; default: all")
         parser.add_argument("--market", metavar="NODE", help="likewise")
+        add_filters(parser)
         parser.add_argument("--from", required=True, metavar="PERIOD")
         parser.add_argument("--to", required=True, metavar="PERIOD")
         operation = parser.add_mutually_exclusive_group(required=True)
@@ -41,15 +45,16 @@ class Command(PlanCommand):
     def run_on(self, actor: Actor, plan: Plan, options: dict[str, Any]) -> None:
         catalog = catalog_of(plan)
         operation = next(name for name in Operation if options[name] is not None)
+        scope = catalog.find("product", options["product"]), catalog.find("market", options["market"])
         line = DraftLine(
-            product=catalog.find("product", options["product"]),
-            market=catalog.find("market", options["market"]),
+            *scope,
             first=plan.calendar.parse(options["from"]),
             last=plan.calendar.parse(options["to"]),
             operation=operation,
             amount=options[operation],
             unit=Unit.VALUE if options["in_value"] else options["unit"],
             lock=options["lock"],
+            subset=attributes_of(plan).subset(Selection(*scope, parse_where(options["where"]))),
         )
         draft = Draft([line], options["reason"], options["note"], options["firm"])
         if options["scenario"] is not None:
@@ -58,5 +63,9 @@ class Command(PlanCommand):
         saved = adjust(actor, plan, draft)
         lines = list(saved.lines.all())
         self.say(f"Saved adjustment {saved.id}. {describe(plan, catalog, lines)}.")
+        if line.subset:
+            self.say(
+                f"The filter chose {counted(len(line.subset['skus']), 'SKU')}, and the adjustment stays with those."
+            )
         if held := already_held(stages_of(required_open_cycle(plan)), lines, saved.reason):
             self.say(held)

@@ -4,12 +4,13 @@ from typing import Any
 
 from forecastapp.accounts.models import Actor
 from forecastapp.catalog.models import Plan
+from forecastapp.catalog.selection import parse_where
 from forecastapp.engine.core.spans import By
 from forecastapp.engine.core.units import Unit
 from forecastapp.exchange.exports import EXPORTS, MAIN_COLUMNS, Selection, export
 from forecastapp.forecasting.cycles import required_open_cycle
 from forecastapp.judgment.scenarios.playing import find_scenario, play
-from forecastapp.workflows.command import PlanCommand
+from forecastapp.workflows.command import PlanCommand, add_filters
 from forecastapp.workflows.status import status_of
 
 
@@ -30,6 +31,7 @@ class Command(PlanCommand):
         )
         parser.add_argument("--unit", choices=list(map(str, Unit)), default="units", help="of the forecast")
         parser.add_argument("--by", choices=list(map(str, By)), help="sum the periods; a week is shared by its days")
+        add_filters(parser)
         parser.add_argument("--scenario", default="", metavar="NAME", help="the forecast as it would be with it")
 
     def run_on(self, actor: Actor, plan: Plan, options: dict[str, Any]) -> None:
@@ -37,6 +39,7 @@ class Command(PlanCommand):
         selection = Selection(
             by=options["by"] or "",
             wide=wide,
+            where=parse_where(options["where"]),
             **{name: options[name] for name in ("whole_units", "level", "sum_markets", "unit", "scenario")},
         )
         self.write_frames(export(actor, plan, options["what"], selection), options["out"])

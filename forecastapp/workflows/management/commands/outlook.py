@@ -3,11 +3,12 @@ from typing import Any
 
 from forecastapp.accounts.models import Actor
 from forecastapp.catalog.models import Plan
+from forecastapp.catalog.selection import parse_where
 from forecastapp.catalog.snapshot import catalog_of
 from forecastapp.engine.core.units import Unit
 from forecastapp.figures import is_missing, percent, quantity
 from forecastapp.reports.outlook.year import Question
-from forecastapp.workflows.command import PlanCommand
+from forecastapp.workflows.command import PlanCommand, add_filters
 from forecastapp.workflows.outlook import outlook_report
 
 ROWS = {
@@ -29,6 +30,7 @@ class Command(PlanCommand):
         parser.add_argument("--year", type=int, help="a fiscal year; default: that of the first period forecast")
         parser.add_argument("--product", metavar="NODE", help="a code, name or path; default: all")
         parser.add_argument("--market", metavar="NODE", help="likewise")
+        add_filters(parser)
         parser.add_argument("--unit", choices=list(map(str, Unit)), help="default: value if there are prices")
         parser.add_argument("--budget", default="", metavar="VERSION", help="default: the one that counts")
         parser.add_argument("--scenario", metavar="NAME", help="as it would be with this scenario")
@@ -37,7 +39,7 @@ class Command(PlanCommand):
     def run_on(self, actor: Actor, plan: Plan, options: dict[str, Any]) -> None:
         catalog, unit = catalog_of(plan), Unit(options["unit"]) if options["unit"] else None
         scope = catalog.find("product", options["product"]), catalog.find("market", options["market"])
-        question = Question(options["year"], *scope, unit, options["budget"])
+        question = Question(options["year"], *scope, unit, options["budget"], parse_where(options["where"]))
         summary = outlook_report(actor, plan, question, options["scenario"] or "")
         if options["json"]:
             self.write_json(summary)
