@@ -85,7 +85,7 @@ def _changes(name: str, pairs: list[tuple[str | None, str]]) -> str:
 
 def _doubts(table: Table, layout: Layout, name: str, known: list[str]) -> Iterator[str]:
     """A new attribute may be a column that the file lacks, mistyped."""
-    lacking = [role for role in layout.roles if role not in table and role not in table.choices.mapping]
+    lacking = [role for role in layout.roles if role not in table]
     words = {word: role for role in lacking for word in (header_key(role), *HEADERS.get(role, ())[:3])}
     key, given = header_key(name), {attribute_key(column.header) for column in table.columns.values()}
     if close := get_close_matches(key, words, 1, LIKENESS) if key not in HEADERS["units_per_case"] else []:

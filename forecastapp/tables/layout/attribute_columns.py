@@ -1,15 +1,17 @@
 """In a products file, every column that has no role is an attribute."""
 
+import re
 from dataclasses import replace
 
 from forecastapp.errors import UserError
 from forecastapp.tables.layout.body import Body
 from forecastapp.tables.layout.driver_columns import UNNAMED
 from forecastapp.tables.layout.header import Header
-from forecastapp.tables.parsing.numbers import is_number
 from forecastapp.tables.sources.delimited import Sheet
 from forecastapp.tables.table import Layout, Table
 from forecastapp.tables.text import LONGEST_TEXT, attribute_key, code_key, header_key, unguarded
+
+A_COUNT = re.compile(r"[\d.,]+ ?(pcs?|pieces|units?|ea|stk?|x)?\.?", re.I)
 
 
 def without_attributes(sheet: Sheet, header: Header, layout: Layout, mapping: dict[str, str]) -> Header:
@@ -24,7 +26,7 @@ def without_attributes(sheet: Sheet, header: Header, layout: Layout, mapping: di
         if header_key(header.names[place]) != "packsize":
             return False
         texts = set(sheet.texts[sheet.cells[header.row + 1 :, place]].tolist()) - {""}
-        return 2 * sum(map(is_number, texts)) <= len(texts)
+        return 2 * sum(1 for text in texts if A_COUNT.fullmatch(text)) <= len(texts)
 
     return replace(header, roles={role: at for role, at in header.roles.items() if not is_attribute(role, at)})
 

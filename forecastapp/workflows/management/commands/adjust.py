@@ -11,6 +11,7 @@ from forecastapp.figures import counted
 from forecastapp.forecasting.attributes import attributes_of
 from forecastapp.forecasting.cycles import required_open_cycle
 from forecastapp.judgment.adjustments import adjust, describe
+from forecastapp.judgment.cautions import multiplier_note
 from forecastapp.judgment.drafts import Draft, DraftLine
 from forecastapp.judgment.scenarios.editing import save_step, saved_message
 from forecastapp.judgment.stages import stages_of
@@ -60,12 +61,20 @@ class Command(PlanCommand):
         if options["scenario"] is not None:
             self.say(saved_message(save_step(actor, plan, options["scenario"], draft)))
             return
+        before = stages_of(required_open_cycle(plan))
         saved = adjust(actor, plan, draft)
         lines = list(saved.lines.all())
         self.say(f"Saved adjustment {saved.id}. {describe(plan, catalog, lines)}.")
+<<<<<<< HEAD
         if line.subset:
             self.say(
                 f"The filter chose {counted(len(line.subset['skus']), 'SKU')}, and the adjustment stays with those."
             )
         if held := already_held(stages_of(required_open_cycle(plan)), lines, saved.reason):
+=======
+        after = stages_of(required_open_cycle(plan))
+        if not saved.firm and (note := multiplier_note(before, after)):
+            self.say(note)
+        if held := already_held(after, lines, saved.reason):
+>>>>>>> 927aa522b8992b4bc3bc887c8b3e223739e54163
             self.say(held)
