@@ -58,7 +58,8 @@ RULES = {
     **under(API, "GET", {
         "viewer": ". /jobs/<job> /forecasts /flags /accuracy /audit /adjustments /releases /release-check /drivers "
         "/drivers/findings /drivers/planned /drivers/entries /outlook /prices /prices/window /budgets /budgets/lines "
-        "/pack /pack/deck /scenarios /scenarios/settled /scenarios/<scenario>/forecasts /close-gap /products /attributes",
+        "/pack /pack/deck /scenarios /scenarios/settled /scenarios/<scenario>/forecasts /close-gap "
+        "/products /attributes",
     }),
     **under(API, "POST", {
         "planner": "/sales /imports /runs /jobs/<job>/cancellation /adjustments /adjustments/<adjustment>/withdrawal "

@@ -65,16 +65,12 @@ class Command(PlanCommand):
         saved = adjust(actor, plan, draft)
         lines = list(saved.lines.all())
         self.say(f"Saved adjustment {saved.id}. {describe(plan, catalog, lines)}.")
-<<<<<<< HEAD
         if line.subset:
             self.say(
                 f"The filter chose {counted(len(line.subset['skus']), 'SKU')}, and the adjustment stays with those."
             )
-        if held := already_held(stages_of(required_open_cycle(plan)), lines, saved.reason):
-=======
         after = stages_of(required_open_cycle(plan))
         if not saved.firm and (note := multiplier_note(before, after)):
             self.say(note)
         if held := already_held(after, lines, saved.reason):
->>>>>>> 927aa522b8992b4bc3bc887c8b3e223739e54163
             self.say(held)
