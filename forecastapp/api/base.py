@@ -12,6 +12,7 @@ from forecastapp.accounts.models import SYSTEM, Actor, User
 from forecastapp.accounts.tokens import user_of
 from forecastapp.catalog.confinement import confinement_of
 from forecastapp.catalog.models import Plan
+from forecastapp.catalog.selection import Where, parse_where
 from forecastapp.engine.core.units import Unit
 from forecastapp.errors import UserError
 
@@ -59,6 +60,13 @@ class InScope(Schema):
         """For a list, which can hold all of a confined member's markets: no market unless one is given."""
         product, market = self.nodes(plan, actor)
         return product, market if self.market else None
+
+
+class Filtered(Schema):
+    where: list[Text] = Field([], max_length=200, description="Filters on attributes, each written like `brand=Own`")
+
+    def filters(self) -> Where:
+        return parse_where(self.where)
 
 
 class PagedScope(InScope, Paging):

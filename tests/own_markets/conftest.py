@@ -7,7 +7,7 @@ from tests.prepared import with_forecast
 @pytest.fixture
 def apart(company):
     """Everyone but the administrator and zelda is kept to North. plans.py has its sales."""
-    with_forecast(company, sales(), products="sku,cost\nP1,1.37\nP2,1.37\nZZ9,1.37")
+    with_forecast(company, sales(), products="sku,cost,brand\nP1,1.37,Own\nP2,1.37,Plain\nZZ9,1.37,Zenith")
     kept_to(company, "North")
     return company
 

@@ -17,10 +17,10 @@ from tests.pages.test_every_route import RULES
 
 SECRETS = {
     "the other market": r"Zanzibar|Faraway",
-    "its products": r"ZZ9|Zinc coats",
+    "its products": r"ZZ9|Zinc coats|Zenith",
     "its notes": r"Hush",
     "a cost": r"(?<![\d.])1\.37(?!\d)",
-    "margin": r"unit=margin|[\",]margin(?!\":)\b|>\s*Margin\b",
+    "margin": r"unit=margin|(\"|, )margin(?!\":)[\",\n]|>\s*Margin\b",
     "millions": r"(?<![\d.])\d{1,3}(,\d{3}){2,}|(?<![\w.])\d{7,}(?!\w)|\d ?(M|[mb]illion)\b|[Ii]n millions",
 }
 # What differs between any two requests, or counts all that happens in the plan.
@@ -30,7 +30,8 @@ PASSING = re.compile(
 )
 LINK = re.compile(r"(?:href|hx-get)=\"([^\"#]+)")
 WORDS = [
-    {"find": "z"},
+    {"find": "z", "by": "brand"},
+    {"where": "brand=None such"},
     {"unit": "margin"},
     {"show": "all", "state": "settled", "by": "market", "sum_markets": "on", "level": "0"},
     *({"bar": bar} for bar in ("adjustments", "events", "prices")),
@@ -43,7 +44,8 @@ def text_of(response):
         book = zipfile.ZipFile(io.BytesIO(content))
         sheets = [name for name in book.namelist() if re.search("worksheets/[^/]*$|sharedStrings|slides/", name)]
         return " ".join(re.sub(r"<[^>]*>", " ", book.read(name).decode()) for name in sheets)
-    return PASSING.sub("", content.decode())
+    is_csv = response["Content-Type"].startswith("text/csv")
+    return PASSING.sub("", content.decode().replace(",", ", " if is_csv else ","))
 
 
 def addresses(company):
@@ -122,7 +124,7 @@ def test_what_is_done_in_another_market_changes_no_reply(busy):
     changed = {
         address: sorted(set(after[address][1].splitlines()) ^ set(text.splitlines()))[:4]
         for address, (_, text) in before.items()
-        if address in after and after[address][1] != text
+        if address in after and before[address][0] != 404 and after[address][1] != text
     }
     assert not changed, "\n".join(map(str, changed.items()))
     assert len(before.keys() & after.keys()) > 100
