@@ -26,6 +26,7 @@ class Action(StrEnum):
     DECIDE = "decide"  # accepting a proposal logs its adjustment too
     RELEASE = "release"
     TAKE_BACK = "take back"
+    STEPS = "steps"  # of the cycle: setting them, or ticking one
     WARN = "warn"  # about the entry before it
 
     @property
@@ -40,6 +41,7 @@ class Action(StrEnum):
             Action.WARN,
             Action.BUDGET,
             Action.SCENARIO,
+            Action.STEPS,
         )
 
     @property

@@ -28,6 +28,7 @@ INSTALLED_APPS = [
     "forecastapp.finance",
     "forecastapp.judgment",
     "forecastapp.review",
+    "forecastapp.discussion",
     "forecastapp.exchange",
     "forecastapp.workflows",
     "forecastapp.pages",

@@ -8,6 +8,7 @@ import numpy as np
 from forecastapp.catalog.access import latest_entry
 from forecastapp.catalog.actions import Action
 from forecastapp.catalog.snapshot import catalog_of
+from forecastapp.discussion.rounds import yet_to_give_numbers
 from forecastapp.engine.core.arrays import Floats, padded, window, zero_filled
 from forecastapp.engine.core.units import Unit
 from forecastapp.engine.judgment.combining import Stage
@@ -59,6 +60,7 @@ class ReleaseCheck:
     is_stale: bool
     flags: int
     proposals: int
+    yet_to_give: list[str]
     stranded: list[str]
     drivers: list[str]
     warned: list[Warned]
@@ -95,6 +97,7 @@ class ReleaseCheck:
             ),
             f"{counted(self.flags, 'flagged series', 'flagged series')} not yet reviewed.": self.flags,
             f"{counted(self.proposals, 'proposal')} not yet decided.": self.proposals,
+            f"Yet to give their numbers: {', '.join(self.yet_to_give)}.": self.yet_to_give,
         }
         return [*(text for text, holds in counts.items() if holds), *self.stranded, *self.drivers]
 
@@ -142,6 +145,7 @@ def release_check(cycle: Cycle, unit: Unit = Unit.UNITS) -> ReleaseCheck:
         is_stale=cycle.run is not None and not is_up_to_date(cycle.run, plan, sales),
         flags=queue.waiting(plan, cycle.origin),
         proposals=proposals.waiting(cycle).count(),
+        yet_to_give=yet_to_give_numbers(plan, cycle.origin),
         stranded=at_most(MOST_NAMED, lost, lambda more: f"{quantity(more)} more reach nothing; Review lists them."),
         drivers=changes_of_use(cycle, release)
         + at_most(MOST_NAMED, queue.unsettled_drivers(plan), lambda more: f"Review lists {more} more about drivers."),
