@@ -1,0 +1,1 @@
+"""The inbox, threads of comments, and the cycle's steps. Start at `views.py`."""
