@@ -1,10 +1,10 @@
 from django.contrib.auth.decorators import login_not_required
 
-from forecastapp.api import deciding, drivers, plans, reading
+from forecastapp.api import deciding, discussing, drivers, plans, reading
 from forecastapp.api.base import api
 from forecastapp.api.money import budgets, outlook, packs, prices, scenarios
 
-for module in (plans, reading, deciding, drivers, outlook, prices, budgets, scenarios, packs):
+for module in (plans, reading, deciding, drivers, outlook, prices, budgets, scenarios, packs, discussing):
     api.add_router("", module.router)
 
 # Operations ask for a token instead of a sign-in, and the description of them is public.

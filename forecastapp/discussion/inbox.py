@@ -120,14 +120,18 @@ class Inbox:
         )
 
 
-def mark_read(user: User, plan: Plan, subject: Subject | None = None) -> None:
-    """The news of one thread, or all. What is withheld from them stays unread."""
+def mark_read(user: User, plan: Plan, subject: Subject | None = None, until: datetime | None = None) -> None:
+    """The news of one thread, or all that came `until` then. What is withheld from them stays unread."""
     inbox = Inbox(reader := Reader(user, plan))
     if reader.role is None or reader.withheld:
         return
-    notices = [each.id for each in inbox.notices if subject in (None, subject_of(each.comment))]
+
+    def is_meant(about: Subject, since: datetime) -> bool:
+        return (until is None or since <= until) and (not subject or subject == checked(plan, reader.catalog, about))
+
+    notices = [each.id for each in inbox.notices if is_meant(subject_of(each.comment), each.comment.made_at)]
     answered = [
-        each for each in inbox.answered if subject in (None, checked(plan, reader.catalog, Subject(proposal=each.id)))
+        each for each in inbox.answered if is_meant(Subject(proposal=each.id), getattr(each, "decision", each).made_at)
     ]
     if not notices and not answered:
         return  # opening a thread then need not wait for another writer

@@ -46,7 +46,7 @@ class Reader:
             return self.role is not None
         if subject.proposal:
             return self.reaches_proposal(self.plan.proposals.get(id=subject.proposal))
-        return subject.market is not None and self.confined.sees(subject.market)
+        return bool(subject.nodes) and all(map(self.confined.knows, subject.nodes))
 
     def reaches_proposal(self, proposal: Proposal) -> bool:
         return self.confined.counts_in(proposal.unit) and all(

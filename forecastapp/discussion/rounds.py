@@ -141,27 +141,37 @@ class Duty:
         return bool(self.answers)
 
     @property
-    def is_open(self) -> bool:
+    def is_closed(self) -> bool:
         """The release closes all but the plan's own steps, done or not."""
-        return not (self.round.is_released and self.step.kind != Kind.OTHER) and not self.is_done
+        return self.step.kind != Kind.OTHER and self.round.is_released
+
+    @property
+    def is_open(self) -> bool:
+        return not self.is_closed and not self.is_done
 
     @property
     def is_overdue(self) -> bool:
         return timezone.localdate() > self.due and self.is_open
+
+    @property
+    def state(self) -> str:
+        if self.is_open:
+            return "overdue" if self.is_overdue else "to do"
+        return "done" if self.is_done else "not done"
 
     def is_open_for(self, user: User) -> bool:
         return user in self.owners and user not in self.answers and self.is_open
 
     def waits_for(self, user: User) -> bool:
         """Once it can be done: from its due date, or from when its turn comes."""
-        if user not in self.owners or not self._is_possible or not self.is_open_for(user):
+        if user not in self.owners or not self.is_possible or not self.is_open_for(user):
             return False
         if timezone.localdate() >= self.due or self.step.kind == Kind.NUMBERS:
             return True
         return not any(duty.is_open for duty in self.round.duties[: self.round.duties.index(self)])
 
     @property
-    def _is_possible(self) -> bool:
+    def is_possible(self) -> bool:
         if self.step.kind in (Kind.SALES, Kind.OTHER):
             return True
         return self.round.has_sales if self.step.kind == Kind.RUN else self.round.is_run

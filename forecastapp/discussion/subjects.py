@@ -25,6 +25,10 @@ class Subject(NamedTuple):
         return {name: value for name, value in self._asdict().items() if value is not None}
 
     @property
+    def nodes(self) -> list[int]:
+        return [self.product, self.market] if self.product and self.market else []
+
+    @property
     def is_node(self) -> bool:
         return self.product is not None and self.period is None
 

@@ -6,6 +6,7 @@ from forecastapp.pages.common import urls as common
 from forecastapp.pages.cycle import urls as cycle
 from forecastapp.pages.data import urls as data
 from forecastapp.pages.forecast import urls as forecast
+from forecastapp.pages.inbox import urls as inbox
 from forecastapp.pages.outlook import urls as outlook
 from forecastapp.pages.reports import urls as reports
 from forecastapp.pages.review import urls as review
@@ -19,6 +20,7 @@ in_a_plan = [
     *review.urlpatterns,
     *reports.urlpatterns,
     *data.urlpatterns,
+    *inbox.urlpatterns,
     *settings.urlpatterns,
 ]
 

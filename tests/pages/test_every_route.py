@@ -55,6 +55,12 @@ RULES = {
         "admin": "settings/delete/ audit/weights/adopt/ settings/ settings/review/ settings/members/ "
         "outlook/prices/window/",
     }),
+    **under(PAGE + "inbox/", "GET", {"viewer": ". comments/ thread/ steps/", "planner": "steps/edit/"}),
+    **under(PAGE + "inbox/", "POST", {
+        "viewer": "read/ thread/post/ thread/remove/ steps/<number>/tick/", "planner": "steps/edit/",
+    }),
+    **under(API, "GET", {"viewer": "/comments /inbox /steps"}),
+    **under(API, "POST", {"viewer": "/comments /comments/<comment>/removal /inbox/reading"}),
     **under(API, "GET", {
         "viewer": ". /jobs/<job> /forecasts /flags /accuracy /audit /adjustments /releases /release-check /drivers "
         "/drivers/findings /drivers/planned /drivers/entries /outlook /prices /prices/window /budgets /budgets/lines "
@@ -105,6 +111,7 @@ def send(client, user, method, path, values):
                 "key": "k",
                 "reason": "other",
                 "note": "n",
+                "text": "t",
                 "lines": [line | {"period": "2025"}],
                 "year": 2025,
                 "version": "Budget",

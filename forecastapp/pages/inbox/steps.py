@@ -80,7 +80,7 @@ def edit(visit: Visit) -> HttpResponse:
         if not rows.management_form.is_valid():
             raise UserError(GARBLED)
         try:
-            drafts = [] if "clear" in visit.request.POST else [draft for row in rows if (draft := row.draft())]
+            drafts = [draft for row in rows if (draft := row.draft())]
             stepping.set_steps(visit.user, visit.plan, drafts)
         except UserError as error:
             problem = str(error)
@@ -90,7 +90,11 @@ def edit(visit: Visit) -> HttpResponse:
             return visit.redirect_to("steps", "The steps are set, for this cycle and every later one.")
     days = [this.working_day(number) for number in range(1, stepping.LAST_DAY + 1)]
     return visit.page(
-        "inbox/edit_steps.html", rows=rows, round=this, problem=problem, days=[f"{day:%a} {day.day} {day:%b}" for day in days]
+        "inbox/edit_steps.html",
+        rows=rows,
+        round=this,
+        problem=problem,
+        days=[f"{day:%a} {day.day} {day:%b}" for day in days],
     )
 
 

@@ -70,7 +70,9 @@ def with_mentions(text: str, names: list[str]) -> SafeString:
     parts, end = [], 0
     for mention in mentions_in(text, names):
         if mention.name:
-            marked = format_html('{}<b class="mention">{}</b>', text[end : mention.start], text[mention.start : mention.end])
+            marked = format_html(
+                '{}<b class="mention">{}</b>', text[end : mention.start], text[mention.start : mention.end]
+            )
             parts.append(marked)
             end = mention.end
     return SafeString("".join([*parts, escape(text[end:])]))
