@@ -14,5 +14,5 @@ def numbers_url(visit: Visit, subject: Subject) -> str:
         return f"{visit.url('scenarios')}#scenario-{subject.scenario}"
     if subject.proposal:
         line = visit.plan.proposals.get(id=subject.proposal).lines[-1]
-        return f"{visit.url('forecast', product=line['product'], market=line['market'])}#proposals"
+        return f"{visit.url('forecast', product=line['product'], market=line['market'])}#proposal-{subject.proposal}"
     return visit.url("forecast", product=subject.product, market=subject.market)
