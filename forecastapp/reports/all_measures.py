@@ -24,14 +24,16 @@ def further_measures(report: Accuracy) -> dict[str, dict[str, float]]:
     record, found = report.record, {}
     scale = _naive_errors(record) * np.abs(record.factors)
     for stage, score in report.stages.items():
-        own = ~np.isnan(record.stage(stage))
-        forecast, actual = record.stage(stage)[own], record.actual[own]
-        earlier = record.stage(score.compared_with) if score.compared_with else np.full(own.shape, np.nan)
-        shared = own & ~np.isnan(earlier)
-        pair = record.stage(stage)[shared], record.actual[shared], earlier[shared]
+        forecasts, actuals = report.cells(record.stage(stage))
+        own = ~np.isnan(actuals)
+        forecast, actual = forecasts[own], actuals[own]
+        before = record.stage(score.compared_with) if score.compared_with else np.full(record.actual.shape, np.nan)
+        later, earlier, sold = report.cells(record.stage(stage), before)
+        shared = ~np.isnan(sold)
+        pair = later[shared], sold[shared], earlier[shared]
         found[stage] = {name: measure(forecast, actual) for name, measure in PLAIN.items()} | {
             "zero_actuals": int((actual <= 0).sum()),
-            "mase": measures.mase(forecast, actual, scale[own]),
+            "mase": measures.mase(forecast, actual, scale[own]) if record.question.level is None else np.nan,
             "relative_mae": measures.relative_mae(*pair),
             "avg_rel_mae": measures.average_relative_mae(*pair, np.nonzero(shared)[1]),
             "tracking_signal": float(measures.tracking_signal(report.by_period(stage).error[None])[0]),

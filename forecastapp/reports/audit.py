@@ -9,12 +9,14 @@ import pandas as pd
 
 from forecastapp.accounts.models import Actor
 from forecastapp.catalog.access import require
+from forecastapp.catalog.confinement import confinement_of
 from forecastapp.catalog.models import Plan, Role
 from forecastapp.catalog.snapshot import catalog_of
 from forecastapp.engine.history.classes import MATRIX_CELLS
 from forecastapp.figures import counted, percent, quantity
-from forecastapp.judgment.outcomes import outcomes_of
-from forecastapp.reports.tallies import FEWEST_TO_JUDGE, HELPS, HURTS, TOO_EARLY, Habits, Tally, habits, tally
+from forecastapp.judgment.outcomes import outcomes, outcomes_of, scored_cells
+from forecastapp.reports.dates import ALL_DATES, Dates
+from forecastapp.reports.tallies import FEWEST_TO_JUDGE, HURTS, TOO_EARLY, Habits, Tally, habits, tally
 
 CUTS = {
     "direction": "Direction", "size": "Size", "author": "Author", "reason": "Reason", "product": "Product",
@@ -32,23 +34,23 @@ class Person(NamedTuple):
     @property
     def in_words(self) -> str:
         found, lean = self.tally, self.habits.lean
-        if found.verdict == TOO_EARLY:
-            return f"Too early to tell from {counted(found.count, 'adjustment')}."
-        words = [{HELPS: "Adds accuracy.", HURTS: "Makes the forecast worse."}.get(found.verdict, "No clear effect.")]
+        words = [f"Error {found.error_in_words}.", found.sureness]
         if self.habits.bias:
             side = "above" if lean.value > 0 else "below"
             words.append(
                 f"Persistently {self.habits.bias}: ends about {percent(100 * abs(lean.value), 0)} {side} sales."
             )
         if self.habits.tinkers:
-            words.append("Mostly small changes, which do not pay.")
-        return " ".join(words)
+            words.append("Mostly small changes, of under 10%.")
+        return " ".join(filter(None, words))
 
 
 @dataclass(frozen=True)
 class Audit:
     plan: Plan
     outcomes: pd.DataFrame
+    dates: Dates = ALL_DATES
+    only_author: str = ""  # a confined member, who sees no record but their own
 
     @cached_property
     def overall(self) -> Tally:
@@ -79,14 +81,22 @@ class Audit:
             return []
         sentences = [f"{quantity(overall.helped)} of {counted(overall.count, 'adjustment')} helped."]
         if overall.count < FEWEST_TO_JUDGE:
-            return [f"{sentences[0]} It is too early to tell more."]
+            return [f"{sentences[0]} It is too early to tell more.", f"So far, the error {overall.error_in_words}."]
+        sentences[0] += f" On what they changed, error {overall.error_in_words}."
+        sentences += filter(None, [overall.sureness])
         for name, found in self.by("direction").items():
-            if found.verdict != TOO_EARLY:
+            if found.count:
                 delivered = f"delivered {percent(100 * found.realised.value, 0)} of what they promised"
                 outcome = delivered if found.realised.value >= 0 else "went the wrong way on the whole"
-                sentences.append(f"{name.capitalize()}ward changes {outcome}; {found.helped} of {found.count} helped.")
-        hurting = [name for name, found in self.by("size").items() if found.verdict == HURTS]
-        return sentences + [f"Changes of {name} make the forecast worse." for name in hurting]
+                early = " It is too early to rely on that." * (found.verdict == TOO_EARLY)
+                sentences.append(
+                    f"{name.capitalize()}ward changes {outcome}; {found.helped} of {found.count} helped.{early}"
+                )
+        return sentences + [
+            f"With changes of {name}, error {found.error_in_words}. {found.sureness}"
+            for name, found in self.by("size").items()
+            if found.verdict == HURTS
+        ]
 
     def _parts(self, cut: str) -> dict[str, pd.DataFrame]:
         labels = self.labels(cut)
@@ -112,6 +122,15 @@ class Audit:
         }
 
 
-def audit(actor: Actor, plan: Plan) -> Audit:
+def audit(actor: Actor, plan: Plan, dates: Dates = ALL_DATES) -> Audit:
+    """An adjustment that reaches beyond the dates is scored on its periods within them."""
     require(actor, plan, Role.VIEWER, "see its audit")
-    return Audit(plan, outcomes_of(plan))
+    confined = confinement_of(actor, plan)
+    if not dates and not confined:
+        return Audit(plan, outcomes_of(plan))
+    cells = scored_cells(plan)
+    cells = cells[cells["period"].isin([period for period in cells["period"].unique() if period in dates])]
+    if confined:
+        seen = [market for market in cells["market"].unique() if confined.sees(market)]
+        cells = cells[(cells["author"] == actor.username) & cells["market"].isin(seen)]
+    return Audit(plan, outcomes(cells), dates, actor.username if confined else "")

@@ -1,17 +1,21 @@
-"""Where the error lies: by the children of a node, or by class."""
+"""Where the error lies: by the children of a node, by class or by attribute."""
 
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
 
-from forecastapp.engine.core.arrays import Floats, Ints, padded, ratio, zero_filled
+from forecastapp.engine.core.arrays import Floats, Ints, pair_keys, ratio, zero_filled
+from forecastapp.engine.core.hierarchy import Hierarchy
 from forecastapp.engine.judgment.combining import Stage
 from forecastapp.forecasting.class_overrides import CLASSES
 from forecastapp.reports.record import Record
 
+BY_ATTRIBUTE = "attribute:"
+
 
 class Contributor(NamedTuple):
-    key: int  # a node, or a place in CLASSES
+    key: int  # a node, or a place among the labels of a class or an attribute
     label: str
     sold: float
     share: float  # of the absolute error, in percent
@@ -23,13 +27,18 @@ class Contributor(NamedTuple):
 
 
 def contributors(record: Record, by: str) -> list[Contributor]:
-    """Of the last stage, the worst first. `by` is product, market or one of CLASSES."""
+    """Of the last stage, the worst first. `by` is product, market, one of CLASSES or `attribute:NAME`."""
     errors = record.stage(record.last_stage) - record.actual
     own = ~np.isnan(errors)
-    keys = record.kept(by)[own].astype(int) if by in CLASSES else _children(record, by)[own]
-    lowest = keys.min(initial=0)
-    error, actual = errors[own], record.actual[own]
-    system = np.abs(record.stage(Stage.SYSTEM)[own] - actual)
+    label_of, every_key = _keys(record, by)
+    keys, error, actual = every_key[own], errors[own], record.actual[own]
+    system = record.stage(Stage.SYSTEM)[own] - actual
+    if record.level_groups is not None:  # misses cancel within each group of the level, in each period
+        pools = np.unique(pair_keys(np.nonzero(own)[0], record.level_groups[own]), return_inverse=True)[1]
+        _, firsts, pool = np.unique(pair_keys(pools, keys), return_index=True, return_inverse=True)
+        keys = keys[firsts]
+        error, actual, system = (np.bincount(pool, each).astype(float) for each in (error, actual, system))
+    lowest, system = keys.min(initial=0), np.abs(system)
 
     def summed(values: Floats) -> Floats:
         return np.bincount(keys - lowest, zero_filled(values))[found].astype(float)
@@ -41,17 +50,22 @@ def contributors(record: Record, by: str) -> list[Contributor]:
     figures = np.column_stack([sold, *(100 * ratio(*each) for each in [*shares, (saved, sold_in_both)]), saved])
     order = np.argsort(-absolute, kind="stable")
     return [
-        Contributor(key, CLASSES[by][key] if by in CLASSES else record.catalog.nodes[key].label, *row)
+        Contributor(key, label_of(key), *row)
         for key, row in zip((found[order] + lowest).tolist(), figures[order].tolist(), strict=True)
     ]
 
 
-def _children(record: Record, dimension: str) -> Ints:
-    """(periods, series): the child of the chosen node that each series lay under in each cycle."""
-    node = getattr(record.question, dimension) or record.catalog.root(dimension)
-    children = np.zeros(record.actual.shape, dtype=np.int64)
-    for row, origin in zip(children, record.origins, strict=True):
-        tree = record.hierarchy_at(origin).tree(dimension)
-        if node in tree:
-            row[:] = padded(tree.ancestors(len(tree.path(node))), len(row), 0)
-    return children
+def _keys(record: Record, by: str) -> tuple[Callable[[int], str], Ints]:
+    """How to name a key, and the key of each cell."""
+    if by in CLASSES:
+        return CLASSES[by].__getitem__, zero_filled(record.kept(by)).astype(int)
+    if by.startswith(BY_ATTRIBUTE):
+        labels, places = record.values_of(by.removeprefix(BY_ATTRIBUTE))
+        return labels.__getitem__, places
+    node = getattr(record.selection, by)
+
+    def children(hierarchy: Hierarchy) -> Ints:
+        tree = hierarchy.tree(by)
+        return tree.ancestors(len(tree.path(node))) if node in tree else 0 * tree.leaves
+
+    return lambda key: record.catalog.nodes[key].label, record.in_each_cycle(children)

@@ -8,6 +8,7 @@ from forecastapp.engine.scoring.confidence import ratio_of_sums
 from forecastapp.figures import counted, percent
 from forecastapp.reports.accuracy import Accuracy, Comparison
 from forecastapp.reports.contributors import Contributor
+from forecastapp.reports.sureness import how_sure
 
 NOTICEABLE_POINTS = 0.1
 FEWEST_PERIODS_FOR_A_TREND = 8
@@ -38,7 +39,23 @@ def _adjustments(report: Accuracy, parts: list[Contributor]) -> str:
     differs = entered.cells == released.cells and abs(entered.later - released.later) >= NOTICEABLE_POINTS
     unweighed = f" Taken as entered, they would have given {percent(entered.later)}." if differs else ""
     reconstructed = " That is against a reconstructed system forecast." if report.record.reconstructed.any() else ""
-    return f"Adjustments {_moved(released)}{where}.{unweighed}{reconstructed}"
+    return f"Adjustments {_moved(released)}{where}.{_how_often(report, released)}{unweighed}{reconstructed}"
+
+
+def _how_often(report: Accuracy, released: Comparison) -> str:
+    """In how many periods the adjustments did what they did on the whole, and how sure that makes it."""
+    if abs(released.gain) < NOTICEABLE_POINTS:
+        return ""
+    record = report.record
+    system, final, actual = report.cells(record.stage(Stage.SYSTEM), record.stage(Stage.FINAL))
+    saved, sold = (np.nansum(each, axis=1) for each in (np.abs(system - actual) - np.abs(final - actual), actual))
+    adjusted = np.flatnonzero(np.nansum(np.abs(final - system), axis=1) > 0)
+    is_clear = bool(ratio_of_sums(saved[adjusted], sold[adjusted], adjusted).sign)
+    same_way, grain = int((saved[adjusted] * released.gain > 0).sum()), record.plan.grain
+    return (
+        f" They {'helped' if released.gain > 0 else 'hurt'} in {same_way} of {counted(len(adjusted), grain)}. "
+        f"{how_sure(same_way, len(adjusted), grain, is_clear)}"
+    )
 
 
 def _statistics(report: Accuracy) -> str:
@@ -57,10 +74,10 @@ def _bias(report: Accuracy) -> str:
         return f"The {stage} forecast has run neither high nor low."
     same_way = int((totals.error[known] * bias.value > 0).sum())
     side = "high" if bias.value > 0 else "low"
-    chance = "" if bias.sign else ", which could be chance"
+    count = int(known.sum())
     return (
-        f"The {stage} forecast ran {percent(100 * abs(bias.value))} too {side}{chance}: "
-        f"it was {side} in {same_way} of {counted(int(known.sum()), grain)}."
+        f"The {stage} forecast ran {percent(100 * abs(bias.value))} too {side}: "
+        f"it was {side} in {same_way} of {counted(count, grain)}. {how_sure(same_way, count, grain, bool(bias.sign))}"
     )
 
 

@@ -25,7 +25,7 @@ class Lags:
 
 
 def by_lag(record: Record) -> Lags:
-    question = replace(record.question, lag=1, backtests=record.of_backtests)
+    question = replace(record.question, lag=1, at_lead_time=False, backtests=record.of_backtests)
 
     def gather() -> Lags:
         found = Lags(record.last_stage, {}, {}, {}, {})

@@ -12,6 +12,7 @@ from forecastapp.engine.core.units import Unit
 from forecastapp.engine.scoring.measures import wape
 from forecastapp.history.sales import current_sales
 from forecastapp.judgment.models import Decision, Line
+from forecastapp.reports.dates import ALL_DATES, Dates
 
 
 class Proposer(NamedTuple):
@@ -28,7 +29,8 @@ class Proposer(NamedTuple):
     ranges_hit: int
 
 
-def proposers(plan: Plan) -> list[Proposer]:
+def proposers(plan: Plan, dates: Dates = ALL_DATES, only_author: str = "") -> list[Proposer]:
+    """With dates, those that proposed something for a period within them."""
     sales, catalog = current_sales(plan), catalog_of(plan)
     if sales is None:
         return []
@@ -38,15 +40,20 @@ def proposers(plan: Plan) -> list[Proposer]:
     # One that was taken back before any release is replaced by the decision on its renewal.
     released = Line.objects.filter(adjustment__plan=plan, effects__isnull=False).values("adjustment")
     decisions = decisions.filter(Q(proposal__renewal=None) | Q(adjustment__in=released))
+    if only_author:
+        decisions = decisions.filter(proposal__author__username=only_author)
     for decision in decisions.select_related("proposal__author"):
         proposal, name = decision.proposal, decision.proposal.author.username
         own = [
             [*totals, sales.actuals(period, 1, len(catalog))[catalog.hierarchy.rows(product, market)].sum()]
             for product, market, period, *totals in decision.cells
+            if period in dates
         ]
+        if dates and not own:
+            continue
         cells[name] += [each for each in own if not np.isnan(each[-1])]
         counts[name][decision.outcome] += 1
-        sold = sum(each[-1] for each in own) if own else np.nan
+        sold = sum(each[-1] for each in own) if own and len(own) == len(decision.cells) else np.nan
         if (proposal.low, proposal.high) != (None, None) and proposal.unit == Unit.UNITS and not np.isnan(sold):
             is_hit = (proposal.low or 0) <= sold <= (np.inf if proposal.high is None else proposal.high)
             counts[name].update(ranges=1, ranges_hit=int(is_hit))

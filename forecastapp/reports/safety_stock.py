@@ -7,6 +7,7 @@ import numpy as np
 
 from forecastapp.engine.scoring.measures import safety_stock
 from forecastapp.reports.accuracy import Accuracy
+from forecastapp.reports.lead_times import lead_times
 
 FEWEST_ERRORS = 3
 
@@ -33,7 +34,9 @@ def money(report: Accuracy) -> Money:
     shared = ~np.isnan(sum(errors.values(), np.zeros(record.actual.T.shape)))
     rows = np.flatnonzero(shared.sum(axis=1) >= FEWEST_ERRORS)
     cost, own_lead_time = (record.catalog.sku_field(name).to_numpy()[rows] for name in ("cost", "lead_time"))
-    lead_time = np.where(np.isnan(own_lead_time), plan.lead_time, own_lead_time)
+    lead_time = lead_times(plan, record.catalog)[rows]
+    if record.question.own_markets:
+        cost = np.full(len(rows), np.nan)
     stages, before = {}, np.nan
     for stage, error in errors.items() if len(rows) else ():
         units = safety_stock(np.where(shared, error, np.nan)[rows], lead_time, plan.service_level)

@@ -5,19 +5,25 @@ from typing import Any
 from forecastapp.reports.accuracy import Accuracy
 from forecastapp.reports.all_measures import further_measures
 from forecastapp.reports.audit import CUTS, Audit
-from forecastapp.reports.contributors import contributors
+from forecastapp.reports.contributors import Contributor, contributors
 from forecastapp.reports.findings import findings
+from forecastapp.reports.levels import levels
 from forecastapp.reports.policies import policy_wapes, supported_weights
 from forecastapp.reports.proposers import proposers
 from forecastapp.reports.safety_stock import money
 from forecastapp.reports.tallies import Tally
 
 
-def accuracy_summary(report: Accuracy) -> dict[str, Any]:
+def accuracy_summary(report: Accuracy, by: str = "") -> dict[str, Any]:
+    """`by` adds where the error lies, as `contributors` takes it."""
     record, further = report.record, further_measures(report)
     by_period = {stage: report.by_period(stage) for stage in report.stages}
     return {
-        "lag": record.question.lag,
+        "lag": None if record.question.at_lead_time else record.question.lag,
+        "level": record.question.level,
+        "against": "orders" if record.question.against_orders else "sales",
+        "fill_rate": record.service.fill_rate if record.service else None,
+        "levels": [level._asdict() for level in levels(record)],
         "stages": {name: vars(score) | further[name] for name, score in report.stages.items()},
         "layers": {name: {"wape": step.later, "value_added": step.gain} for name, step in report.layers.items()},
         "periods": [record.plan.calendar.label(period) for period in record.periods],
@@ -27,7 +33,11 @@ def accuracy_summary(report: Accuracy) -> dict[str, Any]:
         "safety_stock": {name: stock._asdict() for name, stock in money(report).stages.items()},
         "reconstructed_cells": int(record.reconstructed.sum()),
         "findings": findings(report, contributors(record, "product")),
-    }
+    } | ({"groups": [_group(each) for each in contributors(record, by)]} if by else {})
+
+
+def _group(part: Contributor) -> dict[str, Any]:
+    return {name: value for name, value in part._asdict().items() if name != "key"}
 
 
 def audit_summary(report: Audit) -> dict[str, Any]:
@@ -44,7 +54,7 @@ def audit_summary(report: Audit) -> dict[str, Any]:
         },
         "policies": policy_wapes(report.plan),
         "matrix": [cell._asdict() for cell in supported_weights(report.plan)],
-        "proposers": [proposer._asdict() for proposer in proposers(report.plan)],
+        "proposers": [proposer._asdict() for proposer in proposers(report.plan, report.dates, report.only_author)],
         "findings": report.findings,
     }
 

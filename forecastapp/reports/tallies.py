@@ -6,8 +6,10 @@ import numpy as np
 import pandas as pd
 
 from forecastapp.engine.core.arrays import ratio
-from forecastapp.engine.scoring.confidence import Estimate, ratio_of_sums, share
+from forecastapp.engine.scoring.confidence import FEWEST_CLUSTERS, Estimate, is_one_sided, ratio_of_sums, share
+from forecastapp.figures import counted, percent, quantity
 from forecastapp.judgment.outcomes import SIZES
+from forecastapp.reports.sureness import SURE, how_sure
 
 FEWEST_TO_JUDGE = 10
 SMALLEST_LEAN = 0.02
@@ -26,7 +28,49 @@ class Tally:
     realised: Estimate
     error_before: float  # WAPE of the adjusted totals
     error_after: float
-    verdict: str
+    verdict: str  # a code that scripts read. People are given the sentences below.
+    cycles: int
+    cycles_better: int  # those in which the error fell
+    cycles_worse: int
+
+    @property
+    def effect(self) -> str:
+        """What the error did: fell, rose or stayed. Empty where nothing was sold, so that it is not defined."""
+        if np.isnan(self.error_before):
+            return ""
+        is_same = percent(self.error_before) == percent(self.error_after)
+        return "stayed" if is_same else "fell" if self.error_after < self.error_before else "rose"
+
+    @property
+    def error_in_words(self) -> str:
+        """To follow “error”."""
+        before, after = percent(self.error_before), percent(self.error_after)
+        if not self.effect:
+            return "is not defined, as nothing was sold"
+        return f"stayed at {after}" if self.effect == "stayed" else f"{self.effect} from {before} to {after}"
+
+    @property
+    def cycles_alike(self) -> int:
+        """Those that went as the whole did."""
+        return self.cycles_worse if self.effect == "rose" else self.cycles_better
+
+    @property
+    def is_sure(self) -> bool:
+        if self.verdict == TOO_EARLY or self.effect not in ("fell", "rose"):
+            return False
+        return self.verdict != UNCLEAR or is_one_sided(self.cycles_alike, self.cycles)
+
+    @property
+    def sureness(self) -> str:
+        """To follow a sentence on what the error did."""
+        if self.count < FEWEST_TO_JUDGE:
+            return f"With only {counted(self.count, 'adjustment')}, it is too early to say whether that will last."
+        if self.cycles < FEWEST_CLUSTERS:
+            return f"With only {counted(self.cycles, 'cycle')}, it is too early to say whether that will last."
+        if self.effect not in ("fell", "rose"):
+            return ""
+        sure = SURE if self.is_sure else how_sure(self.cycles_alike, self.cycles, "cycle")
+        return f"It {self.effect} in {quantity(self.cycles_alike)} of {counted(self.cycles, 'cycle')}. {sure}"
 
 
 @dataclass(frozen=True)
@@ -46,6 +90,7 @@ def tally(scored: pd.DataFrame) -> Tally:
     gain = ratio_of_sums((before - after) / moved, np.ones(count), cycle)
     is_early = count < FEWEST_TO_JUDGE or np.isnan(gain.low)
     is_clear = gain.sign * (before - after).sum() > SMALLEST_GAIN * moved.sum()
+    saved = np.bincount(np.unique(cycle, return_inverse=True)[1], before - after)
     return Tally(
         count=count,
         helped=helped,
@@ -57,6 +102,9 @@ def tally(scored: pd.DataFrame) -> Tally:
         error_before=float(100 * ratio(before.sum(), scored["actual"].sum())),
         error_after=float(100 * ratio(after.sum(), scored["actual"].sum())),
         verdict=TOO_EARLY if is_early else UNCLEAR if not is_clear else HELPS if gain.sign > 0 else HURTS,
+        cycles=len(saved),
+        cycles_better=int((saved > 0).sum()),
+        cycles_worse=int((saved < 0).sum()),
     )
 
 

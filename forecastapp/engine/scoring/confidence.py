@@ -1,5 +1,6 @@
 """How far a figure from a few observations can be trusted. Intervals are at 95%."""
 
+from math import comb
 from statistics import NormalDist
 from typing import NamedTuple
 
@@ -37,6 +38,11 @@ def share(hits: int, count: int) -> Estimate:
     centre = (hits + z**2 / 2) / (count + z**2)
     half = z * np.sqrt(hits * (count - hits) / count + z**2 / 4) / (count + z**2)
     return Estimate(hits / count, float(centre - half), float(centre + half))
+
+
+def is_one_sided(same_way: int, count: int) -> bool:
+    """The sign test: whether a fair coin would fall so unevenly less than once in twenty. It takes 6 of 6."""
+    return 40 * sum(comb(count, hits) for hits in range(same_way, count + 1)) < 2**count
 
 
 def ratio_of_sums(top: Floats, bottom: Floats, cluster: Ints) -> Estimate:

@@ -1,14 +1,12 @@
 """The accuracy of recent cycles, and the value that each stage added."""
 
-from typing import Any
-
 import numpy as np
 
-from forecastapp.catalog.models import Plan
 from forecastapp.engine.judgment.combining import Stage
 from forecastapp.figures import counted, decimal, percent
 from forecastapp.reports.accuracy import Accuracy
 from forecastapp.reports.contributors import contributors
+from forecastapp.reports.dates import Dates
 from forecastapp.reports.findings import NOTICEABLE_POINTS, findings
 from forecastapp.reports.outlook.year import Outlook
 from forecastapp.reports.pack.content import Section, line_chart, names, numbers, section, sentence, table
@@ -18,22 +16,12 @@ TOPIC = "Accuracy"
 MOST_PERIODS = 13
 
 
-class RecentRecord(Record):
-    """Only some periods are scored, so that a release costs no more as the years go by."""
-
-    def __init__(self, plan: Plan, wanted: range) -> None:
-        self.wanted = wanted
-        super().__init__(plan, Question(plan.lag))
-
-    def _closed(self, forecast: Any) -> bool:
-        return forecast.origin + self.question.lag in self.wanted and super()._closed(forecast)
-
-
 def accuracy_section(outlook: Outlook) -> Section:
     plan, end = outlook.plan, outlook.sales.through + 1
-    record = RecentRecord(plan, range(end - min(plan.calendar.season, MOST_PERIODS), end))
+    # Only some periods are scored, so that a release costs no more as the years go by.
+    record = Record(plan, Question(plan.lag, dates=Dates(end - min(plan.calendar.season, MOST_PERIODS), end - 1)))
     report = Accuracy(record)
-    if not record.origins or (last := report.stages.get(record.last_stage)) is None:
+    if not record.periods or (last := report.stages.get(record.last_stage)) is None:
         return section(TOPIC, "No recent release or backtest can be scored yet.")
     span = plan.calendar.span_title(record.periods[0], record.periods[-1])
     if np.isnan(last.wape):
