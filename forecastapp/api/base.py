@@ -49,9 +49,7 @@ class Paging(Schema):
 
 class InScope(Schema):
     product: Text = Field("", description="A code, name or path; default: all")
-    market: Text = Field(
-        "", description="Likewise. A member kept to their own markets gets those by default."
-    )
+    market: Text = Field("", description="Likewise. A member kept to their own markets gets those by default.")
 
     def nodes(self, plan: Plan, actor: Actor = SYSTEM) -> tuple[int, int]:
         find = confinement_of(actor, plan).find

@@ -1,12 +1,14 @@
 """Forecasts, flags, drivers and reports."""
 
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 import pandas as pd
 from ninja import Field, Query, Router, Schema
 
-from forecastapp.api.base import InScope, InUnit, Number, Page, PagedScope, Request, answers, plan_of
+from forecastapp.api.base import InScope, InUnit, Number, Page, PagedScope, Request, Text, answers, plan_of
+from forecastapp.catalog.models import Plan
+from forecastapp.catalog.selection import parse_where
 from forecastapp.engine.core.spans import By
 from forecastapp.engine.history.classes import LIFE_CYCLES, VARIATIONS
 from forecastapp.engine.judgment.combining import Stage
@@ -19,6 +21,7 @@ from forecastapp.judgment.independence import require_sight
 from forecastapp.judgment.stages import stages_of
 from forecastapp.reports.accuracy import accuracy
 from forecastapp.reports.audit import audit
+from forecastapp.reports.dates import Dates
 from forecastapp.reports.record import Question
 from forecastapp.reports.summary import accuracy_summary, audit_summary
 
@@ -81,8 +84,20 @@ class DriverRow(Schema):
     values: dict[str, float] = Field(description="By the driver's name. Yes is 1, and no is 0.")
 
 
-class AccuracyQuery(InScope, InUnit):
+class InDates(Schema):
+    first: Text = Field("", alias="from", description="The first period to score")
+    last: Text = Field("", alias="to", description="The last period to score")
+
+    def dates(self, plan: Plan) -> Dates:
+        return Dates.read(plan.calendar, self.first, self.last)
+
+
+class AccuracyQuery(InScope, InUnit, InDates):
     lag: int | None = Field(None, ge=1, le=260, description="Default: the plan's")
+    at_lead_time: bool = Field(False, description="Score each SKU as far ahead as its lead time, in place of a lag")
+    against: Literal["sales", "orders"] = "sales"
+    level: int | None = Field(None, ge=0, description="Score the totals of product groups; 0 is all products")
+    where: list[Text] = Field([], description="Filters on attributes, each written `brand=Own`")
 
 
 @router.get("/plans/{plan}/forecasts", response=answers(Forecasts))
@@ -148,12 +163,23 @@ def _driver_row(row: dict[Any, Any]) -> dict[str, Any]:
 def get_accuracy(request: Request, plan: str, query: Query[AccuracyQuery]) -> Any:
     """As `forecastapp accuracy --json`: under `stages`, the `wape`, `bias` and `cells` of each, and more."""
     require_sight(request.auth, found := plan_of(request, plan))
-    question = Question(query.lag or found.lag, *query.nodes(found), query.counted_in())
+    if query.lag and query.at_lead_time:
+        raise UserError("Give either lag or at_lead_time, not both.")
+    question = Question(
+        query.lag or found.lag,
+        *query.nodes(found),
+        query.counted_in(),
+        where=parse_where(query.where),
+        dates=query.dates(found),
+        level=query.level,
+        at_lead_time=query.at_lead_time,
+        against_orders=query.against == "orders",
+    )
     return json_ready(accuracy_summary(accuracy(request.auth, found, question)))
 
 
 @router.get("/plans/{plan}/audit", response=answers(dict[str, Any]))
-def get_audit(request: Request, plan: str) -> Any:
+def get_audit(request: Request, plan: str, query: Query[InDates]) -> Any:
     """As `forecastapp audit --json`: `by_direction`, the WAPE of each of the `policies`, and more."""
     require_sight(request.auth, found := plan_of(request, plan))
-    return json_ready(audit_summary(audit(request.auth, found)))
+    return json_ready(audit_summary(audit(request.auth, found, query.dates(found))))

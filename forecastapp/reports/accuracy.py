@@ -142,7 +142,9 @@ def accuracy(actor: Actor, plan: Plan, question: Question | None = None) -> Accu
 
 def _check_offered(plan: Plan, catalog: Catalog, question: Question) -> None:
     if question.at_lead_time and not has_lead_times(catalog):
-        raise UserError("No SKU has a lead time of its own. Add a lead_time column to the products file, or give a lag.")
+        raise UserError(
+            "No SKU has a lead time of its own. Add a lead_time column to the products file, or give a lag."
+        )
     if question.against_orders and not has_orders(current_sales(plan)):
         raise UserError("The sales do not say what was ordered. Add an “ordered” column to the sales file.")
     if question.level is not None:

@@ -51,6 +51,7 @@ class Audit:
     outcomes: pd.DataFrame
     dates: Dates = ALL_DATES
     only_author: str = ""  # a confined member, who sees no record but their own
+    scorable: tuple[int, ...] = ()  # the periods in which adjustments are scored, whatever the dates
 
     @cached_property
     def overall(self) -> Tally:
@@ -125,12 +126,12 @@ class Audit:
 def audit(actor: Actor, plan: Plan, dates: Dates = ALL_DATES) -> Audit:
     """An adjustment that reaches beyond the dates is scored on its periods within them."""
     require(actor, plan, Role.VIEWER, "see its audit")
-    confined = confinement_of(actor, plan)
-    if not dates and not confined:
-        return Audit(plan, outcomes_of(plan))
-    cells = scored_cells(plan)
-    cells = cells[cells["period"].isin([period for period in cells["period"].unique() if period in dates])]
+    confined, cells = confinement_of(actor, plan), scored_cells(plan)
     if confined:
         seen = [market for market in cells["market"].unique() if confined.sees(market)]
         cells = cells[(cells["author"] == actor.username) & cells["market"].isin(seen)]
-    return Audit(plan, outcomes(cells), dates, actor.username if confined else "")
+    scorable = tuple(sorted(cells["period"].unique().tolist()))
+    if not dates and not confined:
+        return Audit(plan, outcomes_of(plan), scorable=scorable)
+    cells = cells[cells["period"].isin([period for period in scorable if period in dates])]
+    return Audit(plan, outcomes(cells), dates, actor.username if confined else "", scorable)

@@ -83,7 +83,7 @@ def _bias(report: Accuracy) -> str:
 
 def _target(report: Accuracy) -> str:
     plan, wape = report.record.plan, report.by_period(report.record.last_stage).wape
-    if plan.target_error is None:
+    if plan.target_error is None or report.record.question.level is not None:  # the target is for series
         return ""
     met, scored = int((wape <= plan.target_error).sum()), int((~np.isnan(wape)).sum())
     return f"Error met its target of {percent(plan.target_error)} in {met} of {counted(scored, plan.grain)}."

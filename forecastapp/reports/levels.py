@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from forecastapp.catalog.snapshot import Catalog
 from forecastapp.engine.core.arrays import Ints, ratio
 from forecastapp.engine.judgment.combining import Stage
 from forecastapp.figures import counted
@@ -19,6 +20,14 @@ class Level(NamedTuple):
     groups: int
     wape: float  # of the last stage
     system_wape: float
+
+
+def level_title(catalog: Catalog, level: int) -> str:
+    """To follow “scored on”."""
+    products = catalog.hierarchy.products
+    if level >= products.depths(products.leaves).max(initial=0):
+        return "SKUs' totals" if catalog.has_markets else "SKUs"
+    return f"product groups at level {level}" if level else "the total"
 
 
 def levels(record: Record) -> list[Level]:

@@ -99,6 +99,11 @@ class Record:
         return [period - self.question.lag for period in self.periods]
 
     @property
+    def lag_title(self) -> str:
+        """To follow “at”."""
+        return "each SKU's lead time" if self.question.at_lead_time else f"lag {self.question.lag}"
+
+    @property
     def selection(self) -> Selection:
         question, root = self.question, self.catalog.root
         return Selection(question.product or root("product"), question.market or root("market"), self.where)
@@ -148,6 +153,10 @@ class Record:
     def in_units(self, name: str) -> Floats:
         return np.where(np.isnan(self.factors), np.nan, self._stage(name))
 
+    def unscaled(self, name: str) -> Floats:
+        """In units, even where a cell is out of scope or cannot be counted in the record's unit."""
+        return self._stage(name)
+
     @cached_property
     def rates(self) -> Rates:
         """What each cycle counted a unit at, in the period that is scored. Those that it lacked are as today."""
@@ -180,7 +189,11 @@ class Record:
         if not (missed := sold.sum(axis=0, where=~self.in_scope[:, rows])).any():
             return ""
         share = 100 * missed.sum() / sold.sum()
-        why = "no cycle had forecast them that far ahead" if question.at_lead_time else "the cycle had no forecast for them"
+        why = (
+            "no cycle had forecast them that far ahead"
+            if question.at_lead_time
+            else "the cycle had no forecast for them"
+        )
         return (
             f"Not scored, as {why}: the sales of "
             f"{counted(int((missed > 0).sum()), 'series', 'series')}, such as new ones, with "
@@ -243,7 +256,9 @@ class Record:
     def _holders(self, origin: int, lag: int) -> list[UUID]:
         return (self._backtest_holders if self.of_backtests else self._release_holders)(origin, lag)
 
-    def _read(self, holders_at: Callable[[int, int], list[UUID]], name: str, lag: int, by_period: bool = False) -> Floats:
+    def _read(
+        self, holders_at: Callable[[int, int], list[UUID]], name: str, lag: int, by_period: bool = False
+    ) -> Floats:
         holders = [holders_at(period - lag, lag) for period in self.periods]
         column = lag - 1 if by_period else None
         blocks = bundles.read_across([bundle for each in holders for bundle in each], name, column)

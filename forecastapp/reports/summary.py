@@ -5,21 +5,23 @@ from typing import Any
 from forecastapp.reports.accuracy import Accuracy
 from forecastapp.reports.all_measures import further_measures
 from forecastapp.reports.audit import CUTS, Audit
-from forecastapp.reports.contributors import Contributor, contributors
+from forecastapp.reports.contributors import contributors
 from forecastapp.reports.findings import findings
 from forecastapp.reports.levels import levels
 from forecastapp.reports.policies import policy_wapes, supported_weights
 from forecastapp.reports.proposers import proposers
+from forecastapp.reports.remarks import remarks
 from forecastapp.reports.safety_stock import money
 from forecastapp.reports.tallies import Tally
 
 
-def accuracy_summary(report: Accuracy, by: str = "") -> dict[str, Any]:
-    """`by` adds where the error lies, as `contributors` takes it."""
+def accuracy_summary(report: Accuracy) -> dict[str, Any]:
     record, further = report.record, further_measures(report)
     by_period = {stage: report.by_period(stage) for stage in report.stages}
     return {
         "lag": None if record.question.at_lead_time else record.question.lag,
+        "selection": record.selection.label(record.catalog),
+        "unit": record.question.unit,
         "level": record.question.level,
         "against": "orders" if record.question.against_orders else "sales",
         "fill_rate": record.service.fill_rate if record.service else None,
@@ -33,11 +35,8 @@ def accuracy_summary(report: Accuracy, by: str = "") -> dict[str, Any]:
         "safety_stock": {name: stock._asdict() for name, stock in money(report).stages.items()},
         "reconstructed_cells": int(record.reconstructed.sum()),
         "findings": findings(report, contributors(record, "product")),
-    } | ({"groups": [_group(each) for each in contributors(record, by)]} if by else {})
-
-
-def _group(part: Contributor) -> dict[str, Any]:
-    return {name: value for name, value in part._asdict().items() if name != "key"}
+        "remarks": remarks(record),
+    }
 
 
 def audit_summary(report: Audit) -> dict[str, Any]:
@@ -46,14 +45,16 @@ def audit_summary(report: Audit) -> dict[str, Any]:
         "people": {
             name: {
                 "verdict": tally.verdict,
+                "effect": tally.effect,
+                "is_sure": tally.is_sure,
                 "lean": 100 * habits.lean.value,
                 "bias": habits.bias or None,
                 "tinkers": habits.tinkers,
             }
             for name, tally, habits in report.people
         },
-        "policies": policy_wapes(report.plan),
-        "matrix": [cell._asdict() for cell in supported_weights(report.plan)],
+        "policies": {} if report.only_author else policy_wapes(report.plan),
+        "matrix": [] if report.only_author else [cell._asdict() for cell in supported_weights(report.plan)],
         "proposers": [proposer._asdict() for proposer in proposers(report.plan, report.dates, report.only_author)],
         "findings": report.findings,
     }

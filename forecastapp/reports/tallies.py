@@ -61,6 +61,20 @@ class Tally:
         return self.verdict != UNCLEAR or is_one_sided(self.cycles_alike, self.cycles)
 
     @property
+    def in_brief(self) -> str:
+        """For a table: what happened, and then how sure it is."""
+        if self.effect not in ("fell", "rose"):
+            return "error unchanged" if self.effect else "nothing sold"
+        sure = (
+            "too early to be sure"
+            if self.verdict == TOO_EARLY
+            else "unlikely to be luck"
+            if self.is_sure
+            else "not yet sure"
+        )
+        return f"error {self.effect}, {sure}"
+
+    @property
     def sureness(self) -> str:
         """To follow a sentence on what the error did."""
         if self.count < FEWEST_TO_JUDGE:

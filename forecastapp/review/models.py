@@ -47,3 +47,15 @@ class Comment(AboutScope):
     author = models.CharField(max_length=150)
     made_at = models.DateTimeField(auto_now_add=True)
     text = models.TextField()
+
+
+class Cause(AboutScope):
+    """A member's note on why a series missed its forecast in a period."""
+
+    period = models.IntegerField()
+    author = models.CharField(max_length=150)
+    made_at = models.DateTimeField(auto_now_add=True)
+    text = models.TextField()
+
+    class Meta:
+        ordering = ["period", "id"]

@@ -33,13 +33,14 @@ RULES = {
         "audit/adjustments/ audit/weights/ data/ data/events/ data/new-products/ data/supply/ data/products/ "
         "data/groups/ data/drivers/ forecast/method/trial/ data/export/ data/export/<what>/ jobs/<job>/ outlook/ "
         "outlook/budget/ outlook/prices/ outlook/pack/ outlook/pack/deck/ outlook/scenarios/ outlook/close-gap/ "
-        "outlook/scenarios/<number>/export/",
+        "accuracy/last-period/ outlook/scenarios/<number>/export/",
         "planner": "data/upload/<number>/ forecast/adjustments/<number>/",
         "director": "forecast/proposals/<number>/",
         "admin": "settings/ settings/review/ settings/members/ settings/log/",
     }),
     **under(PAGE, "POST", {
-        "viewer": "data/events/suggestion/ data/new-products/preview/",
+        "viewer": "data/events/suggestion/ data/new-products/preview/ accuracy/causes/ "
+        "accuracy/causes/<number>/remove/",
         "sales": "forecast/preview/ adjustments/ proposals/<proposal>/decide/",
         "planner": "forecast/method/save/ forecast/history/correct/ forecast/history/mark/ review/act/ cycle/run/ "
         "forecast/history/<kind>/<number>/undo/ adjustments/<adjustment>/withdraw/ accuracy/backtest/ data/events/ "

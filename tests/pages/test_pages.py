@@ -18,6 +18,7 @@ PAGES = [
     "settings/review/",
     "cycle/",
     "accuracy/",
+    "accuracy/last-period/",
     "accuracy/lags/",
     "accuracy/measures/",
     "audit/",

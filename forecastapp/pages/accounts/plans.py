@@ -29,7 +29,7 @@ LANDING: dict[str, str] = {
     Role.SALES: "forecast",
     Role.DIRECTOR: "forecast",
     Role.PLANNER: "review",
-    Role.VIEWER: "accuracy",
+    Role.VIEWER: "last-period",
 }
 
 

@@ -70,6 +70,16 @@ GLOSSARY = {
         "The small figures are a 95% interval: the true figure very likely lies between them. "
         "With under 10 adjustments or 3 cycles, it is too early to tell.",
     ),
+    "sureness": Term(
+        "What happened, and how sure it is",
+        "First, whether these adjustments made the error fall or rise. Then, whether to expect that again. It is "
+        "unlikely to be luck when the gain or loss is steady from cycle to cycle, as when it goes one way in 6 of 6.",
+    ),
+    "levels": Term(
+        "Error at each level",
+        "If one SKU sells 10 more than forecast and another 10 less, their total is exactly right. So totals have "
+        "less error than series. Judge a budget by the total, and stock by the series.",
+    ),
     "lag": Term("Lag", "How far ahead the forecast was made. Lag 1 is the first period after the latest sales."),
     "cells": Term("Cells", "One cell is one SKU in one market in one period."),
     "reconstructed": Term(

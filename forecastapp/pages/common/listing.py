@@ -16,7 +16,8 @@ from forecastapp.pages.common.context import Visit
 from forecastapp.pages.common.downloads import download
 
 ROWS_A_PAGE = 25
-TONES = {"helps": "good", "helped": "good", "hurts": "bad", "wrong way": "bad", "overshot": "warn"}
+TONES = {"helped": "good", "wrong way": "bad", "overshot": "warn"}
+TONES |= {"error fell": "good", "error rose": "bad"}
 
 signed_percent = partial(figures.percent, signed=True)
 points = partial(figures.decimal, decimals=2, signed=True)
@@ -86,12 +87,16 @@ def _shown(column: Column, cell: Any) -> str:
     return "" if cell is None else column.show(cell)
 
 
-def report_page(visit: Visit, template: str, listings: dict[str, Listing], **context: Any) -> HttpResponseBase:
-    """The page or, given `?download=`, one of its tables."""
+def report_page(
+    visit: Visit, template: str, listings: dict[str, Listing], about: Sequence[str] = (), **context: Any
+) -> HttpResponseBase:
+    """The page or, given `?download=`, one of its tables. `about` names that, if it is not of the whole plan."""
     if wanted := visit.request.GET.get("download"):
         if wanted not in listings:
             raise Http404
-        return download(visit, wanted, [listings[wanted].frame()])
+        return download(
+            visit, wanted, [listings[wanted].frame()], about or ["whole plan", "units", f"lag {visit.plan.lag}"]
+        )
     for name, listing in listings.items():
         listing.name = name
         if listing.paged:

@@ -16,7 +16,7 @@ from forecastapp.finance.models import BudgetVersion, PriceLine
 from forecastapp.finance.rates import rates_of
 from forecastapp.history.drivers import has_drivers
 from forecastapp.pages.common.context import Visit, action, plan_view
-from forecastapp.pages.common.downloads import download, download_workbook
+from forecastapp.pages.common.downloads import download, download_workbook, selection_words
 from forecastapp.pages.common.jobs import effect_of
 from forecastapp.pages.common.scope import required_scope, scope_of
 from forecastapp.workflows.refit import Refit
@@ -70,7 +70,13 @@ def export(visit: Visit, what: str = "") -> StreamingHttpResponse:
         unit=visit.unit,
         by=visit.choice("per", "", *coarser_than(visit.plan.calendar)),
     )
-    return download(visit, what, exports.export(visit.user, visit.plan, what, selection))
+    about = [*selection_words(visit, visit.selection), _counted_in(what, visit.unit)]
+    return download(visit, what, exports.export(visit.user, visit.plan, what, selection), about)
+
+
+def _counted_in(what: str, unit: Unit) -> str:
+    """The other exports, such as prices, are not amounts in any one unit."""
+    return {"forecast": unit, "sales": Unit.UNITS}.get(what, "")
 
 
 @plan_view()
@@ -78,4 +84,4 @@ def workbook(visit: Visit) -> StreamingHttpResponse:
     scope = required_scope(visit)
     by = visit.choice("by", "market" if scope.at_sku and visit.catalog.has_markets else "product", "market", "series")
     write = partial(write_workbook, visit.user, scope.stages.cycle, (scope.product, scope.market), by, scope.unit)
-    return download_workbook(visit, "workbook", write)
+    return download_workbook(visit, "workbook", write, [*selection_words(visit, scope.selection), scope.unit])

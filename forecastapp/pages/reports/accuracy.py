@@ -1,53 +1,53 @@
 """The Accuracy pages."""
 
-from typing import Any
-
-import numpy as np
 from django.http import HttpResponse
 from django.http.response import HttpResponseBase
+from django.utils.text import capfirst
 
 from forecastapp.catalog.models import Role
-from forecastapp.engine.core.units import Unit
 from forecastapp.engine.judgment.combining import Stage
-from forecastapp.finance.rates import rates_of
-from forecastapp.forecasting.class_overrides import CLASS_TITLES, CLASSES
-from forecastapp.forecasting.cycles import current_cycle
-from forecastapp.pages.common import report_charts, tree
+from forecastapp.forecasting.attributes import CLASS_ATTRIBUTES
+from forecastapp.forecasting.class_overrides import CLASS_TITLES
+from forecastapp.pages.common import report_charts
 from forecastapp.pages.common.context import Visit, action, plan_view
 from forecastapp.pages.common.forms import ActionForm, whole_number
 from forecastapp.pages.common.jobs import watch
 from forecastapp.pages.common.listing import report_page
 from forecastapp.pages.reports import accuracy_tables as tables
+from forecastapp.pages.reports.accuracy_frame import about, asked_for, frame
 from forecastapp.reports import accuracy as reports
-from forecastapp.reports.contributors import contributors
+from forecastapp.reports.contributors import BY_ATTRIBUTE, contributors
 from forecastapp.reports.findings import findings
 from forecastapp.reports.lags import by_lag
-from forecastapp.reports.record import Question
+from forecastapp.reports.levels import levels
+from forecastapp.reports.record import Record
 from forecastapp.reports.safety_stock import money
 from forecastapp.workflows.backtest import start_backtest
 
 
-@plan_view(shows_forecast=False)
+@plan_view(shows_forecast=False, own_markets=True)
 def accuracy(visit: Visit) -> HttpResponseBase:
     report, plan = _report(visit), visit.plan
     if not report.stages:
-        return visit.page("reports/accuracy/frame.html", **_frame(visit, report))
-    cuts = {"product": "Product", "market": "Market"} | CLASS_TITLES
-    if not visit.catalog.has_markets:
-        del cuts["market"]
-    by, record = visit.choice("by", *cuts), report.record
-    products = contributors(record, "product")
+        return visit.page("reports/accuracy/frame.html", **frame(visit, report))
+    record = report.record
+    cuts, by = _cuts(visit, record)
+    products, each_level = contributors(record, "product"), levels(record)
     trend = report.trend(Stage.NAIVE, Stage.SYSTEM, Stage.JUDGMENT, Stage.FINAL)
+    parts = products if by == "product" else contributors(record, by)
     listings = {
+        "levels": tables.levels(record, each_level),
         "stages": tables.stages(report),
-        "contributors": tables.worst(visit, record, by, products if by == "product" else contributors(record, by)),
+        "contributors": tables.worst(visit, record, by, cuts[by], parts),
         "periods": tables.periods(report),
     }
     return report_page(
         visit,
         "reports/accuracy/summary.html",
         listings,
+        about(visit, record),
         findings=findings(report, products),
+        levels=each_level,
         stairstep=report_charts.stairstep(report.stairstep),
         error=report_charts.error_by_period(plan, record.periods, trend),
         bias=report_charts.bias_by_period(
@@ -55,11 +55,22 @@ def accuracy(visit: Visit) -> HttpResponseBase:
         ),
         cuts=cuts,
         by=by,
-        **_frame(visit, report),
+        **frame(visit, report),
     )
 
 
-@plan_view(shows_forecast=False)
+def _cuts(visit: Visit, record: Record) -> tuple[dict[str, str], str]:
+    """The titles of what the error can be divided by, and the one that is asked for."""
+    cuts = {"product": "Product"} | ({"market": "Market"} if visit.catalog.has_markets else {}) | CLASS_TITLES
+    names, by = record.attributes.of_skus, visit.request.GET.get("by", "")
+    if by.startswith(BY_ATTRIBUTE):
+        name = record.attributes.name(by.removeprefix(BY_ATTRIBUTE))
+        by = BY_ATTRIBUTE + name if name in names else CLASS_ATTRIBUTES[name][0]
+    cuts |= {BY_ATTRIBUTE + name: capfirst(name) for name in names}
+    return cuts, by if by in cuts else "product"
+
+
+@plan_view(shows_forecast=False, own_markets=True)
 def lags(visit: Visit) -> HttpResponseBase:
     report = _report(visit)
     found = by_lag(report.record)
@@ -68,53 +79,23 @@ def lags(visit: Visit) -> HttpResponseBase:
         visit,
         "reports/accuracy/lags.html",
         listings,
+        about(visit, report.record, "every lag"),
         chart=report_charts.error_by_lag(found.wapes),
-        **_frame(visit, report),
+        **frame(visit, report),
     )
 
 
-@plan_view(shows_forecast=False)
+@plan_view(shows_forecast=False, own_markets=True)
 def measures(visit: Visit) -> HttpResponseBase:
     report = _report(visit)
     stock = money(report)
-    listings = {"measures": tables.measures(report), "money": tables.money(visit.plan, stock)}
-    return report_page(visit, "reports/accuracy/measures.html", listings, money=stock, **_frame(visit, report))
+    listings = {"measures": tables.measures(report), "money": tables.money(visit.plan, stock, not visit.confined)}
+    template = "reports/accuracy/measures.html"
+    return report_page(visit, template, listings, about(visit, report.record), money=stock, **frame(visit, report))
 
 
 def _report(visit: Visit) -> reports.Accuracy:
-    chosen = {name: visit.choice(name, "", *labels) for name, labels in CLASSES.items()}
-    question = Question(
-        visit.number("lag", visit.plan.lag),
-        visit.node("product"),
-        visit.node("market"),
-        visit.unit,
-        visit.choice("source", "releases", "backtests") == "backtests",
-        *(CLASSES[name].index(label) if label else None for name, label in chosen.items()),
-    )
-    return reports.accuracy(visit.user, visit.plan, question)
-
-
-def _frame(visit: Visit, report: reports.Accuracy) -> dict[str, Any]:
-    catalog, record = visit.catalog, report.record
-    product, market = visit.node("product"), visit.node("market")
-    cycle, has_prices = current_cycle(visit.plan), not np.isnan(record.kept("price")).all()
-    return {
-        "report": report,
-        "record": record,
-        "title": catalog.scope_label(product, market),
-        "trees": tree.branches(catalog, catalog.hierarchy, catalog.rows_in_use, product, market),
-        "filters": {
-            f"{CLASS_TITLES[name]}: {label}": visit.here(**{name: None})
-            for name, labels in CLASSES.items()
-            if (label := visit.choice(name, "", *labels))
-        },
-        "lags": range(1, visit.plan.horizon + 1),
-        "units": rates_of(cycle).units_offered if cycle else [Unit.UNITS, Unit.VALUE][: 1 + has_prices],
-        "left_out": visit.unit != Unit.UNITS and (found := record.left_out) and found.sentence(catalog),
-        "reconstructed": int(record.reconstructed.sum()),
-        "took_drivers_as_known": record.backtests_had_drivers,
-        "most_backtests": record.sales.through - record.sales.first if record.sales else 0,
-    }
+    return reports.accuracy(visit.user, visit.plan, asked_for(visit))
 
 
 class BacktestForm(ActionForm):

@@ -5,10 +5,11 @@ from typing import Any
 
 from forecastapp import figures
 from forecastapp.catalog.models import Plan
+from forecastapp.catalog.selection import Filter
 from forecastapp.engine.core.periods import Calendar
 from forecastapp.engine.judgment.combining import Stage
 from forecastapp.engine.scoring.measures import TRACKING_TO_WATCH
-from forecastapp.forecasting.class_overrides import CLASS_TITLES, CLASSES
+from forecastapp.forecasting.class_overrides import CLASSES
 from forecastapp.pages.common.context import Visit
 from forecastapp.pages.common.listing import (
     Column,
@@ -24,8 +25,9 @@ from forecastapp.pages.common.listing import (
 from forecastapp.pages.templatetags.show import stage
 from forecastapp.reports.accuracy import Accuracy
 from forecastapp.reports.all_measures import further_measures
-from forecastapp.reports.contributors import Contributor
+from forecastapp.reports.contributors import BY_ATTRIBUTE, Contributor
 from forecastapp.reports.lags import STAGES, Lags
+from forecastapp.reports.levels import Level
 from forecastapp.reports.record import RECONSTRUCTED, Record
 from forecastapp.reports.safety_stock import Money
 
@@ -93,10 +95,21 @@ def periods(report: Accuracy) -> Listing:
     return Listing("By period", [text("period"), *map(Column, cells)], rows)
 
 
-def worst(visit: Visit, record: Record, by: str, parts: list[Contributor]) -> Listing:
-    here = visit.here(**{by: None})
+def levels(record: Record, found: list[Level]) -> Listing:
+    columns = [text("Level"), Column(f"Error of {record.last_stage}"), Column("System alone")]
+    return Listing("Error at each level", columns, [(each.label, each.wape, each.system_wape) for each in found])
+
+
+def worst(visit: Visit, record: Record, by: str, title: str, parts: list[Contributor]) -> Listing:
+    def narrowed_to(part: Contributor) -> str:
+        if not by.startswith(BY_ATTRIBUTE):
+            return visit.here(**{by: part.label if by in CLASSES else part.key})
+        name = by.removeprefix(BY_ATTRIBUTE)
+        where = [*(each for each in record.where if each.attribute != name), Filter(name, part.label)]
+        return visit.here(where=list(map(str, where)), by=None)
+
     columns = [
-        text(CLASS_TITLES.get(by, by.capitalize())),
+        text(title),
         Column("Sold"),
         Column("Share of the error", whole_percent),
         Column("Error", figures.percent),
@@ -104,10 +117,7 @@ def worst(visit: Visit, record: Record, by: str, parts: list[Contributor]) -> Li
         Column("System alone", figures.percent),
         Column("Value added", points),
     ][: 7 if record.last_stage == Stage.FINAL else 5]
-    rows = [
-        (Linked(part.label, f"{here}&{by}={part.label if by in CLASSES else part.key}"), *part[2 : len(columns) + 1])
-        for part in parts
-    ]
+    rows = [(Linked(part.label or "None", narrowed_to(part)), *part[2 : len(columns) + 1]) for part in parts]
     return Listing(f"Where the {record.last_stage} forecast's error lies", columns, rows, paged=True)
 
 
@@ -157,7 +167,7 @@ class Formatted(float):
         return self.text
 
 
-def money(plan: Plan, found: Money) -> Listing:
+def money(plan: Plan, found: Money, with_costs: bool) -> Listing:
     unit = f", {plan.currency}" if plan.currency else ""
     columns = [
         STAGE,
@@ -165,5 +175,6 @@ def money(plan: Plan, found: Money) -> Listing:
         Column(f"At cost{unit}"),
         Column(f"To hold it a year{unit}"),
         Column(f"Saved a year by this stage{unit}", lambda saving: figures.quantity(saving, signed=True)),
-    ]
-    return Listing("Value added in money", columns, [(name, *stock) for name, stock in found.stages.items()])
+    ][: None if with_costs else 2]
+    rows = [(name, *stock)[: len(columns)] for name, stock in found.stages.items()]
+    return Listing("Value added in money" if with_costs else "Value added in safety stock", columns, rows)

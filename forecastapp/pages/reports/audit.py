@@ -5,8 +5,10 @@ from typing import Any
 
 import pandas as pd
 from django.http.response import HttpResponseBase
+from django.utils.html import format_html
 
 from forecastapp import figures
+from forecastapp.judgment.outcomes import outcomes_of
 from forecastapp.pages.common import report_charts
 from forecastapp.pages.common.context import Visit, plan_view
 from forecastapp.pages.common.listing import (
@@ -19,9 +21,16 @@ from forecastapp.pages.common.listing import (
     text,
     whole_percent,
 )
+from forecastapp.pages.reports.dates import date_menus, dates_asked, span_words
 from forecastapp.reports import audit as reports
 from forecastapp.reports.proposers import proposers
 from forecastapp.reports.tallies import Tally
+
+
+def _verdict(in_brief: str) -> str:
+    happened, _, sureness = in_brief.partition(", ")
+    return format_html("{}<small>{}</small>", tag(happened), sureness)
+
 
 TALLY_COLUMNS = (
     Column("Count"),
@@ -32,14 +41,15 @@ TALLY_COLUMNS = (
     Column("Realised", figures.percent, "realised"),
     Column("Error before", figures.percent),
     Column("Error after", figures.percent),
-    text("Verdict", tag),
+    text("Verdict", _verdict, "sureness"),
 )
 
 
-@plan_view(shows_forecast=False)
+@plan_view(shows_forecast=False, own_markets=True)
 def audit(visit: Visit) -> HttpResponseBase:
-    report, cut = reports.audit(visit.user, visit.plan), visit.choice("by", *reports.CUTS)
-    waiting = visit.plan.adjustments.filter(withdrawal=None).values_list("id", flat=True)
+    report, cut = reports.audit(visit.user, visit.plan, dates_asked(visit)), visit.choice("by", *reports.CUTS)
+    standing = visit.plan.adjustments.filter(withdrawal=None, **({"author": visit.user} if visit.confined else {}))
+    waiting = ~pd.Index(list(standing.values_list("id", flat=True))).isin(outcomes_of(visit.plan).index)
     cuts = {name: label for name, label in reports.CUTS.items() if name != "market" or visit.catalog.has_markets}
     rows = [(_linked(visit, cut, name), *_cells(tally)) for name, tally in report.by(cut).items()]
     return report_page(
@@ -48,20 +58,21 @@ def audit(visit: Visit) -> HttpResponseBase:
         {
             "cut": Listing("By", [text(reports.CUTS[cut]), *TALLY_COLUMNS], rows),
             "people": _people(visit, report),
-            "proposals": _proposals(visit),
+            "proposals": _proposals(report),
         },
-        report=report,
+        _about(visit, report),
         cuts=cuts,
         by=cut,
         scatter=report_charts.change_against_need(report.outcomes),
-        waiting=int((~pd.Index(list(waiting)).isin(report.outcomes.index)).sum()),
+        waiting=int(waiting.sum()),
+        **_frame(visit, report),
     )
 
 
-@plan_view(shows_forecast=False)
+@plan_view(shows_forecast=False, own_markets=True)
 def adjustments(visit: Visit) -> HttpResponseBase:
     report, cut, label = (
-        reports.audit(visit.user, visit.plan),
+        reports.audit(visit.user, visit.plan, dates_asked(visit)),
         visit.choice("by", *reports.CUTS),
         visit.request.GET.get("only"),
     )
@@ -73,7 +84,27 @@ def adjustments(visit: Visit) -> HttpResponseBase:
     ]
     listing = Listing("Each adjustment, in units over its closed periods", columns, _Rows(visit, scored), paged=True)
     only = label and f"{reports.CUTS[cut]}: {label}"
-    return report_page(visit, "reports/audit/adjustments.html", {"adjustments": listing}, report=report, only=only)
+    about, template = [only or "", *_about(visit, report)], "reports/audit/adjustments.html"
+    return report_page(visit, template, {"adjustments": listing}, about, only=only, **_frame(visit, report))
+
+
+def _frame(visit: Visit, report: reports.Audit) -> dict[str, Any]:
+    periods = _periods(report)
+    return {
+        "report": report,
+        "span": visit.plan.calendar.span_title(periods[0], periods[-1]) if periods else "",
+        "date_menus": date_menus(visit.plan.calendar, report.dates, report.scorable),
+        "is_unfiltered": any(visit.request.GET.get(name) for name in ("product", "market", "where")),
+    }
+
+
+def _periods(report: reports.Audit) -> list[int]:
+    return [period for period in report.scorable if period in report.dates]
+
+
+def _about(visit: Visit, report: reports.Audit) -> list[str]:
+    whose = f"by {report.only_author}" if report.only_author else "whole plan"
+    return [whose, "units", "every lag", span_words(visit.plan.calendar, _periods(report))]
 
 
 def _cells(tally: Tally) -> list[Any]:
@@ -86,12 +117,13 @@ def _cells(tally: Tally) -> list[Any]:
         *shares,
         tally.error_before,
         tally.error_after,
-        tally.verdict,
+        tally.in_brief,
     ]
 
 
 def _linked(visit: Visit, cut: str, label: str) -> Linked:
-    return Linked(label, visit.url("audit-adjustments", by=cut, only=label))
+    dates = {name: chosen for name in ("from", "to") if (chosen := visit.request.GET.get(name))}
+    return Linked(label, visit.url("audit-adjustments", by=cut, only=label, **dates))
 
 
 def _people(visit: Visit, report: reports.Audit) -> Listing:
@@ -104,14 +136,15 @@ def _people(visit: Visit, report: reports.Audit) -> Listing:
     )
 
 
-def _proposals(visit: Visit) -> Listing:
+def _proposals(report: reports.Audit) -> Listing:
     columns = [
         text("Proposer"),
         *map(Column, ("Accepted", "Changed", "Declined")),
         *(Column(header, figures.percent) for header in ("Error before", "As proposed", "As decided")),
         *map(Column, ("Ranges given", "That held")),
     ]
-    return Listing("Proposals, and what the director made of them", columns, proposers(visit.plan))
+    rows = proposers(report.plan, report.dates, report.only_author)
+    return Listing("Proposals, and what the director made of them", columns, rows)
 
 
 class _Rows(Sequence):

@@ -1,9 +1,12 @@
 from django.urls import path
 
-from forecastapp.pages.reports import accuracy, audit, weights
+from forecastapp.pages.reports import accuracy, audit, last_period, weights
 
 urlpatterns = [
     path("accuracy/", accuracy.accuracy, name="accuracy"),
+    path("accuracy/last-period/", last_period.last_period, name="last-period"),
+    path("accuracy/causes/", last_period.note, name="note-cause"),
+    path("accuracy/causes/<int:number>/remove/", last_period.remove, name="remove-cause"),
     path("accuracy/lags/", accuracy.lags, name="accuracy-lags"),
     path("accuracy/measures/", accuracy.measures, name="accuracy-measures"),
     path("accuracy/backtest/", accuracy.backtest, name="backtest"),

@@ -116,7 +116,7 @@ def test_the_draft_that_closes_the_gap_is_saved_once(shop, director):
 
 def test_the_download_is_named_for_the_scenario(shop, director):
     response = director.get(f"{PAGE}{tender(shop).id}/export/")
-    assert "acme-scenario-win-the-tender.csv" in response["Content-Disposition"]
+    assert "acme_scenario-win-the-tender_all-products_" in response["Content-Disposition"]
 
 
 def test_someone_from_whom_the_forecast_is_withheld_sees_no_scenario(shop, client):

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 from django.http import HttpResponse, StreamingHttpResponse
-from django.utils.text import Truncator, slugify
+from django.utils.text import Truncator
 
 from forecastapp.catalog.access import latest_entry
 from forecastapp.engine.core.spans import fiscal_year
@@ -16,7 +16,7 @@ from forecastapp.judgment.scenarios.playing import open_scenarios
 from forecastapp.pages.common import tree
 from forecastapp.pages.common.charts import Figure, plain
 from forecastapp.pages.common.context import Visit, plan_view
-from forecastapp.pages.common.downloads import download
+from forecastapp.pages.common.downloads import download, selection_words
 from forecastapp.pages.outlook.question import asked_for
 from forecastapp.reports.outlook.against_budget import AgainstBudget, against_budget
 from forecastapp.reports.outlook.cautions import cautions_of
@@ -57,7 +57,7 @@ def export(visit: Visit, number: int) -> StreamingHttpResponse:
     require_open(scenario := scenario_numbered(visit.plan, number))
     selection = exports.Selection(visit.node("product"), visit.node("market"), unit=visit.unit, scenario=scenario.name)
     frames = exports.export(visit.user, visit.plan, "forecast", selection)
-    return download(visit, f"scenario-{slugify(scenario.name) or number}", frames)
+    return download(visit, f"scenario {scenario.name}", frames, [*selection_words(visit, visit.selection), visit.unit])
 
 
 def frame(visit: Visit, outlook: Outlook) -> dict[str, Any]:

@@ -3,10 +3,13 @@ from typing import Any
 
 from forecastapp.accounts.models import Actor
 from forecastapp.catalog.models import Plan
+from forecastapp.catalog.selection import parse_where
 from forecastapp.engine.core.units import Unit
 from forecastapp.figures import decimal, percent
 from forecastapp.reports.accuracy import accuracy
+from forecastapp.reports.dates import Dates
 from forecastapp.reports.record import Question
+from forecastapp.reports.remarks import remarks
 from forecastapp.reports.summary import accuracy_summary
 from forecastapp.workflows.command import PlanCommand
 
@@ -16,22 +19,45 @@ class Command(PlanCommand):
 
     def add_arguments(self, parser: ArgumentParser) -> None:
         super().add_arguments(parser)
-        parser.add_argument("--lag", type=int, metavar="N", help="default: the plan's")
+        lag = parser.add_mutually_exclusive_group()
+        lag.add_argument("--lag", type=int, metavar="N", help="default: the plan's")
+        lag.add_argument("--at-lead-time", action="store_true", help="score each SKU as far ahead as its lead time")
+        parser.add_argument("--against", choices=["sales", "orders"], default="sales")
+        parser.add_argument("--from", metavar="PERIOD", help="the first period to score")
+        parser.add_argument("--to", metavar="PERIOD", help="the last period to score")
+        parser.add_argument(
+            "--level", type=int, metavar="N", help="score the totals of product groups; 0 is all products"
+        )
+        parser.add_argument("--where", action="append", default=[], metavar="ATTRIBUTE=VALUE")
         parser.add_argument("--unit", choices=list(map(str, Unit)), default="units")
         parser.add_argument("--json", action="store_true")
 
     def run_on(self, actor: Actor, plan: Plan, options: dict[str, Any]) -> None:
         lag = plan.lag if options["lag"] is None else options["lag"]
-        report = accuracy(actor, plan, Question(lag, unit=Unit(options["unit"])))
+        question = Question(
+            lag,
+            unit=Unit(options["unit"]),
+            where=parse_where(options["where"]),
+            dates=Dates.read(plan.calendar, options["from"], options["to"]),
+            level=options["level"],
+            at_lead_time=options["at_lead_time"],
+            against_orders=options["against"] == "orders",
+        )
+        report = accuracy(actor, plan, question)
         if left_out := report.record.left_out:
             self.say(f"Check: {left_out.sentence(report.record.catalog)}")
+        for remark in remarks(report.record):
+            self.say(remark)
         if options["json"]:
             self.write_json(accuracy_summary(report))
+        elif not report.stages and report.record.scorable:
+            span = plan.calendar.span_title(report.record.scorable[0], report.record.scorable[-1])
+            self.say(f"Nothing can be scored with those options. The plan's record covers {span}.")
         elif not report.stages:
             self.say("No forecast can be scored yet. Backtest, or import past forecasts.")
         else:
             self.write_table(
-                [f"Lag {report.record.question.lag}", "WAPE", "Bias", "Value added", "Cells"],
+                ["At lead times" if question.at_lead_time else f"Lag {lag}", "WAPE", "Bias", "Value added", "Cells"],
                 [
                     [
                         stage,

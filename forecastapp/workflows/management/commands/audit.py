@@ -5,6 +5,7 @@ from forecastapp.accounts.models import Actor
 from forecastapp.catalog.models import Plan
 from forecastapp.figures import decimal, percent
 from forecastapp.reports.audit import audit
+from forecastapp.reports.dates import Dates
 from forecastapp.reports.policies import policy_wapes
 from forecastapp.reports.summary import audit_summary
 from forecastapp.workflows.command import PlanCommand
@@ -15,10 +16,12 @@ class Command(PlanCommand):
 
     def add_arguments(self, parser: ArgumentParser) -> None:
         super().add_arguments(parser)
+        parser.add_argument("--from", metavar="PERIOD", help="the first period to score")
+        parser.add_argument("--to", metavar="PERIOD", help="the last period to score")
         parser.add_argument("--json", action="store_true")
 
     def run_on(self, actor: Actor, plan: Plan, options: dict[str, Any]) -> None:
-        report = audit(actor, plan)
+        report = audit(actor, plan, Dates.read(plan.calendar, options["from"], options["to"]))
         if options["json"]:
             self.write_json(audit_summary(report))
             return
@@ -35,5 +38,7 @@ class Command(PlanCommand):
                 for name, tally in report.by("direction").items()
             ],
         )
+        if report.only_author:  # the policies are scored on the whole plan
+            return
         self.stdout.write("")
         self.write_table(["Policy", "WAPE"], [[name, percent(wape, 2)] for name, wape in policy_wapes(plan).items()])
