@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from forecastapp.catalog.confinement import Confinement
 from forecastapp.catalog.selection import selection_of, within
 from forecastapp.engine.core.arrays import zero_filled
 from forecastapp.engine.judgment.combining import LAYERS, Stage
@@ -35,7 +36,8 @@ class Behind:
     """The record is of one period."""
 
     record: Record
-    only_author: str = ""  # a confined member, who is not told who else adjusted, or why
+    reader: str
+    confined: Confinement  # such a reader is not told who else adjusted, or why
     with_notes: bool = True  # a note can give away a forecast that is still withheld
 
     def clues(self, miss: Miss) -> list[Clue]:
@@ -85,8 +87,10 @@ class Behind:
                 yield self._described(line.adjustment, where)
 
     def _described(self, adjustment: Adjustment, where: str) -> str:
-        if self.only_author not in ("", adjustment.author_name):
+        if self.confined and adjustment.author_name != self.reader:
             return "By a colleague."
+        if self.confined and not self.confined.sees_all(adjustment.lines.all()):
+            return "By you, together with what you no longer see."
         note = f" “{adjustment.note}”" if adjustment.note and self.with_notes else ""
         return f"By {adjustment.author_name}{where}: {adjustment.reason}.{note}"
 
@@ -96,7 +100,7 @@ class Behind:
             assert numbers is not None and labels is not None
             return str(labels[numbers[miss.row, self.period - cycle.origin - 1]])
 
-        if self.only_author in ("", label("author")):
+        if not self.confined or label("author") == self.reader:
             yield f"From an imported forecast. Author: {label('author')}. Reason: {label('reason')}."
 
     @cached_property

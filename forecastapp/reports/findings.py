@@ -18,7 +18,7 @@ def findings(report: Accuracy, parts: list[Contributor]) -> list[str]:
     """`parts` are the contributors by product."""
     if report.record.last_stage not in report.stages:
         return []
-    sentences = [_adjustments(report, parts), _statistics(report), _bias(report), _target(report), _trend(report)]
+    sentences = [*_adjustments(report, parts), _statistics(report), _bias(report), _target(report), _trend(report)]
     return [sentence for sentence in sentences if sentence]
 
 
@@ -28,10 +28,11 @@ def _moved(step: Comparison) -> str:
     return f"{'cut' if step.gain > 0 else 'raised'} error from {percent(step.earlier)} to {percent(step.later)}"
 
 
-def _adjustments(report: Accuracy, parts: list[Contributor]) -> str:
+def _adjustments(report: Accuracy, parts: list[Contributor]) -> list[str]:
+    """What they did, and then how sure that is."""
     released, entered = report.compare(Stage.SYSTEM, Stage.FINAL), report.compare(Stage.SYSTEM, Stage.JUDGMENT)
     if np.isnan(released.gain):
-        return ""
+        return []
     saved, where = sum(part.error_saved for part in parts), ""
     if len(parts) > 1 and abs(released.gain) >= NOTICEABLE_POINTS:
         most = max(parts, key=lambda part: part.error_saved * saved)
@@ -39,7 +40,10 @@ def _adjustments(report: Accuracy, parts: list[Contributor]) -> str:
     differs = entered.cells == released.cells and abs(entered.later - released.later) >= NOTICEABLE_POINTS
     unweighed = f" Taken as entered, they would have given {percent(entered.later)}." if differs else ""
     reconstructed = " That is against a reconstructed system forecast." if report.record.reconstructed.any() else ""
-    return f"Adjustments {_moved(released)}{where}.{_how_often(report, released)}{unweighed}{reconstructed}"
+    return [
+        f"Adjustments {_moved(released)}{where}.",
+        f"{_how_often(report, released)}{unweighed}{reconstructed}".strip(),
+    ]
 
 
 def _how_often(report: Accuracy, released: Comparison) -> str:
@@ -53,7 +57,7 @@ def _how_often(report: Accuracy, released: Comparison) -> str:
     is_clear = bool(ratio_of_sums(saved[adjusted], sold[adjusted], adjusted).sign)
     same_way, grain = int((saved[adjusted] * released.gain > 0).sum()), record.plan.grain
     return (
-        f" They {'helped' if released.gain > 0 else 'hurt'} in {same_way} of {counted(len(adjusted), grain)}. "
+        f"They {'helped' if released.gain > 0 else 'hurt'} in {same_way} of {counted(len(adjusted), grain)}. "
         f"{how_sure(same_way, len(adjusted), grain, is_clear)}"
     )
 

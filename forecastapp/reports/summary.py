@@ -8,7 +8,7 @@ from forecastapp.reports.audit import CUTS, Audit
 from forecastapp.reports.contributors import contributors
 from forecastapp.reports.findings import findings
 from forecastapp.reports.levels import levels
-from forecastapp.reports.policies import policy_wapes, supported_weights
+from forecastapp.reports.policies import policy_wapes, supported_weights, todays_multiplier
 from forecastapp.reports.proposers import proposers
 from forecastapp.reports.remarks import remarks
 from forecastapp.reports.safety_stock import money
@@ -53,10 +53,18 @@ def audit_summary(report: Audit) -> dict[str, Any]:
             }
             for name, tally, habits in report.people
         },
-        "policies": {} if report.only_author else policy_wapes(report.plan),
-        "matrix": [] if report.only_author else [cell._asdict() for cell in supported_weights(report.plan)],
+        **({"policies": {}, "matrix": []} if report.only_author else _weighing(report)),
         "proposers": [proposer._asdict() for proposer in proposers(report.plan, report.dates, report.only_author)],
         "findings": report.findings,
+    }
+
+
+def _weighing(report: Audit) -> dict[str, Any]:
+    """Of the whole plan, so not for a confined member. Only the policies' scores go by the dates."""
+    return {
+        "policies": policy_wapes(report.plan, report.dates),
+        "multiplier": todays_multiplier(report.plan),
+        "matrix": [cell._asdict() for cell in supported_weights(report.plan)],
     }
 
 

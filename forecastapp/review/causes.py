@@ -21,7 +21,7 @@ def note_cause(actor: Actor, plan: Plan, series: tuple[int, int], period: int, t
     with changing(plan):
         catalog, sales = catalog_of(plan), current_sales(plan)
         catalog.check_scope(*series)
-        confinement_of(actor, plan).require(series[1])
+        confinement_of(actor, plan).require_scope(*series)
         if not any(catalog.series_nodes(row) == series for row in catalog.hierarchy.rows(*series)[:1].tolist()):
             raise UserError("A cause is noted for one SKU in one market. Choose it under Accuracy › Last period.")
         if sales is None or not sales.first <= period <= sales.through:

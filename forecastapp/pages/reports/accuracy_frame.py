@@ -63,6 +63,7 @@ def frame(visit: Visit, report: Accuracy) -> dict[str, Any]:
         "trees": tree.branches(catalog, catalog.hierarchy, catalog.rows_in_use, product, market),
         "filters": filters,
         "lags": range(1, visit.plan.horizon + 1),
+        "span": record.periods and visit.plan.calendar.span_title(record.periods[0], record.periods[-1]),
         "lag_title": record.lag_title,
         "has_lead_times": has_lead_times(catalog),
         "has_orders": has_orders(record.sales),

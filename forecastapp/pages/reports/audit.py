@@ -98,6 +98,10 @@ def _frame(visit: Visit, report: reports.Audit) -> dict[str, Any]:
     }
 
 
+def _dates_in_address(visit: Visit) -> dict[str, str]:
+    return {name: chosen for name in ("from", "to") if (chosen := visit.request.GET.get(name))}
+
+
 def _periods(report: reports.Audit) -> list[int]:
     return [period for period in report.scorable if period in report.dates]
 
@@ -122,8 +126,7 @@ def _cells(tally: Tally) -> list[Any]:
 
 
 def _linked(visit: Visit, cut: str, label: str) -> Linked:
-    dates = {name: chosen for name in ("from", "to") if (chosen := visit.request.GET.get(name))}
-    return Linked(label, visit.url("audit-adjustments", by=cut, only=label, **dates))
+    return Linked(label, visit.url("audit-adjustments", by=cut, only=label, **_dates_in_address(visit)))
 
 
 def _people(visit: Visit, report: reports.Audit) -> Listing:

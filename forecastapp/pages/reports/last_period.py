@@ -67,7 +67,7 @@ def _report(visit: Visit, period: int | None) -> reports.LastPeriod:
 
 
 def _rows(visit: Visit, report: reports.LastPeriod) -> list[Row]:
-    behind = Behind(report.record, visit.user.username if visit.confined else "", with_notes=not visit.withheld)
+    behind = Behind(report.record, visit.user.username, visit.confined, with_notes=not visit.withheld)
     rows = []
     for miss in report.misses:
         causes = report.causes.get((miss.product, miss.market), [])

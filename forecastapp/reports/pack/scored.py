@@ -14,6 +14,7 @@ from forecastapp.reports.record import Question, Record
 
 TOPIC = "Accuracy"
 MOST_PERIODS = 13
+MOST_FINDINGS = 4
 
 
 def accuracy_section(outlook: Outlook) -> Section:
@@ -50,7 +51,7 @@ def accuracy_section(outlook: Outlook) -> Section:
     return section(
         TOPIC,
         f"{'In backtests, error' if record.of_backtests else 'Error'} was {percent(last.wape)} in {span}.{judged}",
-        *(sentence(each) for each in findings(report, contributors(record, "product"))[:3]),
+        *(sentence(each) for each in findings(report, contributors(record, "product"))[:MOST_FINDINGS]),
         table("Each stage of the forecast", [names("Stage"), *numbers("Error", "Bias", "Value added")], rows),
         line_chart(f"Error by {plan.grain}, in percent", labels, lines) if len(labels) > 1 else None,
         footnotes=[

@@ -41,4 +41,6 @@ class Command(PlanCommand):
         if report.only_author:  # the policies are scored on the whole plan
             return
         self.stdout.write("")
-        self.write_table(["Policy", "WAPE"], [[name, percent(wape, 2)] for name, wape in policy_wapes(plan).items()])
+        self.write_table(
+            ["Policy", "WAPE"], [[name, percent(wape, 2)] for name, wape in policy_wapes(plan, report.dates).items()]
+        )
