@@ -60,7 +60,7 @@ def test_only_the_ten_largest_are_listed_in_units_without_prices(client, company
     company.load("\n".join(["sku,period,lag,judgment", *rows]), "forecasts")
     page = look(client, company)
     assert list(clues(page)) == [f"S{number}" for number in range(12, 2, -1)]
-    assert "missed by 78.0 units" in page.text and "make up 96%" in page.text  # 75 of 78
+    assert "missed by 78 units" in page.text and "make up 96%" in page.text  # 75 of 78
 
 
 def test_a_miss_names_the_adjustment_that_reached_it_and_no_other(client, abc):
@@ -68,7 +68,7 @@ def test_a_miss_names_the_adjustment_that_reached_it_and_no_other(client, abc):
     abc.adjust("B", "add", 20, "2025-02", note="Not for January")
     abc.close("2025-01", A=50, B=35, C=20)
     assert clues(look(client, abc)) == {
-        "A": ["Adjustments added 20.0, which made the miss larger. By director: other. “A signed contract”"],
+        "A": ["Adjustments added 20, which made the miss larger. By director: other. “A signed contract”"],
         "B": [],
     }
 
@@ -78,7 +78,7 @@ def test_a_miss_names_its_event(client, abc):
     add_event(SYSTEM, abc.plan, Event(**abc.scope("B"), name="Winter fair", kind="listing", uplift=40, **days))
     abc.run()
     abc.close("2025-01", A=55, B=30, C=20)
-    assert clues(look(client, abc)) == {"B": ["Events added 40.0. Winter fair, 6 Jan to 19 Jan 2025."], "A": []}
+    assert clues(look(client, abc)) == {"B": ["Events added 40. Winter fair, 6 Jan to 19 Jan 2025."], "A": []}
 
 
 def test_an_earlier_period_can_be_chosen(client, missed):
