@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 from ninja import Field, Query, Router, Schema
 
-from forecastapp.api.base import InScope, InUnit, Number, Page, PagedScope, Request, Text, answers, plan_of
+from forecastapp.api.base import Filtered, InScope, InUnit, Number, Page, PagedScope, Request, Text, answers, plan_of
 from forecastapp.catalog.models import Plan
 from forecastapp.catalog.selection import parse_where
 from forecastapp.engine.core.spans import By
@@ -38,7 +38,11 @@ ARRAYS = (
 )
 
 
-class ForecastQuery(PagedScope):
+class PagedSelection(PagedScope, Filtered):
+    pass
+
+
+class ForecastQuery(PagedSelection):
     cycle: Number | None = Field(None, description="Default: the open one, else the last released")
     by: By | None = Field(None, description="Sum the periods; a week is shared by its days. The bounds are then empty.")
 
@@ -92,12 +96,11 @@ class InDates(Schema):
         return Dates.read(plan.calendar, self.first, self.last)
 
 
-class AccuracyQuery(InScope, InUnit, InDates):
+class AccuracyQuery(InScope, InUnit, InDates, Filtered):
     lag: int | None = Field(None, ge=1, le=260, description="Default: the plan's")
     at_lead_time: bool = Field(False, description="Score each SKU as far ahead as its lead time, in place of a lag")
     against: Literal["sales", "orders"] = "sales"
     level: int | None = Field(None, ge=0, description="Score the totals of product groups; 0 is all products")
-    where: list[Text] = Field([], description="Filters on attributes, each written `brand=Own`")
 
 
 @router.get("/plans/{plan}/forecasts", response=answers(Forecasts))
@@ -108,7 +111,7 @@ def list_forecasts(request: Request, plan: str, query: Query[ForecastQuery]) -> 
     if cycle is None:
         raise UserError(f"{found.name} has no such forecast. Run it first, or leave the cycle out.")
     catalog, stages = catalog_at(cycle), stages_of(cycle)
-    rows = stages.rows(*query.nodes(found))
+    rows = stages.attributes.narrowed(stages.rows(*query.nodes(found)), query.filters())
     shown = rows[query.part]
     columns = {name: stages[name if stages.has(name) else Stage.FINAL][shown] for name in ARRAYS}
     prices = stages.rates.price[shown]
@@ -134,10 +137,10 @@ def list_forecasts(request: Request, plan: str, query: Query[ForecastQuery]) -> 
 
 
 @router.get("/plans/{plan}/flags", response=answers(Page[FlagOut]))
-def list_flags(request: Request, plan: str, query: Query[PagedScope]) -> dict[str, Any]:
+def list_flags(request: Request, plan: str, query: Query[PagedSelection]) -> dict[str, Any]:
     """The open ones, the most at stake first."""
     found = plan_of(request, plan)
-    [flags] = export(request.auth, found, "flags", Selection(*query.nodes(found)))
+    [flags] = export(request.auth, found, "flags", Selection(*query.nodes(found), where=query.filters()))
     return {"count": len(flags), "items": flags[query.part].to_dict("records")}
 
 

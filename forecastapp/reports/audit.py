@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from forecastapp.accounts.models import Actor
+from forecastapp.accounts.models import SYSTEM, Actor
 from forecastapp.catalog.access import require
 from forecastapp.catalog.confinement import confinement_of
 from forecastapp.catalog.models import Plan, Role
@@ -16,6 +16,7 @@ from forecastapp.engine.history.classes import MATRIX_CELLS
 from forecastapp.figures import counted, percent, quantity
 from forecastapp.judgment.outcomes import outcomes, outcomes_of, scored_cells
 from forecastapp.reports.dates import ALL_DATES, Dates
+from forecastapp.reports.proposers import Proposer, proposers
 from forecastapp.reports.tallies import FEWEST_TO_JUDGE, HURTS, TOO_EARLY, Habits, Tally, habits, tally
 
 CUTS = {
@@ -50,8 +51,12 @@ class Audit:
     plan: Plan
     outcomes: pd.DataFrame
     dates: Dates = ALL_DATES
-    only_author: str = ""  # a confined member, who sees no record but their own
+    confined_to: Actor | None = None  # a member who sees no record but their own
     scorable: tuple[int, ...] = ()  # the periods in which adjustments are scored, whatever the dates
+
+    @property
+    def proposers(self) -> list[Proposer]:
+        return proposers(self.plan, self.dates, self.confined_to or SYSTEM)
 
     @cached_property
     def overall(self) -> Tally:
@@ -134,4 +139,4 @@ def audit(actor: Actor, plan: Plan, dates: Dates = ALL_DATES) -> Audit:
     if not dates and not confined:
         return Audit(plan, outcomes_of(plan), scorable=scorable)
     cells = cells[cells["period"].isin([period for period in scorable if period in dates])]
-    return Audit(plan, outcomes(cells), dates, actor.username if confined else "", scorable)
+    return Audit(plan, outcomes(cells), dates, actor if confined else None, scorable)

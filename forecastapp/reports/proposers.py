@@ -6,7 +6,10 @@ from typing import NamedTuple
 import numpy as np
 from django.db.models import Q
 
+from forecastapp.accounts.models import SYSTEM, Actor
+from forecastapp.catalog.confinement import confinement_of
 from forecastapp.catalog.models import Plan
+from forecastapp.catalog.selection import within
 from forecastapp.catalog.snapshot import catalog_of
 from forecastapp.engine.core.units import Unit
 from forecastapp.engine.scoring.measures import wape
@@ -29,8 +32,8 @@ class Proposer(NamedTuple):
     ranges_hit: int
 
 
-def proposers(plan: Plan, dates: Dates = ALL_DATES, only_author: str = "") -> list[Proposer]:
-    """With dates, those that proposed something for a period within them."""
+def proposers(plan: Plan, dates: Dates = ALL_DATES, reader: Actor = SYSTEM) -> list[Proposer]:
+    """With dates, those that proposed something for a period within them. A confined reader gets only their own."""
     sales, catalog = current_sales(plan), catalog_of(plan)
     if sales is None:
         return []
@@ -40,15 +43,18 @@ def proposers(plan: Plan, dates: Dates = ALL_DATES, only_author: str = "") -> li
     # One that was taken back before any release is replaced by the decision on its renewal.
     released = Line.objects.filter(adjustment__plan=plan, effects__isnull=False).values("adjustment")
     decisions = decisions.filter(Q(proposal__renewal=None) | Q(adjustment__in=released))
-    if only_author:
-        decisions = decisions.filter(proposal__author__username=only_author)
+    if confined := confinement_of(reader, plan):
+        decisions = decisions.filter(proposal__author__username=reader.username)
     for decision in decisions.select_related("proposal__author"):
         proposal, name = decision.proposal, decision.proposal.author.username
-        own = [
-            [*totals, sales.actuals(period, 1, len(catalog))[catalog.hierarchy.rows(product, market)].sum()]
-            for product, market, period, *totals in decision.cells
-            if period in dates
-        ]
+        if confined and not all(confined.sees(market) for _, market, *_ in decision.cells):
+            continue
+        own = []
+        for product, market, period, before, proposed, decided, *line in decision.cells:
+            if period in dates:
+                subset = proposal.lines[line[0]]["subset"] if line else None
+                rows = within(subset, catalog.hierarchy, catalog.hierarchy.rows(product, market))
+                own.append([before, proposed, decided, sales.actuals(period, 1, len(catalog))[rows].sum()])
         if dates and not own:
             continue
         cells[name] += [each for each in own if not np.isnan(each[-1])]

@@ -9,7 +9,6 @@ from forecastapp.reports.contributors import contributors
 from forecastapp.reports.findings import findings
 from forecastapp.reports.levels import levels
 from forecastapp.reports.policies import policy_wapes, supported_weights, todays_multiplier
-from forecastapp.reports.proposers import proposers
 from forecastapp.reports.remarks import remarks
 from forecastapp.reports.safety_stock import money
 from forecastapp.reports.tallies import Tally
@@ -53,8 +52,8 @@ def audit_summary(report: Audit) -> dict[str, Any]:
             }
             for name, tally, habits in report.people
         },
-        **({"policies": {}, "matrix": []} if report.only_author else _weighing(report)),
-        "proposers": [proposer._asdict() for proposer in proposers(report.plan, report.dates, report.only_author)],
+        **({"policies": {}, "matrix": []} if report.confined_to else _weighing(report)),
+        "proposers": [proposer._asdict() for proposer in report.proposers],
         "findings": report.findings,
     }
 

@@ -59,13 +59,15 @@ RULES = {
     **under(API, "GET", {
         "viewer": ". /jobs/<job> /forecasts /flags /accuracy /audit /adjustments /releases /release-check /drivers "
         "/drivers/findings /drivers/planned /drivers/entries /outlook /prices /prices/window /budgets /budgets/lines "
-        "/pack /pack/deck /scenarios /scenarios/settled /scenarios/<scenario>/forecasts /close-gap",
+        "/pack /pack/deck /scenarios /scenarios/settled /scenarios/<scenario>/forecasts /close-gap "
+        "/products /attributes",
     }),
     **under(API, "POST", {
         "planner": "/sales /imports /runs /jobs/<job>/cancellation /adjustments /adjustments/<adjustment>/withdrawal "
         "/drivers/settings /drivers/removal /drivers/planned /drivers/preview /drivers/entries/<entry>/withdrawal "
         "/prices /prices/preview /prices/<line>/withdrawal /budgets/lines /budgets/copy /budgets/removal /close-gap "
         "/scenarios/steps /scenarios/steps/<step>/settings /scenarios/steps/<step>/removal "
+        "/attributes /attributes/removal "
         "/scenarios/<scenario>/settings /scenarios/<scenario>/adoption /scenarios/<scenario>/withdrawal",
         "director": "/releases /releases/<cycle>/withdrawal /budgets/choice",
         "admin": "/deletion /prices/window",

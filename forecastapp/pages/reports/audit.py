@@ -23,7 +23,6 @@ from forecastapp.pages.common.listing import (
 )
 from forecastapp.pages.reports.dates import date_menus, dates_asked, span_words
 from forecastapp.reports import audit as reports
-from forecastapp.reports.proposers import proposers
 from forecastapp.reports.tallies import Tally
 
 
@@ -107,7 +106,7 @@ def _periods(report: reports.Audit) -> list[int]:
 
 
 def _about(visit: Visit, report: reports.Audit) -> list[str]:
-    whose = f"by {report.only_author}" if report.only_author else "whole plan"
+    whose = f"by {report.confined_to.username}" if report.confined_to else "whole plan"
     return [whose, "units", "every lag", span_words(visit.plan.calendar, _periods(report))]
 
 
@@ -146,8 +145,7 @@ def _proposals(report: reports.Audit) -> Listing:
         *(Column(header, figures.percent) for header in ("Error before", "As proposed", "As decided")),
         *map(Column, ("Ranges given", "That held")),
     ]
-    rows = proposers(report.plan, report.dates, report.only_author)
-    return Listing("Proposals, and what the director made of them", columns, rows)
+    return Listing("Proposals, and what the director made of them", columns, report.proposers)
 
 
 class _Rows(Sequence):

@@ -75,7 +75,7 @@ def test_a_miss_names_the_adjustment_that_reached_it_and_no_other(client, abc):
 
 def test_a_miss_names_its_event(client, abc):
     days = {"start": date(2025, 1, 6), "end": date(2025, 1, 19)}
-    add_event(SYSTEM, abc.plan, Event(**abc.scope("B"), name="Winter fair", kind="listing", uplift=40, **days))
+    add_event(SYSTEM, abc.plan, Event(**abc.scope("B"), name="Winter fair", kind="event", uplift=40, **days))
     abc.run()
     abc.close("2025-01", A=55, B=30, C=20)
     assert clues(look(client, abc)) == {"B": ["Events added 40. Winter fair, 6 Jan to 19 Jan 2025."], "A": []}

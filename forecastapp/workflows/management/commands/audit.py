@@ -38,7 +38,7 @@ class Command(PlanCommand):
                 for name, tally in report.by("direction").items()
             ],
         )
-        if report.only_author:  # the policies are scored on the whole plan
+        if report.confined_to:  # the policies are scored on the whole plan
             return
         self.stdout.write("")
         self.write_table(
