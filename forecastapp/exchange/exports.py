@@ -8,6 +8,7 @@ import pandas as pd
 
 from forecastapp.accounts.models import Actor
 from forecastapp.catalog.access import require
+from forecastapp.catalog.confinement import Confinement, confinement_of
 from forecastapp.catalog.models import Plan, Role
 from forecastapp.catalog.selection import Where, reaches, where_texts
 from forecastapp.catalog.snapshot import Catalog, catalog_of
@@ -26,6 +27,7 @@ from forecastapp.forecasting.attributes import Attributes
 from forecastapp.forecasting.cycles import catalog_at, current_cycle
 from forecastapp.forecasting.models import Cycle
 from forecastapp.history.sales import EXTRAS, required_sales
+from forecastapp.judgment.adjustments import seen_by
 from forecastapp.judgment.independence import require_sight
 from forecastapp.judgment.models import Line, Withdrawal
 from forecastapp.judgment.scenarios.playing import find_scenario, play
@@ -41,6 +43,7 @@ ADJUSTMENT_COLUMNS = (
 
 
 MAIN_COLUMNS = {"forecast": Stage.FINAL, "sales": "quantity"}
+FOR_OWN_MARKETS = ("forecast", "sales", "adjustments", "flags", "products", "budget")
 NOT_BY_SERIES = ("drivers", "prices", "budget")
 
 
@@ -59,6 +62,7 @@ class Selection:
     by: str = ""  # month, quarter or year, where that is not the plan's own period
     scenario: str = ""  # the name of an open one, to export the forecast as it would be with it
     where: Where = ()
+    confined: Confinement | None = None  # `export` sets it
 
     @property
     def is_by_series(self) -> bool:
@@ -79,7 +83,24 @@ def export(actor: Actor, plan: Plan, what: str, selection: Selection | None = No
         if what in NOT_BY_SERIES:
             raise UserError(f"The export of {what} cannot be filtered by an attribute. Leave the filter out.")
         selection = replace(selection, where=_attributes(plan, selection).checked(selection.where))
+    if confined := confinement_of(actor, plan):
+        return _for_own_markets(plan, what, replace(selection or Selection(), confined=confined), confined)
     return EXPORTS[what](plan, catalog_of(plan), selection or Selection())
+
+
+def _for_own_markets(plan: Plan, what: str, selection: Selection, confined: Confinement) -> Iterator[pd.DataFrame]:
+    """Unless one market is asked for, it is all of theirs."""
+    if what not in FOR_OWN_MARKETS:
+        confined.refuse(f"the {what}, which are kept for the whole plan", "export")
+    catalog = confined.catalog
+    markets = [selection.market] if selection.market else confined.markets[: 1 if what == "products" else None]
+    for market in markets:
+        confined.require_scope(selection.nodes(catalog)[0], market, selection.unit)
+    parts = [EXPORTS[what](plan, catalog, replace(selection, market=market)) for market in markets]
+    if len(parts) == 1:
+        return parts[0]
+    frames = [frame for part in parts for frame in part]
+    return iter([pd.concat([frame for frame in frames if len(frame)] or frames[:1], ignore_index=True)])
 
 
 def _attributes(plan: Plan, selection: Selection) -> Attributes:
@@ -90,7 +111,7 @@ def _forecast(plan: Plan, catalog: Catalog, selection: Selection) -> Iterator[pd
     cycle = selection.cycle or current_cycle(plan)
     if cycle is None or cycle.is_imported:
         raise UserError(f"{plan.name} has no forecast yet. Run it first.")
-    scenario = find_scenario(plan, selection.scenario) if selection.scenario else None
+    scenario = find_scenario(plan, selection.scenario, selection.confined) if selection.scenario else None
     if scenario and not cycle.is_open:
         raise UserError("A scenario is no part of a released cycle. Run the forecast to open one, then export it.")
     stages, catalog = play(cycle, scenario).stages if scenario else stages_of(cycle), catalog_at(cycle)
@@ -169,10 +190,13 @@ def _sales(plan: Plan, catalog: Catalog, selection: Selection) -> Iterator[pd.Da
 def _products(plan: Plan, catalog: Catalog, selection: Selection) -> Iterator[pd.DataFrame]:
     attributes = _attributes(plan, selection)
     skus = [catalog.nodes[sku] for sku in attributes.skus(selection.nodes(catalog)[0], selection.where)]
+    skus = [node for node in skus if not selection.confined or selection.confined.knows(node.id)]
     fields = catalog.skus.loc[[node.id for node in skus]].reset_index(drop=True).drop(columns="sold_in")
     fields = fields.join(pd.DataFrame(fields.pop("attributes").tolist(), columns=attributes.of_skus, dtype=object))
     if catalog.skus["units_per_case"].isna().all():
         del fields["units_per_case"]
+    if selection.confined:
+        del fields["cost"]
     named = {"sku": [node.code for node in skus], "name": [node.name for node in skus]}
     frame = pd.DataFrame(named | _groups(catalog, "product", np.array([node.parent for node in skus], dtype=int)))
     return iter([frame.join(fields.assign(end=fields["end"].dt.strftime("%Y-%m-%d")))])
@@ -249,6 +273,8 @@ def _adjustments(plan: Plan, catalog: Catalog, selection: Selection) -> Iterator
     label, hierarchy = plan.calendar.label, catalog.hierarchy
     chosen = _attributes(plan, selection).narrowed(hierarchy.rows(product, market), selection.where)
 
+    seen = seen_by(selection.confined, plan.adjustments.all())
+
     def is_here(line: Line) -> bool:
         scope = line.product_id, line.market_id
         is_near = hierarchy.overlaps((product, market), scope)
@@ -263,7 +289,7 @@ def _adjustments(plan: Plan, catalog: Catalog, selection: Selection) -> Iterator
             line.adjustment.reason, line.adjustment.note, line.adjustment_id in withdrawn, line.unit,
             "; ".join(where_texts(line.subset)),
         )
-        for line in Line.objects.filter(adjustment__plan=plan).select_related("adjustment__author")
+        for line in Line.objects.filter(adjustment__in=seen).select_related("adjustment__author")
         if is_here(line)
     ]  # fmt: skip
     frame = pd.DataFrame(rows, columns=[*ADJUSTMENT_COLUMNS, "where"])
@@ -276,7 +302,9 @@ def _flags(plan: Plan, catalog: Catalog, selection: Selection) -> Iterator[pd.Da
 
     rows = [
         (code(entry.product), code(entry.market), flag.kind, flag.at_stake, describe(plan, flag))
-        for entry in queue(plan, Filter(*selection.nodes(catalog), where=selection.where))
+        for entry in queue(
+            plan, Filter(*selection.nodes(catalog), where=selection.where, is_confined=bool(selection.confined))
+        )
         for flag in entry.flags
     ]
     return iter([pd.DataFrame(rows, columns=["sku", "market", "flag", "at_stake", "detail"])])

@@ -41,10 +41,11 @@ def download_workbook(
     return FileResponse(file, as_attachment=True, filename=f"{_file_name(visit, name, about)}.xlsx", content_type=XLSX)
 
 
-def selection_words(visit: Visit, selection: Selection) -> list[str]:
+def selection_words(visit: Visit, selection: Selection, markets: str = "") -> list[str]:
+    """`markets` names them where they are more than the selection's one."""
     nodes = visit.catalog.nodes
     market = nodes[selection.market].label if visit.catalog.has_markets else ""
-    return [nodes[selection.product].label, market, where_label(selection.where)]
+    return [nodes[selection.product].label, markets or market, where_label(selection.where)]
 
 
 def _file_name(visit: Visit, name: str, about: Sequence[str]) -> str:

@@ -11,7 +11,7 @@ from forecastapp.reports.dates import Dates
 from forecastapp.reports.record import Question
 from forecastapp.reports.remarks import remarks
 from forecastapp.reports.summary import accuracy_summary
-from forecastapp.workflows.command import PlanCommand
+from forecastapp.workflows.command import PlanCommand, add_filters
 
 
 class Command(PlanCommand):
@@ -28,7 +28,7 @@ class Command(PlanCommand):
         parser.add_argument(
             "--level", type=int, metavar="N", help="score the totals of product groups; 0 is all products"
         )
-        parser.add_argument("--where", action="append", default=[], metavar="ATTRIBUTE=VALUE")
+        add_filters(parser)
         parser.add_argument("--unit", choices=list(map(str, Unit)), default="units")
         parser.add_argument("--json", action="store_true")
 
