@@ -8,9 +8,11 @@ from django.shortcuts import get_object_or_404
 from ninja import Field, Path, Query, Router, Schema, Status
 from pydantic import FiniteFloat
 
+from forecastapp.accounts.models import Actor
 from forecastapp.api.base import Filtered, InScope, InUnit, Number, Page, Paging, Request, Text, answers, plan_of
 from forecastapp.api.plans import CycleOut, cycle_out
 from forecastapp.catalog.access import changing, require
+from forecastapp.catalog.confinement import confinement_of
 from forecastapp.catalog.models import Plan, Role
 from forecastapp.catalog.selection import Selection, where_texts
 from forecastapp.catalog.snapshot import catalog_of
@@ -19,7 +21,7 @@ from forecastapp.errors import Conflict
 from forecastapp.figures import json_ready
 from forecastapp.forecasting.attributes import Attributes, attributes_of
 from forecastapp.forecasting.cycles import all_cycles, open_cycle, required_open_cycle
-from forecastapp.judgment.adjustments import adjust, withdraw
+from forecastapp.judgment.adjustments import adjust, seen_by, withdraw
 from forecastapp.judgment.cautions import multiplier_note
 from forecastapp.judgment.drafts import MOST_LINES, Draft, DraftLine
 from forecastapp.judgment.independence import require_sight
@@ -40,9 +42,9 @@ class Change(InScope, Filtered, InUnit):
     each_period: bool = False
     lock: bool = False
 
-    def as_draft(self, attributes: Attributes, plan: Plan) -> DraftLine:
+    def as_draft(self, attributes: Attributes, plan: Plan, actor: Actor) -> DraftLine:
         """Its filters choose their SKUs now."""
-        scope, periods = self.nodes(plan), (plan.calendar.parse(self.first), plan.calendar.parse(self.last))
+        scope, periods = self.nodes(plan, actor), (plan.calendar.parse(self.first), plan.calendar.parse(self.last))
         fields = self.dict(include={"operation", "amount", "each_period", "lock"})
         subset = attributes.subset(Selection(*scope, self.filters()))
         return DraftLine(*scope, *periods, unit=self.counted_in(), subset=subset, **fields)
@@ -108,16 +110,17 @@ def _adjustment_out(plan: Plan, adjustment: Adjustment) -> dict[str, Any]:
 @router.get("/plans/{plan}/adjustments", response=answers(Page[AdjustmentOut]))
 def list_adjustments(request: Request, plan: str, paging: Query[Paging]) -> dict[str, Any]:
     """All that were ever made, in order of entry."""
-    require_sight(request.auth, found := plan_of(request, plan))
-    listed = found.adjustments.order_by("id").select_related("author", "withdrawal").prefetch_related("lines")
+    require_sight(request.auth, found := plan_of(request, plan, own_markets=True))
+    listed = seen_by(confinement_of(request.auth, found), found.adjustments.order_by("id"))
+    listed = listed.select_related("author", "withdrawal").prefetch_related("lines")
     return {"count": listed.count(), "items": [_adjustment_out(found, each) for each in listed[paging.part]]}
 
 
 @router.post("/plans/{plan}/adjustments", response=answers(MadeOut, 201))
 def make_an_adjustment(request: Request, plan: str, given: AdjustmentIn) -> Status[dict[str, Any]]:
-    require(request.auth, found := plan_of(request, plan), Role.PLANNER, "adjust the forecast")
+    require(request.auth, found := plan_of(request, plan, own_markets=True), Role.PLANNER, "adjust the forecast")
     attributes = attributes_of(found)
-    lines = [line.as_draft(attributes, found) for line in given.lines]
+    lines = [line.as_draft(attributes, found, request.auth) for line in given.lines]
     key = uuid5(NAMESPACE_URL, f"{found.id}/{request.auth.id}/{given.key}")
     cycle = open_cycle(found)
     before = stages_of(cycle) if cycle else None
@@ -141,13 +144,15 @@ def _essence(line: Line) -> tuple[object, ...]:
 
 @router.post("/plans/{plan}/adjustments/{adjustment}/withdrawal", response=answers(AdjustmentOut))
 def withdraw_an_adjustment(request: Request, plan: str, adjustment: Path[Number]) -> dict[str, Any]:
-    withdraw(request.auth, found := plan_of(request, plan), adjustment)
+    withdraw(request.auth, found := plan_of(request, plan, own_markets=True), adjustment)
     return _adjustment_out(found, found.adjustments.get(id=adjustment))
 
 
 @router.get("/plans/{plan}/releases", response=answers(Page[CycleOut]))
 def list_releases(request: Request, plan: str, paging: Query[Paging]) -> dict[str, Any]:
-    releases = all_cycles(plan_of(request, plan)).exclude(released_at=None).order_by("origin", "revision")
+    releases = (
+        all_cycles(plan_of(request, plan, own_markets=True)).exclude(released_at=None).order_by("origin", "revision")
+    )
     return {"count": releases.count(), "items": list(map(cycle_out, releases[paging.part]))}
 
 

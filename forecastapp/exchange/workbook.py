@@ -6,6 +6,7 @@ import numpy as np
 
 from forecastapp.accounts.models import Actor
 from forecastapp.catalog.access import require
+from forecastapp.catalog.confinement import confinement_of
 from forecastapp.catalog.models import Role
 from forecastapp.catalog.selection import Selection, Where
 from forecastapp.engine.core.arrays import Ints
@@ -33,6 +34,7 @@ def write_workbook(
     """
     require(actor, cycle.plan, Role.VIEWER, "export")
     require_sight(actor, cycle.plan)
+    confinement_of(actor, cycle.plan).require_scope(*scope, unit)
     plan, catalog, stages = cycle.plan, catalog_at(cycle), stages_of(cycle)
     selection = Selection(*scope, where)
     rows = stages.selected(selection)
