@@ -6,6 +6,8 @@ from typing import NamedTuple
 import numpy as np
 from django.db.models import Q
 
+from forecastapp.accounts.models import SYSTEM, Actor
+from forecastapp.catalog.confinement import confinement_of
 from forecastapp.catalog.models import Plan
 from forecastapp.catalog.selection import within
 from forecastapp.catalog.snapshot import catalog_of
@@ -13,6 +15,7 @@ from forecastapp.engine.core.units import Unit
 from forecastapp.engine.scoring.measures import wape
 from forecastapp.history.sales import current_sales
 from forecastapp.judgment.models import Decision, Line
+from forecastapp.reports.dates import ALL_DATES, Dates
 
 
 class Proposer(NamedTuple):
@@ -29,7 +32,8 @@ class Proposer(NamedTuple):
     ranges_hit: int
 
 
-def proposers(plan: Plan) -> list[Proposer]:
+def proposers(plan: Plan, dates: Dates = ALL_DATES, reader: Actor = SYSTEM) -> list[Proposer]:
+    """With dates, those that proposed something for a period within them. A confined reader gets only their own."""
     sales, catalog = current_sales(plan), catalog_of(plan)
     if sales is None:
         return []
@@ -39,16 +43,23 @@ def proposers(plan: Plan) -> list[Proposer]:
     # One that was taken back before any release is replaced by the decision on its renewal.
     released = Line.objects.filter(adjustment__plan=plan, effects__isnull=False).values("adjustment")
     decisions = decisions.filter(Q(proposal__renewal=None) | Q(adjustment__in=released))
+    if confined := confinement_of(reader, plan):
+        decisions = decisions.filter(proposal__author__username=reader.username)
     for decision in decisions.select_related("proposal__author"):
         proposal, name = decision.proposal, decision.proposal.author.username
+        if confined and not all(confined.sees(market) for _, market, *_ in decision.cells):
+            continue
         own = []
         for product, market, period, before, proposed, decided, *line in decision.cells:
-            subset = proposal.lines[line[0]]["subset"] if line else None
-            rows = within(subset, catalog.hierarchy, catalog.hierarchy.rows(product, market))
-            own.append([before, proposed, decided, sales.actuals(period, 1, len(catalog))[rows].sum()])
+            if period in dates:
+                subset = proposal.lines[line[0]]["subset"] if line else None
+                rows = within(subset, catalog.hierarchy, catalog.hierarchy.rows(product, market))
+                own.append([before, proposed, decided, sales.actuals(period, 1, len(catalog))[rows].sum()])
+        if dates and not own:
+            continue
         cells[name] += [each for each in own if not np.isnan(each[-1])]
         counts[name][decision.outcome] += 1
-        sold = sum(each[-1] for each in own) if own else np.nan
+        sold = sum(each[-1] for each in own) if own and len(own) == len(decision.cells) else np.nan
         if (proposal.low, proposal.high) != (None, None) and proposal.unit == Unit.UNITS and not np.isnan(sold):
             is_hit = (proposal.low or 0) <= sold <= (np.inf if proposal.high is None else proposal.high)
             counts[name].update(ranges=1, ranges_hit=int(is_hit))

@@ -34,13 +34,14 @@ RULES = {
         "audit/adjustments/ audit/weights/ data/ data/events/ data/new-products/ data/supply/ data/products/ "
         "data/groups/ data/drivers/ forecast/method/trial/ data/export/ data/export/<what>/ jobs/<job>/ outlook/ "
         "outlook/budget/ outlook/prices/ outlook/pack/ outlook/pack/deck/ outlook/scenarios/ outlook/close-gap/ "
-        "outlook/scenarios/<number>/export/",
+        "accuracy/last-period/ outlook/scenarios/<number>/export/",
         "planner": "data/upload/<number>/ forecast/adjustments/<number>/",
         "director": "forecast/proposals/<number>/",
         "admin": "settings/ settings/review/ settings/members/ settings/log/",
     }),
     **under(PAGE, "POST", {
-        "viewer": "data/events/suggestion/ data/new-products/preview/",
+        "viewer": "data/events/suggestion/ data/new-products/preview/ accuracy/causes/ "
+        "accuracy/causes/<number>/remove/",
         "sales": "forecast/preview/ adjustments/ proposals/<proposal>/decide/",
         "planner": "forecast/method/save/ forecast/history/correct/ forecast/history/mark/ review/act/ cycle/run/ "
         "forecast/history/<kind>/<number>/undo/ adjustments/<adjustment>/withdraw/ accuracy/backtest/ data/events/ "
@@ -56,6 +57,12 @@ RULES = {
         "admin": "settings/delete/ audit/weights/adopt/ settings/ settings/review/ settings/members/ "
         "outlook/prices/window/",
     }),
+    **under(PAGE + "inbox/", "GET", {"viewer": ". comments/ thread/ steps/", "planner": "steps/edit/"}),
+    **under(PAGE + "inbox/", "POST", {
+        "viewer": "read/ thread/post/ thread/remove/ steps/<number>/tick/", "planner": "steps/edit/",
+    }),
+    **under(API, "GET", {"viewer": "/comments /inbox /steps"}),
+    **under(API, "POST", {"viewer": "/comments /comments/<comment>/removal /inbox/reading"}),
     **under(API, "GET", {
         "viewer": ". /jobs/<job> /forecasts /flags /accuracy /audit /adjustments /releases /release-check /drivers "
         "/drivers/findings /drivers/planned /drivers/entries /outlook /prices /prices/window /budgets /budgets/lines "
@@ -156,6 +163,7 @@ def send(client, user, method, path, values):
                 "key": "k",
                 "reason": "other",
                 "note": "n",
+                "text": "t",
                 "lines": [line | {"period": "2025"}],
                 "year": 2025,
                 "version": "Budget",

@@ -17,7 +17,7 @@ from forecastapp.finance.models import BudgetVersion, PriceLine
 from forecastapp.finance.rates import rates_of
 from forecastapp.history.drivers import has_drivers
 from forecastapp.pages.common.context import Visit, action, plan_view
-from forecastapp.pages.common.downloads import download, download_workbook
+from forecastapp.pages.common.downloads import download, download_workbook, selection_words
 from forecastapp.pages.common.jobs import effect_of
 from forecastapp.pages.common.scope import required_scope, scope_of
 from forecastapp.workflows.refit import Refit
@@ -81,7 +81,14 @@ def export(visit: Visit, what: str = "") -> StreamingHttpResponse:
         by=visit.choice("per", "", *coarser_than(visit.plan.calendar)),
         where=visit.where,
     )
-    return download(visit, what, exports.export(visit.user, visit.plan, what, selection))
+    own_markets = "" if selection.market else visit.confined.label  # a confined member gets all of theirs
+    about = [*selection_words(visit, visit.selection, own_markets), _counted_in(what, visit.unit)]
+    return download(visit, what, exports.export(visit.user, visit.plan, what, selection), about)
+
+
+def _counted_in(what: str, unit: Unit) -> str:
+    """The other exports, such as prices, are not amounts in any one unit."""
+    return {"forecast": unit, "sales": Unit.UNITS}.get(what, "")
 
 
 @plan_view(own_markets=True)
@@ -91,4 +98,4 @@ def workbook(visit: Visit) -> StreamingHttpResponse:
     write = partial(
         write_workbook, visit.user, scope.stages.cycle, (scope.product, scope.market), by, scope.unit, where=scope.where
     )
-    return download_workbook(visit, "workbook", write)
+    return download_workbook(visit, "workbook", write, [*selection_words(visit, scope.selection), scope.unit])
