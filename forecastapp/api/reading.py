@@ -169,12 +169,12 @@ def _driver_row(row: dict[Any, Any]) -> dict[str, Any]:
 @router.get("/plans/{plan}/accuracy", response=answers(dict[str, Any]))
 def get_accuracy(request: Request, plan: str, query: Query[AccuracyQuery]) -> Any:
     """As `forecastapp accuracy --json`: under `stages`, the `wape`, `bias` and `cells` of each, and more."""
-    require_sight(request.auth, found := plan_of(request, plan))
+    require_sight(request.auth, found := plan_of(request, plan, own_markets=True))
     if query.lag and query.at_lead_time:
         raise UserError("Give either lag or at_lead_time, not both.")
     question = Question(
         query.lag or found.lag,
-        *query.nodes(found),
+        *(scope := query.nodes(found, request.auth)),
         query.counted_in(),
         where=query.filters(),
         dates=query.dates(found),
@@ -182,11 +182,13 @@ def get_accuracy(request: Request, plan: str, query: Query[AccuracyQuery]) -> An
         at_lead_time=query.at_lead_time,
         against_orders=query.against == "orders",
     )
-    return json_ready(accuracy_summary(accuracy(request.auth, found, question)))
+    summary = accuracy_summary(accuracy(request.auth, found, question))
+    summary["findings"] = [*confinement_of(request.auth, found).says_which(scope[1]), *summary["findings"]]
+    return json_ready(summary)
 
 
 @router.get("/plans/{plan}/audit", response=answers(dict[str, Any]))
 def get_audit(request: Request, plan: str, query: Query[InDates]) -> Any:
     """As `forecastapp audit --json`: `by_direction`, the WAPE of each of the `policies`, and more."""
-    require_sight(request.auth, found := plan_of(request, plan))
+    require_sight(request.auth, found := plan_of(request, plan, own_markets=True))
     return json_ready(audit_summary(audit(request.auth, found, query.dates(found))))

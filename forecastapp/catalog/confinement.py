@@ -82,6 +82,15 @@ class Confinement:
             raise UserError(f"{error} This plan shows you your own markets only ({self.label}).") from None
         return self.home if node == self.catalog.root("market") else node
 
+    def only(self, market: int) -> "Confinement":
+        """For a page that is about one of their markets."""
+        return replace(self, markets=(market,)) if self else self
+
+    def says_which(self, market: int) -> list[str]:
+        """A total for one of several markets must not pass for the total of them all."""
+        name = self.catalog.nodes[market].label
+        return [f"This is for {name} only. Your markets are {self.label}."] if len(self.markets) > 1 else []
+
     def sees_all(self, lines: Iterable[InMarket]) -> bool:
         """An adjustment that also reaches other markets is not seen, as its amounts and its note are about them too."""
         return not self or all(self.sees(line.market_id) and self.counts_in(line.unit) for line in lines)

@@ -15,6 +15,7 @@ from forecastapp.discussion.models import Comment
 from forecastapp.discussion.subjects import Subject, checked, first_proposal, renewals
 from forecastapp.judgment.independence import is_withheld, require_sight
 from forecastapp.judgment.models import Proposal
+from forecastapp.judgment.scenarios.playing import scenarios_of
 
 
 @dataclass
@@ -46,6 +47,8 @@ class Reader:
             return self.role is not None
         if subject.proposal:
             return self.reaches_proposal(self.plan.proposals.get(id=subject.proposal))
+        if subject.scenario:
+            return scenarios_of(self.plan, self.confined).filter(id=subject.scenario).exists()
         return bool(subject.nodes) and all(map(self.confined.knows, subject.nodes))
 
     def reaches_proposal(self, proposal: Proposal) -> bool:

@@ -19,8 +19,6 @@ def outlook_report(actor: Actor, plan: Plan, question: Question, scenario: str =
         outlook, warnings = replace(outlook, stages=played.stages), list(played.problems)
     if status_of(plan).needs_run:
         warnings.append("The data or settings have changed since this forecast was made. Run it again.")
-    if outlook.confined and len(outlook.confined.markets) > 1:
-        market = outlook.catalog.nodes[outlook.market].label
-        warnings.append(f"This is for {market} only. Your markets are {outlook.confined.label}: ask for each in turn.")
+    warnings += outlook.confined.says_which(outlook.market) if outlook.confined else []
     summary = outlook_summary(outlook)
     return summary | {"scenario": scenario or None, "warnings": [*summary["warnings"], *warnings]}

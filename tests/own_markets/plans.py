@@ -3,10 +3,13 @@
 from forecastapp.accounts.models import SYSTEM
 from forecastapp.accounts.users import create_user
 from forecastapp.catalog.members import set_member
+from forecastapp.discussion.subjects import Subject
 from forecastapp.judgment.drafts import Draft
 from forecastapp.judgment.proposals import decide, propose
 from forecastapp.judgment.scenarios.editing import drop, set_likelihood
 from forecastapp.review import queue
+from forecastapp.review.causes import note_cause
+from tests.discussion.talking import about, say
 from tests.finance.budgeting import put
 from tests.scenarios import save
 from tests.support import MONTHS
@@ -38,6 +41,7 @@ def busy_plan(company):
     plan, admin, zelda = company.plan, company.users["admin"], company.users["zelda"]
     company.configure(flag_limits={"least_percent": 0})
     company.adjust("P1", "percent", 10, "2025-01", "2025-03", market="Oslo")
+    company.adjust("P2", "add", 3, market="Bergen", by="zelda")
     company.adjust("ZZ9", "add", VAST, "2025-01", "2025-03", market="Zanzibar", by="zelda", note="Hush")
     company.adjust("Primers", "add", VAST, "2025-01", "2025-03", by="admin", note="Hush")
     company.users["director"], director = admin, company.users["director"]
@@ -74,4 +78,13 @@ def busy_plan(company):
         set_likelihood(admin, plan, scenario.id, 40)
     drop(admin, plan, scenarios[-1].id)
     queue.comment(zelda, plan, tuple(company.scope("P1", "Zanzibar").values()), "Hush")
+    for subject in (
+        about(company),
+        about(company, "P1", "Zanzibar", "2025-04"),
+        Subject(proposal=far.id),
+        Subject(scenario=scenarios[2].id),
+    ):
+        say(company, "zelda", "Hush", subject)
+    say(company, "zelda", "Is it signed, @director?", Subject(scenario=scenarios[0].id))
+    note_cause(zelda, plan, tuple(company.scope("P1", "Zanzibar").values()), company.period("2025-01"), "Hush")
     return company

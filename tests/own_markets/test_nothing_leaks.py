@@ -11,6 +11,7 @@ from django.test import Client
 
 from forecastapp.accounts.tokens import create_token
 from forecastapp.exchange.exports import EXPORTS
+from tests.discussion.talking import about, say
 from tests.finance.budgeting import put
 from tests.own_markets.plans import VAST
 from tests.pages.test_every_route import RULES
@@ -45,7 +46,9 @@ def text_of(response):
         sheets = [name for name in book.namelist() if re.search("worksheets/[^/]*$|sharedStrings|slides/", name)]
         return " ".join(re.sub(r"<[^>]*>", " ", book.read(name).decode()) for name in sheets)
     is_csv = response["Content-Type"].startswith("text/csv")
-    return PASSING.sub("", content.decode().replace(",", ", " if is_csv else ","))
+    return response.get("Content-Disposition", "") + PASSING.sub(
+        "", content.decode().replace(",", ", " if is_csv else ",")
+    )
 
 
 def addresses(company):
@@ -100,11 +103,13 @@ def test_no_reply_holds_a_secret_and_no_link_leads_to_a_refusal(busy, who):
         {"product": busy.node("ZZ9")},
         {"product": busy.node("P1"), "market": busy.node("Oslo", "market"), "period": busy.period("2025-08")},
         {"market": "All markets"},
+        {"scenario": busy.plan.scenarios.get(name="Hush all").id, "proposal": busy.plan.proposals.latest("id").id},
     ]
     found, linked = replies(busy, who, [*WORDS, *elsewhere] if who == "director" else ())
     assert not (leaks := secrets_in(found)), "\n".join(map(str, leaks))
     assert [address for address, (status, _) in found.items() if status >= 500] == []
-    assert [link for link in linked if found[link][0] >= 400] == []
+    assert not (dead := [link for link in linked if found[link][0] in (403, 404)]), str(dead)
+    assert [address for address, (_, text) in found.items() if "/audit" in address and "zelda" in text] == []
 
 
 def test_an_administrator_is_shown_every_one_of_those_secrets(busy):
@@ -117,6 +122,7 @@ def test_an_administrator_is_shown_every_one_of_those_secrets(busy):
 def test_what_is_done_in_another_market_changes_no_reply(busy):
     before, _ = replies(busy, "director")
     busy.adjust("P1", "percent", 40, "2025-02", "2025-12", market="Zanzibar", by="zelda")
+    say(busy, "zelda", "More", about(busy, "P1", "Zanzibar"))
     busy.propose("P1", "percent", 9, "2025-06", market="Zanzibar", by="zelda")
     busy.load("product,market,start,price,cost\nP1,Zanzibar,2025-03,9,4\nP1,Oslo,2025-03,,0.5", "prices")
     put(busy, ("P1", "Zanzibar", "2025", 35 * VAST), unit="value", by="admin")

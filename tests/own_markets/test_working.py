@@ -13,6 +13,7 @@ from forecastapp.catalog.confinement import confinement_of
 from forecastapp.catalog.members import set_member
 from forecastapp.catalog.models import Plan
 from forecastapp.errors import Conflict, NotAllowed, UserError
+from forecastapp.forecasting.method_settings import Setting, choose_method
 from forecastapp.history.models import Event
 from forecastapp.judgment.adjustments import adjust, withdraw
 from forecastapp.judgment.drafts import Draft
@@ -188,3 +189,17 @@ def test_a_planner_enters_an_event_for_their_own_market_and_hears_no_total(clien
 def test_a_flag_is_not_assigned_to_someone_who_cannot_see_it(apart):
     with pytest.raises(UserError, match="planner cannot see that market"):
         queue.assign(SYSTEM, apart.plan, [tuple(apart.scope("P1", "Zanzibar").values())], apart.users["planner"].id)
+
+
+def test_a_total_for_one_of_several_markets_says_so(apart):
+    kept_to(apart, "Oslo", "Zanzibar")
+    answer = client_of(apart.users["sales"]).get(f"{PLAN}/outlook", {"market": "Oslo"}).json()
+    assert "This is for Oslo only. Your markets are Oslo, Zanzibar." in answer["warnings"]
+
+
+def test_a_planner_chooses_a_method_in_their_own_market_only(apart):
+    oslo, everywhere = (Setting(*apart.scope("P1", each).values(), "naive") for each in ("Oslo", ""))
+    choose_method(apart.users["planner"], apart.plan, oslo)
+    with pytest.raises(NotAllowed):
+        choose_method(apart.users["planner"], apart.plan, everywhere)
+    assert apart.plan.method_settings.get().market_id == oslo.market

@@ -123,6 +123,16 @@ CONFINED = {
         "/prices/window /budgets/lines /budgets/copy /budgets/removal /budgets/choice /releases "
         "/releases/<cycle>/withdrawal /deletion /attributes /attributes/removal",
     }),
+    **under(PAGE, "GET", {
+        OWN: "accuracy/last-period/ inbox/ inbox/comments/ inbox/thread/ inbox/steps/", WHOLE: "inbox/steps/edit/",
+    }),
+    **under(PAGE, "POST", {
+        OWN: "accuracy/causes/ accuracy/causes/<number>/remove/ inbox/read/ inbox/thread/post/ inbox/thread/remove/ "
+        "inbox/steps/<number>/tick/",
+        WHOLE: "inbox/steps/edit/",
+    }),
+    **under(API, "GET", {OWN: "/comments /inbox /steps"}),
+    **under(API, "POST", {OWN: "/comments /comments/<comment>/removal /inbox/reading"}),
 }  # fmt: skip
 
 
@@ -217,8 +227,9 @@ def test_a_director_kept_to_their_own_markets_is_refused_just_what_is_about_the_
     values = {"slug": "acme", "plan": "acme", "what": "sales", "kind": "event", "cycle": primers.cycle.id}
     values["job"] = primers.plan.jobs.get().id
     statuses = {route: send(client, primers.users["director"], *route, values).status_code for route in CONFINED}
-    assert [
+    wrong = [
         (route, status)
         for route, status in statuses.items()
         if (status == 403) != (CONFINED[route] == WHOLE) or status >= 500
-    ] == []
+    ]
+    assert not wrong, str(wrong)

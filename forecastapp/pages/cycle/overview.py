@@ -36,7 +36,7 @@ def overview(visit: Visit) -> HttpResponse:
     trend = report.trend(Stage.SYSTEM, Stage.FINAL)
     return visit.page(
         "cycle/overview.html",
-        status=status_of(plan, visit.confined),
+        status=status_of(plan, visit.confined.only(visit.node("market"))),
         market=visit.catalog.nodes[visit.node("market")],
         own_markets=[visit.catalog.nodes[each] for each in visit.confined.markets],
         report=report,

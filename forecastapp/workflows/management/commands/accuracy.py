@@ -2,6 +2,7 @@ from argparse import ArgumentParser
 from typing import Any
 
 from forecastapp.accounts.models import Actor
+from forecastapp.catalog.confinement import confinement_of
 from forecastapp.catalog.models import Plan
 from forecastapp.catalog.selection import parse_where
 from forecastapp.engine.core.units import Unit
@@ -16,6 +17,7 @@ from forecastapp.workflows.command import PlanCommand, add_filters
 
 class Command(PlanCommand):
     help = "Show the error and bias of each stage."
+    own_markets = True
 
     def add_arguments(self, parser: ArgumentParser) -> None:
         super().add_arguments(parser)
@@ -46,7 +48,8 @@ class Command(PlanCommand):
         report = accuracy(actor, plan, question)
         if left_out := report.record.left_out:
             self.say(f"Check: {left_out.sentence(report.record.catalog)}")
-        for remark in remarks(report.record):
+        confined = confinement_of(actor, plan)
+        for remark in (*confined.says_which(confined.home), *remarks(report.record)):
             self.say(remark)
         if options["json"]:
             self.write_json(accuracy_summary(report))

@@ -13,6 +13,7 @@ from forecastapp.workflows.command import PlanCommand
 
 class Command(PlanCommand):
     help = "Show whether adjustments helped."
+    own_markets = True
 
     def add_arguments(self, parser: ArgumentParser) -> None:
         super().add_arguments(parser)
