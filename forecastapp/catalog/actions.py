@@ -26,6 +26,7 @@ class Action(StrEnum):
     DECIDE = "decide"  # accepting a proposal logs its adjustment too
     RELEASE = "release"
     TAKE_BACK = "take back"
+    KEEP_POLICY = "keep policy"  # against the advice to switch
     WARN = "warn"  # about the entry before it
 
     @property
@@ -38,6 +39,7 @@ class Action(StrEnum):
             Action.DECIDE,
             Action.RELEASE,
             Action.WARN,
+            Action.KEEP_POLICY,
             Action.BUDGET,
             Action.SCENARIO,
         )

@@ -4,6 +4,7 @@ import pandas as pd
 
 from forecastapp.catalog import cache
 from forecastapp.catalog.models import Plan
+from forecastapp.engine.core.arrays import pair_keys
 from forecastapp.engine.judgment.combining import Policy
 from forecastapp.engine.judgment.debiasing import FULL_FROM, Adjusted, learn_multiplier
 from forecastapp.figures import decimal, percent
@@ -20,6 +21,7 @@ def estimates_in(cells: pd.DataFrame) -> Adjusted:
     own, place = cells[cells["adjustment"] > 0], ["origin", "period", "product", "market"]
     ends, starts = (pd.MultiIndex.from_frame(own[[*place, name]]) for name in ("after", "before"))
     cells = cells[~cells["firm"] & ~cells.index.isin(own.index[ends.isin(starts)])]
+    cells = cells.assign(scope=pair_keys(cells["product"].to_numpy(), cells["market"].to_numpy()))
     return Adjusted._make(cells[name].to_numpy() for name in Adjusted._fields)
 
 

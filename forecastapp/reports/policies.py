@@ -10,7 +10,7 @@ from forecastapp.accounts.models import Actor
 from forecastapp.catalog import cache
 from forecastapp.catalog.models import Plan
 from forecastapp.catalog.plans import change_settings
-from forecastapp.engine.core.arrays import Bools, Floats, Ints, padded, ratio, zero_filled
+from forecastapp.engine.core.arrays import Floats, Ints, padded, ratio, zero_filled
 from forecastapp.engine.history.classes import LIFE_CYCLES, MATRIX_CELLS, matrix_cell
 from forecastapp.engine.judgment.combining import Policy, Stage, cell_weights
 from forecastapp.engine.judgment.debiasing import correction
@@ -41,7 +41,6 @@ class Scores(NamedTuple):
     errors: dict[str, Floats]  # for each policy, the sum of absolute errors
     todays_matrix: Floats  # the same, had the matrix always been as it is now
     sold: Floats
-    is_adjusted: Bools  # an estimate changed the period that is scored
 
     def wape(self, policy: str) -> float:
         return float(100 * ratio(self.errors[policy].sum(), self.sold.sum()))
@@ -83,7 +82,6 @@ def _scores(record: Record) -> Scores:
         dict(zip(COMPARED, map(errors, forecasts), strict=True)),
         errors(firm_only + cell_weights(Policy.MATRIX, record.plan.matrix)[cells] * soft),
         record.actual.sum(axis=1, where=both),
-        (both & ~np.isclose(judgment, firm_only)).any(axis=1),
     )
 
 

@@ -8,6 +8,7 @@ from forecastapp.reports.audit import CUTS, Audit
 from forecastapp.reports.contributors import contributors
 from forecastapp.reports.findings import findings
 from forecastapp.reports.policies import policy_wapes, supported_weights, todays_multiplier
+from forecastapp.reports.policy_advice import advice_for
 from forecastapp.reports.proposers import proposers
 from forecastapp.reports.safety_stock import money
 from forecastapp.reports.tallies import Tally
@@ -44,6 +45,7 @@ def audit_summary(report: Audit) -> dict[str, Any]:
         },
         "policies": policy_wapes(report.plan),
         "multiplier": todays_multiplier(report.plan),
+        "favoured_policy": advice.better if (advice := advice_for(report.plan)) else None,
         "matrix": [cell._asdict() for cell in supported_weights(report.plan)],
         "proposers": [proposer._asdict() for proposer in proposers(report.plan)],
         "findings": report.findings,

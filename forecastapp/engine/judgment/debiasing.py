@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from forecastapp.engine.core.arrays import Bools, Floats, Ints, ratio
-from forecastapp.engine.scoring.confidence import ratio_of_sums
+from forecastapp.engine.scoring.confidence import FEWEST_CLUSTERS, ratio_of_sums
 
 # A cell gets the whole multiplier once estimates have moved it by this share, and a part of it before that.
 # Otherwise +0.1% on everything would bring the multiplier down on the whole plan.
@@ -26,6 +26,7 @@ class Adjusted(NamedTuple):
     adjustment: Ints
     origin: Ints
     period: Ints
+    scope: Ints
 
     def where(self, wanted: Bools) -> "Adjusted":
         return Adjusted._make(values[wanted] for values in self)
@@ -39,14 +40,13 @@ def learn_multiplier(past: Adjusted) -> float:
     # Nothing counts for more than a forecast of middling size, so one huge series or freak sale cannot decide it.
     weight = np.minimum(ratio(_middle(size), size, 0.0), 1.0) * _share_applied(past.before, past.after)
     actual = np.clip(past.actual, 0, WILDEST_SALE * np.maximum(size, _middle(sales)))
-    # A cycle's adjustments share their assumptions, and a period's share their luck. The bias must show both ways.
-    by_cycle, by_period = (
-        ratio_of_sums(weight * (actual - past.after), weight * past.after, cluster)
-        for cluster in (past.origin, past.period)
-    )
-    if not (by_cycle.sign and by_period.sign) or abs(by_cycle.value) < SMALLEST_BIAS:
+    # A cycle's adjustments share their assumptions, a period's their luck, and a product's its quirks. So the bias must
+    # show across cycles, across periods and, where there are enough to compare, across products and markets.
+    clusters = [past.origin, past.period, *[past.scope] * (len(np.unique(past.scope)) >= FEWEST_CLUSTERS)]
+    biases = [ratio_of_sums(weight * (actual - past.after), weight * past.after, each) for each in clusters]
+    if not all(bias.sign for bias in biases) or abs(biases[0].value) < SMALLEST_BIAS:
         return 1.0
-    return round(float(np.clip(1 + by_cycle.value, *LIMITS)), 2)
+    return round(float(np.clip(1 + biases[0].value, *LIMITS)), 2)
 
 
 def correction(multiplier: float, start: Floats, estimate: Floats, judgment: Floats) -> Floats:

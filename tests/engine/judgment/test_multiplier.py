@@ -40,6 +40,17 @@ def test_one_huge_series_does_not_decide_it():
     assert learned(pd.concat([cells, huge], ignore_index=True)) == approx(1, abs=0.06)
 
 
+def test_one_products_bias_is_not_put_on_the_others():
+    cells = selling(1).assign(product=lambda cells: cells.index % 4)
+    assert learned(cells.assign(actual=np.where(cells["product"] == 0, 3, 1) * cells["actual"])) == 1
+
+
+def test_one_huge_series_does_not_hide_the_bias_of_the_others():
+    cells = selling(0.7).assign(product=lambda cells: cells.index % 20)
+    cells.loc[cells["product"] == 0, ["before", "after", "actual"]] = 1e6, 2e6, 2e6
+    assert learned(cells) == approx(0.7, abs=0.05)
+
+
 def test_one_freak_sale_does_not_hide_a_bias():
     cells = selling(0.7)
     cells.loc[3, "actual"] = 1e7
