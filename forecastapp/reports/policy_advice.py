@@ -16,7 +16,7 @@ from forecastapp.reports.tallies import FEWEST_TO_JUDGE
 FEWEST_CYCLES = 6
 SMALLEST_GAIN = 0.02  # of the present error
 # Stricter than the audit's 95%, since four rivals are tried, and tried again after every cycle.
-CONFIDENCE = 0.995
+CONFIDENCE = 0.998
 
 
 class Advice(NamedTuple):
@@ -41,9 +41,10 @@ class Advice(NamedTuple):
 
     @property
     def how_sure(self) -> str:
+        least = decimal(self.least_gain, 1 if self.least_gain >= 0.1 else 2)
         return (
             f"It beat “{POLICIES[self.present]}” in {self.wins} of the {counted(self.cycles, 'cycle')} in which they "
-            f"differed. Allowing for luck, the gain is still at least {decimal(self.least_gain, 1 if self.least_gain >= 0.1 else 2)} points."
+            f"differed. Allowing for luck, the gain is still at least {least} points."
         )
 
 
@@ -84,7 +85,8 @@ def _is_clear(gains: Floats, error: float) -> bool:
 def _least_total(gains: Floats) -> float:
     """A lower bound on their sum. An adjustment lasts for several cycles, so runs of like gains count as fewer."""
     off = gains - gains.mean()
-    alike = float(np.clip(ratio(off[1:] @ off[:-1], off @ off, 0.0), 0, 1))
+    alike = float(ratio(off[1:] @ off[:-1], off @ off, 0.0))
+    alike = float(np.clip(alike + (1 + 4 * alike) / len(gains), 0, 1))  # a short record understates it by that much
     independent = max(len(gains) * (1 - alike) / (1 + alike), 3)
     margin = student(CONFIDENCE, independent - 1) * gains.std(ddof=1) / np.sqrt(independent)
     return float(len(gains) * (gains.mean() - margin))

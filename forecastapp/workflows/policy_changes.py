@@ -61,7 +61,11 @@ def keep_policy(actor: Actor, plan: Plan) -> str:
 def advice_to_offer(plan: Plan) -> Advice | None:
     """None for a while after an administrator has chosen to keep the policy."""
     kept = plan.log.filter(action=Action.KEEP_POLICY).order_by("id").last()
-    if kept and kept.details["policy"] == plan.policy and _cycles_released(plan) < kept.details["cycles"] + FEWEST_CYCLES:
+    if (
+        kept
+        and kept.details["policy"] == plan.policy
+        and _cycles_released(plan) < kept.details["cycles"] + FEWEST_CYCLES
+    ):
         return None
     return advice_for(plan)
 

@@ -36,7 +36,7 @@ RULES = {
         "outlook/scenarios/<number>/export/",
         "planner": "data/upload/<number>/ forecast/adjustments/<number>/",
         "director": "forecast/proposals/<number>/",
-        "admin": "settings/ settings/review/ settings/members/ settings/log/",
+        "admin": "settings/ settings/review/ settings/members/ settings/log/ audit/weights/advice/",
     }),
     **under(PAGE, "POST", {
         "viewer": "data/events/suggestion/ data/new-products/preview/",
@@ -53,7 +53,7 @@ RULES = {
         "director": "cycle/release/ cycle/releases/<number>/take-back/ forecast/proposals/<number>/ "
         "outlook/budget/choose/",
         "admin": "settings/delete/ audit/weights/adopt/ settings/ settings/review/ settings/members/ "
-        "outlook/prices/window/",
+        "outlook/prices/window/ audit/weights/switch/",
     }),
     **under(API, "GET", {
         "viewer": ". /jobs/<job> /forecasts /flags /accuracy /audit /adjustments /releases /release-check /drivers "

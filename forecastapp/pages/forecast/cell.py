@@ -5,6 +5,7 @@ from django.http import HttpResponse
 from forecastapp.engine.judgment.combining import Stage
 from forecastapp.errors import UserError
 from forecastapp.judgment.cell_breakdown import break_down
+from forecastapp.judgment.multiplier import how_it_applies, multiplier_in_force
 from forecastapp.pages.common.context import Visit, plan_view
 from forecastapp.pages.common.scope import required_scope
 from forecastapp.pages.forecast.driver_parts import parts_in
@@ -30,6 +31,8 @@ def cell(visit: Visit) -> HttpResponse:
         steps=[(step, told_of(visit, scope.catalog, step.adjustment)) for step in steps],
         entered=totals[Stage.JUDGMENT] - totals[Stage.SYSTEM],
         counted=totals[Stage.COMBINED] - totals[Stage.SYSTEM],
+        multiplied=how_it_applies(multiplier_in_force(stages.cycle)),
+        correction=round(totals[Stage.COMBINED] - totals[Stage.JUDGMENT], 6),
         scope=scope,
         period=first if first == last and not scope.where else None,
         locked=int(stages["locked"][scope.rows, columns].sum()),

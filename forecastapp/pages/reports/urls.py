@@ -1,6 +1,6 @@
 from django.urls import path
 
-from forecastapp.pages.reports import accuracy, audit, weights
+from forecastapp.pages.reports import accuracy, audit, policy_advice, weights
 
 urlpatterns = [
     path("accuracy/", accuracy.accuracy, name="accuracy"),
@@ -11,4 +11,6 @@ urlpatterns = [
     path("audit/adjustments/", audit.adjustments, name="audit-adjustments"),
     path("audit/weights/", weights.weights, name="audit-weights"),
     path("audit/weights/adopt/", weights.adopt, name="adopt"),
+    path("audit/weights/advice/", policy_advice.advice, name="policy-advice"),
+    path("audit/weights/switch/", policy_advice.answer, name="switch-policy"),
 ]

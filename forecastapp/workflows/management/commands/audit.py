@@ -6,6 +6,7 @@ from forecastapp.catalog.models import Plan
 from forecastapp.figures import decimal, percent
 from forecastapp.reports.audit import audit
 from forecastapp.reports.policies import policy_wapes
+from forecastapp.reports.policy_advice import advice_for
 from forecastapp.reports.summary import audit_summary
 from forecastapp.workflows.command import PlanCommand
 
@@ -37,3 +38,5 @@ class Command(PlanCommand):
         )
         self.stdout.write("")
         self.write_table(["Policy", "WAPE"], [[name, percent(wape, 2)] for name, wape in policy_wapes(plan).items()])
+        if advice := advice_for(plan):
+            self.say(f"{advice.what_happened} {advice.how_sure}")
