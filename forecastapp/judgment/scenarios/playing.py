@@ -9,7 +9,9 @@ import numpy as np
 from django.db.models import QuerySet
 
 from forecastapp.catalog import cache
+from forecastapp.catalog.confinement import Confinement
 from forecastapp.catalog.models import Plan
+from forecastapp.catalog.selection import selection_of
 from forecastapp.catalog.snapshot import catalog_of
 from forecastapp.engine.judgment.combining import Policy
 from forecastapp.errors import UserError
@@ -17,7 +19,7 @@ from forecastapp.forecasting.models import Cycle
 from forecastapp.judgment.drafts import Preview, periods_ahead, try_out
 from forecastapp.judgment.models import Scenario, ScenarioStep
 from forecastapp.judgment.replay import Replay, replayed
-from forecastapp.judgment.scenarios.steps import describe_step, draft_of, lines_of
+from forecastapp.judgment.scenarios.steps import as_unsaved, describe_step, draft_of, lines_of
 from forecastapp.judgment.stages import Stages
 from forecastapp.tables.text import code_key
 
@@ -50,8 +52,17 @@ class _Kept:
         return self.replay.nbytes
 
 
-def open_scenarios(plan: Plan) -> QuerySet[Scenario]:
-    return plan.scenarios.filter(state=Scenario.State.OPEN).select_related("author").order_by("id")
+def scenarios_of(plan: Plan, confined: Confinement | None = None) -> QuerySet[Scenario]:
+    """A confined member has those that lie wholly in their markets, with no step in margin."""
+    if not confined:
+        return plan.scenarios.all()
+    steps = ScenarioStep.objects.filter(scenario__plan=plan)
+    outside = {step.scenario_id for step in steps if not confined.sees_all(as_unsaved(lines_of(step)))}
+    return plan.scenarios.exclude(id__in=outside)
+
+
+def open_scenarios(plan: Plan, confined: Confinement | None = None) -> QuerySet[Scenario]:
+    return scenarios_of(plan, confined).filter(state=Scenario.State.OPEN).select_related("author").order_by("id")
 
 
 def named(scenarios: QuerySet[Scenario], name: str) -> Scenario | None:
@@ -60,12 +71,12 @@ def named(scenarios: QuerySet[Scenario], name: str) -> Scenario | None:
     return next((each for each in scenarios if code_key(each.name) == key), None)
 
 
-def find_scenario(plan: Plan, name: str) -> Scenario:
-    scenarios = open_scenarios(plan)
+def find_scenario(plan: Plan, name: str, confined: Confinement | None = None) -> Scenario:
+    scenarios = open_scenarios(plan, confined)
     if scenario := named(scenarios, name):
         return scenario
     choices = f"Choose from {', '.join(each.name for each in scenarios)}." if scenarios else "It has none open."
-    if settled := named(plan.scenarios.order_by("-settled_at"), name):
+    if settled := named(scenarios_of(plan, confined).order_by("-settled_at"), name):
         raise UserError(f"“{settled.name}” has already been {settled.state} by {settled.settled_by}.")
     raise UserError(f"{plan.name} has no scenario “{name}”. {choices}")
 
@@ -110,9 +121,10 @@ def _try(standing: Replay, step: ScenarioStep, ahead: range, author: str) -> Tri
     plan, draft = standing.cycle.plan, draft_of(step, ahead)
     if not draft.lines:
         return Trial(step, None, "no longer counts: its periods have closed.", is_over=True)
-    for scope in dict.fromkeys((line.product, line.market) for line in draft.lines):
-        if not len(standing.rows(*scope)):
-            return Trial(step, None, f"no longer counts: {catalog_of(plan).scope_label(*scope)} now has no forecast.")
+    for line in draft.lines:
+        if not len(standing.rows(line.product, line.market, line.subset)):
+            scope = selection_of(line.product, line.market, line.subset).label(catalog_of(plan))
+            return Trial(step, None, f"no longer counts: {scope} now has no forecast.")
     try:
         result = try_out(standing, draft, author)
     except UserError as error:

@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from forecastapp.catalog.selection import reaches
 from forecastapp.engine.judgment.combining import Stage
 from forecastapp.finance.left_out import MINOR_SHARE, LeftOut
 from forecastapp.judgment.models import Scenario
@@ -31,7 +32,7 @@ def risks_and_opportunities(outlook: Outlook) -> list[Risk]:
     if not outlook.cycle.is_open:
         return []
     risks = []
-    for scenario in open_scenarios(outlook.plan).exclude(likelihood=None).prefetch_related("steps"):
+    for scenario in open_scenarios(outlook.plan, outlook.confined).exclude(likelihood=None).prefetch_related("steps"):
         if scenario.likelihood is not None and touches(outlook, scenario):
             stages, problems = play(outlook.cycle, scenario)
             amount, left_out = moved(outlook, outlook.stages, stages)
@@ -47,6 +48,10 @@ def touches(outlook: Outlook, scenario: Scenario) -> bool:
         line.first < periods.stop
         and line.last >= periods.start
         and hierarchy.overlaps((line.product, line.market), (outlook.product, outlook.market))
+        and (
+            not (line.subset or outlook.where)
+            or reaches((line.product, line.market), line.subset, hierarchy, outlook.rows)
+        )
         for step in scenario.steps.all()
         for line in lines_of(step)
     )

@@ -2,10 +2,14 @@ from argparse import ArgumentParser
 from typing import Any
 
 from forecastapp.accounts.models import Actor
+from forecastapp.catalog.confinement import confinement_of
 from forecastapp.catalog.models import Plan
+from forecastapp.catalog.selection import Selection, parse_where
 from forecastapp.catalog.snapshot import catalog_of
 from forecastapp.engine.core.units import Unit
 from forecastapp.engine.judgment.spreading import Operation
+from forecastapp.figures import counted
+from forecastapp.forecasting.attributes import attributes_of
 from forecastapp.forecasting.cycles import required_open_cycle
 from forecastapp.judgment.adjustments import adjust, describe
 from forecastapp.judgment.cautions import multiplier_note
@@ -13,17 +17,19 @@ from forecastapp.judgment.drafts import Draft, DraftLine
 from forecastapp.judgment.scenarios.editing import save_step, saved_message
 from forecastapp.judgment.stages import stages_of
 from forecastapp.reports.driver_coach import already_held
-from forecastapp.workflows.command import PlanCommand
+from forecastapp.workflows.command import PlanCommand, add_filters
 
 
 class Command(PlanCommand):
     help = "Adjust the forecast of a product or group."
     needs_user = True
+    own_markets = True
 
     def add_arguments(self, parser: ArgumentParser) -> None:
         super().add_arguments(parser)
         parser.add_argument("--product", metavar="NODE", help="a code, name or path; default: all")
         parser.add_argument("--market", metavar="NODE", help="likewise")
+        add_filters(parser)
         parser.add_argument("--from", required=True, metavar="PERIOD")
         parser.add_argument("--to", required=True, metavar="PERIOD")
         operation = parser.add_mutually_exclusive_group(required=True)
@@ -40,17 +46,18 @@ class Command(PlanCommand):
         parser.add_argument("--scenario", metavar="NAME", help="save it to this scenario, and move no forecast")
 
     def run_on(self, actor: Actor, plan: Plan, options: dict[str, Any]) -> None:
-        catalog = catalog_of(plan)
+        catalog, find = catalog_of(plan), confinement_of(actor, plan).find
         operation = next(name for name in Operation if options[name] is not None)
+        scope = find("product", options["product"]), find("market", options["market"])
         line = DraftLine(
-            product=catalog.find("product", options["product"]),
-            market=catalog.find("market", options["market"]),
+            *scope,
             first=plan.calendar.parse(options["from"]),
             last=plan.calendar.parse(options["to"]),
             operation=operation,
             amount=options[operation],
             unit=Unit.VALUE if options["in_value"] else options["unit"],
             lock=options["lock"],
+            subset=attributes_of(plan).subset(Selection(*scope, parse_where(options["where"]))),
         )
         draft = Draft([line], options["reason"], options["note"], options["firm"])
         if options["scenario"] is not None:
@@ -60,6 +67,10 @@ class Command(PlanCommand):
         saved = adjust(actor, plan, draft)
         lines = list(saved.lines.all())
         self.say(f"Saved adjustment {saved.id}. {describe(plan, catalog, lines)}.")
+        if line.subset:
+            self.say(
+                f"The filter chose {counted(len(line.subset['skus']), 'SKU')}, and the adjustment stays with those."
+            )
         after = stages_of(required_open_cycle(plan))
         if not saved.firm and (note := multiplier_note(before, after)):
             self.say(note)
