@@ -161,3 +161,22 @@ def test_a_released_cycle_never_changes_and_its_trail_adds_up(paints):
         assert sum(step.change for step in steps) == approx(moved, abs=1e-6)
 
     for_any_drafts(paints, check)
+
+
+def test_a_multiplier_touches_only_estimated_cells_and_its_preview_is_what_is_saved(paints):
+    rows = [f"P1,Oslo,2024-{month:02},1,5000,9000" for month in range(1, 13)]
+    paints.load("\n".join(["sku,market,period,lag,system,judgment", *rows]), "forecasts")
+    paints.configure(policy="debiased")
+    assert paints.stages.replay.sheet.multiplier == 0.5
+
+    def check(drafts):
+        estimated = np.zeros(paints.stages["system"].shape, dtype=bool)
+        for previewed, adjustment in saved_in_turn(paints, drafts):
+            cache.forget_all()
+            stages = paints.stages
+            for change in [] if adjustment.firm else previewed.changes:
+                estimated[change.cells] = True
+            assert numbers(stages) == numbers(previewed.after)
+            assert stages["combined"][~estimated] == approx(stages["judgment"][~estimated])
+
+    for_any_drafts(paints, check)
