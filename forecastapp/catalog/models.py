@@ -230,6 +230,21 @@ class Series(models.Model):
         ]
 
 
+class SavedView(models.Model):
+    """A page's address under a name. It names nodes by id, so it lasts through renames."""
+
+    plan = models.ForeignKey(Plan, models.CASCADE, related_name="saved_views")
+    owner = models.ForeignKey(settings.AUTH_USER_MODEL, models.CASCADE, related_name="+")
+    name = models.CharField(max_length=60)
+    page = models.TextField()  # its path within the plan, such as review/portfolio/
+    query = models.TextField(blank=True)
+    is_shared = models.BooleanField(default=False)
+
+    @property
+    def section(self) -> str:
+        return self.page.partition("/")[0]
+
+
 class Bundle(models.Model):
     """Named arrays that are written together and never change."""
 

@@ -57,6 +57,11 @@ def parse_where(texts: Iterable[str]) -> Where:
     return tuple(dict.fromkeys(found))
 
 
+def narrowed_to(where: Where, chosen: Filter) -> Where:
+    """With that one value in the place of any others of its attribute."""
+    return (*(each for each in where if each.attribute != chosen.attribute), chosen)
+
+
 def values_by_attribute(where: Where) -> dict[str, list[str]]:
     values: dict[str, list[str]] = {}
     for attribute, value in where:

@@ -24,6 +24,7 @@ from forecastapp.tables.text import attribute_key, code_key, value_key
 # By the attribute's name: the cycle's array, and the names of its values.
 CLASS_ATTRIBUTES = {"ABC class": ("abc", ABC), "life cycle": ("life_cycle", LIFE_CYCLES)}
 MOST_NAMED = 8
+BY_ATTRIBUTE = "attribute:"  # with its name after it, in the place of a hierarchy to group by
 
 
 class Values(NamedTuple):

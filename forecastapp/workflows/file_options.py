@@ -56,7 +56,7 @@ def add_file_options(parser: ArgumentParser) -> None:
         help="take this column as a driver, such as a promotion flag beside the sales; repeat it for several",
     )
     group.add_argument(
-        "--ignore", action="append", default=[], metavar="COLUMN", help="leave this column of a drivers file out"
+        "--ignore", action="append", default=[], metavar="COLUMN", help="leave out this driver or attribute"
     )
     add_calendar_options(parser)
 

@@ -34,13 +34,13 @@ RULES = {
         "audit/adjustments/ audit/weights/ data/ data/events/ data/new-products/ data/supply/ data/products/ "
         "data/groups/ data/drivers/ forecast/method/trial/ data/export/ data/export/<what>/ jobs/<job>/ outlook/ "
         "outlook/budget/ outlook/prices/ outlook/pack/ outlook/pack/deck/ outlook/scenarios/ outlook/close-gap/ "
-        "accuracy/last-period/ outlook/scenarios/<number>/export/",
+        "filters/ views/<number>/ accuracy/last-period/ outlook/scenarios/<number>/export/",
         "planner": "data/upload/<number>/ forecast/adjustments/<number>/",
         "director": "forecast/proposals/<number>/",
         "admin": "settings/ settings/review/ settings/members/ settings/log/",
     }),
     **under(PAGE, "POST", {
-        "viewer": "data/events/suggestion/ data/new-products/preview/ accuracy/causes/ "
+        "viewer": "views/ views/<number>/delete/ data/events/suggestion/ data/new-products/preview/ accuracy/causes/ "
         "accuracy/causes/<number>/remove/",
         "sales": "forecast/preview/ adjustments/ proposals/<proposal>/decide/",
         "planner": "forecast/method/save/ forecast/history/correct/ forecast/history/mark/ review/act/ cycle/run/ "
@@ -83,7 +83,7 @@ CONFINED = {
         OWN: ". forecast/ forecast/search/ forecast/workbook/ forecast/cell/ forecast/method/ forecast/history/ "
         "forecast/method/levels/ forecast/method/trial/ forecast/adjustments/<number>/ forecast/proposals/<number>/ "
         "review/ review/portfolio/ accuracy/ accuracy/lags/ accuracy/measures/ audit/ audit/adjustments/ "
-        "data/ data/events/ data/products/ data/export/ data/export/<what>/ jobs/<job>/ "
+        "filters/ views/<number>/ data/ data/events/ data/products/ data/export/ data/export/<what>/ jobs/<job>/ "
         "outlook/ outlook/budget/ outlook/scenarios/ outlook/close-gap/ outlook/scenarios/<number>/export/",
         WHOLE: "cycle/ audit/weights/ data/new-products/ data/supply/ data/groups/ data/drivers/ data/upload/<number>/ "
         "outlook/prices/ outlook/pack/ outlook/pack/deck/ settings/ settings/review/ settings/members/ settings/log/",
@@ -92,6 +92,7 @@ CONFINED = {
         OWN: "forecast/preview/ adjustments/ proposals/<proposal>/decide/ adjustments/<adjustment>/withdraw/ "
         "forecast/method/save/ forecast/history/correct/ forecast/history/mark/ forecast/history/<kind>/<number>/undo/ "
         "forecast/open/ forecast/adjustments/<number>/ forecast/proposals/<number>/ review/act/ "
+        "views/ views/<number>/delete/ "
         "data/events/ data/events/suggestion/ data/<kind>/<number>/remove/ outlook/close-gap/save/ "
         "outlook/scenarios/<number>/adopt/ outlook/scenarios/<number>/drop/ outlook/scenarios/<number>/change/ "
         "outlook/scenarios/steps/<number>/change/ outlook/scenarios/steps/<number>/remove/",
@@ -155,6 +156,8 @@ def send(client, user, method, path, values):
                 "cycle": values["cycle"],
                 "name": "not its name",
                 "key": "k",
+                "sku": "A",
+                "attributes": {"brand": "Own"},
                 "reason": "other",
                 "note": "n",
                 "lines": [line | {"period": "2025"}],

@@ -15,6 +15,8 @@ PAGES = [
     "outlook/close-gap/",
     "review/",
     "review/portfolio/",
+    "review/portfolio/?by=attribute:life+cycle&where=ABC+class=A",
+    "outlook/?by=attribute:life+cycle&where=ABC+class=A",
     "settings/review/",
     "cycle/",
     "accuracy/",

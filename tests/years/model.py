@@ -26,6 +26,7 @@ class Adjustment:
     asks: list = field(default_factory=list)  # the months in which it changed anything when it was entered
     number: int = 0
     proposed: object = None
+    skus: object = None  # those that a filter chose when it was entered
 
 
 class Sheet:
@@ -107,11 +108,13 @@ class Plan:
         known = {(sku, market) for sku, market, _ in self.of("sale")} | self.planned
         return {(sku, market) for sku, market in known if ("removed", sku) not in self.facts}
 
-    def under(self, product, market, series):
+    def under(self, product, market, series, skus=None):
         return sorted(
             (sku, place)
             for sku, place in series
-            if product in (None, sku, self.facts["group", sku]) and market in (None, place)
+            if product in (None, sku, self.facts["group", sku])
+            and market in (None, place)
+            and (skus is None or sku in skus)
         )
 
     def has_ended(self, sku, market, month):
@@ -154,7 +157,7 @@ class Plan:
     def sheet(self, until=None):
         sheet = Sheet(self.run)
         for adjustment in self.adjustments[:until]:
-            sheet.apply(adjustment, self.under(adjustment.product, adjustment.market, self.run.series))
+            sheet.apply(adjustment, self.under(adjustment.product, adjustment.market, self.run.series, adjustment.skus))
         return sheet
 
     def open_series(self, sku, market):
@@ -166,12 +169,15 @@ class Plan:
             self.run.system |= dict.fromkeys(cells, 0)
             self.run.ended |= {cell for cell in cells if self.has_ended(*cell)}
 
-    def resolve(self, product, market, operation, amount, months, firm=False, lock=False, until=None):
+    def resolve(self, product, market, operation, amount, months, firm=False, lock=False, until=None, brand=None):
         """An amount for each month."""
-        sheet, series = self.sheet(until), self.under(product, market, self.run.series)
+        skus = brand and {
+            sku for sku, _ in self.under(product, market, self.run.series) if self.facts.get(("brand", sku)) == brand
+        }
+        sheet, series = self.sheet(until), self.under(product, market, self.run.series, skus)
         one = isinstance(product, str) and len(series) == 1
         cells = [(*each, month) for each in series for month in months]
-        made = Adjustment(product, market, operation, dict.fromkeys(months, amount), firm, lock, one)
+        made = Adjustment(product, market, operation, dict.fromkeys(months, amount), firm, lock, one, skus=skus)
         made.lock, made.past_end = lock or (one and operation == "set"), one and bool(self.run.ended & set(cells))
         for month in months:
             own = [cell for cell in cells if cell[2] == month]
@@ -190,13 +196,13 @@ class Plan:
     def reaching_nothing(self, origin, proposed):
         """How many adjustments, proposals, events and price lines in force no longer reach a series."""
         inputs = [
-            (each.product, each.market, [] if each.past_end else each.asks)
+            (each.product, each.market, [] if each.past_end else each.asks, each.skus)
             for each in self.adjustments
             if max(each.amounts) > origin
         ]
-        inputs += [(each.product, each.market, []) for each in proposed if max(each.amounts) > origin]
-        inputs += [(product, None, [month]) for product, month, _ in self.of("event").values()]
-        found = [(self.under(product, market, self.in_use()), months) for product, market, months in inputs]
+        inputs += [(each.product, each.market, [], None) for each in proposed if max(each.amounts) > origin]
+        inputs += [(product, None, [month], None) for product, month, _ in self.of("event").values()]
+        found = [(self.under(product, market, self.in_use(), skus), months) for product, market, months, skus in inputs]
         for product, market, start in self.of("line"):
             found.append(
                 ([each for each in self.under(product, market, self.in_use()) if self.price(*each, start)], [])

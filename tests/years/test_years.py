@@ -27,6 +27,7 @@ from pytest import approx
 
 from forecastapp.accounts.models import SYSTEM
 from forecastapp.catalog import cache, editing
+from forecastapp.catalog.attributes import set_attributes
 from forecastapp.catalog.snapshot import catalog_of
 from forecastapp.engine.core.units import Unit
 from forecastapp.errors import Conflict, UserError
@@ -52,6 +53,7 @@ GROUPS = {"P1": 0, "P2": 0, "V1": 1, "V2": 1, "T1": 2}
 SKUS, MARKETS = list(GROUPS), ["North", "South"]
 SERIES = [(sku, market) for sku in SKUS for market in MARKETS if (sku, market) != ("T1", "South")]
 skus, groups, markets = st.sampled_from(SKUS), st.integers(0, 2), st.sampled_from(MARKETS)
+brands = st.sampled_from(["Own", "Licensed"])
 changes = st.sampled_from(
     [("percent", 30), ("percent", -50), ("percent", -100), ("add", 70), ("add", -150), ("set", 400), ("set", 0)]
 )
@@ -137,6 +139,8 @@ class Years(RuleBasedStateMachine):
         self.a_price_line_comes_in(group, None, 0, is_percent=False)
         self.a_budget_comes_in({group})
         self.adjust(given)
+        self.a_brand_is_adjusted((None, None, ("percent", 30), 2, 2), "V1", "Own", firm=False, lock=False)
+        self.a_sku_gets_a_brand("P1", "Own", by_file=True)
         self.a_busy_month(group)
 
     @precondition(can_adjust)
@@ -193,6 +197,25 @@ class Years(RuleBasedStateMachine):
         else:
             self.by_hand(editing.change_sku, self.company.node(sku), "", (self.name(group),), {})
         self.model.tell({("group", sku): group}, "products" if by_file else None)
+
+    @rule(sku=skus, brand=brands, by_file=st.booleans())
+    def a_sku_gets_a_brand(self, sku, brand, by_file):
+        if by_file:
+            self.company.load(f"sku,brand\n{sku},{brand}", "products")
+        else:
+            self.by_hand(set_attributes, self.company.node(sku), {"brand": brand})
+        self.model.tell({("brand", sku): brand}, "products" if by_file else None)
+
+    @precondition(can_adjust)
+    @rule(line=lines, sku=st.sampled_from(["P1", "V1", "V2"]), brand=brands, firm=st.booleans(), lock=st.booleans())
+    def a_brand_is_adjusted(self, line, sku, brand, firm, lock):
+        """A SKU gets the brand first, so that there is one to filter by."""
+        self.a_sku_gets_a_brand(sku, brand, by_file=firm)
+        product = None if isinstance(line[0], str) else line[0]
+        draft, trial, made = self.draft((product, *line[1:]), firm, lock, brand=brand)
+        if self.save(draft, trial, made):
+            self.model.adjustments.append(made)
+            self.played["filtered"] += 1
 
     @rule(what=st.sampled_from(["South", 1]), ahead=st.integers(0, 3))
     def something_ends(self, what, ahead):
@@ -302,17 +325,18 @@ class Years(RuleBasedStateMachine):
         self.facts_at_the_run, self.is_entered_on_an_old_run = dict(self.model.facts), False
         self.model.forecast(by_cell(self.company.export(), "baseline"))
 
-    def draft(self, line, firm=False, lock=False, until=None, opens=True):
+    def draft(self, line, firm=False, lock=False, until=None, opens=True, brand=None):
         """The draft, and the model with it made; the model gives None where it must be refused."""
         product, market, (operation, amount), start, length = line
         self.is_entered_on_an_old_run |= self.model.facts != self.facts_at_the_run
         months, trial = self.model.run.months[start : start + length], copy.deepcopy(self.model)
         span = label(months[0]), label(months[-1])
-        given = self.company.line(self.name(product), operation, amount, *span, market, each_period=True, lock=lock)
+        options = {"each_period": True, "lock": lock, "where": [f"brand={brand}"] if brand else ()}
+        given = self.company.line(self.name(product), operation, amount, *span, market, **options)
         if opens and isinstance(product, str) and market and operation != "percent":
             trial.open_series(product, market)
         try:
-            made = trial.resolve(product, market, operation, amount, months, firm, lock, until)
+            made = trial.resolve(product, market, operation, amount, months, firm, lock, until, brand)
         except model.Refused:
             made = None
         return Draft([given], "other", "A note", firm), trial, made
@@ -434,6 +458,12 @@ class Years(RuleBasedStateMachine):
         assert sum(not node.is_leaf and node.is_listed for node in catalog_of(self.plan).nodes.values()) == 3
 
     @invariant()
+    def the_brands_are_the_models(self):
+        catalog = catalog_of(self.plan)
+        stored = {catalog.nodes[sku].code: own["brand"] for sku, own in catalog.skus["attributes"].items() if own}
+        assert stored == self.model.of("brand")
+
+    @invariant()
     def the_prices_are_the_models(self):
         rows = self.company.export("drivers").itertuples() if has_drivers(self.plan) else ()
         assert {(row.sku, month_of(row.period)): row.price for row in rows} == self.model.of("price")
@@ -486,4 +516,4 @@ def test_random_years_agree_with_the_plain_model(db):
     options = settings(max_examples=plans, stateful_step_count=30, derandomize=False, phases=[Phase.generate])
     run_state_machine_as_test(seed(int(os.environ.get("TEST_SEED", 1)))(Years), settings=options)
     print(Years.played)
-    assert all(Years.played[name] for name in ("months", "adjustments", "undos", "releases")), Years.played
+    assert all(Years.played[name] for name in ("months", "adjustments", "filtered", "undos", "releases")), Years.played

@@ -224,6 +224,6 @@ def _refusal(visit: Visit, error: UserError) -> HttpResponse:
     if visit.request.method == "POST" and status != 403:
         messages.error(visit.request, str(error))
         return visit.back()
-    response = visit.page("errors/refused.html", problem=str(error))
+    response = visit.page("errors/refused.html", problem=str(error), is_refused=True)
     response.status_code = status
     return response

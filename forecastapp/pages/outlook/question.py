@@ -9,8 +9,8 @@ from forecastapp.pages.common.context import Visit
 from forecastapp.reports.outlook.year import Outlook, Question, first_year_ahead, outlook_of, years_of
 
 
-def asked_for(visit: Visit) -> Outlook:
-    """Unless a unit is chosen, it is in the one that has a budget."""
+def asked_for(visit: Visit, filtered: bool = False) -> Outlook:
+    """Unless a unit is chosen, it is in the one that has a budget. Only a page that shows its filters is `filtered`."""
     unit = visit.choice("unit", "", *filter(visit.confined.counts_in, Unit))
     question = Question(
         visit.number("year", 0) or None,
@@ -18,6 +18,7 @@ def asked_for(visit: Visit) -> Outlook:
         visit.node("market"),
         Unit(unit) if unit else None,
         visit.request.GET.get("budget", ""),
+        visit.where if filtered else (),
     )
     outlook = outlook_of(visit.user, visit.plan, question)
     versions = versions_for(visit.plan, outlook.year)

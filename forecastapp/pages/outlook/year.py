@@ -7,13 +7,14 @@ import numpy as np
 from django.core.paginator import Paginator
 from django.http import HttpResponse
 
-from forecastapp.catalog.snapshot import NodeInfo
+from forecastapp.catalog.selection import Selection
 from forecastapp.finance.budgets import versions_for
 from forecastapp.finance.left_out import Footnote
 from forecastapp.judgment.scenarios.playing import open_scenarios
 from forecastapp.pages.common import tree
 from forecastapp.pages.common.charts import Figure
 from forecastapp.pages.common.context import Visit, plan_view
+from forecastapp.pages.common.filters import groupings, rows_matching
 from forecastapp.pages.outlook import charts
 from forecastapp.pages.outlook.question import asked_for, years_to_offer
 from forecastapp.reports.outlook import behind, bridges, wording
@@ -38,15 +39,19 @@ def outlook(visit: Visit) -> HttpResponse:
     status = status_of(visit.plan)
     if status.cycle is None:
         return visit.page("outlook/empty.html", status=status)
-    found, catalog = asked_for(visit), visit.catalog
+    found, catalog = asked_for(visit, filtered=True), visit.catalog
     against = against_budget(found)
-    has_markets = catalog.has_markets and not catalog.nodes[found.market].is_leaf
-    dimensions = ["product"] * (not catalog.nodes[found.product].is_leaf) + ["market"] * has_markets
-    by = visit.choice("by", *(dimensions or ["product"]))
+    dimensions, attributes = list(filter(found.can_split, ("product", "market"))), groupings(found.stages.attributes)
+    by = visit.choice("by", *(dimensions or ["product"]), *attributes)
     parts, cautions = parts_of(found, against, by), cautions_of(found, against)
 
-    def linked(some: Iterable[Part]) -> list[tuple[NodeInfo, str, Part]]:
-        return [(catalog.nodes[part.node], visit.here(**{by: part.node}), part) for part in some]
+    def linked(some: Iterable[Part]) -> list[tuple[str, str, Part]]:
+        return [(found.part_label(by, part.node), link(part), part) for part in some]
+
+    def link(part: Part) -> str:
+        if by in attributes:
+            return visit.here(by=None, where=list(map(str, found.narrowed(by, part.node).where)))
+        return visit.here(**{by: part.node})
 
     return visit.page(
         "outlook/year.html",
@@ -60,7 +65,9 @@ def outlook(visit: Visit) -> HttpResponse:
         versions=list(versions_for(visit.plan, found.year)),
         title=catalog.scope_label(found.product, found.market),
         product_path=catalog.path(found.product),
-        trees=tree.branches(catalog, catalog.hierarchy, catalog.rows_in_use, found.product, found.market),
+        trees=tree.branches(
+            catalog, catalog.hierarchy, rows_matching(found.stages.attributes, found.where), found.product, found.market
+        ),
         headline=wording.headline(found, against),
         causes=linked(wording.causes(against, parts, by) if against else ()),
         cautions=[each for each in cautions if not isinstance(each, Footnote)],
@@ -69,9 +76,11 @@ def outlook(visit: Visit) -> HttpResponse:
         risks=risks_and_opportunities(found),
         why_no_last_year=wording.why_no_last_year(found),
         has_scenarios=not found.cycle.is_open and open_scenarios(visit.plan, visit.confined).exists(),
-        is_narrowed=(found.product, found.market) != (catalog.root("product"), catalog.root("market")),
+        is_narrowed=found.selection != Selection(catalog.root("product"), catalog.root("market")),
         dimensions=dimensions,
         by=by,
+        by_name=attributes.get(by, by),
+        groupings=attributes,
         parts=(page := Paginator(parts, PARTS_A_PAGE).get_page(visit.number("page", 1))),
         rows=linked(page),
         shared_out=[part.node for part in page if against and against.is_part_shared_out(part, by)],

@@ -10,6 +10,7 @@ from forecastapp.forecasting.class_overrides import CLASS_TITLES, CLASSES
 from forecastapp.pages.common import report_charts
 from forecastapp.pages.common.context import Visit, plan_view
 from forecastapp.pages.common.scope import scope_of
+from forecastapp.pages.review.grouping import portfolio_groups
 from forecastapp.pages.review.views import frame
 from forecastapp.review.evidence import Evidence
 from forecastapp.review.portfolio import Portfolio, Slice
@@ -46,6 +47,7 @@ def portfolio(visit: Visit) -> HttpResponse:
         abc={name: cell(abc=place) for place, name in enumerate(ABC)},
         strategies={strategy: cell(strategy=place) for place, strategy in enumerate(STRATEGIES)},
         curve=report_charts.abc_curve(*found.curve()),
+        **portfolio_groups(visit, scope, found),
         **shared,
     )
 

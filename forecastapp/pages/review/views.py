@@ -9,11 +9,14 @@ from django.http import HttpResponse
 from forecastapp import figures
 from forecastapp.engine.judgment.combining import Stage
 from forecastapp.engine.statistical.assignment import AUTO, METHOD_LABELS, RIVALS
+from forecastapp.forecasting.attributes import attributes_of
 from forecastapp.forecasting.class_overrides import CLASS_TITLES, CLASSES
 from forecastapp.history.drivers import has_drivers
 from forecastapp.pages.common import tree
 from forecastapp.pages.common.context import Visit, plan_view
+from forecastapp.pages.common.filters import rows_matching
 from forecastapp.pages.common.scope import Scope, scope_of
+from forecastapp.pages.review.grouping import queue_groups
 from forecastapp.pages.review.sparkline import sparkline
 from forecastapp.review.models import Comment
 from forecastapp.review.queue import STATES, Entry, Filter, queue
@@ -52,7 +55,9 @@ def frame(visit: Visit) -> dict[str, Any]:
     catalog, product, market = visit.catalog, visit.node("product"), visit.node("market")
     return {
         "title": catalog.scope_label(product, market),
-        "trees": tree.branches(catalog, catalog.hierarchy, catalog.rows_in_use, product, market),
+        "trees": tree.branches(
+            catalog, catalog.hierarchy, rows_matching(attributes_of(visit.plan), visit.where), product, market
+        ),
     }
 
 
@@ -62,7 +67,8 @@ def review(visit: Visit) -> HttpResponse:
     if scope is None:
         return visit.page("review/frame.html", **frame(visit))
     chosen = chosen_filter(visit)
-    page = Paginator(queue(visit.plan, chosen), ENTRIES_A_PAGE).get_page(visit.number("page", 1))
+    entries = queue(visit.plan, chosen)
+    page = Paginator(entries, ENTRIES_A_PAGE).get_page(visit.number("page", 1))
     comments = list(Comment.objects.filter(plan=visit.plan, product__in=[each.product for each in page]).order_by("id"))
     origin, unused = scope.periods.start - 1, () if has_drivers(visit.plan) else DRIVER_FLAGS
     return visit.page(
@@ -77,6 +83,7 @@ def review(visit: Visit) -> HttpResponse:
         owners=visit.plan.members.exclude(role="viewer").select_related("user").order_by("user__username"),
         methods={name: METHOD_LABELS[name] for name in (AUTO, "best", *RIVALS)},
         past=range(origin, max(origin - max(PERIODS_TO_CORRECT, scope.calendar.season), scope.sales.first - 1), -1),
+        **queue_groups(visit, scope, entries),
         **frame(visit),
     )
 

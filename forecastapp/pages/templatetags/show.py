@@ -103,8 +103,10 @@ def tab(context: Any, name: str, label: str, keep_query: bool = False) -> SafeSt
 
 @register.simple_tag(takes_context=True)
 def outlook_tab(context: Any, name: str, label: str) -> SafeString:
-    """The selection, year and unit go along, and what is one tab's own does not."""
+    """The selection, year and unit go along, and what is one tab's own does not. Filters go where they can apply."""
     request = context["request"]
     query = {key: request.GET[key] for key in ("product", "market", "year", "unit", "budget") if key in request.GET}
+    if name in ("outlook", "scenarios"):
+        query["where"] = request.GET.getlist("where")
     current = SafeString(' aria-current="true"') if request.resolver_match.url_name == name else ""
     return format_html('<a href="{}"{}>{}</a>', reverse(name, args=[context["plan"].slug], query=query), current, label)

@@ -10,7 +10,7 @@ from forecastapp.engine.core.arrays import Bools, Floats, padded, ratio, zero_fi
 from forecastapp.engine.judgment.combining import Stage
 from forecastapp.finance.budgets import Budget, budget_for
 from forecastapp.finance.left_out import TELLING_SHARE
-from forecastapp.forecasting.attributes import CLASS_ATTRIBUTES
+from forecastapp.forecasting.attributes import BY_ATTRIBUTE, CLASS_ATTRIBUTES
 from forecastapp.reports.outlook.doubt import doubt_of
 from forecastapp.reports.outlook.year import Outlook
 
@@ -171,7 +171,7 @@ def against_budget(outlook: Outlook) -> AgainstBudget | None:
 
 
 class Part(NamedTuple):
-    """A group or market directly under the selection. What is not defined is NaN."""
+    """A group or market directly under the selection, or an attribute's value. What is not defined is NaN."""
 
     node: int
     outlook: float
@@ -199,14 +199,12 @@ class Part(NamedTuple):
 
 def parts_of(outlook: Outlook, against: AgainstBudget | None, dimension: str) -> list[Part]:
     """The furthest short of its budget first; without a budget, the furthest below last year."""
-    tree, own = outlook.catalog.hierarchy.tree(dimension), outlook.product if dimension == "product" else outlook.market
-    if outlook.catalog.nodes[own].is_leaf or (dimension == "market" and not outlook.catalog.has_markets):
+    if not outlook.can_split(dimension):
         return []
-    nodes, place = tree.split(own, outlook.rows)
+    nodes, place = outlook.split(dimension, outlook.rows)
     loose: dict[int, float] = {}
     for product, market, amounts in against.loose if against else ():
-        path = tree.path(product if dimension == "product" else market)
-        for child in path[path.index(own) + 1 :][:1]:
+        for child in _part_holding(outlook, dimension, product, market):
             loose[child] = loose.get(child, 0.0) + float(zero_filled(amounts)[outlook.is_covered].sum())
     nodes += [node for node in loose if node not in nodes]
 
@@ -230,3 +228,18 @@ def parts_of(outlook: Outlook, against: AgainstBudget | None, dimension: str) ->
     order = np.lexsort((-totals, totals - last_year, gaps)).tolist()
     rows = np.column_stack([totals, last_year, budgets, gaps])
     return [Part._make([nodes[each], *rows[each].tolist(), bool(is_partly[each])]) for each in order]
+
+
+def _part_holding(outlook: Outlook, dimension: str, product: int, market: int) -> list[int]:
+    """The part, if there is one, that a line which lies on no series belongs to."""
+    catalog = outlook.catalog
+    if dimension.startswith(BY_ATTRIBUTE):
+        name = dimension.removeprefix(BY_ATTRIBUTE)
+        labels, value = (
+            outlook.stages.attributes.values(name).labels,
+            catalog.skus["attributes"].get(product, {}).get(name),
+        )
+        return [labels.index(value if value in labels else "")]
+    own, node = (outlook.product, product) if dimension == "product" else (outlook.market, market)
+    path = catalog.hierarchy.tree(dimension).path(node)
+    return path[path.index(own) + 1 :][:1]

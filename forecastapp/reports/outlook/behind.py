@@ -29,25 +29,23 @@ class Share(NamedTuple):
     scope: tuple[int, int] | None  # None for all the others together
     label: str
     amount: float
+    where: tuple[str, ...] = ()
 
 
 def by_child(outlook: Outlook, bar: Bar, dimension: str) -> list[Share]:
-    """The groups or markets directly under the selection. They add up to the bar."""
-    catalog, own = outlook.catalog, outlook.product if dimension == "product" else outlook.market
-    if catalog.nodes[own].is_leaf or (dimension == "market" and not catalog.has_markets):
+    """The groups or markets directly under the selection, or an attribute's values. They add up to the bar."""
+    if not outlook.can_split(dimension):
         return []
-    tree = catalog.hierarchy.tree(dimension)
-    is_inside = tree.under(own)[bar.rows]
-    nodes, place = tree.split(own, bar.rows[is_inside])
+    is_inside = np.full(len(bar.rows), True)
+    if dimension in ("product", "market"):
+        is_inside = outlook.catalog.hierarchy.tree(dimension).under(getattr(outlook, dimension))[bar.rows]
+    nodes, place = outlook.split(dimension, bar.rows[is_inside])
     amounts = np.bincount(place, bar.by_series[is_inside], len(nodes)).astype(float)
-    shares = [
-        Share(
-            (nodes[each], outlook.market) if dimension == "product" else (outlook.product, nodes[each]),
-            catalog.nodes[nodes[each]].label,
-            float(amounts[each]),
-        )
-        for each in _largest(amounts, outlook)
-    ]
+    shares = []
+    for each in _largest(amounts, outlook):
+        part = outlook.narrowed(dimension, nodes[each]).selection
+        label = outlook.part_label(dimension, nodes[each])
+        shares.append(Share(part.scope, label, float(amounts[each]), tuple(map(str, part.where))))
     return _with_the_rest(shares, bar, outlook)
 
 

@@ -6,6 +6,7 @@ from forecastapp.catalog.selection import where_label
 from forecastapp.engine.core.arrays import Bools
 from forecastapp.figures import compact, percent
 from forecastapp.finance.budgets import budget_for, versions_for
+from forecastapp.forecasting.attributes import BY_ATTRIBUTE
 from forecastapp.reports.outlook.against_budget import AgainstBudget, Part, against_budget, parts_of
 from forecastapp.reports.outlook.year import Outlook
 
@@ -62,7 +63,11 @@ def chance_words(chance: float) -> str:
 
 def causes(against: AgainstBudget, parts: list[Part], dimension: str = "product") -> list[Part]:
     """The parts that do most for the gap, in its own direction. A lone part is the whole, so it is looked into."""
-    while len(parts) == 1 and (inner := against_budget(against.outlook.narrowed(dimension, parts[0].node))):
+    while (
+        len(parts) == 1
+        and not dimension.startswith(BY_ATTRIBUTE)
+        and (inner := against_budget(against.outlook.narrowed(dimension, parts[0].node)))
+    ):
         against, parts = inner, parts_of(inner.outlook, inner, dimension)
     side = 1 if against.gap > 0 else -1
     behind = [part for part in parts if side * part.gap > 1e-6 * abs(against.budget)]

@@ -10,7 +10,7 @@ from forecastapp.accounts.models import Actor
 from forecastapp.catalog.access import require
 from forecastapp.catalog.confinement import Confinement, confinement_of
 from forecastapp.catalog.models import Plan, Role
-from forecastapp.catalog.selection import Selection, Where
+from forecastapp.catalog.selection import Filter, Selection, Where, narrowed_to
 from forecastapp.catalog.snapshot import Catalog, catalog_of
 from forecastapp.engine.core.arrays import Bools, Floats, Ints, padded, ratio, window, zero_filled
 from forecastapp.engine.core.spans import FiscalYear, fiscal_year
@@ -19,6 +19,7 @@ from forecastapp.engine.judgment.combining import Stage
 from forecastapp.errors import UserError
 from forecastapp.finance.left_out import SMALLEST_QUANTITY, Cells, LeftOut, Unevenness
 from forecastapp.finance.sold import Sold, is_closed, sold_in
+from forecastapp.forecasting.attributes import BY_ATTRIBUTE
 from forecastapp.forecasting.cycles import current_cycle
 from forecastapp.forecasting.models import Cycle
 from forecastapp.history.sales import Sales, current_sales
@@ -167,7 +168,32 @@ class Outlook:
         return replace(self, year=self.year_before)
 
     def narrowed(self, dimension: str, node: int) -> "Outlook":
+        """By an attribute, `node` is the place of one of its values."""
+        if dimension.startswith(BY_ATTRIBUTE):
+            name = dimension.removeprefix(BY_ATTRIBUTE)
+            chosen = Filter(name, self.stages.attributes.values(name).labels[node])
+            return replace(self, where=narrowed_to(self.where, chosen))
         return replace(self, product=node) if dimension == "product" else replace(self, market=node)
+
+    def split(self, dimension: str, rows: Ints) -> tuple[list[int], Ints]:
+        """The parts directly under the selection that hold any of `rows`, and each row's number among them."""
+        if dimension.startswith(BY_ATTRIBUTE):
+            numbers = self.stages.attributes.values(dimension.removeprefix(BY_ATTRIBUTE)).numbers
+            present, place = np.unique(numbers[rows], return_inverse=True)
+            return present.tolist(), place
+        own = self.product if dimension == "product" else self.market
+        return self.catalog.hierarchy.tree(dimension).split(own, rows)
+
+    def can_split(self, dimension: str) -> bool:
+        if dimension == "market":
+            return self.catalog.has_markets and not self.catalog.nodes[self.market].is_leaf
+        return dimension != "product" or not self.catalog.nodes[self.product].is_leaf
+
+    def part_label(self, dimension: str, node: int) -> str:
+        if dimension.startswith(BY_ATTRIBUTE):
+            name = dimension.removeprefix(BY_ATTRIBUTE)
+            return self.stages.attributes.values(name).labels[node] or f"No {name}"
+        return self.catalog.nodes[node].label
 
     @cached_property
     def matching(self) -> Bools:

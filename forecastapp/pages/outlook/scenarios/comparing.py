@@ -17,6 +17,7 @@ from forecastapp.pages.common import tree
 from forecastapp.pages.common.charts import Figure, plain
 from forecastapp.pages.common.context import Visit, plan_view
 from forecastapp.pages.common.downloads import download, selection_words
+from forecastapp.pages.common.filters import rows_matching
 from forecastapp.pages.outlook.question import asked_for
 from forecastapp.reports.outlook.against_budget import AgainstBudget, against_budget
 from forecastapp.reports.outlook.cautions import cautions_of
@@ -37,7 +38,7 @@ def scenarios(visit: Visit) -> HttpResponse:
     if status.cycle is None:
         return visit.page("outlook/empty.html", status=status)
     outlook, listed = (
-        asked_for(visit),
+        asked_for(visit, filtered=True),
         list(open_scenarios(visit.plan, visit.confined).prefetch_related("steps").reverse()),
     )
     against = against_budget(outlook)
@@ -58,7 +59,9 @@ def scenarios(visit: Visit) -> HttpResponse:
 @plan_view(own_markets=True)
 def export(visit: Visit, number: int) -> StreamingHttpResponse:
     require_open(scenario := scenario_numbered(visit.plan, number, visit.confined))
-    selection = exports.Selection(visit.node("product"), visit.node("market"), unit=visit.unit, scenario=scenario.name)
+    selection = exports.Selection(
+        visit.node("product"), visit.node("market"), unit=visit.unit, scenario=scenario.name, where=visit.where
+    )
     frames = exports.export(visit.user, visit.plan, "forecast", selection)
     return download(visit, f"scenario {scenario.name}", frames, [*selection_words(visit, visit.selection), visit.unit])
 
@@ -74,7 +77,13 @@ def frame(visit: Visit, outlook: Outlook) -> dict[str, Any]:
         "years": [(number, fiscal_year(visit.plan.calendar, number).title) for number in years],
         "title": catalog.scope_label(outlook.product, outlook.market),
         "product_path": catalog.path(outlook.product),
-        "trees": tree.branches(catalog, catalog.hierarchy, catalog.rows_in_use, outlook.product, outlook.market),
+        "trees": tree.branches(
+            catalog,
+            catalog.hierarchy,
+            rows_matching(outlook.stages.attributes, outlook.where),
+            outlook.product,
+            outlook.market,
+        ),
     }
 
 

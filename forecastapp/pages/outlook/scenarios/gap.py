@@ -21,7 +21,7 @@ from forecastapp.reports.outlook.unusual import how_unusual
 from forecastapp.reports.outlook.year import Outlook
 from forecastapp.workflows.status import status_of
 
-QUESTION = ("product", "market", "year", "unit", "budget")
+QUESTION = ("product", "market", "year", "unit", "budget", "where")
 UNREADABLE = dict.fromkeys(("required", "invalid"), GARBLED)
 
 
@@ -38,7 +38,7 @@ def close_gap(visit: Visit) -> HttpResponse:
     status = status_of(visit.plan)
     if status.cycle is None:
         return visit.page("outlook/empty.html", status=status)
-    outlook = asked_for(visit)
+    outlook = asked_for(visit, filtered=True)
     against = against_budget(outlook)
     return visit.page(
         "outlook/scenarios/gap.html",
@@ -69,6 +69,8 @@ def _draft(visit: Visit, outlook: Outlook) -> dict[str, Any]:
 
 @action(Role.PLANNER, own_markets=True)
 def save(visit: Visit) -> HttpResponse:
-    step = closing_gap.save_closing(visit.user, asked_for(visit), **ClosingForm.posted(visit.request).cleaned_data)
-    query = {name: value for name, value in visit.request.GET.items() if name in QUESTION}
+    step = closing_gap.save_closing(
+        visit.user, asked_for(visit, filtered=True), **ClosingForm.posted(visit.request).cleaned_data
+    )
+    query = {name: value for name, value in visit.request.GET.lists() if name in QUESTION}
     return visit.redirect_to("scenarios", saved_message(step), **query)
