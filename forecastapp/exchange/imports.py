@@ -117,7 +117,7 @@ def load(actor: Actor, plan: Plan, table: Table, kind: str, choices: Choices) ->
             details["scopes"] = []
         entry = log(actor, plan, Action.IMPORT, f"{table.source}: {sentences[0]}", **details)
         if changes.any():
-            headers = sorted(column.header for column in table.reading.columns if column.role)
+            headers = sorted(column.header for column in table.reading.columns if column.role not in ("", "attribute"))
             Import.objects.create(
                 plan=plan,
                 kind=kind,

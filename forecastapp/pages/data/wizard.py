@@ -16,6 +16,7 @@ from forecastapp.exchange.models import Upload
 from forecastapp.pages.common.context import Visit, action, plan_view
 from forecastapp.pages.common.jobs import remember
 from forecastapp.pages.data.wizard_form import (
+    ATTRIBUTE,
     DRIVER,
     TREATMENTS,
     ChoicesForm,
@@ -75,7 +76,7 @@ def wizard(visit: Visit, number: int) -> HttpResponse:
         return HttpResponse(status=204) if job and job.is_running else HttpResponseClientRefresh()
     layout = KINDS[upload.kind or "sales"].layout
     seen = [role for _, role, _ in upload.preview["reading"]["columns"] if role] if upload.preview else []
-    seen += [DRIVER] * (layout.is_sales or layout.is_drivers)
+    seen += [DRIVER] * (layout.is_sales or layout.is_drivers) + [ATTRIBUTE] * layout.is_products
     roles = {role: ROLE_LABELS.get(role, role.replace("_", " ").capitalize()) for role in (*layout.roles, *seen)}
     preview, filters = upload.preview or {}, filters_of(upload)
     if preview.get("option") == "table":

@@ -19,7 +19,7 @@ from forecastapp.tables.limits import MOST_ROWS
 from forecastapp.tables.table import AMOUNTS_IN, PERIOD_DATES, TOTALS, WEEKS, Choices
 from forecastapp.tables.text import code_key
 
-DRIVER = "driver"  # as a role, which any number of columns can have
+DRIVER, ATTRIBUTE = "driver", "attribute"  # as roles, which any number of columns can have
 REPLACING = {
     "sales": "This is a full extract: clear the stored sales that it has no row for",
     "events": "This is the whole calendar: cancel the coming events that it lacks",
@@ -125,10 +125,14 @@ def with_roles(choices: Choices, upload: Upload, posted: QueryDict) -> Choices:
     mapping, preview = dict(upload.choices["mapping"]), upload.preview or {}
     columns, roles = preview.get("reading", {}).get("columns", []), posted.getlist("role")
     changed = [(header, was, role) for (header, was, _), role in zip(columns, roles, strict=False) if role != was]
-    mapping |= {was: "" for _, was, _ in changed if was not in ("", DRIVER)}
-    mapping |= {role: header for header, _, role in changed if role not in ("", DRIVER)}
+    mapping |= {was: "" for _, was, _ in changed if was not in ("", DRIVER, ATTRIBUTE)}
+    mapping |= {role: header for header, _, role in changed if role not in ("", DRIVER, ATTRIBUTE)}
     if preview.get("option") == "map" and posted.get("answer") in preview["answers"]:
         mapping |= Choices.parse_mapping([posted.get("answer", "")])
+    if upload.kind == "products":  # a column with no role is an attribute, unless it is left out by name
+        now = {header: role for header, _, role in changed}
+        earlier = [header for header in upload.choices.get("ignore", []) if header not in now]
+        return replace(choices, mapping=mapping, ignore=earlier + [header for header in now if not now[header]])
     taken = {header: role == DRIVER for header, was, role in changed if DRIVER in (was, role)}
     return _with_drivers(replace(choices, mapping=mapping), upload, _ticked(upload, posted) | taken)
 

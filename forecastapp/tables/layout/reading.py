@@ -63,7 +63,10 @@ def table_of(book: Book, layout: Layout, choices: Choices, reading: Reading, kno
     if header.drivers or layout.is_drivers:
         _show(view)
         table = with_drivers(body, table)
-    return with_attributes(body, table) if layout.is_products else table
+    if layout.is_products:
+        table = with_attributes(body, table)
+        _show(view)
+    return table
 
 
 def header_of(book: Book, layout: Layout, by_values: bool = False) -> Header | None:

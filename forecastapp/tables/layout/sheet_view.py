@@ -38,7 +38,7 @@ class View:
         is_turned, head = self.sheet.is_turned, self.whole.texts[self.whole.cells[self.header_row :][:60]].tolist()
         names = unique_names(head[0]) if is_turned else self.header.names
         roles = {} if is_turned else {place: role for role, place in self.header.roles.items()}
-        roles |= dict.fromkeys(self.header.drivers, "driver")
+        roles |= dict.fromkeys(self.header.drivers, "driver") | dict.fromkeys(self.header.attributes, "attribute")
         own = np.asarray((self.sheet.cells.T if is_turned else self.sheet.cells[self.header.row + 1 :]).any(axis=0))
         found: dict[int, Seen] = {}
         for place, name in enumerate(names):
@@ -91,13 +91,12 @@ class View:
                 shown[place] = "used", ", ".join([header.across[place][1].capitalize(), header.across[place][0]])
             for place in (*choosable, *others[: 2 * EXAMPLES]):
                 name = header.names[place]
-                is_used = place in (*header.roles.values(), *header.drivers) or name in self.reading.filters
+                is_used = (
+                    place in (*header.roles.values(), *header.drivers, *header.attributes)
+                    or name in self.reading.filters
+                )
                 shown[place] = (
-                    ("used", "An attribute")
-                    if place in header.attributes
-                    else ("used", "")
-                    if is_used
-                    else ("out", f"Left out, as {unused[name]}" if name in unused else "")
+                    ("used", "") if is_used else ("out", f"Left out, as {unused[name]}" if name in unused else "")
                 )
         order = sorted(shown)
         filled = np.asarray(self.whole.cells[: self.header_row + 100].any(axis=0))

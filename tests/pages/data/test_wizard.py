@@ -204,3 +204,10 @@ def test_drivers_are_offered_for_export_once_the_plan_has_any(client, abc, send)
     assert "Drivers</option>" not in client.get(abc.url("data/")).text
     abc.load("period,ads\n2025-01,5", "drivers")
     assert "Drivers</option>" in client.get(abc.url("data/")).text
+
+
+def test_a_products_files_further_columns_are_attributes_unless_left_out(client, company, send):
+    page = send("sku,brand,buyer\nA,Own,x\nB,Own,y")
+    assert [role for _, role, _ in page.context["reading"]["columns"]] == ["sku", "attribute", "attribute"]
+    answer(client, answer(client, page, role=["sku", "attribute", ""]), confirm="")
+    assert list(company.export("products"))[-2:] == ["end", "brand"]
