@@ -27,6 +27,7 @@ class Action(StrEnum):
     RELEASE = "release"
     TAKE_BACK = "take back"
     KEEP_POLICY = "keep policy"  # against the advice to switch
+    STEPS = "steps"  # of the cycle: setting them, or ticking one
     WARN = "warn"  # about the entry before it
 
     @property
@@ -42,6 +43,7 @@ class Action(StrEnum):
             Action.KEEP_POLICY,
             Action.BUDGET,
             Action.SCENARIO,
+            Action.STEPS,
         )
 
     @property

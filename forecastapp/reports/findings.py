@@ -8,6 +8,7 @@ from forecastapp.engine.scoring.confidence import ratio_of_sums
 from forecastapp.figures import counted, percent
 from forecastapp.reports.accuracy import Accuracy, Comparison
 from forecastapp.reports.contributors import Contributor
+from forecastapp.reports.sureness import how_sure
 
 NOTICEABLE_POINTS = 0.1
 FEWEST_PERIODS_FOR_A_TREND = 8
@@ -17,7 +18,7 @@ def findings(report: Accuracy, parts: list[Contributor]) -> list[str]:
     """`parts` are the contributors by product."""
     if report.record.last_stage not in report.stages:
         return []
-    sentences = [_adjustments(report, parts), _statistics(report), _bias(report), _target(report), _trend(report)]
+    sentences = [*_adjustments(report, parts), _statistics(report), _bias(report), _target(report), _trend(report)]
     return [sentence for sentence in sentences if sentence]
 
 
@@ -27,10 +28,11 @@ def _moved(step: Comparison) -> str:
     return f"{'cut' if step.gain > 0 else 'raised'} error from {percent(step.earlier)} to {percent(step.later)}"
 
 
-def _adjustments(report: Accuracy, parts: list[Contributor]) -> str:
+def _adjustments(report: Accuracy, parts: list[Contributor]) -> list[str]:
+    """What they did, and then how sure that is."""
     released, entered = report.compare(Stage.SYSTEM, Stage.FINAL), report.compare(Stage.SYSTEM, Stage.JUDGMENT)
     if np.isnan(released.gain):
-        return ""
+        return []
     saved, where = sum(part.error_saved for part in parts), ""
     if len(parts) > 1 and abs(released.gain) >= NOTICEABLE_POINTS:
         most = max(parts, key=lambda part: part.error_saved * saved)
@@ -38,7 +40,26 @@ def _adjustments(report: Accuracy, parts: list[Contributor]) -> str:
     differs = entered.cells == released.cells and abs(entered.later - released.later) >= NOTICEABLE_POINTS
     unweighed = f" Taken as entered, they would have given {percent(entered.later)}." if differs else ""
     reconstructed = " That is against a reconstructed system forecast." if report.record.reconstructed.any() else ""
-    return f"Adjustments {_moved(released)}{where}.{unweighed}{reconstructed}"
+    return [
+        f"Adjustments {_moved(released)}{where}.",
+        f"{_how_often(report, released)}{unweighed}{reconstructed}".strip(),
+    ]
+
+
+def _how_often(report: Accuracy, released: Comparison) -> str:
+    """In how many periods the adjustments did what they did on the whole, and how sure that makes it."""
+    if abs(released.gain) < NOTICEABLE_POINTS:
+        return ""
+    record = report.record
+    system, final, actual = report.cells(record.stage(Stage.SYSTEM), record.stage(Stage.FINAL))
+    saved, sold = (np.nansum(each, axis=1) for each in (np.abs(system - actual) - np.abs(final - actual), actual))
+    adjusted = np.flatnonzero(np.nansum(np.abs(final - system), axis=1) > 0)
+    is_clear = bool(ratio_of_sums(saved[adjusted], sold[adjusted], adjusted).sign)
+    same_way, grain = int((saved[adjusted] * released.gain > 0).sum()), record.plan.grain
+    return (
+        f"They {'helped' if released.gain > 0 else 'hurt'} in {same_way} of {counted(len(adjusted), grain)}. "
+        f"{how_sure(same_way, len(adjusted), grain, is_clear)}"
+    )
 
 
 def _statistics(report: Accuracy) -> str:
@@ -57,16 +78,16 @@ def _bias(report: Accuracy) -> str:
         return f"The {stage} forecast has run neither high nor low."
     same_way = int((totals.error[known] * bias.value > 0).sum())
     side = "high" if bias.value > 0 else "low"
-    chance = "" if bias.sign else ", which could be chance"
+    count = int(known.sum())
     return (
-        f"The {stage} forecast ran {percent(100 * abs(bias.value))} too {side}{chance}: "
-        f"it was {side} in {same_way} of {counted(int(known.sum()), grain)}."
+        f"The {stage} forecast ran {percent(100 * abs(bias.value))} too {side}: "
+        f"it was {side} in {same_way} of {counted(count, grain)}. {how_sure(same_way, count, grain, bool(bias.sign))}"
     )
 
 
 def _target(report: Accuracy) -> str:
     plan, wape = report.record.plan, report.by_period(report.record.last_stage).wape
-    if plan.target_error is None:
+    if plan.target_error is None or report.record.question.level is not None:  # the target is for series
         return ""
     met, scored = int((wape <= plan.target_error).sum()), int((~np.isnan(wape)).sum())
     return f"Error met its target of {percent(plan.target_error)} in {met} of {counted(scored, plan.grain)}."

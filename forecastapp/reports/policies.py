@@ -19,6 +19,7 @@ from forecastapp.forecasting.models import Cycle
 from forecastapp.history.sales import current_sales
 from forecastapp.judgment.multiplier import Multipliers, multiplier_of
 from forecastapp.judgment.weights import Source, Weigher
+from forecastapp.reports.dates import ALL_DATES, Dates
 from forecastapp.reports.record import Question, Record
 from forecastapp.reports.tallies import FEWEST_TO_JUDGE
 
@@ -46,13 +47,13 @@ class Scores(NamedTuple):
         return float(100 * ratio(self.errors[policy].sum(), self.sold.sum()))
 
 
-def policy_scores(plan: Plan) -> Scores:
-    key = "policies", record_key(plan), plan.lag, json.dumps(plan.matrix)
-    return cache.remember(key, lambda: _scores(Record(plan, Question(plan.lag))))
+def policy_scores(plan: Plan, dates: Dates = ALL_DATES) -> Scores:
+    key = "policies", record_key(plan), plan.lag, json.dumps(plan.matrix), dates
+    return cache.remember(key, lambda: _scores(Record(plan, Question(plan.lag, dates=dates))))
 
 
-def policy_wapes(plan: Plan) -> dict[str, float]:
-    scores = policy_scores(plan)
+def policy_wapes(plan: Plan, dates: Dates = ALL_DATES) -> dict[str, float]:
+    scores = policy_scores(plan, dates)
     return {policy: scores.wape(policy) for policy in COMPARED}
 
 
