@@ -52,7 +52,7 @@ def _keep_the_demo_apart() -> None:
     """The demo's accounts have known passwords, so it never touches the real database."""
     os.environ.setdefault("NUMBA_CACHE_DIR", str(data_directory() / "compiled"))
     os.environ.update(FORECASTAPP_HOME=str(data_directory() / "demo"), FORECASTAPP_DEMO="true")
-    for name in ("DATABASE_URL", "REDIS_URL", "FORECASTAPP_HTTPS", "FORECASTAPP_OIDC_ISSUER"):
+    for name in ("DATABASE_URL", "REDIS_URL", "EMAIL_URL", "FORECASTAPP_HTTPS", "FORECASTAPP_OIDC_ISSUER"):
         os.environ.pop(name, None)
 
 

@@ -19,6 +19,7 @@ atexit.register(shutil.rmtree, _home, ignore_errors=True)
 for _name in [name for name in os.environ if name.startswith("FORECASTAPP_")]:
     del os.environ[_name]
 os.environ.update(FORECASTAPP_HOME=_home, DATABASE_URL=os.environ.get("TEST_DATABASE_URL", ""), REDIS_URL="")
+os.environ.pop("EMAIL_URL", None)
 os.environ.setdefault("NUMBA_CACHE_DIR", str(Path(__file__).parent.parent / ".pytest_cache" / "compiled"))
 # The tests start the product dozens of times, and each start would compile its modules again.
 os.environ.pop("PYTHONDONTWRITEBYTECODE", None)

@@ -7,6 +7,7 @@ from django.db import models
 class User(AbstractUser):
     oidc_subject = models.CharField(max_length=600, blank=True)  # the issuer, and who they are there
     number_format = models.CharField(max_length=10, blank=True)  # empty follows the browser's language
+    wants_digest = models.BooleanField(default=True)
 
 
 class System:

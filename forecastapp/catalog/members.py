@@ -39,12 +39,16 @@ def remove_member(actor: Actor, plan: Plan, user: User) -> None:
             log(actor, plan, Action.MEMBERS, f"Removed {user.username}")
 
 
-def password_token(actor: User, plan: Plan, user: User) -> str:
-    """It lets its holder become the user, so only someone who administers all of their plans gets one."""
-    require(actor, plan, Role.ADMIN, "reset a password")
+def administers(actor: User, user: User) -> bool:
+    """Whether the actor administers all of the user's plans, and so would gain no right by becoming them."""
     ours = actor.memberships.filter(role=Role.ADMIN).values("plan")
-    is_beyond = user.is_superuser or user.memberships.exclude(plan__in=ours).exists()
-    if not plan.members.filter(user=user).exists() or (is_beyond and not actor.is_superuser):
+    return actor.is_superuser or not (user.is_superuser or user.memberships.exclude(plan__in=ours).exists())
+
+
+def password_token(actor: User, plan: Plan, user: User) -> str:
+    """It lets its holder become the user."""
+    require(actor, plan, Role.ADMIN, "reset a password")
+    if not plan.members.filter(user=user).exists() or not administers(actor, user):
         raise UserError(
             f"{user.username} has rights beyond the plans that you administer. "
             "Whoever runs the server can use `forecastapp resetpassword`."

@@ -17,7 +17,9 @@ DEMO = env.bool("FORECASTAPP_DEMO", False)
 
 DEBUG = False
 SECRET_KEY = env.str("FORECASTAPP_SECRET_KEY", "") or stored_secret_key(HOME)
-ALLOWED_HOSTS = ["localhost", "127.0.0.1", "[::1]", *env.list("FORECASTAPP_HOSTS", default=[])]
+_hosts = env.list("FORECASTAPP_HOSTS", default=[])
+ALLOWED_HOSTS = ["localhost", "127.0.0.1", "[::1]", *_hosts]
+HOST = next((host.lstrip(".") for host in _hosts if host != "*"), "")  # the name that users know
 
 INSTALLED_APPS = [
     "forecastapp.accounts",
@@ -28,6 +30,7 @@ INSTALLED_APPS = [
     "forecastapp.finance",
     "forecastapp.judgment",
     "forecastapp.review",
+    "forecastapp.mail",
     "forecastapp.exchange",
     "forecastapp.workflows",
     "forecastapp.pages",
@@ -147,6 +150,15 @@ SESSION_COOKIE_SECURE = CSRF_COOKIE_SECURE = SECURE_SSL_REDIRECT = SECURE_HSTS_I
 SECURE_HSTS_SECONDS = 365 * 24 * 3600 if HTTPS else 0
 SECURE_REDIRECT_EXEMPT = [r"^health/$"]
 SILENCED_SYSTEM_CHECKS = ["security.W021"]  # Browsers' HSTS preload list is for the domain's owner to choose.
+
+MAIL = bool(env.str("EMAIL_URL", ""))
+if MAIL:
+    vars().update(env.email_url("EMAIL_URL"))
+EMAIL_TIMEOUT = 20
+DEFAULT_FROM_EMAIL = env.str("FORECASTAPP_MAIL_FROM", "") or f"forecastapp@{HOST or 'localhost'}"
+# For links in mail, which never trust a request's Host header. If it is empty, `serve` gives its own address.
+SITE_URL = env.str("FORECASTAPP_URL", "").rstrip("/") or (f"https://{HOST}" if HTTPS and HOST else "")
+DIGEST_HOUR = env.int("FORECASTAPP_DIGEST_HOUR", 7)
 
 STATIC_URL = "/static/"
 # Swagger UI comes with django-ninja. As an installed app, that would slow the start of every command.

@@ -11,7 +11,7 @@ from waitress import create_server
 
 from forecastapp.errors import UserError
 from forecastapp.tables.limits import LARGEST_BYTES
-from forecastapp.workflows.tasks import start_keeper
+from forecastapp.workflows.tasks import start_keeper, start_postman
 
 THREADS = 8
 PROXY = {"trusted_proxy": "*", "trusted_proxy_headers": "x-forwarded-proto x-forwarded-for"}
@@ -43,5 +43,9 @@ def serve(listener: socket.socket, announce: Callable[[str], None]) -> None:
     reverse("home")  # loads every view now, rather than for the first visitor
     gc.freeze()
     start_keeper()
+    if settings.MAIL:
+        known_as = settings.HOST or (socket.gethostname() if host in ("0.0.0.0", "[::]") else host)
+        settings.SITE_URL = settings.SITE_URL or f"http://{known_as}:{port}"
+        start_postman()
     announce(f"http://{host}:{port}/")
     server.run()

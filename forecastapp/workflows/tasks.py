@@ -18,6 +18,8 @@ from forecastapp.catalog.models import Role
 from forecastapp.errors import UserError
 from forecastapp.jobs import dispatch, running
 from forecastapp.jobs.models import Job, State, Step
+from forecastapp.mail.letters import letter_waiting, queue_digests
+from forecastapp.mail.sending import send_next
 from forecastapp.workflows import backtest, run, upload
 from forecastapp.workflows.health import pulse_file
 from forecastapp.workflows.schedule import start_due_runs
@@ -101,6 +103,21 @@ def _do_steps() -> NoReturn:
             while do_next_step():
                 pass
         dispatch.work_waiting.wait(LOOK_AGAIN_SECONDS)
+
+
+def start_postman() -> None:
+    """In a thread of its own, so that a silent mail server holds up no other job."""
+    threading.Thread(target=_send_letters, name="mail", daemon=True).start()
+
+
+def _send_letters() -> NoReturn:
+    while True:
+        letter_waiting.clear()
+        with _surviving():
+            queue_digests(timezone.now())
+            while send_next(timezone.now()):
+                pass
+        letter_waiting.wait(LOOK_AGAIN_SECONDS)
 
 
 @contextmanager

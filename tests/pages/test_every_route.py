@@ -22,11 +22,14 @@ def under(prefix, method, rules):
 RULES = {
     **under("/", "GET", {
         ANYONE: "sign-in/ sign-in/oidc/ sign-in/oidc/return/ set-up/ reset/<uidb64>/<token>/ health/ api/v1/ "
-        "api/v1/docs api/v1/openapi.json",
-        SIGNED_IN: ". account/ api/v1/plans",
+        "sign-in/forgotten/ api/v1/docs api/v1/openapi.json",
+        SIGNED_IN: ". account/ account/address/ api/v1/plans",
         ANY_ADMIN: "new-plan/",
     }),
-    **under("/", "POST", {SIGNED_IN: "sign-out/ number-format/ account/", ANY_ADMIN: "new-plan/ api/v1/plans"}),
+    **under("/", "POST", {
+        SIGNED_IN: "sign-out/ number-format/ account/ account/address/",
+        ANY_ADMIN: "new-plan/ api/v1/plans",
+    }),
     **under(PAGE, "GET", {
         "viewer": ". forecast/ forecast/search/ forecast/workbook/ forecast/cell/ forecast/method/ forecast/history/ "
         "forecast/method/levels/ review/ review/portfolio/ cycle/ accuracy/ accuracy/lags/ accuracy/measures/ audit/ "

@@ -1,6 +1,7 @@
-"""A user's own page: their password, and their tokens for the API."""
+"""A user's own page: their password, their mail, and their tokens for the API."""
 
 from django import forms
+from django.conf import settings
 from django.contrib import messages
 from django.contrib.auth import update_session_auth_hash
 from django.contrib.auth.forms import PasswordChangeForm
@@ -11,6 +12,8 @@ from django.views.decorators.cache import never_cache
 from forecastapp.accounts.models import User
 from forecastapp.accounts.tokens import create_token
 from forecastapp.errors import UserError
+from forecastapp.mail.letters import trouble_of
+from forecastapp.pages.accounts.mail import MailForm
 from forecastapp.pages.common.forms import ActionForm, whole_number
 
 
@@ -31,6 +34,10 @@ def account(request: HttpRequest) -> HttpResponse:
         update_session_auth_hash(request, form.save())
         messages.success(request, "Your password is changed, and your other sign-ins are ended.")
         return redirect("account")
+    mail = MailForm(user, request) if settings.MAIL else None
+    if mail and mail.is_valid():
+        messages.success(request, mail.save())
+        return redirect("account")
     if "revoke" in posted and (tokens := TokenForm(posted)).is_valid():
         user.tokens.filter(id=tokens.cleaned_data["revoke"]).delete()
         messages.success(request, "The token is revoked.")
@@ -40,6 +47,5 @@ def account(request: HttpRequest) -> HttpResponse:
             secret = create_token(user, TokenForm.posted(request).cleaned_data["token"])
         except UserError as error:
             messages.error(request, str(error))
-    return render(
-        request, "accounts/account.html", {"form": form, "secret": secret, "tokens": user.tokens.order_by("id")}
-    )
+    context = {"form": form, "secret": secret, "tokens": user.tokens.order_by("id"), "mail": mail}
+    return render(request, "accounts/account.html", context | {"mail_trouble": mail and trouble_of(user)})

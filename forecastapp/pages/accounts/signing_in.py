@@ -51,7 +51,7 @@ class SignIn(LoginView):
 
     def get_context_data(self, **kwargs: Any) -> dict[str, Any]:
         demo = {"demo_people": PEOPLE, "demo_password": PASSWORD} if settings.DEMO else {}
-        return super().get_context_data(has_oidc=bool(settings.OIDC_ISSUER), **demo, **kwargs)
+        return super().get_context_data(has_oidc=bool(settings.OIDC_ISSUER), has_mail=settings.MAIL, **demo, **kwargs)
 
 
 class SetPassword(PasswordResetConfirmView):
@@ -59,6 +59,9 @@ class SetPassword(PasswordResetConfirmView):
     success_url = reverse_lazy("home")
     post_reset_login = True
     post_reset_login_backend = BACKEND
+
+    def get_context_data(self, **kwargs: Any) -> dict[str, Any]:
+        return super().get_context_data(has_mail=settings.MAIL, **kwargs)
 
     def get_form(self, form_class: Any = None) -> Any:
         form = super().get_form(form_class)

@@ -3,6 +3,7 @@
 from typing import Any
 
 from django import forms
+from django.conf import settings
 from django.db import transaction
 from django.http import HttpResponse
 from django.urls import reverse
@@ -15,11 +16,15 @@ from forecastapp.catalog.members import password_token, remove_member, set_membe
 from forecastapp.catalog.models import Role
 from forecastapp.catalog.snapshot import Catalog
 from forecastapp.errors import UserError
+from forecastapp.mail.letters import invite, trouble_of
 from forecastapp.pages.common.context import Visit, plan_view
 
 
 class MemberForm(forms.Form):
     name = forms.CharField(max_length=150)
+    address = forms.EmailField(
+        max_length=254, required=False, label="Mail address", help_text="Give it, and they get an invitation."
+    )
     password = forms.CharField(
         required=False,
         strip=False,
@@ -37,6 +42,8 @@ class MemberForm(forms.Form):
         markets = [node.id for node in catalog.nodes.values() if node.dimension == "market" and node.is_listed]
         choices = sorted(((market, catalog.path_text(market)) for market in markets), key=lambda each: each[1])
         self.fields["markets"].choices = choices  # type: ignore[attr-defined]
+        if not settings.MAIL:
+            del self.fields["address"]
         if not markets:
             del self.fields["markets"]
 
@@ -46,7 +53,12 @@ def members(visit: Visit) -> HttpResponse:
     listed = visit.plan.members.select_related("user").prefetch_related("markets").order_by("user__username")
     chosen = listed.filter(id=visit.number("member", 0)).first()
     initial = (
-        {"name": chosen.user.username, "role": chosen.role, "markets": [m.id for m in chosen.markets.all()]}
+        {
+            "name": chosen.user.username,
+            "address": chosen.user.email,
+            "role": chosen.role,
+            "markets": [m.id for m in chosen.markets.all()],
+        }
         if chosen
         else {}
     )
@@ -54,29 +66,38 @@ def members(visit: Visit) -> HttpResponse:
     if chosen:
         form.fields["name"].disabled = True
         del form.fields["password"]
+    troubles = list(filter(None, (trouble_of(member.user) for member in listed))) if settings.MAIL else []
+    shown = {"members": listed, "chosen": chosen, "form": form, "has_mail": settings.MAIL, "mail_troubles": troubles}
     if chosen and "link" in visit.request.POST:
         token = password_token(visit.user, visit.plan, chosen.user)
         link = visit.request.build_absolute_uri(
             reverse("reset-password", args=[urlsafe_base64_encode(force_bytes(chosen.user.pk)), token])
         )
-        return visit.page("settings/members.html", members=listed, chosen=chosen, form=form, link=link)
+        return visit.page("settings/members.html", link=link, **shown)
     if form.is_valid():
         try:
-            _save(visit, form.cleaned_data)
+            mailed = _save(visit, form.cleaned_data)
         except UserError as error:
             form.add_error(None, str(error))
         else:
-            return visit.redirect_to("members", "Members saved.")
-    return visit.page("settings/members.html", members=listed, chosen=chosen, form=form)
+            return visit.redirect_to("members", f"Members saved. {mailed}".strip())
+    return visit.page("settings/members.html", **shown)
 
 
 @transaction.atomic
-def _save(visit: Visit, data: dict[str, Any]) -> None:
+def _save(visit: Visit, data: dict[str, Any]) -> str:
+    """The sentence says what mail was queued, if any."""
     user = User.objects.filter(username__iexact=data["name"]).first()
     if user and "remove" in visit.request.POST:
         remove_member(visit.user, visit.plan, user)
-        return
+        return ""
     if user and data.get("password"):
         raise UserError(f"{user.username} already has an account. Leave the password empty to add them to this plan.")
     user = user or create_user(data["name"], data["password"] or None)
+    is_joining = not visit.plan.members.filter(user=user).exists()
     set_member(visit.user, visit.plan, user, data["role"], data.get("markets"))
+    address = data.get("address", "")
+    is_new_address = address and address.casefold() != user.email.casefold()
+    if settings.MAIL and (is_new_address or (is_joining and user.email) or "invite" in visit.request.POST):
+        return invite(visit.user, visit.plan, user, address)
+    return ""

@@ -1,0 +1,1 @@
+"""Mail: letters are queued as rows, and written when they are sent. Start at `letters.py`."""
