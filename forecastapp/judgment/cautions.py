@@ -6,14 +6,20 @@ from typing import NamedTuple
 
 import numpy as np
 
-from forecastapp.catalog.actions import MOVING_JUDGMENT
+from forecastapp.catalog.actions import MOVING_JUDGMENT, Action
+from forecastapp.catalog.confinement import Confinement
 from forecastapp.catalog.models import LogEntry, Plan
+from forecastapp.catalog.selection import reaches, within
 from forecastapp.catalog.snapshot import catalog_of
+from forecastapp.engine.core.hierarchy import Hierarchy
 from forecastapp.engine.judgment.combining import Stage
+from forecastapp.figures import quantity
 from forecastapp.forecasting.bands import bands
 from forecastapp.judgment.drafts import Preview
 from forecastapp.judgment.models import Line
+from forecastapp.judgment.multiplier import why_multiplied
 from forecastapp.judgment.replay import Replay
+from forecastapp.judgment.stages import Stages
 
 SCOPES_AT_ONCE = 32
 # The system forecast has moved the same way by this share of an adjustment.
@@ -35,9 +41,24 @@ def outside_interval(preview: Preview) -> str:
             slack = 1e-9 * upper
             out = (after > np.maximum(upper, before) + slack) | (after < np.minimum(lower, before) - slack)
             if out.any():
-                scope = catalog_of(cycle.plan).scope_label(line.product_id, line.market_id)
+                scope = line.selection.label(catalog_of(cycle.plan))
                 return f"{scope} in {cycle.plan.calendar.title(line.first_period + int(out.argmax()))}"
     return ""
+
+
+def multiplier_note(before: Stages, after: Stages) -> str:
+    """What the policy `debiased` did to an estimate, given the cycle without and with it. Nothing if it did nothing."""
+    if after.replay is None or after.replay.sheet.multiplier == 1:
+        return ""
+    entered, counted = (float(after[stage].sum() - before[stage].sum()) for stage in (Stage.JUDGMENT, Stage.COMBINED))
+    if np.isclose(entered, counted, 1e-9, 1e-6):
+        return ""
+    why = why_multiplied(after.replay.sheet.multiplier)
+    if entered * counted >= 0 or abs(entered) < 1e-6:
+        return why
+    turn = "rise into a cut" if entered > 0 else "cut into a rise"
+    amounts = f"{quantity(counted, signed=True)} units instead of {quantity(entered, signed=True)}"
+    return f"{why} That turns this {turn}: {amounts}."
 
 
 def unseen_changes(plan: Plan, lines: Sequence[Line], seen: int | None) -> list[LogEntry]:
@@ -53,7 +74,7 @@ def unseen_changes(plan: Plan, lines: Sequence[Line], seen: int | None) -> list[
         for line in lines
         if other.first_period <= line.last_period
         and line.first_period <= other.last_period
-        and hierarchy.overlaps((other.product_id, other.market_id), (line.product_id, line.market_id))
+        and _share_series(hierarchy, line, other)
     }
 
     def is_here(entry: LogEntry) -> bool:
@@ -66,6 +87,30 @@ def unseen_changes(plan: Plan, lines: Sequence[Line], seen: int | None) -> list[
         )
 
     return list(filter(is_here, entries))
+
+
+def may_read(confined: Confinement, entry: LogEntry) -> bool:
+    """Of the log, a confined member reads only what is known to lie wholly in their markets."""
+    if not confined:
+        return True
+    if "adjustment" in entry.details:
+        return confined.sees_all(Line.objects.filter(adjustment=entry.details["adjustment"]))
+    return entry.action == Action.INPUT and "scope" in entry.details and confined.sees(entry.details["scope"][1])
+
+
+def told_to(confined: Confinement, entry: LogEntry) -> str:
+    """Who did what."""
+    what = entry.summary.rstrip(".") if may_read(confined, entry) else "a change for more than your markets"
+    return f"{entry.actor}: {what}"
+
+
+def _share_series(hierarchy: Hierarchy, line: Line, other: Line) -> bool:
+    scope, others = (line.product_id, line.market_id), (other.product_id, other.market_id)
+    if not hierarchy.overlaps(scope, others):
+        return False
+    if line.subset is None and other.subset is None:
+        return True
+    return reaches(others, other.subset, hierarchy, within(line.subset, hierarchy, hierarchy.rows(*scope)))
 
 
 class Doubled(NamedTuple):

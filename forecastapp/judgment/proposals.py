@@ -7,6 +7,7 @@ from django.db.models import QuerySet
 from forecastapp.accounts.models import Actor, User
 from forecastapp.catalog.access import changing, log, require
 from forecastapp.catalog.actions import Action
+from forecastapp.catalog.confinement import Confinement, confinement_of
 from forecastapp.catalog.members import own_markets
 from forecastapp.catalog.models import Plan, Role
 from forecastapp.catalog.snapshot import catalog_of
@@ -36,6 +37,7 @@ def preview(actor: Actor, plan: Plan, draft: Draft) -> Preview:
         if not any(catalog.hierarchy.markets.contains(each, market) for each in own):
             names = ", ".join(catalog.nodes[each].label for each in own)
             raise NotAllowed(f"You can propose only in your own markets: {names}. Choose one of those.")
+    adjustments.require_own_markets(actor, plan, draft)
     return try_out(as_seen_by(actor, required_open_cycle(plan)), replace(draft, firm=False))
 
 
@@ -44,6 +46,8 @@ def propose(
 ) -> Proposal:
     """`low` and `high` are totals over the draft's cells."""
     require(author, plan, Role.SALES, "propose an adjustment")
+    confined = confinement_of(author, plan)
+    confined.require(confined.home, unit)
     with changing(plan):
         if saved := plan.proposals.filter(key=draft.key).first():
             return saved
@@ -83,7 +87,9 @@ def _to_keep(draft: Draft, result: Preview) -> list[DraftLine]:
         if result.before.blind:
             targets = result.after.cells(Stage.JUDGMENT, change.rows, line.unit).sum(axis=0)[change.columns].tolist()
             scope = wanted.product, wanted.market, wanted.first, wanted.last
-            kept.append(DraftLine(*scope, Operation.SET, sum(targets), line.unit, amounts=targets))
+            kept.append(
+                DraftLine(*scope, Operation.SET, sum(targets), line.unit, amounts=targets, subset=wanted.subset)
+            )
         else:
             kept.append(
                 wanted
@@ -97,6 +103,13 @@ def waiting(cycle: Cycle) -> QuerySet[Proposal]:
     return cycle.plan.proposals.filter(decision=None, last_period__gt=cycle.origin)
 
 
+def is_seen_by(confined: Confinement, proposal: Proposal) -> bool:
+    """A confined member sees it if it lies wholly in their markets, and nothing of it is in margin."""
+    return confined.counts_in(proposal.unit) and all(
+        confined.sees(line["market"]) and confined.counts_in(line.get("unit", Unit.UNITS)) for line in proposal.lines
+    )
+
+
 def lines_ahead(proposal: Proposal, origin: int) -> list[DraftLine]:
     return still_ahead((DraftLine(**fields) for fields in proposal.lines), origin)
 
@@ -108,7 +121,7 @@ def describe(proposal: Proposal) -> str:
             market_id=line.market,
             first_period=line.first,
             amounts=[0] * (line.last - line.first + 1),
-            **{name: getattr(line, name) for name in ("operation", "amount", "unit", "each_period")},
+            **{name: getattr(line, name) for name in ("operation", "amount", "unit", "each_period", "subset")},
         )
         for line in lines_ahead(proposal, proposal.origin)
     ]
@@ -132,6 +145,8 @@ def decide(
     check_note(comment)
     with changing(plan):
         proposal = plan.proposals.filter(id=proposal_id).first()
+        if proposal and not is_seen_by(confinement_of(actor, plan), proposal):
+            proposal = None
         if proposal is None or (outcome == Outcome.WITHDRAWN and proposal.author != actor):
             raise UserError(f"There is no such proposal for you to decide in {plan.name}.")
         if earlier := Decision.objects.filter(proposal=proposal).first():
@@ -152,19 +167,22 @@ def decide(
             decided_by=actor.username,
             comment=comment.strip(),
             adjustment=adjustments.adjust(actor, plan, draft) if draft else None,
-            cells=_cells(as_proposed) if as_proposed else [],
+            cells=_cells(proposal, as_proposed) if as_proposed else [],
         )
         summary = f"{outcome.capitalize()} the proposal of {proposal.author.username}: {describe(proposal)}"
         log(actor, plan, Action.DECIDE, summary, proposal=proposal.id)
     return decision
 
 
-def _cells(as_proposed: Preview) -> list[list[float]]:
+def _cells(proposal: Proposal, as_proposed: Preview) -> list[list[float]]:
     states = as_proposed.before, as_proposed.after, stages_of(as_proposed.before.cycle)
-    cells: dict[tuple[int, int, int], tuple[float, ...]] = {}
+    cells: dict[tuple[int, ...], tuple[float, ...]] = {}
+    subsets = [fields.get("subset") for fields in proposal.lines]
     for line, change in zip(as_proposed.lines, as_proposed.changes, strict=True):
         totals = zip(*(stages[Stage.JUDGMENT][change.cells].sum(axis=0).tolist() for stages in states), strict=True)
+        filtered = [subsets.index(line.subset)] if line.subset else []
         cells |= {
-            (line.product_id, line.market_id, period): each for period, each in enumerate(totals, line.first_period)
+            (line.product_id, line.market_id, period, *filtered): each
+            for period, each in enumerate(totals, line.first_period)
         }
-    return [[*place, *totals] for place, totals in cells.items()]
+    return [[*place[:3], *totals, *place[3:]] for place, totals in cells.items()]

@@ -7,6 +7,7 @@ import numpy as np
 from forecastapp.accounts.models import SYSTEM, Actor
 from forecastapp.catalog.inputs import latest_input
 from forecastapp.catalog.models import Plan
+from forecastapp.catalog.selection import within
 from forecastapp.catalog.snapshot import Catalog, catalog_of
 from forecastapp.engine.core.arrays import Floats, padded
 from forecastapp.engine.core.periods import Calendar
@@ -20,12 +21,14 @@ from forecastapp.history.drivers import has_drivers
 from forecastapp.history.models import DriverValues
 from forecastapp.history.sales import Sales, current_sales
 from forecastapp.judgment.independence import is_withheld
+from forecastapp.judgment.multiplier import multiplier_moved
 from forecastapp.judgment.replay import Replay, fenced_start, in_force, replayed, with_lines
 from forecastapp.review.budget_effects import left_behind, year_moved
 from forecastapp.review.driver_warnings import far_values
 from forecastapp.review.entered import Entered, entered, stranded
 from forecastapp.review.flags import raise_stranded
 from forecastapp.review.price_effects import Pricing, money_moved
+from forecastapp.review.refiltered import keeping_their_skus
 from forecastapp.review.revalued import revalued
 
 MOST_NAMED = 8
@@ -93,6 +96,7 @@ class Standing:
                 if _problem(item, why) not in self.stranded and not (item.kind == "price" and item.record.id in added)
             ]
             found += self._covering_others(cycle, catalog, after, {(item.mark, item.scope) for item, _ in lost})
+        found += keeping_their_skus(cycle, self.catalog, catalog)
         found = at_most(MOST_NAMED, found, lambda more: f"The same goes for {quantity(more)} more that were entered.")
         if is_driven and not is_too_slow and DriverValues.objects.filter(plan=self.plan, made__gt=self.as_of).exists():
             found += far_values(_todays(cycle))
@@ -104,7 +108,8 @@ class Standing:
         elif total and is_driven:
             total += " Where the drivers' effects have to be learned again, this is an estimate until the next run."
         worth = revalued(cycle, self.replay) if catalog.stamp != self.catalog.stamp else []
-        moves = [*filter(None, [total]), *worth, *money_moved(self.pricing, pricing, self.replay, after)]
+        multiplied = multiplier_moved(self.replay.sheet.multiplier, after.sheet.multiplier)
+        moves = [*filter(None, [multiplied, total]), *worth, *money_moved(self.pricing, pricing, self.replay, after)]
         if self.is_withheld and moves:
             moves = ["That can move the forecast, which you see once you have sent your own numbers."]
         return [*map(Caution, found), *moves]
@@ -163,7 +168,7 @@ def _covers_the_same(old: Catalog, new: Catalog) -> bool:
 
 def _selling(catalog: Catalog, item: Entered, cycle: Cycle, series: int) -> np.ndarray:
     """Its series, without those that end before its last period."""
-    rows = catalog.rows_in_use(*item.scope)
+    rows = within(item.subset, catalog.hierarchy, catalog.rows_in_use(*item.scope))
     rows = rows[rows < series]
     if not item.periods:
         return rows

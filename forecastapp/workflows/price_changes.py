@@ -8,6 +8,7 @@ from forecastapp.accounts.models import Actor
 from forecastapp.catalog.access import changing, log, log_warnings, require
 from forecastapp.catalog.actions import Action
 from forecastapp.catalog.models import Plan, Role
+from forecastapp.catalog.selection import reaches
 from forecastapp.catalog.snapshot import catalog_of
 from forecastapp.engine.core.arrays import ratio
 from forecastapp.engine.core.units import Unit
@@ -21,6 +22,7 @@ from forecastapp.finance.rates import MONTHS_A_YEAR
 from forecastapp.forecasting.cycles import current_cycle
 from forecastapp.history.sales import required_sales
 from forecastapp.judgment import adjustments
+from forecastapp.judgment.cautions import multiplier_note
 from forecastapp.judgment.drafts import Draft
 from forecastapp.judgment.impact import impact_of
 from forecastapp.judgment.independence import require_sight
@@ -177,6 +179,8 @@ def _offer(actor: Actor, plan: Plan, draft: Draft) -> tuple[str, UserError | Non
     is_one_way = abs(100 * ratio(abs(final.change), abs(impact.stages[Stage.JUDGMENT].change)) - impact.survives) < 1
     share = percent(impact.survives, 0) if is_one_way else "only part"
     weighed = f" The plan's weights let {share} of it count." * bool(impact.survives < 99.5)
+    if note := multiplier_note(result.before, result.after):
+        weighed = f" {note}"
     return (
         f"It is the adjustment “{adjustments.describe(plan, catalog_of(plan), result.lines)}”, with the reason "
         f"“{REASON}”.{weighed} It moves the final forecast by {quantity(final.change, signed=True)} units."
@@ -189,8 +193,11 @@ def _adjusted_for(plan: Plan, lines: list[ListLine]) -> str:
         return ""
     catalog, prices = catalog_of(plan), [line for line in lines if line.kind != Kind.COST]
     for other in Line.objects.filter(adjustment__in=in_force(cycle).filter(reason=REASON).values("id")).order_by("-id"):
-        scope = other.product_id, other.market_id
-        if any(other.last_period >= line.start and catalog.hierarchy.overlaps(scope, line.scope) for line in prices):
+        scope, hierarchy = (other.product_id, other.market_id), catalog.hierarchy
+        near = [line for line in prices if other.last_period >= line.start and hierarchy.overlaps(scope, line.scope)]
+        if any(
+            not other.subset or reaches(scope, other.subset, hierarchy, hierarchy.rows(*line.scope)) for line in near
+        ):
             return (
                 f"The adjustment “{adjustments.describe(plan, catalog, [other])}” is for a price, and stays in force."
             )
