@@ -6,6 +6,7 @@ from ninja import Field, Query, Router, Schema
 
 from forecastapp.api.base import Filtered, Page, Paging, Request, Text, answers, plan_of
 from forecastapp.catalog import attributes
+from forecastapp.catalog.confinement import confinement_of
 from forecastapp.catalog.snapshot import Catalog, catalog_of
 from forecastapp.forecasting.attributes import attributes_of
 
@@ -39,16 +40,23 @@ class RemovalIn(Schema):
 
 @router.get("/plans/{plan}/products", response=answers(Page[ProductOut]))
 def list_products(request: Request, plan: str, query: Query[ProductsAsked]) -> dict[str, Any]:
-    known = attributes_of(plan_of(request, plan))
-    skus = known.skus(known.catalog.find("product", query.product), query.filters())
+    known = attributes_of(found := plan_of(request, plan, own_markets=True))
+    confined = confinement_of(request.auth, found)
+    skus = list(filter(confined.knows, known.skus(confined.find("product", query.product), query.filters())))
     return {"count": len(skus), "items": [_product_out(known.catalog, sku) for sku in skus[query.part]]}
 
 
 @router.get("/plans/{plan}/attributes", response=answers(Page[AttributeOut]))
 def list_attributes(request: Request, plan: str, paging: Query[Paging]) -> dict[str, Any]:
     """What the plan offers to filter by."""
-    known = attributes_of(plan_of(request, plan))
-    items = [{"name": name, "values": known.values(name).labels[:-1]} for name in known.names[paging.part]]
+    known = attributes_of(found := plan_of(request, plan, own_markets=True))
+    confined = confinement_of(request.auth, found)
+
+    def values(name: str) -> list[str]:
+        labels = known.split(name, confined.series.nonzero()[0])[0] if confined else known.values(name).labels
+        return list(filter(None, labels))
+
+    items = [{"name": name, "values": values(name)} for name in known.names[paging.part]]
     return {"count": len(known.names), "items": items}
 
 

@@ -30,6 +30,7 @@ INSTALLED_APPS = [
     "forecastapp.finance",
     "forecastapp.judgment",
     "forecastapp.review",
+    "forecastapp.discussion",
     "forecastapp.mail",
     "forecastapp.exchange",
     "forecastapp.workflows",

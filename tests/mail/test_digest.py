@@ -22,7 +22,7 @@ def digests(smtp, **later):
 def test_a_digest_lists_what_waits_and_links_to_the_inbox(smtp, abc, director):
     [message] = digests(smtp)
     assert (message["To"], message["Subject"]) == ("director@example.com", "1 thing waits for you in forecastapp")
-    assert "propos" in message.get_content()
+    assert "sales asks you to decide on" in message.get_content()
     assert link_in(message) == abc.url("inbox/")
 
 

@@ -1,14 +1,12 @@
 """The accuracy of recent cycles, and the value that each stage added."""
 
-from typing import Any
-
 import numpy as np
 
-from forecastapp.catalog.models import Plan
 from forecastapp.engine.judgment.combining import Stage
 from forecastapp.figures import counted, decimal, percent
 from forecastapp.reports.accuracy import Accuracy
 from forecastapp.reports.contributors import contributors
+from forecastapp.reports.dates import Dates
 from forecastapp.reports.findings import NOTICEABLE_POINTS, findings
 from forecastapp.reports.outlook.year import Outlook
 from forecastapp.reports.pack.content import Section, line_chart, names, numbers, section, sentence, table
@@ -16,24 +14,15 @@ from forecastapp.reports.record import Question, Record
 
 TOPIC = "Accuracy"
 MOST_PERIODS = 13
-
-
-class RecentRecord(Record):
-    """Only some periods are scored, so that a release costs no more as the years go by."""
-
-    def __init__(self, plan: Plan, wanted: range) -> None:
-        self.wanted = wanted
-        super().__init__(plan, Question(plan.lag))
-
-    def _closed(self, forecast: Any) -> bool:
-        return forecast.origin + self.question.lag in self.wanted and super()._closed(forecast)
+MOST_FINDINGS = 4
 
 
 def accuracy_section(outlook: Outlook) -> Section:
     plan, end = outlook.plan, outlook.sales.through + 1
-    record = RecentRecord(plan, range(end - min(plan.calendar.season, MOST_PERIODS), end))
+    # Only some periods are scored, so that a release costs no more as the years go by.
+    record = Record(plan, Question(plan.lag, dates=Dates(end - min(plan.calendar.season, MOST_PERIODS), end - 1)))
     report = Accuracy(record)
-    if not record.origins or (last := report.stages.get(record.last_stage)) is None:
+    if not record.periods or (last := report.stages.get(record.last_stage)) is None:
         return section(TOPIC, "No recent release or backtest can be scored yet.")
     span = plan.calendar.span_title(record.periods[0], record.periods[-1])
     if np.isnan(last.wape):
@@ -62,7 +51,7 @@ def accuracy_section(outlook: Outlook) -> Section:
     return section(
         TOPIC,
         f"{'In backtests, error' if record.of_backtests else 'Error'} was {percent(last.wape)} in {span}.{judged}",
-        *(sentence(each) for each in findings(report, contributors(record, "product"))[:3]),
+        *(sentence(each) for each in findings(report, contributors(record, "product"))[:MOST_FINDINGS]),
         table("Each stage of the forecast", [names("Stage"), *numbers("Error", "Bias", "Value added")], rows),
         line_chart(f"Error by {plan.grain}, in percent", labels, lines) if len(labels) > 1 else None,
         footnotes=[

@@ -2,6 +2,7 @@ from argparse import ArgumentParser
 from typing import Any
 
 from forecastapp.accounts.models import Actor
+from forecastapp.catalog.confinement import confinement_of
 from forecastapp.catalog.models import Plan
 from forecastapp.catalog.selection import Selection, parse_where
 from forecastapp.catalog.snapshot import catalog_of
@@ -22,6 +23,7 @@ from forecastapp.workflows.command import PlanCommand, add_filters
 class Command(PlanCommand):
     help = "Adjust the forecast of a product or group."
     needs_user = True
+    own_markets = True
 
     def add_arguments(self, parser: ArgumentParser) -> None:
         super().add_arguments(parser)
@@ -44,9 +46,9 @@ class Command(PlanCommand):
         parser.add_argument("--scenario", metavar="NAME", help="save it to this scenario, and move no forecast")
 
     def run_on(self, actor: Actor, plan: Plan, options: dict[str, Any]) -> None:
-        catalog = catalog_of(plan)
+        catalog, find = catalog_of(plan), confinement_of(actor, plan).find
         operation = next(name for name in Operation if options[name] is not None)
-        scope = catalog.find("product", options["product"]), catalog.find("market", options["market"])
+        scope = find("product", options["product"]), find("market", options["market"])
         line = DraftLine(
             *scope,
             first=plan.calendar.parse(options["from"]),
