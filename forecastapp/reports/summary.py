@@ -9,6 +9,7 @@ from forecastapp.reports.contributors import contributors
 from forecastapp.reports.findings import findings
 from forecastapp.reports.levels import levels
 from forecastapp.reports.policies import policy_wapes, supported_weights, todays_multiplier
+from forecastapp.reports.policy_advice import advice_for
 from forecastapp.reports.remarks import remarks
 from forecastapp.reports.safety_stock import money
 from forecastapp.reports.tallies import Tally
@@ -63,6 +64,7 @@ def _weighing(report: Audit) -> dict[str, Any]:
     return {
         "policies": policy_wapes(report.plan, report.dates),
         "multiplier": todays_multiplier(report.plan),
+        "favoured_policy": advice.better if (advice := advice_for(report.plan)) else None,
         "matrix": [cell._asdict() for cell in supported_weights(report.plan)],
     }
 

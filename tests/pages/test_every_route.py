@@ -23,24 +23,27 @@ def under(prefix, method, rules):
 RULES = {
     **under("/", "GET", {
         ANYONE: "sign-in/ sign-in/oidc/ sign-in/oidc/return/ set-up/ reset/<uidb64>/<token>/ health/ api/v1/ "
-        "api/v1/docs api/v1/openapi.json",
-        SIGNED_IN: ". account/ api/v1/plans",
+        "sign-in/forgotten/ api/v1/docs api/v1/openapi.json",
+        SIGNED_IN: ". account/ account/address/ api/v1/plans",
         ANY_ADMIN: "new-plan/",
     }),
-    **under("/", "POST", {SIGNED_IN: "sign-out/ number-format/ account/", ANY_ADMIN: "new-plan/ api/v1/plans"}),
+    **under("/", "POST", {
+        SIGNED_IN: "sign-out/ number-format/ account/ account/address/",
+        ANY_ADMIN: "new-plan/ api/v1/plans",
+    }),
     **under(PAGE, "GET", {
         "viewer": ". forecast/ forecast/search/ forecast/workbook/ forecast/cell/ forecast/method/ forecast/history/ "
         "forecast/method/levels/ review/ review/portfolio/ cycle/ accuracy/ accuracy/lags/ accuracy/measures/ audit/ "
         "audit/adjustments/ audit/weights/ data/ data/events/ data/new-products/ data/supply/ data/products/ "
         "data/groups/ data/drivers/ forecast/method/trial/ data/export/ data/export/<what>/ jobs/<job>/ outlook/ "
         "outlook/budget/ outlook/prices/ outlook/pack/ outlook/pack/deck/ outlook/scenarios/ outlook/close-gap/ "
-        "accuracy/last-period/ outlook/scenarios/<number>/export/",
+        "filters/ views/<number>/ accuracy/last-period/ outlook/scenarios/<number>/export/",
         "planner": "data/upload/<number>/ forecast/adjustments/<number>/",
         "director": "forecast/proposals/<number>/",
-        "admin": "settings/ settings/review/ settings/members/ settings/log/",
+        "admin": "settings/ settings/review/ settings/members/ settings/log/ audit/weights/advice/",
     }),
     **under(PAGE, "POST", {
-        "viewer": "data/events/suggestion/ data/new-products/preview/ accuracy/causes/ "
+        "viewer": "views/ views/<number>/delete/ data/events/suggestion/ data/new-products/preview/ accuracy/causes/ "
         "accuracy/causes/<number>/remove/",
         "sales": "forecast/preview/ adjustments/ proposals/<proposal>/decide/",
         "planner": "forecast/method/save/ forecast/history/correct/ forecast/history/mark/ review/act/ cycle/run/ "
@@ -55,7 +58,7 @@ RULES = {
         "director": "cycle/release/ cycle/releases/<number>/take-back/ forecast/proposals/<number>/ "
         "outlook/budget/choose/",
         "admin": "settings/delete/ audit/weights/adopt/ settings/ settings/review/ settings/members/ "
-        "outlook/prices/window/",
+        "outlook/prices/window/ audit/weights/switch/",
     }),
     **under(PAGE + "inbox/", "GET", {"viewer": ". comments/ thread/ steps/", "planner": "steps/edit/"}),
     **under(PAGE + "inbox/", "POST", {
@@ -89,7 +92,7 @@ CONFINED = {
         OWN: ". forecast/ forecast/search/ forecast/workbook/ forecast/cell/ forecast/method/ forecast/history/ "
         "forecast/method/levels/ forecast/method/trial/ forecast/adjustments/<number>/ forecast/proposals/<number>/ "
         "review/ review/portfolio/ accuracy/ accuracy/lags/ accuracy/measures/ audit/ audit/adjustments/ "
-        "data/ data/events/ data/products/ data/export/ data/export/<what>/ jobs/<job>/ "
+        "filters/ views/<number>/ data/ data/events/ data/products/ data/export/ data/export/<what>/ jobs/<job>/ "
         "outlook/ outlook/budget/ outlook/scenarios/ outlook/close-gap/ outlook/scenarios/<number>/export/",
         WHOLE: "cycle/ audit/weights/ data/new-products/ data/supply/ data/groups/ data/drivers/ data/upload/<number>/ "
         "outlook/prices/ outlook/pack/ outlook/pack/deck/ settings/ settings/review/ settings/members/ settings/log/",
@@ -98,6 +101,7 @@ CONFINED = {
         OWN: "forecast/preview/ adjustments/ proposals/<proposal>/decide/ adjustments/<adjustment>/withdraw/ "
         "forecast/method/save/ forecast/history/correct/ forecast/history/mark/ forecast/history/<kind>/<number>/undo/ "
         "forecast/open/ forecast/adjustments/<number>/ forecast/proposals/<number>/ review/act/ "
+        "views/ views/<number>/delete/ "
         "data/events/ data/events/suggestion/ data/<kind>/<number>/remove/ outlook/close-gap/save/ "
         "outlook/scenarios/<number>/adopt/ outlook/scenarios/<number>/drop/ outlook/scenarios/<number>/change/ "
         "outlook/scenarios/steps/<number>/change/ outlook/scenarios/steps/<number>/remove/",
@@ -171,6 +175,8 @@ def send(client, user, method, path, values):
                 "cycle": values["cycle"],
                 "name": "not its name",
                 "key": "k",
+                "sku": "A",
+                "attributes": {"brand": "Own"},
                 "reason": "other",
                 "note": "n",
                 "text": "t",
