@@ -3,6 +3,7 @@
 from forecastapp.accounts.models import SYSTEM
 from forecastapp.accounts.users import create_user
 from forecastapp.catalog.members import set_member
+from forecastapp.catalog.saved_views import save_view
 from forecastapp.discussion.subjects import Subject
 from forecastapp.judgment.drafts import Draft
 from forecastapp.judgment.proposals import decide, propose
@@ -86,5 +87,7 @@ def busy_plan(company):
     ):
         say(company, "zelda", "Hush", subject)
     say(company, "zelda", "Is it signed, @director?", Subject(scenario=scenarios[0].id))
+    for query in ("", f"market={company.node('Zanzibar', 'market')}"):
+        save_view(zelda, plan, f"Hush {query}", "forecast/", query, is_shared=True)
     note_cause(zelda, plan, tuple(company.scope("P1", "Zanzibar").values()), company.period("2025-01"), "Hush")
     return company

@@ -11,6 +11,7 @@ from django.test import Client
 
 from forecastapp.accounts.tokens import create_token
 from forecastapp.exchange.exports import EXPORTS
+from forecastapp.forecasting.attributes import BY_ATTRIBUTE
 from tests.discussion.talking import about, say
 from tests.finance.budgeting import put
 from tests.own_markets.plans import VAST
@@ -27,16 +28,9 @@ SECRETS = {
 # What differs between any two requests, or counts all that happens in the plan.
 PASSING = re.compile(
     r"[A-Za-z0-9]{64}|[0-9a-f]{8}(-[0-9a-f]{4}){3}-[0-9a-f]{12}|name=\"seen\"\s+value=\"\d+\"|\"seen\": \d+|seen=\"?\d+"
-    r"|nonce=\"[^\"]*\"|\d\d:\d\d(:\d\d)?"
+    r"|nonce=\"[^\"]*\"|\d\d:\d\d(:[\d.]+)?"
 )
 LINK = re.compile(r"(?:href|hx-get)=\"([^\"#]+)")
-WORDS = [
-    {"find": "z", "by": "brand"},
-    {"where": "brand=None such"},
-    {"unit": "margin"},
-    {"show": "all", "state": "settled", "by": "market", "sum_markets": "on", "level": "0"},
-    *({"bar": bar} for bar in ("adjustments", "events", "prices")),
-]
 
 
 def text_of(response):
@@ -62,12 +56,38 @@ def addresses(company):
             yield from (re.sub(r"<\w+>", str(value), path) for value in values)
 
 
-def replies(company, who, questions=()):
+def probes(company):
+    """Further queries, most of them for what is not theirs, by a pattern of the addresses to try them on."""
+    plan, oslo = company.plan, company.node("Oslo", "market")
+    hidden = {"scenario": plan.scenarios.get(name="Hush all").id}, {"proposal": plan.proposals.latest("id").id}
+    return {
+        r"^/plans/(?!.*(lags|measures|export/.))": [
+            {"market": company.node("", "market")},
+            {"product": company.node("ZZ9")},
+            {"unit": "margin", "find": "z", "by": "market", "show": "all", "state": "settled"},
+        ],
+        r"^/plans/.*(forecast|outlook|accuracy|filters)/$": [
+            {"market": company.node("Zanzibar", "market")},
+            {"where": "brand=None such"},
+            {"by": f"{BY_ATTRIBUTE}brand", "attribute": "brand"},
+        ],
+        r"forecast/(cell/)?$": [{"product": company.node("P1"), "market": oslo, "period": company.period("2025-08")}],
+        r"export/(forecast|sales)/": [{"sum_markets": "on", "level": 0}, {"unit": "margin", "format": "xlsx"}],
+        r"acme/outlook/$": [{"bar": bar} for bar in ("adjustments", "events", "prices")],
+        r"thread/$|acme/forecast/$": hidden,
+        r"^/api/": [{"market": "All markets"}, {"unit": "margin"}],
+    }
+
+
+def replies(company, who, questions):
     """By address: the status and the text. Of the links on the pages, one of each kind is followed."""
     client = Client(headers={"Authorization": f"Bearer {create_token(company.users[who], 'test')}"})
     client.force_login(company.users[who])
     found, kinds, linked = {}, set(), set()
-    waiting = [(address, questions) for address in addresses(company)]
+    waiting = [
+        (address, [each for pattern, queries in questions.items() if re.search(pattern, address) for each in queries])
+        for address in addresses(company)
+    ]
     while waiting:
         address, further = waiting.pop(0)
         response = client.get(address)
@@ -97,15 +117,7 @@ def secrets_in(found):
 
 @pytest.mark.parametrize("who", ["sales", "director"])
 def test_no_reply_holds_a_secret_and_no_link_leads_to_a_refusal(busy, who):
-    elsewhere = [
-        {"market": busy.node("Zanzibar", "market")},
-        {"market": busy.node("", "market")},
-        {"product": busy.node("ZZ9")},
-        {"product": busy.node("P1"), "market": busy.node("Oslo", "market"), "period": busy.period("2025-08")},
-        {"market": "All markets"},
-        {"scenario": busy.plan.scenarios.get(name="Hush all").id, "proposal": busy.plan.proposals.latest("id").id},
-    ]
-    found, linked = replies(busy, who, [*WORDS, *elsewhere] if who == "director" else ())
+    found, linked = replies(busy, who, probes(busy) if who == "director" else {})
     assert not (leaks := secrets_in(found)), "\n".join(map(str, leaks))
     assert [address for address, (status, _) in found.items() if status >= 500] == []
     assert not (dead := [link for link in linked if found[link][0] in (403, 404)]), str(dead)
@@ -120,13 +132,13 @@ def test_an_administrator_is_shown_every_one_of_those_secrets(busy):
 
 
 def test_what_is_done_in_another_market_changes_no_reply(busy):
-    before, _ = replies(busy, "director")
+    before, _ = replies(busy, "director", {})
     busy.adjust("P1", "percent", 40, "2025-02", "2025-12", market="Zanzibar", by="zelda")
     say(busy, "zelda", "More", about(busy, "P1", "Zanzibar"))
     busy.propose("P1", "percent", 9, "2025-06", market="Zanzibar", by="zelda")
     busy.load("product,market,start,price,cost\nP1,Zanzibar,2025-03,9,4\nP1,Oslo,2025-03,,0.5", "prices")
     put(busy, ("P1", "Zanzibar", "2025", 35 * VAST), unit="value", by="admin")
-    after, _ = replies(busy, "director")
+    after, _ = replies(busy, "director", {})
     changed = {
         address: sorted(set(after[address][1].splitlines()) ^ set(text.splitlines()))[:4]
         for address, (_, text) in before.items()

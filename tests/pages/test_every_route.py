@@ -94,7 +94,7 @@ CONFINED = {
         "review/ review/portfolio/ accuracy/ accuracy/lags/ accuracy/measures/ audit/ audit/adjustments/ "
         "filters/ views/<number>/ data/ data/events/ data/products/ data/export/ data/export/<what>/ jobs/<job>/ "
         "outlook/ outlook/budget/ outlook/scenarios/ outlook/close-gap/ outlook/scenarios/<number>/export/",
-        WHOLE: "cycle/ audit/weights/ data/new-products/ data/supply/ data/groups/ data/drivers/ data/upload/<number>/ "
+        WHOLE: "cycle/ data/new-products/ data/supply/ data/groups/ data/drivers/ data/upload/<number>/ "
         "outlook/prices/ outlook/pack/ outlook/pack/deck/ settings/ settings/review/ settings/members/ settings/log/",
     }),
     **under(PAGE, "POST", {
@@ -128,12 +128,13 @@ CONFINED = {
         "/releases/<cycle>/withdrawal /deletion /attributes /attributes/removal",
     }),
     **under(PAGE, "GET", {
-        OWN: "accuracy/last-period/ inbox/ inbox/comments/ inbox/thread/ inbox/steps/", WHOLE: "inbox/steps/edit/",
+        OWN: "accuracy/last-period/ audit/weights/ inbox/ inbox/comments/ inbox/thread/ inbox/steps/",
+        WHOLE: "inbox/steps/edit/ audit/weights/advice/",
     }),
     **under(PAGE, "POST", {
         OWN: "accuracy/causes/ accuracy/causes/<number>/remove/ inbox/read/ inbox/thread/post/ inbox/thread/remove/ "
         "inbox/steps/<number>/tick/",
-        WHOLE: "inbox/steps/edit/",
+        WHOLE: "inbox/steps/edit/ audit/weights/switch/",
     }),
     **under(API, "GET", {OWN: "/comments /inbox /steps"}),
     **under(API, "POST", {OWN: "/comments /comments/<comment>/removal /inbox/reading"}),
