@@ -39,7 +39,7 @@ class ClassShare(NamedTuple):
 class Impact:
     stages: dict[str, Shift]  # over the cells that the draft covers
     series_moved: int
-    survives: float  # the percentage of the change that reaches the combined forecast
+    survives: float  # how far combined moves, in percent of how far judgment does. It can pass 100: show amounts.
     classes: list[ClassShare]  # the largest first
     movers: list[tuple[int, float]]  # the rows whose judgment moves most, and their net change
 
@@ -54,6 +54,17 @@ def covered_cells(preview: Preview) -> Bools:
 def covered_total(preview: Preview, stages: Stages, unit: str) -> float:
     """The judgment in the cells that the draft covers."""
     return float(np.nansum(stages[Stage.JUDGMENT] * covered_cells(preview) * stages.rates.factor(unit)))
+
+
+def final_shift(preview: Preview, unit: str) -> Shift:
+    """Over the cells that the draft covers."""
+    return shift_between(preview.before, preview.after, covered_cells(preview), unit)
+
+
+def shift_between(before: Stages, after: Stages, cells: Bools, unit: str) -> Shift:
+    """Of the final forecast. `after` may have newer series, which had no forecast before."""
+    totals = (each[Stage.FINAL] * each.rates.factor(unit) for each in (before, after))
+    return Shift(*(float(np.nansum(each[cells[: len(each)]])) for each in totals))
 
 
 def impact_of(preview: Preview, unit: str) -> Impact:

@@ -29,6 +29,7 @@ RULES = {
     **under("/", "POST", {SIGNED_IN: "sign-out/ number-format/ account/", ANY_ADMIN: "new-plan/ api/v1/plans"}),
     **under(PAGE, "GET", {
         "viewer": ". forecast/ forecast/search/ forecast/workbook/ forecast/cell/ forecast/method/ forecast/history/ "
+        "forecast/adjustments/<number>/cells/ "
         "forecast/method/levels/ review/ review/portfolio/ cycle/ accuracy/ accuracy/lags/ accuracy/measures/ audit/ "
         "audit/adjustments/ audit/weights/ data/ data/events/ data/new-products/ data/supply/ data/products/ "
         "data/groups/ data/drivers/ forecast/method/trial/ data/export/ data/export/<what>/ jobs/<job>/ outlook/ "

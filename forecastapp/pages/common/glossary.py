@@ -93,7 +93,8 @@ GLOSSARY = {
     ),
     "editing": Term(
         "Editing the grid",
-        "Type in a white Judgment cell: 1200 sets it, +50 or -50 adds, +10% scales. Arrows, Tab and Enter move; "
+        "Type in a white cell: 1200 sets it, +50 or -50 adds, +10% scales. In a grid of thousands, 1200 means "
+        "1,200 thousand; 2.5k and 1M always mean just that. Arrows, Tab and Enter move; "
         "Shift selects; Ctrl+C and Ctrl+V copy and paste a range; Ctrl+Z undoes; Delete takes an edit back. "
         "? shows how a cell came about, Ctrl+S goes to saving, and Escape then Tab leaves the grid.",
     ),

@@ -1,8 +1,10 @@
 """Previewing, saving and withdrawing adjustments on the Forecast page."""
 
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
+import numpy as np
 from django import forms
 from django.contrib import messages
 from django.http import HttpResponse
@@ -13,11 +15,14 @@ from forecastapp.catalog.access import changing, latest_entry, require
 from forecastapp.catalog.models import Role
 from forecastapp.engine.judgment.combining import Stage
 from forecastapp.errors import Conflict, NotAllowed, UserError
+from forecastapp.figures import is_missing, percent, quantity
+from forecastapp.forecasting.cycles import required_open_cycle
+from forecastapp.judgment.stages import stages_of
 from forecastapp.judgment import adjustments, cautions, proposals
 from forecastapp.judgment.drafts import Draft, Preview
-from forecastapp.judgment.impact import impact_of
+from forecastapp.judgment.impact import final_shift, impact_of, shift_between
 from forecastapp.judgment.independence import require_sight
-from forecastapp.judgment.models import Line, ScenarioStep
+from forecastapp.judgment.models import Adjustment, Line, ScenarioStep
 from forecastapp.judgment.scenarios import editing
 from forecastapp.judgment.scenarios.playing import open_scenarios
 from forecastapp.judgment.scenarios.steps import lines_of
@@ -27,6 +32,7 @@ from forecastapp.pages.common.scope import Scope, required_scope
 from forecastapp.pages.forecast.draft_form import DraftForm
 from forecastapp.pages.forecast.in_sight import as_told, consequences_for, require_all
 from forecastapp.pages.forecast.views import numbers
+from forecastapp.pages.forecast.weighing_choice import Attempt, choice_for, is_held_by_orders
 from forecastapp.reports import coach
 from forecastapp.reports.driver_coach import already_held
 from forecastapp.reports.outlook.comparison import MOST_COMPARED
@@ -42,10 +48,12 @@ def preview(visit: Visit) -> HttpResponse:
             return visit.partial("forecast/preview.html", scope=scope, **numbers(visit, scope))
         as_scenario = form.cleaned_data["as_scenario"]
         scenario = form.chosen_scenario() if as_scenario else None
+        attempt: Attempt = partial(adjustments.preview, visit.user, visit.plan)
         if as_scenario:
-            result, is_proposal = editing.preview_step(visit.user, visit.plan, scenario, draft), False
-        else:
-            result, is_proposal = _try(visit, draft)
+            require(visit.user, visit.plan, Role.PLANNER, "save a scenario")
+            require_sight(visit.user, visit.plan)
+            attempt = partial(editing.preview_step, visit.user, visit.plan, scenario)
+        result, is_proposal = _try(visit, draft, attempt)
     except UserError as error:
         return visit.partial("forecast/preview.html", problem=str(error), scope=scope, **numbers(visit, scope))
     return visit.partial(
@@ -53,36 +61,42 @@ def preview(visit: Visit) -> HttpResponse:
         scope=scope,
         draft=draft,
         result=result,
+        description=adjustments.describe(visit.plan, visit.catalog, result.lines),
+        is_filtered=any(line.subset for line in draft.lines),
         is_proposal=is_proposal,
         as_scenario=as_scenario,
         scenario=scenario,
         latest=latest,
-        **_consequences(visit, scope, draft, result, is_proposal),
+        **_consequences(visit, scope, draft, result, None if is_proposal else attempt),
         **numbers(visit, replace(scope, stages=result.after), before=result.before),
     )
 
 
-def _try(visit: Visit, draft: Draft) -> tuple[Preview, bool]:
-    """As an adjustment if this member may make it, and else as a proposal."""
+def _try(visit: Visit, draft: Draft, attempt: Attempt) -> tuple[Preview, bool]:
+    """As it was asked for if this member may do that, and else as a proposal."""
     try:
-        return adjustments.preview(visit.user, visit.plan, draft), False
+        return attempt(draft), False
     except NotAllowed:
         return proposals.preview(visit.user, visit.plan, draft), True
 
 
-def _consequences(visit: Visit, scope: Scope, draft: Draft, result: Preview, is_proposal: bool) -> dict[str, Any]:
+def _consequences(visit: Visit, scope: Scope, draft: Draft, result: Preview, attempt: Attempt | None) -> dict[str, Any]:
+    """A proposal has no `attempt`, as its author does not choose how it counts."""
     impact = impact_of(result, scope.unit)
     if visit.withheld:
         return {"own_total": impact.stages[Stage.JUDGMENT].after}
     found: dict[str, Any] = {
         "impact": impact,
+        "final": final_shift(result, scope.unit),
+        "choice": choice_for(draft, result, attempt, scope.unit),
+        "is_held_by_orders": is_held_by_orders(result),
         "movers": [(visit.catalog.series_label(row), net) for row, net in impact.movers],
         "held": already_held(result.before, result.lines, draft.reason),
     }
-    if not draft.firm:
+    if not draft.firm or attempt is None:
         found["record"] = coach.like_adjustments(visit.plan, visit.user.username, result, own_only=bool(visit.confined))
         found["noise"] = coach.within_noise(result)
-    if is_proposal:
+    if attempt is None:
         return found
     unseen = cautions.unseen_changes(visit.plan, result.lines, SeenForm.posted(visit.request).cleaned_data["seen"])
     is_confirmed = bool(unseen) and (draft.seen or 0) >= unseen[-1].id
@@ -97,7 +111,7 @@ def save(visit: Visit) -> HttpResponse:
         return _save_as_scenario(visit, form, draft)
     try:
         saved = adjustments.adjust(user, plan, draft)
-        message = f"Saved. {adjustments.describe(plan, visit.catalog, list(saved.lines.all()))}."
+        message = f"Saved. {adjustments.describe(plan, visit.catalog, list(saved.lines.all()))}. {_moved(form.scope, saved)}"
     except Conflict as conflict:
         raise as_told(visit, conflict) from None
     except NotAllowed:
@@ -105,6 +119,23 @@ def save(visit: Visit) -> HttpResponse:
         message = f"Sent to the director. {proposals.describe(sent)}."
     messages.success(visit.request, message)
     return trigger_client_event(HttpResponseClientRefresh(), "draft-saved")
+
+
+def _moved(scope: Scope, saved: Adjustment) -> str:
+    """`scope` is from before it was saved. Nothing moves when the same draft is sent again."""
+    after = stages_of(required_open_cycle(saved.plan))
+    assert after.replay is not None
+    cells = np.zeros(after[Stage.FINAL].shape, dtype=bool)
+    for change in filter(None, (after.replay.change(line, saved.firm) for line in saved.lines.all())):
+        cells[change.cells] = True
+    shift = shift_between(scope.stages, after, cells, scope.unit)
+    if not shift.change:
+        return ""
+    share = f" ({percent(shift.percent, signed=True)})" * (not is_missing(shift.percent))
+    return (
+        f"As {'a known fact' if saved.firm else 'an estimate'}, it takes the final forecast there from "
+        f"{quantity(shift.before)} to {quantity(shift.after)} {scope.unit.suffix(saved.plan.currency)}{share}."
+    )
 
 
 def _save_as_scenario(visit: Visit, form: DraftForm, draft: Draft) -> HttpResponse:

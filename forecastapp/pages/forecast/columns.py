@@ -78,3 +78,16 @@ def columns_of(calendar: Calendar, ahead: range, span: str) -> Columns:
         days = (each.start, each.end) if calendar.is_weekly else None
         columns.append(Column(each.title, int(own[0]), int(own[-1]), remark, days))
     return Columns([*columns, total], ahead, calendar)
+
+
+def named_ranges(calendar: Calendar, ahead: range) -> list[Column]:
+    """The periods still ahead in each quarter and year, to choose by name. “This” one holds the first period ahead."""
+    found = []
+    for by in (By.QUARTER, By.YEAR):
+        columns = columns_of(calendar, ahead, by if by in coarser_than(calendar) else PERIOD).all[:-1]
+        for place, column in enumerate(each for each in columns if each.last >= ahead.start):
+            near = [f"{'Rest of this' if column.first < ahead.start else 'This'} {by}, ", f"Next {by}, "]
+            cut_short = f", {column.remark}" * column.remark.startswith("to ")
+            title = "".join(near[place : place + 1]) + column.title + cut_short
+            found.append(Column(title, max(column.first, ahead.start), column.last))
+    return found

@@ -10,6 +10,7 @@ from django import forms
 
 from forecastapp import figures
 from forecastapp.catalog.confinement import Confinement
+from forecastapp.catalog.selection import Selection, Subset, parse_where, selection_of
 from forecastapp.engine.core.arrays import zero_filled
 from forecastapp.engine.core.spans import shares_in
 from forecastapp.engine.core.units import Unit
@@ -21,14 +22,17 @@ from forecastapp.judgment.models import Scenario
 from forecastapp.judgment.scenarios.editing import require_open, scenario_numbered
 from forecastapp.judgment.scenarios.playing import open_scenarios
 from forecastapp.pages.common.scope import Scope
+from forecastapp.pages.forecast.scaling import IN_FULL, SCALES, Scale
 
 ENTRY = re.compile(r"(?P<sign>[-+−]?)\s*[€$£¥]?\s*(?P<number>.*?)\s*(?P<unit>[%kKM]?)\s*[€$£¥]?")
 TIMES = {"k": 1e3, "K": 1e3, "M": 1e6}
-# What an edit holds. From the panel it has an `operation`, and from a column that shares weeks, `days`.
+# What an edit holds. From the panel it has an `operation`, and from the grid, the `scale` of its figures.
+# From a column that shares weeks it has `days`.
 EDIT_FIELDS: dict[str, Any] = {
     "product": int, "market": int, "first": int, "last": int, "text": str, "operation": str, "days": list,
-    "unit": str, "each_period": bool, "lock": bool,
+    "unit": str, "each_period": bool, "lock": bool, "where": list, "scale": int,
 }  # fmt: skip
+MOST_TIMES_LARGER = 50  # than its row's largest figure: beyond that, the scale was probably overlooked
 GARBLED = "The draft cannot be read. Discard it, and reload the page."
 
 
@@ -49,8 +53,8 @@ class DraftForm(forms.Form):
     seen = forms.IntegerField(widget=forms.HiddenInput, required=False, min_value=0, max_value=2**62)
     confirmed = forms.IntegerField(required=False, min_value=0, max_value=2**62)
     reason = forms.CharField(required=False, widget=forms.Select)
-    note = forms.CharField(required=False, widget=forms.TextInput({"autocomplete": "off"}))
-    firm = forms.BooleanField(required=False)
+    note = forms.CharField(required=False, widget=forms.TextInput({"autocomplete": "off", "placeholder": "What do you know?"}))
+    firm = forms.BooleanField(required=False)  # the page draws it as a choice of two
     low = forms.CharField(required=False, widget=forms.TextInput({"placeholder": "Low", "aria-label": "Low estimate"}))
     high = forms.CharField(
         required=False, widget=forms.TextInput({"placeholder": "High", "aria-label": "High estimate"})
@@ -67,6 +71,8 @@ class DraftForm(forms.Form):
     def __init__(self, scope: Scope, confined: Confinement, data: Any = None, **initial: Any) -> None:
         super().__init__(data, label_suffix="", initial=initial)
         self.scope, self.confined, self.plan = scope, confined, scope.stages.cycle.plan
+        self._rows: dict[tuple[Selection, str], Scope] = {}
+        self._subsets: dict[Selection, Subset | None] = {}
         reasons = self.plan.reasons
         self.fields["reason"].widget.choices = [("", "Choose…"), *zip(reasons, reasons, strict=True)]
         if data is None and not confined:
@@ -111,9 +117,13 @@ class DraftForm(forms.Form):
         if not is_typed or "text" not in given or given.get("unit", Unit.UNITS) not in list(Unit) or "in_value" in edit:
             raise UserError(GARBLED)
         text, days, scope = given.pop("text"), given.pop("days", None), self.scope
+        where, scale = given.pop("where", []), SCALES.get(given.pop("scale", 1))
+        if scale is None or not all(isinstance(each, str) for each in where):
+            raise UserError(GARBLED)
         line = DraftLine(operation=given.pop("operation", ""), amount=0.0, **given)
         scope.catalog.check_scope(line.product, line.market)
         self.confined.require(line.market, line.unit)
+        line = replace(line, subset=self._subset(Selection(line.product, line.market, parse_where(where))))
         if (
             max(abs(line.first - scope.periods.start), abs(line.last - scope.periods.start))
             > 20 * scope.calendar.season
@@ -123,16 +133,41 @@ class DraftForm(forms.Form):
             example = figures.quantity(1200) + ("" if line.operation else ", +10% or -50")
             raise UserError(f"{self._place(line)}: “{text[:30]}” is not a number. Type it like {example}.")
         typed = replace(line, operation=entry[0], amount=entry[1])
+        if scale != IN_FULL and not re.search("[%kKM]", text):
+            typed = self._scaled(typed, text, scale)
         if days and typed.operation != Operation.PERCENT:
             return self._on_whole_weeks(typed, days)
         is_partly_closed = not line.operation and line.first < scope.periods.start <= line.last
         return self._still_open(typed) if is_partly_closed else typed
 
+    def _subset(self, selection: Selection) -> Subset | None:
+        if selection not in self._subsets:
+            self._subsets[selection] = self.scope.stages.attributes.subset(selection)
+        return self._subsets[selection]
+
+    def _row(self, line: DraftLine) -> Scope:
+        """The numbers of the row that the line was typed in."""
+        selection = selection_of(line.product, line.market, line.subset)
+        scope = replace(self.scope, product=line.product, market=line.market, where=selection.where, unit=Unit(line.unit))
+        return self._rows.setdefault((selection, line.unit), scope)
+
+    def _scaled(self, line: DraftLine, text: str, scale: Scale) -> DraftLine:
+        """A plain number is in the grid's scale, like the figures around it. If that makes it absurd, ask."""
+        amount, largest = line.amount * scale.size, zero_filled(np.abs(self._row(line).total(Stage.JUDGMENT))).max()
+        if abs(amount) > MOST_TIMES_LARGER * largest * (line.last - line.first + 1):
+            meant = figures.significant(line.amount / scale.size, 12)
+            meant = "+" * (line.operation == Operation.ADD and line.amount > 0) + meant
+            raise UserError(
+                f"{self._place(line)}: the grid is in {scale.word}, so {text} would be {figures.compact(amount)}. "
+                f"If you mean that, type {text}{scale.suffix}. For {figures.quantity(line.amount)}, type {meant}{scale.suffix}."
+            )
+        return replace(line, amount=amount)
+
     def _on_whole_weeks(self, line: DraftLine, days: list[Any]) -> DraftLine:
         """A week that two columns share is left alone, so that this column gets all that was typed."""
         if len(days) != 2 or not all(isinstance(day, int) and 0 < day < 10**7 for day in days):
             raise UserError(GARBLED)
-        scope = replace(self.scope, product=line.product, market=line.market, unit=Unit(line.unit))
+        scope = self._row(line)
         periods = range(min(line.first - 1, scope.periods.start), scope.periods.stop)
         shares = shares_in(scope.calendar, periods, *days)
         is_free = (shares == 1) & (np.array(periods) >= scope.periods.start)
@@ -151,7 +186,7 @@ class DraftForm(forms.Form):
 
     def _still_open(self, line: DraftLine) -> DraftLine:
         """A quarter or year that has begun: what is already sold counts toward its target."""
-        scope = replace(self.scope, product=line.product, market=line.market, unit=Unit(line.unit))
+        scope = self._row(line)
         sold = float(np.nansum(scope.closed(line.first, scope.periods.start - line.first))) * (
             line.operation == Operation.SET
         )
@@ -161,7 +196,7 @@ class DraftForm(forms.Form):
 
     def _place(self, line: DraftLine) -> str:
         periods = self.scope.calendar.span_title(line.first, line.last)
-        return f"{self.scope.catalog.scope_label(line.product, line.market)}, {periods}"
+        return f"{selection_of(line.product, line.market, line.subset).label(self.scope.catalog)}, {periods}"
 
 
 def _merged(lines: list[DraftLine]) -> list[DraftLine]:
@@ -181,7 +216,7 @@ def _merged(lines: list[DraftLine]) -> list[DraftLine]:
 
 def _continues(run: DraftLine, line: DraftLine) -> bool:
     alike = all(
-        getattr(run, name) == getattr(line, name) for name in ("product", "market", "operation", "unit", "lock")
+        getattr(run, name) == getattr(line, name) for name in ("product", "market", "operation", "unit", "lock", "subset")
     )
     if not alike or not line.first == line.last == run.last + 1 or run.each_period or line.amounts:
         return False

@@ -1,6 +1,7 @@
 """Editing a saved adjustment, or changing a proposal before it is accepted."""
 
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import Any
 from uuid import uuid4
 
@@ -21,6 +22,7 @@ from forecastapp.judgment.models import Decision
 from forecastapp.pages.common.context import Visit, plan_view
 from forecastapp.pages.common.forms import NumberField, as_typed, whole_number
 from forecastapp.pages.forecast.in_sight import as_told, consequences_for, require_all
+from forecastapp.pages.forecast.weighing_choice import choice_for
 from forecastapp.review.consequences import Standing
 
 MOST_LINES = 100
@@ -104,7 +106,7 @@ class ReasonForm(forms.Form):
     seen = whole_number()
     reason = forms.CharField(required=False, widget=forms.Select)
     note = forms.CharField(required=False)
-    firm = forms.BooleanField(required=False, label="Firm: a known fact, which counts in full")
+    firm = forms.BooleanField(required=False)  # the page draws it as a choice of two
 
 
 @plan_view(Role.PLANNER, methods=("GET", "POST"), own_markets=True)
@@ -151,7 +153,9 @@ def _page(visit: Visit, original: Original) -> HttpResponse:
                 context["conflict"] = str(as_told(visit, conflict))
         units = {line.unit for line in draft.lines}
         context["unit"] = Unit(units.pop()) if len(units) == 1 else Unit.UNITS
-        context["impact"] = impact_of(adjustments.preview(visit.user, plan, draft), context["unit"])
+        attempt = partial(adjustments.preview, visit.user, plan)
+        context["impact"] = impact_of(result := attempt(draft), context["unit"])
+        context["choice"] = choice_for(draft, result, attempt, context["unit"])
     except UserError as error:
         context["problem"] = str(error)
     if request.headers.get("HX-Request"):

@@ -1,22 +1,25 @@
-"""The Forecast page's grid: time across; the stages down, then the node's children."""
+"""The Forecast page's grid: time across; the selection's children down, then their total and, on request, its stages."""
 
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 from django.core.paginator import Page, Paginator
-from django.utils.safestring import SafeString
 
 from forecastapp import figures
-from forecastapp.engine.core.arrays import Floats, Ints, group_totals, ratio, zero_filled
-from forecastapp.engine.core.spans import By, shares_in, spans_over
+from forecastapp.engine.core.arrays import Floats, Ints, group_totals, zero_filled
 from forecastapp.engine.core.units import Unit
 from forecastapp.engine.judgment.combining import LAYERS, Stage
 from forecastapp.judgment.stages import Stages
 from forecastapp.pages.common.scope import Scope
-from forecastapp.pages.forecast.columns import Columns, columns_of, total_within
-from forecastapp.reports.like_for_like import is_unlike_last_year
+from forecastapp.pages.forecast.children import Child, split
+from forecastapp.pages.forecast.columns import Columns, columns_of
+from forecastapp.pages.forecast.grid_rows import Row
+from forecastapp.pages.forecast.running_totals import running_totals
+from forecastapp.pages.forecast.scaling import IN_FULL, Scale, scale_for
+from forecastapp.pages.forecast.years import YearColumn, Years, years_of
 from forecastapp.tables.text import code_key
 
 CHILDREN_A_PAGE = 25
@@ -27,31 +30,23 @@ SORTS = {
     "fall": "Falling most",
     "moved": "Most adjusted",
 }
+SHOWN_STAGES = {Stage.FINAL: "Final forecast", Stage.JUDGMENT: "Judgment, as entered", Stage.SYSTEM: "System forecast"}
+PARTS = (Stage.BASELINE, *LAYERS)
+EDITABLE_STAGES = (Stage.JUDGMENT, Stage.FINAL)
 
 
 class View(NamedTuple):
     """What the URL chooses."""
 
-    by: str = "product"  # the hierarchy whose children are listed
+    by: str = "product"  # what the children are
     span: str = "period"
-    show: str = Stage.FINAL  # the children's stage
+    show: str = Stage.FINAL  # the stage of the children and their total
     sort: str = "size"
     search: str = ""
     page: int = 1
     running_totals: bool = False
-
-
-@dataclass(frozen=True)
-class Row:
-    label: str
-    cells: SafeString
-    stage: str = ""
-    scope: tuple[int, int] | None = None
-    editable: bool = False
-
-    @property
-    def key(self) -> str:
-        return f"{self.stage} {self.scope[0]} {self.scope[1]}" if self.scope else self.label
+    stages: bool = False
+    in_full: bool = False  # never in thousands or millions
 
 
 @dataclass
@@ -61,15 +56,29 @@ class Grid:
     editable: bool = False
     without_draft: Stages | None = None
 
-    stage_names = (Stage.SYSTEM, Stage.JUDGMENT, Stage.FINAL)
-
     @property
     def before(self) -> Stages:
         return self.without_draft or self.scope.stages
 
+    @property
+    def title(self) -> str:
+        return SHOWN_STAGES[Stage(self.view.show)]
+
+    @property
+    def next_by(self) -> str | None:
+        """For the page that a row opens. One brand has no brands under it."""
+        return self.view.by if self.view.by == "market" else None
+
     @cached_property
     def columns(self) -> Columns:
         return columns_of(self.scope.calendar, self.scope.periods, self.view.span)
+
+    @cached_property
+    def scale(self) -> Scale:
+        """By the saved numbers, so that it stays as it is while a draft is typed."""
+        ahead = self.before.total(self.view.show, self.scope.rows, self.scope.unit)
+        totals = self.columns.summed(np.append(self._closed(), ahead))
+        return IN_FULL if self.view.in_full else scale_for(totals[:-1])
 
     @cached_property
     def fence_ends(self) -> int:
@@ -80,50 +89,84 @@ class Grid:
         return self.scope.periods[held[-1]] if len(held) else 0
 
     @cached_property
-    def node_rows(self) -> list[Row]:
-        scope = self.scope
-        references = {
-            "Sales": scope.closed(scope.periods.start, len(scope.periods)),
-            "Last year": scope.last_year(),
-            "Previous cycle": scope.previous_cycle(),
-        }
-        rows = [
-            self._plain(label, self.columns.summed(np.append(self._closed(label == "Last year"), values)))
-            for label, values in references.items()
-            if not np.isnan(values).all()
-        ]
-        stages = (Stage.JUDGMENT,) if scope.stages.blind else scope.shown_stages
-        one_group, here = np.zeros(len(scope.rows), dtype=int), [(scope.product, scope.market)]
-        for stage in stages:
-            label = "Your numbers" if scope.stages.blind else LAYERS.get(stage, stage.capitalize())
-            rows += self._stage_rows(stage, [label], here, scope.rows, one_group)
-        return rows + (self._running_totals() if self.view.running_totals else [])
+    def years(self) -> Years | None:
+        return years_of(self.scope, self.view.show)
 
     @cached_property
-    def children(self) -> Page:
-        scope, by = self.scope, self.view.by
-        nodes, place = scope.stages.hierarchy.tree(by).split(scope.node(by), scope.rows)
-        if by == "market" and not scope.catalog.has_markets:
-            nodes = []
-        order, wanted = self._order(place, len(nodes)), code_key(self.view.search)
-        found = [child for child in order if not wanted or wanted in code_key(scope.catalog.nodes[nodes[child]].label)]
-        page: Page = Paginator(found, CHILDREN_A_PAGE).get_page(self.view.page)
-        if shown := list(page):
-            position = np.full(len(nodes), -1)
-            position[shown] = np.arange(len(shown))
-            listed = position[place] >= 0
-            labels = [scope.catalog.nodes[nodes[child]].label for child in shown]
-            scopes = [
-                (nodes[child], scope.market) if by == "product" else (scope.product, nodes[child]) for child in shown
-            ]
-            page.object_list = self._stage_rows(
-                self.view.show, labels, scopes, scope.rows[listed], position[place][listed]
-            )
-        return page
+    def year_columns(self) -> list[YearColumn]:
+        """With the figures of the total."""
+        return self._whole_years(self.view.show)
+
+    @property
+    def remarks(self) -> list[str]:
+        return self.years.remarks([child.selection for child in self.page]) if self.years else []
+
+    @cached_property
+    def _split(self) -> tuple[list[Child], Ints]:
+        return split(self.scope, self.view.by, self.scope.stages.hierarchy, self.scope.rows)
 
     @property
     def has_children(self) -> bool:
-        return bool(self.children or self.view.search)
+        return bool(self._split[0])
+
+    @cached_property
+    def page(self) -> Page:
+        """Of the children."""
+        (children, place), wanted = self._split, code_key(self.view.search)
+        ordered = [children[each] for each in self._order(place, len(children))]
+        found = [child for child in ordered if wanted in code_key(child.label)]
+        return Paginator(found, CHILDREN_A_PAGE).get_page(self.view.page)
+
+    @cached_property
+    def children(self) -> list[Row]:
+        """Those on this page, and one row for whatever else the total holds."""
+        if not self.has_children:
+            return []
+        shown, years = list(self.page), []
+        if self.years:
+            outlook = self.years.this
+            in_year = split(self.scope, self.view.by, outlook.catalog.hierarchy, outlook.rows)
+            years = self.years.columns(_places(shown, *in_year), [each.selection for each in shown])
+        unlisted = len(self._split[0]) - len(shown)
+        others = Child(figures.counted(unlisted, "other") if unlisted else "With no forecast", self.scope.selection)
+        groups = _places(shown, *self._split)
+        *rows, rest = self._rows(self.view.show, [*shown, others], groups, years)
+        if unlisted or any(value and not np.isnan(value) for value, _ in rest.years):
+            rows.append(replace(rest, selection=None, editable=False))
+        return rows
+
+    @cached_property
+    def total(self) -> Row:
+        label = "Your numbers" if self.scope.stages.blind else "Total" if self.has_children else self.title
+        return self._whole(self.view.show, label, self.year_columns)
+
+    @cached_property
+    def references(self) -> list[Row]:
+        """What the total is held against."""
+        scope = self.scope
+        ahead = {"Sales": scope.closed(scope.periods.start, len(scope.periods)), "Last year": scope.last_year()}
+        if self.view.stages:
+            ahead["Previous cycle"] = scope.previous_cycle()
+        found = {
+            label: self.columns.summed(np.append(self._closed(label == "Last year"), values))
+            for label, values in ahead.items()
+            if not np.isnan(values).all()
+        }
+        if self.view.running_totals:
+            found |= running_totals(scope, self.columns)
+        return [Row(label, values, (), self.scale, blanks=len(self.year_columns)) for label, values in found.items()]
+
+    @cached_property
+    def stage_rows(self) -> list[Row]:
+        """A baseline or a layer is only part of a forecast, so it makes no year."""
+        return [
+            self._whole(stage, LAYERS.get(stage, stage.capitalize()), [] if stage in PARTS else self._whole_years(stage))
+            for stage in (self.scope.shown_stages if self.view.stages else ())
+        ]
+
+    @property
+    def rows(self) -> list[Row]:
+        return [*self.children, self.total, *self.references, *self.stage_rows]
 
     def _order(self, place: Ints, count: int) -> list[int]:
         """By the saved numbers, so that rows stay put while a draft is typed."""
@@ -149,13 +192,18 @@ class Grid:
         first = self.columns.first - last_year * self.scope.calendar.season
         return zero_filled(self.scope.closed(first, self.columns.closed))
 
-    def _stage_rows(
-        self, stage: str, labels: list[str], scopes: list[tuple[int, int]], rows: Ints, group: Ints
-    ) -> list[Row]:
-        scope, columns = self.scope, self.columns
+    def _whole_years(self, stage: str) -> list[YearColumn]:
+        return self.years.at(stage).columns(np.zeros(len(self.years.this.rows), dtype=int)) if self.years else []
+
+    def _whole(self, stage: str, label: str, years: list[YearColumn]) -> Row:
+        one_group = np.zeros(len(self.scope.rows), dtype=int)
+        return self._rows(stage, [Child(label, self.scope.selection)], one_group, years)[0]
+
+    def _rows(self, stage: str, named: list[Child], groups: Ints, years: list[YearColumn]) -> list[Row]:
+        scope, columns, rows = self.scope, self.columns, self.scope.rows
 
         def grouped(cells: Floats) -> Floats:
-            return cells.sum(axis=0, keepdims=True) if len(labels) == 1 else group_totals(cells, group, len(labels))
+            return cells.sum(axis=0, keepdims=True) if len(named) == 1 else group_totals(cells, groups, len(named))
 
         def summed(closed: Floats, ahead: Floats) -> Floats:
             return columns.summed(np.concatenate([closed, grouped(ahead)], axis=1))
@@ -166,67 +214,32 @@ class Grid:
         marks = {}
         if self.without_draft:
             marks["changed"] = ~np.isclose(values, summed(sold, self.before.cells(stage, rows, scope.unit)), 1e-9)
-        if stage == Stage.JUDGMENT:
-            marks["adjusted"] = ~np.isclose(
-                values, summed(sold, scope.stages.cells(Stage.SYSTEM, rows, scope.unit)), 1e-9
-            )
-            marks["locked"] = summed(0 * sold, scope.stages["locked"][rows].astype(float)) > 0
+        if stage in EDITABLE_STAGES:
+            is_adjusted = ~np.isclose(scope.stages[Stage.JUDGMENT][rows], scope.stages[Stage.SYSTEM][rows], 1e-9, equal_nan=True)
+            marks["adjusted"] = summed(0 * sold, 1.0 * is_adjusted) > 0
+            marks["locked"] = summed(0 * sold, 1.0 * scope.stages["locked"][rows]) > 0
         if scope.unit != Unit.UNITS:  # what cannot be counted is not shown as zero
             is_known = summed(np.abs(sold), 1.0 * ~np.isnan(scope.stages.rates.factor(scope.unit)[rows])) > 0
             values = np.where(is_known, values, np.nan)
-        year = columns.all[-1]
-        last_year = scope.sold_cells(year.first - scope.calendar.season, year.last + 1 - year.first, rows).sum(axis=1)
-        growth = 100 * ratio(values[:, -1], np.bincount(group, last_year, len(labels))) - 100
-        # Last year's sales hold its promotions, which a baseline with drivers does not.
-        is_partial = stage in LAYERS or (stage == Stage.BASELINE and "drivers" in scope.stages.layers(rows))
-        growth[is_partial | is_unlike_last_year(scope.stages, scope.sales, scope.unit, rows, group, len(labels))] = (
-            np.nan
-        )
         return [
             Row(
-                label,
-                _cells(values[place], {name: cells[place] for name, cells in marks.items()}, growth[place]),
+                child.label,
+                values[place],
+                [(float(column.values[place]), column.is_growth) for column in years],
+                self.scale,
                 stage,
-                scopes[place],
-                self.editable and stage == Stage.JUDGMENT,
+                child.selection,
+                self.editable and stage in EDITABLE_STAGES,
+                {name: cells[place] for name, cells in marks.items()},
+                len(self.year_columns) - len(years),
             )
-            for place, label in enumerate(labels)
+            for place, child in enumerate(named)
         ]
 
-    def _running_totals(self) -> list[Row]:
-        """Sales so far, and the final forecast from there on."""
-        scope, calendar = self.scope, self.scope.calendar
-        first = self.columns.first - calendar.season - 1
-        values = np.append(scope.closed(first, scope.periods.start - first), scope.total(Stage.FINAL))
-        if self.columns.all[0].days:
-            return self._running_totals_by_day(values, range(first, scope.periods.stop))
-        years = np.array([calendar.fiscal_quarter(period)[0] for period in range(first, scope.periods.stop)])
-        ends = [column.last + 1 - first for column in self.columns.all]
-        return [
-            self._plain("Year to date", np.array([values[:end][years[:end] == years[end - 1]].sum() for end in ends])),
-            self._plain("Moving annual total", np.array([values[end - calendar.season : end].sum() for end in ends])),
-        ]
 
-    def _running_totals_by_day(self, values: Floats, periods: range) -> list[Row]:
-        calendar, totals = self.scope.calendar, []
-        years, horizon_ends = spans_over(calendar, periods, By.YEAR), calendar.last_day(periods[-1]).toordinal()
-        for column in self.columns.all:
-            end = min(column.days[1], horizon_ends) if column.days else calendar.last_day(column.last).toordinal()
-            starts = next(year.start for year in years if end <= year.end), end + 1 - 7 * calendar.season
-            totals.append([total_within(values, shares_in(calendar, periods, start, end)) for start in starts])
-        return list(map(self._plain, ("Year to date", "Moving annual total"), np.array(totals).T))
-
-    def _plain(self, label: str, values: Floats) -> Row:
-        return Row(label, _cells(values, {}, np.nan))
-
-
-def _cells(values: Floats, marks: dict[str, np.ndarray], growth: float) -> SafeString:
-    """Made here because a template takes too long over a few hundred cells. It holds numbers only."""
-    classes = [" ".join(name for name, cells in marks.items() if cells[place]) for place in range(len(values))]
-    cells = [
-        f'<td class="{names}">{figures.quantity(value)}</td>'
-        for names, value in zip(classes, values.tolist(), strict=True)
-    ]
-    return SafeString(
-        "".join(cells) + f"<td>{'' if np.isnan(growth) else figures.percent(growth, 0, signed=True)}</td>"
-    )
+def _places(shown: Sequence[Child], children: Sequence[Child], place: Ints) -> Ints:
+    """For each series, its child's place among those shown, or else the place after those."""
+    if not children:
+        return np.full(len(place), len(shown))
+    places = {child.selection: number for number, child in enumerate(shown)}
+    return np.array([places.get(child.selection, len(shown)) for child in children])[place]

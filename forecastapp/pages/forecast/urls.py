@@ -5,6 +5,7 @@ from forecastapp.pages.forecast import adjusting, cell, editing, history, method
 urlpatterns = [
     path("forecast/open/", views.open_a_series, name="open-series"),
     path("forecast/adjustments/<int:number>/", editing.edit_adjustment, name="edit-adjustment"),
+    path("forecast/adjustments/<int:number>/cells/", cell.adjusted_cells, name="adjusted-cells"),
     path("forecast/proposals/<int:number>/", editing.change_proposal, name="change-proposal"),
     path("forecast/", views.forecast, name="forecast"),
     path("forecast/preview/", adjusting.preview, name="preview"),

@@ -12,7 +12,7 @@ from forecastapp.catalog.members import own_markets, owns_market
 from forecastapp.catalog.models import Role
 from forecastapp.engine.core.arrays import Floats
 from forecastapp.engine.history.classes import LIFE_CYCLES, VARIATIONS
-from forecastapp.engine.judgment.combining import Stage
+from forecastapp.engine.judgment.combining import POLICIES, Stage
 from forecastapp.forecasting.new_series import as_series, open_series
 from forecastapp.judgment.scenarios.playing import open_scenarios
 from forecastapp.judgment.stages import Stages
@@ -20,10 +20,11 @@ from forecastapp.pages.common import charts, tree
 from forecastapp.pages.common.context import Visit, action, plan_view
 from forecastapp.pages.common.scope import Scope, scope_of
 from forecastapp.pages.forecast.chart_annotations import annotations_of
-from forecastapp.pages.forecast.columns import spans_of
+from forecastapp.pages.forecast.columns import named_ranges, spans_of
+from forecastapp.pages.forecast.children import groupings
 from forecastapp.pages.forecast.decisions import decisions_at
 from forecastapp.pages.forecast.draft_form import DraftForm
-from forecastapp.pages.forecast.grid import SORTS, Grid, View
+from forecastapp.pages.forecast.grid import SHOWN_STAGES, SORTS, Grid, View
 from forecastapp.workflows.status import status_of
 
 
@@ -41,6 +42,11 @@ def forecast(visit: Visit) -> HttpResponse:
         form=_draft_form(visit, scope, seen) if visit.can["sales"] and scope.stages.cycle.is_open else None,
         seen=seen,
         sorts=SORTS,
+        groupings=groupings(scope),
+        shown_stages=SHOWN_STAGES,
+        ranges=named_ranges(scope.calendar, scope.periods),
+        matrix=[(name, visit.plan.matrix[name]) for name in LIFE_CYCLES],
+        policy=POLICIES[visit.plan.policy],
         spans=spans_of(scope.calendar)[1:],
         may_open=not len(scope.rows) and as_series(visit.catalog, scope.product, scope.market) is not None,
         **frame(visit, scope),
@@ -90,26 +96,28 @@ def _in_own_market(visit: Visit) -> bool:
 def numbers(visit: Visit, scope: Scope, before: Stages | None = None) -> dict[str, Any]:
     """The grid and the chart, which a preview draws again."""
     editable = scope.stages.cycle.is_open and (visit.can["planner"] or (visit.can["sales"] and _in_own_market(visit)))
-    stages = (Stage.JUDGMENT, Stage.FINAL, Stage.SYSTEM) if editable else (Stage.FINAL, Stage.JUDGMENT, Stage.SYSTEM)
     view = View(
-        by=visit.choice("by", *(("market",) if scope.at_sku else ("product", "market"))),
+        by=visit.choice("by", *groupings(scope)),
         span=visit.choice("span", *spans_of(scope.calendar)),
-        show=visit.choice("show", *((Stage.JUDGMENT,) if visit.withheld else stages)),
+        show=visit.choice("show", *((Stage.JUDGMENT,) if visit.withheld else SHOWN_STAGES)),
         sort=visit.choice("sort", *SORTS),
         search=visit.request.GET.get("q", ""),
         page=visit.number("page", 1),
         running_totals=bool(visit.number("totals", 0)),
+        stages=bool(visit.number("stages", 0)) and not visit.withheld,
+        in_full=bool(visit.number("full", 0)),
     )
-    return {"grid": Grid(scope, view, editable, before), "figure": _chart(scope)}
+    return {"grid": Grid(scope, view, editable, before), "figure": _chart(scope, view)}
 
 
-def _chart(scope: Scope) -> charts.Figure:
+def _chart(scope: Scope, view: View) -> charts.Figure:
     if scope.stages.blind:
         return scope.chart({"last-year": scope.last_year(), Stage.JUDGMENT: scope.total(Stage.JUDGMENT)})
     lines: dict[str, Floats] = {stage: scope.total(stage) for stage in (Stage.SYSTEM, Stage.JUDGMENT, Stage.FINAL)}
-    if np.allclose(lines[Stage.JUDGMENT], lines[Stage.SYSTEM], equal_nan=True):
+    is_asked_for = view.stages or view.show == Stage.JUDGMENT
+    if not is_asked_for or np.allclose(lines[Stage.JUDGMENT], lines[Stage.SYSTEM], equal_nan=True):
         del lines[Stage.JUDGMENT]
-    if "drivers" in scope.stages.layers(scope.rows):
+    if view.stages and "drivers" in scope.stages.layers(scope.rows):
         lines = {Stage.BASELINE: scope.total(Stage.BASELINE), **lines}
     if scope.stages.is_constrained(scope.rows):
         lines[Stage.CONSTRAINED] = scope.total(Stage.CONSTRAINED)

@@ -1,12 +1,14 @@
 // The unsaved adjustment. It is previewed as it changes, and kept from node to node, through a reload and a new sign-in.
 
 import { draw } from "../common/charts.js";
+import { fitColumns, revealChanges } from "./columns.js";
 
 const dock = document.querySelector("#draft");
 const panel = document.querySelector("#panel");
+const chart = document.querySelector(".forecast-chart");
 const PREVIEW_DELAY_MS = 120;
-const KEPT_FIELDS = ["key", "seen", "reason", "note", "low", "high", "scenario", "scenario_name"];
-const KEPT_BOXES = ["firm", "as_scenario"];
+const KEPT_FIELDS = ["key", "seen", "firm", "reason", "note", "low", "high", "scenario", "scenario_name"];
+const KEPT_BOXES = ["as_scenario"];
 const PREVIEWED = ["firm", "reason", "as_scenario", "scenario"];
 
 let edits = [];
@@ -16,11 +18,12 @@ const history = [];
 
 const storageKey = () => `draft ${dock.dataset.place}`;
 const inDock = (names) => names.map((name) => dock.elements[name]).filter(Boolean);
-const isSameCell = (one, other) => ["product", "market", "first", "last"].every((name) => one[name] === other[name]);
-const isThisPanels = (edit) =>
-  edit.panel && edit.unit === dock.dataset.unit && ["product", "market"].every((name) => edit[name] === +panel?.dataset[name]);
+const targetOf = ({ product, market, where = [] }) => JSON.stringify([product, market, where]);
+const isSameCell = (one, other) => targetOf(one) === targetOf(other) && one.first === other.first && one.last === other.last;
+const optionFor = (edit) => [...panel.elements.what.options].find(({ value }) => targetOf(JSON.parse(value)) === targetOf(edit));
+const isThisPanels = (edit) => edit.panel && edit.unit === dock.dataset.unit && Boolean(optionFor(edit));
 
-/** Each cell has a product, a market, a first and a last period, and text. No text takes its edit back. */
+/** Each cell has a product, a market, any filters, a first and a last period, and text. No text takes its edit back. */
 export function enter(cells) {
   const kept = edits.filter((edit) => edit.operation || !cells.some((cell) => isSameCell(cell, edit)));
   change([...kept, ...cells.filter((cell) => cell.text).map((cell) => ({ ...cell, unit: dock.dataset.unit }))]);
@@ -67,7 +70,7 @@ function askForPreview() {
 }
 
 function store() {
-  const fields = Object.fromEntries(inDock(KEPT_FIELDS).map(({ name, value }) => [name, value]));
+  const fields = Object.fromEntries(KEPT_FIELDS.map((name) => [name, dock.elements[name]?.value]));
   const boxes = Object.fromEntries(inDock(KEPT_BOXES).map(({ name, checked }) => [name, checked]));
   if (edits.length) sessionStorage.setItem(storageKey(), JSON.stringify({ edits, fields, ...boxes }));
   else sessionStorage.removeItem(storageKey());
@@ -78,21 +81,28 @@ function restore() {
   if (!stored) return;
   // The page was opened to add to a scenario, so an older draft does not turn that off.
   const isForScenario = dock.elements.as_scenario?.checked && (!stored.as_scenario || dock.elements.scenario.value);
-  const isKept = ({ name }) => !(isForScenario && name.includes("scenario"));
-  for (const field of inDock(KEPT_FIELDS).filter(isKept)) field.value = stored.fields[field.name] ?? "";
-  for (const box of inDock(KEPT_BOXES).filter(isKept)) box.checked = Boolean(stored[box.name]);
+  const isKept = (name) => dock.elements[name] && !(isForScenario && name.includes("scenario"));
+  for (const name of KEPT_FIELDS.filter(isKept)) dock.elements[name].value = stored.fields[name] ?? "";
+  for (const box of inDock(KEPT_BOXES.filter(isKept))) box.checked = Boolean(stored[box.name]);
   edits = stored.edits;
   showInPanel();
   refresh();
 }
 
-function readPanel() {
-  const { operation, text, each_period, first, last, lock } = panel.elements;
-  if (+first.value > +last.value && document.activeElement === first) last.value = first.value;
+function nameTheRange() {
+  const { range, first, last } = panel.elements;
+  if (range.value !== `${first.value} ${last.value}`) range.value = `${first.value} ${last.value}`;
+  if (!range.value) range.value = "";
+}
+
+function readPanel({ target }) {
+  const { what, operation, text, each_period, range, first, last, lock } = panel.elements;
+  if (target === range && range.value) [first.value, last.value] = range.value.split(" ");
+  if (+first.value > +last.value && target === first) last.value = first.value;
+  nameTheRange();
   const edit = {
     panel: true,
-    product: +panel.dataset.product,
-    market: +panel.dataset.market,
+    ...JSON.parse(what.value),
     first: +first.value,
     last: +last.value,
     operation: operation.value,
@@ -114,6 +124,8 @@ function showInPanel() {
   for (const name of ["operation", "first", "last"]) panel.elements[name].value = edit[name];
   panel.elements.each_period.value = edit.each_period ? "yes" : "";
   panel.elements.lock.checked = edit.lock;
+  panel.elements.what.value = optionFor(edit).value;
+  nameTheRange();
 }
 
 // The grid is updated cell by cell, so that its focus, selection and scroll position stay.
@@ -126,7 +138,9 @@ function showPreview() {
       if (fresh && !cell.querySelector("input")) Object.assign(cell, { textContent: fresh.textContent, className: fresh.className });
     });
   }
-  draw(document.querySelector(".forecast-chart"), JSON.parse(drawn.querySelector("script").textContent));
+  draw(chart, JSON.parse(drawn.querySelector("script").textContent));
+  fitColumns();
+  if (panel?.contains(document.activeElement)) revealChanges();
 }
 
 if (dock) {
@@ -140,7 +154,6 @@ if (dock) {
   dock.addEventListener("htmx:responseError", ({ detail }) => detail.xhr.status === 409 && askForPreview());
   dock.querySelector("#preview").addEventListener("htmx:afterSwap", showPreview);
   document.addEventListener("click", ({ target }) => {
-    if (target.matches("[data-make-firm]")) dock.elements.firm.click();
     if (target.matches("#undo")) undo();
     if (target.matches("#discard")) {
       dock.reset();
@@ -148,5 +161,8 @@ if (dock) {
       showInPanel();
     }
   });
+  // The draft takes its room from the chart.
+  new ResizeObserver(() => chart.layout && Plotly.Plots.resize(chart)).observe(chart);
+  if (panel) nameTheRange();
   restore();
 }

@@ -8,7 +8,7 @@ const columns = [...(grid?.querySelectorAll("[data-first]") ?? [])];
 const STEPS = { ArrowUp: [-1, 0], ArrowDown: [1, 0], ArrowLeft: [0, -1], ArrowRight: [0, 1] };
 
 // Places are [row, column]. The selection is the rectangle between these two.
-let active = [Math.max(rows.findIndex((row) => row.dataset.stage === "judgment"), 0), 0];
+let active = [Math.max(rows.findIndex((row) => row.matches(".total")), 0), 0];
 let corner = active;
 let editor = null;
 let isLeaving = false;
@@ -20,9 +20,8 @@ const selection = () => between(active[0], corner[0]).map((row) => between(activ
 const hint = (text) => (document.querySelector("#grid-hint").textContent = text);
 
 function describe([row, column]) {
-  const { product, market } = rows[row].dataset;
   const { first, last, days } = columns[column].dataset;
-  return { product: +product, market: +market, first: +first, last: +last, ...(days && { days: days.split(" ").map(Number) }) };
+  return { ...JSON.parse(rows[row].dataset.target), first: +first, last: +last, ...(days && { days: days.split(" ").map(Number) }) };
 }
 
 function select(place, { extend = false } = {}) {
@@ -44,18 +43,22 @@ function move([down, across], options) {
 function enter(entries) {
   const allowed = entries.filter(([place]) => isEditable(place));
   const left = entries.length - allowed.length;
-  if (left) hint(`${left === 1 ? "That cell" : `${left} of those cells`} cannot be edited. Judgment cells can.`);
+  if (left) hint(`${left === 1 ? "That cell" : `${left} of those cells`} cannot be edited. White cells can.`);
   for (const [place, text] of allowed) if (text) Object.assign(cellAt(place), { textContent: text, className: "changed" });
-  if (allowed.length) draft.enter(allowed.map(([place, text]) => ({ ...describe(place), text })));
+  if (allowed.length) draft.enter(allowed.map(([place, text]) => ({ ...describe(place), text, scale: +grid.dataset.scale })));
 }
 
 function startEditing(text) {
-  if (!isEditable(active)) return hint("That cell cannot be edited. Judgment cells can.");
+  if (!isEditable(active)) return hint("That cell cannot be edited. White cells can.");
   const cell = cellAt(active);
   editor = Object.assign(document.createElement("input"), { value: text ?? cell.textContent, ariaLabel: "New value" });
   editor.dataset.shown = cell.textContent;
   editor.dataset.typedOver = text === undefined ? "" : "yes";
   editor.addEventListener("blur", () => stopEditing([active]));
+  // A plain number is in the grid's scale, and says so while it is typed.
+  const showScale = () => (cell.dataset.suffix = /\d\s*$/.test(editor.value) ? grid.dataset.suffix : "");
+  editor.addEventListener("input", showScale);
+  showScale();
   cell.append(editor);
   editor.focus();
 }
@@ -71,10 +74,9 @@ function stopEditing(places) {
 }
 
 function explain() {
-  const { product } = rows[active[0]].dataset;
-  if (!grid.dataset.explain || !product) return hint("Choose a forecast cell to explain.");
+  if (!grid.dataset.explain || !rows[active[0]].dataset.target) return hint("Choose a forecast cell to explain.");
   const url = new URL(grid.dataset.explain, location);
-  for (const [name, value] of Object.entries(describe(active))) url.searchParams.set(name, value);
+  for (const [name, value] of Object.entries(describe(active))) for (const each of [value].flat()) url.searchParams.append(name, each);
   htmx.ajax("GET", url.href, { target: "#cell > div", source: grid });
 }
 
@@ -159,5 +161,5 @@ if (grid) {
     event.preventDefault();
   });
   document.querySelector("#explain-cell")?.addEventListener("click", explain);
-  document.querySelector("#cell").addEventListener("htmx:afterSwap", ({ currentTarget }) => currentTarget.showModal());
 }
+document.querySelector("#cell").addEventListener("htmx:afterSwap", ({ currentTarget }) => currentTarget.open || currentTarget.showModal());
