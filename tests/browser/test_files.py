@@ -73,6 +73,7 @@ def test_a_grid_goes_to_excel_and_comes_back(abc, sign_in, tmp_path):
     page.get_by_label("File", exact=True).set_input_files(path)
     expect(page.locator("#outcome")).to_contain_text("Group, Jan 2025: 100 → 110")
     page.get_by_role("button", name="Import", exact=True).click()
+    page.get_by_role("link", name="Show the stages").click()
     expect(page.locator(".grid .stages [data-stage=judgment] td").first).to_have_text("110")
 
 
@@ -89,7 +90,7 @@ def test_a_sku_is_moved_priced_and_merged(abc, sign_in):
     # The page reloads when the run ends, which would undo a click made before that.
     expect(page.locator(".notice.success", has_text="Forecast 3 series")).to_contain_text("The final forecast")
     page.get_by_role("link", name="Its forecast").click()
-    expect(page.locator(".grid .stages [data-stage=system] td").first).to_have_text("0")
+    expect(page.locator(".grid .total td").first).to_have_text("0")
 
 
 def test_a_token_from_the_browser_runs_the_documented_example_and_the_docs_load_offline(company, server, sign_in):

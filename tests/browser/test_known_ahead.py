@@ -24,7 +24,7 @@ def test_a_promotion_is_suggested_planned_explained_and_scored(abc, sign_in):
     page.keyboard.press("Tab")
     expect(page.locator("#suggestion")).to_contain_text("1 like promotion added +100.0%")
     save(page, "#event", "Add the event", {})
-    page.goto(abc.url("forecast/"))
+    page.goto(abc.url("forecast/?stages=1"))
     expect(row(page, "events").first).to_have_text("50")
     expect(page.locator(".chart .legend")).to_contain_text("Events")
     page.get_by_role("button", name="Explain the cell").click()
@@ -36,7 +36,7 @@ def test_a_moving_holiday(abc, sign_in):
     page = sign_in("planner", abc.url("data/events/"))
     save(page, "#holiday", "Add the holiday", {"Product or group": "A", "Days before it": "3", "Days after it": "0"})
     expect(page.locator("#holidays")).to_contain_text("Adds +5")
-    page.goto(abc.url("forecast/"))
+    page.goto(abc.url("forecast/?stages=1"))
     assert float(row(page, "holidays").nth(3).inner_text()) == pytest.approx(30, abs=3)
 
 

@@ -18,9 +18,8 @@ def test_from_a_file_to_a_released_export(company, sign_in):
 
     page.get_by_label("Amount").fill("10")
     page.get_by_label("To", exact=True).select_option(label="Mar 2011")
-    expect(page.locator(".shifts [data-stage=judgment] td").last).to_have_text("+10.0%")
-    previewed = page.locator(".shifts [data-stage=combined] td").last.inner_text()
-    expect(page.locator(".why")).to_contain_text("variation: judgment counts")
+    expect(page.locator("#as-fact")).to_have_text("counts in full, +10.0%")
+    previewed = page.locator("#as-estimate").inner_text().removeprefix("counts as ")
     page.get_by_label("Reason").select_option("customer")
     page.get_by_role("button", name="Save").click()
     expect(page.locator("#adjustments")).to_contain_text("Summer tyres: +10%, Jan 2011 – Mar 2011")
@@ -56,10 +55,10 @@ def test_a_bad_upload_says_where_and_what_to_do(company, sign_in):
 def test_withdrawing_restores_the_forecast(abc, sign_in):
     abc.adjust("Group", "percent", 10)
     page = sign_in("director", abc.url("forecast/"))
-    expect(page.locator(".grid [data-stage=final] td").first).to_have_text("102")
+    expect(page.locator(".grid .total td").first).to_have_text("102")
     page.get_by_role("button", name="Withdraw").click()
     confirm(page, "Withdraw")
-    expect(page.locator(".grid [data-stage=final] td").first).to_have_text("100")
+    expect(page.locator(".grid .total td").first).to_have_text("100")
 
 
 def test_an_edited_matrix_takes_effect_at_once(abc, sign_in):
@@ -69,4 +68,4 @@ def test_an_edited_matrix_takes_effect_at_once(abc, sign_in):
     page.get_by_role("button", name="Save weights").click()
     expect(page.locator(".notice.success")).to_be_visible()
     page.get_by_role("link", name="Forecast", exact=True).click()
-    expect(page.locator(".grid [data-stage=final] td").first).to_have_text("107")
+    expect(page.locator(".grid .total td").first).to_have_text("107")

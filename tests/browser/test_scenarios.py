@@ -6,7 +6,7 @@ from tests.browser.test_workbench import cell, explain, press
 
 def test_a_draft_is_saved_as_a_scenario_compared_made_firm_and_adopted(abc, sign_in):
     page = sign_in("director", abc.url(f"forecast/?product={abc.node('Group')}"))
-    cell(page, "Judgment").click()
+    cell(page, "Total").click()
     press(page, "=+50", "Enter")
     explain(page)
     page.get_by_label("Save as scenario").check()

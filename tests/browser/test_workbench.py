@@ -12,7 +12,7 @@ from tests.browser.conftest import enter
 
 @pytest.fixture
 def group(abc, sign_in):
-    return lambda role: sign_in(role, abc.url(f"forecast/?product={abc.node('Group')}"))
+    return lambda role: sign_in(role, abc.url(f"forecast/?product={abc.node('Group')}&show=judgment&stages=1"))
 
 
 def cell(page, label, column=0):
@@ -53,7 +53,7 @@ def test_a_director_edits_and_saves_by_keyboard_alone(abc, group):
     expect(cell(page, "Judgment", 2)).to_have_text("7")
     press(page, "Control+z")
     expect(cell(page, "Judgment", 2)).to_have_text("100")
-    press(page, "Home", "ArrowDown", "ArrowDown", "=80", "Enter")
+    press(page, "Home", *["ArrowUp"] * 4, "=80", "Enter")
     expect(cell(page, "Combined")).to_have_text("107")
     press(page, "Control+s", "=customer", "Tab", "=A new customer", "Enter")
     expect(page.locator(".notice.success")).to_contain_text("3 changes")
@@ -116,14 +116,14 @@ def test_a_draft_outlives_an_expired_sign_in(abc, group):
     expect(page.locator("#adjustments")).to_contain_text("Typed before")
 
 
-def test_the_preview_offers_firm_and_a_viewer_can_trace_the_cell(abc, group):
+def test_the_preview_offers_a_known_fact_and_a_viewer_can_trace_the_cell(abc, group):
     abc.adjust("A", "set", 80, by="planner")
     page = group("director")
     page.get_by_label("Amount").fill("10")
-    expect(page.locator(".why")).to_contain_text("20% of your change reaches")
+    expect(page.locator(".choice")).to_contain_text("An estimate: counts as +1.6%")
     expect(page.locator(".why")).to_contain_text("leaves 1 locked cell alone")
-    page.get_by_role("button", name="Make it firm").click()
-    expect(page.locator(".why")).to_contain_text("100% of your change reaches")
+    page.get_by_label("A known fact").check()
+    expect(page.locator(".shifts")).to_contain_text("306 → 331")
     save(page)
     page = group("viewer")
     expect(page.locator("[data-editable]")).to_have_count(0)
@@ -136,12 +136,12 @@ def test_sales_proposes_blind_and_the_director_changes_it(paints, sign_in):
     paints.configure(independent_roles=["sales"])
     page = sign_in("sales")
     expect(page.get_by_role("heading", level=1)).to_contain_text("in Oslo")
-    expect(page.locator("[data-stage=system]")).to_have_count(0)
+    expect(page.locator("[data-stage=final]")).to_have_count(0)
     cell(page, "Your numbers").click()
     press(page, "=5000", "Enter")
     page.get_by_label("High estimate").fill("6,000")
     save(page, "Propose")
-    expect(page.locator(".grid [data-stage=system]")).to_have_count(1)
+    expect(page.locator(".grid .total[data-stage=final]")).to_have_count(1)
 
     page = sign_in("director", paints.url(f"forecast/?market={paints.node('Oslo', 'market')}"))
     expect(page.locator("#proposals")).to_contain_text("high 6,000")
@@ -150,7 +150,8 @@ def test_sales_proposes_blind_and_the_director_changes_it(paints, sign_in):
     page.get_by_label("Amount").fill("4000")
     expect(page.locator("#preview [data-stage=judgment] td").nth(1)).to_have_text("4,000")
     page.get_by_role("button", name="Save").click()
-    expect(cell(page, "Judgment")).to_have_text("4,000")
+    page.get_by_label("Stage of the rows").select_option("judgment")
+    expect(cell(page, "Total")).to_have_text("4,000")
     expect(page.locator("#adjustments")).to_contain_text("proposed by sales")
     assert paints.plan.proposals.get().decision.outcome == "changed"
 

@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 from django.http import Http404
 
-from forecastapp.catalog.selection import Selection, Where
+from forecastapp.catalog.selection import Selection, Subset, Where, reaches
 from forecastapp.catalog.snapshot import Catalog
 from forecastapp.engine.core.arrays import Floats, Ints, ratio, window, zero_filled
 from forecastapp.engine.core.demand import Demand
@@ -123,8 +123,12 @@ class Scope:
     def node(self, dimension: str) -> int:
         return self.product if dimension == "product" else self.market
 
-    def overlaps(self, product: int, market: int) -> bool:
-        return self.stages.hierarchy.overlaps((self.product, self.market), (product, market))
+    def overlaps(self, product: int, market: int, subset: Subset | None = None) -> bool:
+        """Where either side has filters, they must share a series."""
+        hierarchy = self.stages.hierarchy
+        if not hierarchy.overlaps((self.product, self.market), (product, market)):
+            return False
+        return not (self.where or subset) or reaches((product, market), subset, hierarchy, self.rows)
 
     def total(self, stage: str) -> Floats:
         return self.stages.total(stage, self.rows, self.unit)

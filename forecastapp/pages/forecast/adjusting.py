@@ -17,7 +17,6 @@ from forecastapp.engine.judgment.combining import Stage
 from forecastapp.errors import Conflict, NotAllowed, UserError
 from forecastapp.figures import is_missing, percent, quantity
 from forecastapp.forecasting.cycles import required_open_cycle
-from forecastapp.judgment.stages import stages_of
 from forecastapp.judgment import adjustments, cautions, proposals
 from forecastapp.judgment.drafts import Draft, Preview
 from forecastapp.judgment.impact import final_shift, impact_of, shift_between
@@ -26,6 +25,7 @@ from forecastapp.judgment.models import Adjustment, Line, ScenarioStep
 from forecastapp.judgment.scenarios import editing
 from forecastapp.judgment.scenarios.playing import open_scenarios
 from forecastapp.judgment.scenarios.steps import lines_of
+from forecastapp.judgment.stages import stages_of
 from forecastapp.pages.common.context import Visit, action
 from forecastapp.pages.common.forms import SeenForm
 from forecastapp.pages.common.scope import Scope, required_scope
@@ -111,7 +111,9 @@ def save(visit: Visit) -> HttpResponse:
         return _save_as_scenario(visit, form, draft)
     try:
         saved = adjustments.adjust(user, plan, draft)
-        message = f"Saved. {adjustments.describe(plan, visit.catalog, list(saved.lines.all()))}. {_moved(form.scope, saved)}"
+        message = (
+            f"Saved. {adjustments.describe(plan, visit.catalog, list(saved.lines.all()))}. {_moved(form.scope, saved)}"
+        )
     except Conflict as conflict:
         raise as_told(visit, conflict) from None
     except NotAllowed:

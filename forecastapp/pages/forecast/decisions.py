@@ -52,12 +52,12 @@ def _adjustments(visit: Visit, scope: Scope) -> dict[str, Any]:
     """Those that need a second look, then the latest."""
     replay = scope.stages.replay
     if replay:
-        held = [(effect.adjustment, *effect.scope) for effect in replay.effects.values()]
+        held = [(effect.adjustment, *effect.scope, effect.subset) for effect in replay.effects.values()]
     else:
         effects = Effect.objects.filter(cycle=scope.stages.cycle)
-        held = list(effects.values_list("line__adjustment", "line__product", "line__market"))
+        held = list(effects.values_list("line__adjustment", "line__product", "line__market", "line__subset"))
     doubled, overruled = (cautions.counted_twice(replay), cautions.overruled(replay)) if replay else ({}, set())
-    here = {adjustment for adjustment, product, market in held if scope.overlaps(product, market)}
+    here = {adjustment for adjustment, *place in held if scope.overlaps(*place)}
     first = sorted(here, key=lambda each: (each not in doubled and each not in overruled, -each))[:MOST_LISTED]
     found = visit.plan.adjustments.select_related("author", "decision__proposal__author").prefetch_related("lines")
     listed = []
@@ -78,7 +78,7 @@ def _proposals(visit: Visit, scope: Scope) -> list[Proposed]:
         lines = proposals.lines_ahead(proposal, cycle.origin)
         is_seen = sees_all(visit.confined, proposals.lines_ahead(proposal, proposal.origin))
         is_seen &= visit.confined.counts_in(proposal.unit)
-        if is_seen and any(scope.overlaps(line.product, line.market) for line in lines):
+        if is_seen and any(scope.overlaps(line.product, line.market, line.subset) for line in lines):
             shift = Shift(proposal.before, proposal.after)
             in_fence = any(line.first <= fence_ends for line in lines)
             listed.append(Proposed(proposal, proposals.describe(proposal), shift, in_fence))

@@ -53,7 +53,9 @@ class DraftForm(forms.Form):
     seen = forms.IntegerField(widget=forms.HiddenInput, required=False, min_value=0, max_value=2**62)
     confirmed = forms.IntegerField(required=False, min_value=0, max_value=2**62)
     reason = forms.CharField(required=False, widget=forms.Select)
-    note = forms.CharField(required=False, widget=forms.TextInput({"autocomplete": "off", "placeholder": "What do you know?"}))
+    note = forms.CharField(
+        required=False, widget=forms.TextInput({"autocomplete": "off", "placeholder": "What do you know?"})
+    )
     firm = forms.BooleanField(required=False)  # the page draws it as a choice of two
     low = forms.CharField(required=False, widget=forms.TextInput({"placeholder": "Low", "aria-label": "Low estimate"}))
     high = forms.CharField(
@@ -148,7 +150,9 @@ class DraftForm(forms.Form):
     def _row(self, line: DraftLine) -> Scope:
         """The numbers of the row that the line was typed in."""
         selection = selection_of(line.product, line.market, line.subset)
-        scope = replace(self.scope, product=line.product, market=line.market, where=selection.where, unit=Unit(line.unit))
+        scope = replace(
+            self.scope, product=line.product, market=line.market, where=selection.where, unit=Unit(line.unit)
+        )
         return self._rows.setdefault((selection, line.unit), scope)
 
     def _scaled(self, line: DraftLine, text: str, scale: Scale) -> DraftLine:
@@ -159,7 +163,8 @@ class DraftForm(forms.Form):
             meant = "+" * (line.operation == Operation.ADD and line.amount > 0) + meant
             raise UserError(
                 f"{self._place(line)}: the grid is in {scale.word}, so {text} would be {figures.compact(amount)}. "
-                f"If you mean that, type {text}{scale.suffix}. For {figures.quantity(line.amount)}, type {meant}{scale.suffix}."
+                f"If you mean that, type {text}{scale.suffix}. "
+                f"For {figures.quantity(line.amount)}, type {meant}{scale.suffix}."
             )
         return replace(line, amount=amount)
 
@@ -216,7 +221,8 @@ def _merged(lines: list[DraftLine]) -> list[DraftLine]:
 
 def _continues(run: DraftLine, line: DraftLine) -> bool:
     alike = all(
-        getattr(run, name) == getattr(line, name) for name in ("product", "market", "operation", "unit", "lock", "subset")
+        getattr(run, name) == getattr(line, name)
+        for name in ("product", "market", "operation", "unit", "lock", "subset")
     )
     if not alike or not line.first == line.last == run.last + 1 or run.each_period or line.amounts:
         return False

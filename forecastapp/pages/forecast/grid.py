@@ -1,4 +1,4 @@
-"""The Forecast page's grid: time across; the selection's children down, then their total and, on request, its stages."""
+"""The Forecast page's grid: time across, and down the children, their total and, on request, its stages."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -160,7 +160,9 @@ class Grid:
     def stage_rows(self) -> list[Row]:
         """A baseline or a layer is only part of a forecast, so it makes no year."""
         return [
-            self._whole(stage, LAYERS.get(stage, stage.capitalize()), [] if stage in PARTS else self._whole_years(stage))
+            self._whole(
+                stage, LAYERS.get(stage, stage.capitalize()), [] if stage in PARTS else self._whole_years(stage)
+            )
             for stage in (self.scope.shown_stages if self.view.stages else ())
         ]
 
@@ -215,7 +217,9 @@ class Grid:
         if self.without_draft:
             marks["changed"] = ~np.isclose(values, summed(sold, self.before.cells(stage, rows, scope.unit)), 1e-9)
         if stage in EDITABLE_STAGES:
-            is_adjusted = ~np.isclose(scope.stages[Stage.JUDGMENT][rows], scope.stages[Stage.SYSTEM][rows], 1e-9, equal_nan=True)
+            is_adjusted = ~np.isclose(
+                scope.stages[Stage.JUDGMENT][rows], scope.stages[Stage.SYSTEM][rows], 1e-9, equal_nan=True
+            )
             marks["adjusted"] = summed(0 * sold, 1.0 * is_adjusted) > 0
             marks["locked"] = summed(0 * sold, 1.0 * scope.stages["locked"][rows]) > 0
         if scope.unit != Unit.UNITS:  # what cannot be counted is not shown as zero

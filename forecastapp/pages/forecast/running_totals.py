@@ -21,7 +21,9 @@ def running_totals(scope: Scope, columns: Columns) -> dict[str, Floats]:
 def _by_period(calendar: Calendar, columns: Columns, values: Floats, periods: range) -> list[list[float]]:
     years = np.array([calendar.fiscal_quarter(period)[0] for period in periods])
     ends = [column.last + 1 - periods.start for column in columns.all]
-    return [[values[:end][years[:end] == years[end - 1]].sum(), values[end - calendar.season : end].sum()] for end in ends]
+    return [
+        [values[:end][years[:end] == years[end - 1]].sum(), values[end - calendar.season : end].sum()] for end in ends
+    ]
 
 
 def _by_day(calendar: Calendar, columns: Columns, values: Floats, periods: range) -> list[list[float]]:

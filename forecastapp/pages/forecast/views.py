@@ -20,8 +20,8 @@ from forecastapp.pages.common import charts, tree
 from forecastapp.pages.common.context import Visit, action, plan_view
 from forecastapp.pages.common.scope import Scope, scope_of
 from forecastapp.pages.forecast.chart_annotations import annotations_of
-from forecastapp.pages.forecast.columns import named_ranges, spans_of
 from forecastapp.pages.forecast.children import groupings
+from forecastapp.pages.forecast.columns import named_ranges, spans_of
 from forecastapp.pages.forecast.decisions import decisions_at
 from forecastapp.pages.forecast.draft_form import DraftForm
 from forecastapp.pages.forecast.grid import SHOWN_STAGES, SORTS, Grid, View

@@ -2,7 +2,6 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-
 from typing import TypeAlias
 
 import numpy as np

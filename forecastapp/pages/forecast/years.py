@@ -61,7 +61,9 @@ class Years:
             last_year = _last_year(this, groups, count)
             found.append(YearColumn("Last year", this.year_before.title if this.is_whole else "same part", last_year))
         if self.against:
-            found.append(YearColumn("Budget", title if this.is_whole else "same part", _budgets(self.against, groups, named)))
+            found.append(
+                YearColumn("Budget", title if this.is_whole else "same part", _budgets(self.against, groups, named))
+            )
         if this.has_last_year and this.is_whole:
             found.append(YearColumn("Growth", title, _growth(totals, last_year), True))
         if self.next.is_whole:

@@ -47,8 +47,8 @@ def test_months_cannot_be_made_of_quarters(db):
 
 def test_the_grid_shows_the_same_months_with_what_is_already_sold(weekly, client):
     grid = client.get(weekly.url("forecast/"), {"span": "month", "totals": 1}).context["grid"]
-    rows = {row.label: row.cells for row in grid.node_rows}
-    assert rows["Final"].startswith('<td class="">310</td><td class="">280</td><td class="">310</td>')
+    rows = {row.label: row.cells for row in grid.rows}
+    assert rows["Total"].startswith('<td class="">310</td><td class="">280</td><td class="">310</td>')
     assert rows["Year to date"].startswith('<td class="">310</td><td class="">590</td>')
 
 

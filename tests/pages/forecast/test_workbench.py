@@ -41,7 +41,7 @@ def send(client, company, edits, path="adjustments/", **headers):
 
 
 def row(page, label):
-    return re.findall(r"<td[^>]*>([^<]*)", next(r for r in page.context["grid"].node_rows if r.label == label).cells)
+    return re.findall(r"<td[^>]*>([^<]*)", next(r for r in page.context["grid"].rows if r.label == label).cells)
 
 
 @pytest.fixture
@@ -59,7 +59,7 @@ def test_a_fiscal_year_holds_its_sales_and_its_target_spreads_by_the_seasonal_sh
     assert "330 is already sold" in send(client, seasonal, [edit(seasonal, "A", "2024-10", "2025-09", "300")]).text
     send(client, seasonal, [edit(seasonal, "A", "2024-10", "2025-09", "1,230")])
     assert seasonal.stages["judgment"][0, :9] == approx(900 * system / system.sum())
-    page = client.get(seasonal.url("forecast/?span=year"))
+    page = client.get(seasonal.url("forecast/?span=year&stages=1"))
     assert [column.title for column in page.context["grid"].columns.all] == ["FY2025", "FY2026", "12 months"]
     assert (row(page, "Judgment")[0], row(page, "Last year")[0]) == ("1,230", "780")
 
@@ -75,15 +75,15 @@ def test_year_to_date_and_the_moving_annual_total(abc, client):
 
 def test_numbers_follow_the_browsers_language_unless_the_user_chooses(seasonal, client):
     send(client, seasonal, [edit(seasonal, "A", "2025-01", "2025-01", "1.500")], **{"Accept-Language": "de-DE,de"})
-    assert row(client.get(seasonal.url("forecast/"), headers={"Accept-Language": "nl"}), "Judgment")[0] == "1.500"
+    assert row(client.get(seasonal.url("forecast/?show=judgment"), headers={"Accept-Language": "nl"}), "Total")[0] == "1.500"
     client.post("/number-format/", {"format": "1’234.5"})
-    assert row(client.get(seasonal.url("forecast/"), headers={"Accept-Language": "nl"}), "Judgment")[0] == "1’500"
+    assert row(client.get(seasonal.url("forecast/?show=judgment"), headers={"Accept-Language": "nl"}), "Total")[0] == "1’500"
 
 
 def test_children_are_sorted_and_searched(abc, client):
     abc.adjust("C", "add", 5)
     client.force_login(abc.users["viewer"])
-    for query, labels in {"": "ABC", "sort=rise": "CAB", "sort=moved": "CAB", "q=b": "B"}.items():
+    for query, labels in {"": "ABC", "sort=rise": "CAB", "sort=moved": "CAB", "q=b": "B2 others"}.items():
         page = client.get(abc.url(f"forecast/?product={abc.node('Group')}&{query}"))
         assert "".join(child.label for child in page.context["grid"].children) == labels
 

@@ -1,0 +1,7 @@
+import pytest
+
+
+@pytest.fixture
+def director(company, client):
+    client.force_login(company.users["director"])
+    return client
