@@ -56,6 +56,11 @@ class InScope(Schema):
         find = confinement_of(actor, plan).find
         return find("product", self.product), find("market", self.market)
 
+    def listed(self, plan: Plan, actor: Actor) -> tuple[int, int | None]:
+        """For a list, which can hold all of a confined member's markets: no market unless one is given."""
+        product, market = self.nodes(plan, actor)
+        return product, market if self.market else None
+
 
 class Filtered(Schema):
     where: list[Text] = Field([], max_length=200, description="Filters on attributes, each written like `brand=Own`")

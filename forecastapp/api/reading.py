@@ -1,12 +1,14 @@
 """Forecasts, flags, drivers and reports."""
 
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 import pandas as pd
 from ninja import Field, Query, Router, Schema
 
-from forecastapp.api.base import Filtered, InScope, InUnit, Number, Page, PagedScope, Request, answers, plan_of
+from forecastapp.api.base import Filtered, InScope, InUnit, Number, Page, PagedScope, Request, Text, answers, plan_of
+from forecastapp.catalog.confinement import confinement_of
+from forecastapp.catalog.models import Plan
 from forecastapp.engine.core.spans import By
 from forecastapp.engine.history.classes import LIFE_CYCLES, VARIATIONS
 from forecastapp.engine.judgment.combining import Stage
@@ -19,6 +21,7 @@ from forecastapp.judgment.independence import require_sight
 from forecastapp.judgment.stages import stages_of
 from forecastapp.reports.accuracy import accuracy
 from forecastapp.reports.audit import audit
+from forecastapp.reports.dates import Dates
 from forecastapp.reports.record import Question
 from forecastapp.reports.summary import accuracy_summary, audit_summary
 
@@ -62,7 +65,7 @@ class SeriesOut(Schema):
     method: str
     price: float | None = Field(description="In the first period")
     prices: list[float | None] = Field(description="In each period. Empty where the periods are summed.")
-    costs: list[float | None]
+    costs: list[float | None] = Field(description="Likewise, and empty for a member kept to their own markets")
 
 
 class Forecasts(Page[SeriesOut]):
@@ -85,23 +88,38 @@ class DriverRow(Schema):
     values: dict[str, float] = Field(description="By the driver's name. Yes is 1, and no is 0.")
 
 
-class AccuracyQuery(InScope, InUnit):
+class InDates(Schema):
+    first: Text = Field("", alias="from", description="The first period to score")
+    last: Text = Field("", alias="to", description="The last period to score")
+
+    def dates(self, plan: Plan) -> Dates:
+        return Dates.read(plan.calendar, self.first, self.last)
+
+
+class AccuracyQuery(InScope, InUnit, InDates, Filtered):
     lag: int | None = Field(None, ge=1, le=260, description="Default: the plan's")
+    at_lead_time: bool = Field(False, description="Score each SKU as far ahead as its lead time, in place of a lag")
+    against: Literal["sales", "orders"] = "sales"
+    level: int | None = Field(None, ge=0, description="Score the totals of product groups; 0 is all products")
 
 
 @router.get("/plans/{plan}/forecasts", response=answers(Forecasts))
 def list_forecasts(request: Request, plan: str, query: Query[ForecastQuery]) -> dict[str, Any]:
     """One item for each series, in an order that never changes."""
-    require_sight(request.auth, found := plan_of(request, plan))
+    require_sight(request.auth, found := plan_of(request, plan, own_markets=True))
     cycle = all_cycles(found).filter(id=query.cycle).exclude(run=None).first() if query.cycle else current_cycle(found)
     if cycle is None:
         raise UserError(f"{found.name} has no such forecast. Run it first, or leave the cycle out.")
     catalog, stages = catalog_at(cycle), stages_of(cycle)
-    rows = stages.attributes.narrowed(stages.rows(*query.nodes(found)), query.filters())
+    confined, (product, market) = confinement_of(request.auth, found), query.listed(found, request.auth)
+    rows = stages.attributes.narrowed(stages.rows(product, market or catalog.root("market")), query.filters())
+    rows = rows[confined.series[rows]]
     shown = rows[query.part]
     columns = {name: stages[name if stages.has(name) else Stage.FINAL][shown] for name in ARRAYS}
     prices = stages.rates.price[shown]
     columns |= {"price": prices[:, 0], "prices": prices, "costs": stages.rates.cost[shown]}
+    if confined:
+        columns["costs"] = np.zeros((len(shown), 0))
     periods = [found.calendar.label(period) for period in cycle.periods]
     if query.by:
         amounts: dict[str, np.ndarray] = {name: columns[name] for name in ARRAYS[:-2]}
@@ -125,8 +143,8 @@ def list_forecasts(request: Request, plan: str, query: Query[ForecastQuery]) -> 
 @router.get("/plans/{plan}/flags", response=answers(Page[FlagOut]))
 def list_flags(request: Request, plan: str, query: Query[PagedSelection]) -> dict[str, Any]:
     """The open ones, the most at stake first."""
-    found = plan_of(request, plan)
-    [flags] = export(request.auth, found, "flags", Selection(*query.nodes(found), where=query.filters()))
+    found = plan_of(request, plan, own_markets=True)
+    [flags] = export(request.auth, found, "flags", Selection(*query.listed(found, request.auth), where=query.filters()))
     return {"count": len(flags), "items": flags[query.part].to_dict("records")}
 
 
@@ -152,12 +170,23 @@ def _driver_row(row: dict[Any, Any]) -> dict[str, Any]:
 def get_accuracy(request: Request, plan: str, query: Query[AccuracyQuery]) -> Any:
     """As `forecastapp accuracy --json`: under `stages`, the `wape`, `bias` and `cells` of each, and more."""
     require_sight(request.auth, found := plan_of(request, plan))
-    question = Question(query.lag or found.lag, *query.nodes(found), query.counted_in())
+    if query.lag and query.at_lead_time:
+        raise UserError("Give either lag or at_lead_time, not both.")
+    question = Question(
+        query.lag or found.lag,
+        *query.nodes(found),
+        query.counted_in(),
+        where=query.filters(),
+        dates=query.dates(found),
+        level=query.level,
+        at_lead_time=query.at_lead_time,
+        against_orders=query.against == "orders",
+    )
     return json_ready(accuracy_summary(accuracy(request.auth, found, question)))
 
 
 @router.get("/plans/{plan}/audit", response=answers(dict[str, Any]))
-def get_audit(request: Request, plan: str) -> Any:
+def get_audit(request: Request, plan: str, query: Query[InDates]) -> Any:
     """As `forecastapp audit --json`: `by_direction`, the WAPE of each of the `policies`, and more."""
     require_sight(request.auth, found := plan_of(request, plan))
-    return json_ready(audit_summary(audit(request.auth, found)))
+    return json_ready(audit_summary(audit(request.auth, found, query.dates(found))))

@@ -73,6 +73,8 @@ class Attributes:
         for attribute, value in where:
             name, labels = self.name(attribute), self.values(attribute).labels
             label = next((each for each in labels if value_key(each) == value_key(value)), None)
+            if label is None and self.cycle and self.cycle.plan.own_markets_only:  # some may be for other markets
+                raise UserError(f"No SKU has “{value}” as its {name}. Data › Products shows what they have.")
             if label is None:
                 some = ", ".join(labels[:-1][:MOST_NAMED]) + "…" * (len(labels) - 1 > MOST_NAMED)
                 raise UserError(f"No SKU has “{value}” as its {name}. Choose from {some}.")

@@ -32,6 +32,7 @@ def test_the_coach_warns_of_a_change_within_the_noise(paints, sign_in):
 def test_a_manager_drills_down_and_an_administrator_adopts_weights(abc, sign_in):
     with_a_record(abc)
     page = sign_in("viewer")
+    page.get_by_role("link", name="Summary").click()
     expect(page.locator(".findings")).to_contain_text("Adjustments raised error from 8.0% to 12.0%")
     page.locator("#contributors").get_by_role("link", name="Group").click()
     expect(page.locator("#contributors tbody th")).to_have_text("A")
@@ -40,3 +41,15 @@ def test_a_manager_drills_down_and_an_administrator_adopts_weights(abc, sign_in)
     expect(page.locator(".notice.success")).to_contain_text("from the open cycle on")
     abc.plan.refresh_from_db()
     assert abc.plan.matrix["mature"][0] in (35, 40)
+
+
+def test_a_manager_lands_on_the_last_period_and_notes_a_cause_that_a_colleague_sees(abc, sign_in):
+    with_a_record(abc)
+    page = sign_in("viewer")
+    page.get_by_label("Period").select_option("Nov 2024")
+    expect(page.locator(".findings")).to_contain_text("For Nov 2024 we said 56")
+    page.get_by_label("Cause of the miss: A").fill("The listing came late")
+    page.get_by_role("button", name="Save").click()
+    expect(page.locator(".cause")).to_contain_text("The listing came late")
+    page = sign_in("planner", abc.url("accuracy/last-period/"))
+    expect(page.locator(".causes")).to_contain_text("For Nov 2024, viewer noted: The listing came late")

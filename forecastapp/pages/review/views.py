@@ -43,7 +43,8 @@ def chosen_filter(visit: Visit) -> Filter:
         visit.choice("flag", "", *RULES),
         {"priority": True} if name == "priority" else classes,
         None if (owner := visit.number("owner", -1)) < 0 else owner,
-        visit.where,
+        where=visit.where,
+        is_confined=bool(visit.confined),
     )
 
 
@@ -55,7 +56,7 @@ def frame(visit: Visit) -> dict[str, Any]:
     }
 
 
-@plan_view()
+@plan_view(own_markets=True)
 def review(visit: Visit) -> HttpResponse:
     scope = scope_of(visit)
     if scope is None:
