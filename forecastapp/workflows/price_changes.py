@@ -176,7 +176,8 @@ def _offer(actor: Actor, plan: Plan, draft: Draft) -> tuple[str, UserError | Non
     impact = impact_of(result, Unit.UNITS)
     final = impact.stages.get(Stage.FINAL, impact.stages[Stage.COMBINED])
     # Where some series rise and others fall, no one percentage leads from the net change to the final one.
-    is_one_way = abs(100 * ratio(final.change, impact.stages[Stage.JUDGMENT].change) - impact.survives) < 1
+    entered = impact.stages[Stage.JUDGMENT].change
+    is_one_way = abs(100 * ratio(final.change * entered, entered**2) - impact.survives) < 1
     share = percent(impact.survives, 0) if is_one_way else "only part"
     weighed = f" The plan's weights let {share} of it count." * bool(impact.survives < 99.5)
     if note := multiplier_note(result.before, result.after):

@@ -17,7 +17,8 @@ IS_IN_VIEW = """(element) => {
 }"""
 CUT_OFF = """() => {
   const cells = [...document.querySelector(".grid .total").cells];
-  const edges = [cells[0].getBoundingClientRect().right, cells.find((each) => each.matches(".year")).getBoundingClientRect().left];
+  const year = cells.find((each) => each.matches(".year"));
+  const edges = [cells[0].getBoundingClientRect().right, year.getBoundingClientRect().left];
   const isCut = ({ left, right }) => edges.some((edge) => left < edge - 2 && right > edge + 2);
   return cells.filter((each) => isCut(each.getBoundingClientRect()) || each.scrollWidth > each.clientWidth + 1).length;
 }"""

@@ -3,6 +3,7 @@
 import json
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
 from html import escape
 
 import numpy as np
@@ -40,7 +41,7 @@ class Row:
     def key(self) -> str:
         return f"{self.stage} {self.target}" if self.selection else self.label
 
-    @property
+    @cached_property
     def cells(self) -> SafeString:
         """Made here because a template takes too long over a few hundred cells. It holds numbers only."""
         cells = [

@@ -16,7 +16,12 @@ def branded(abc):
 
 def test_a_filter_narrows_the_rows_last_year_and_the_chart(branded, director):
     page = director.get(branded.url("forecast/"), {"product": branded.node("Group"), "where": "brand=Own"}).context
-    assert {row.label: shown(row)[0] for row in page["grid"].rows} == {"A": "50", "C": "20", "Total": "70", "Last year": "70"}
+    assert {row.label: shown(row)[0] for row in page["grid"].rows} == {
+        "A": "50",
+        "C": "20",
+        "Total": "70",
+        "Last year": "70",
+    }
     lines = {trace["name"]: trace["y"][0] for trace in page["figure"]["data"]}
     assert (lines["Sales"], lines["Final"]) == approx((70, 70))
 

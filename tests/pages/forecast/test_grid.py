@@ -19,7 +19,12 @@ def test_by_default_the_rows_are_the_children_in_the_final_forecast_and_their_to
 def test_the_stages_unfold_on_request(abc, director):
     abc.adjust("A", "percent", 100)
     rows = grid_of(director, abc, stages=1).stage_rows
-    assert {row.label: shown(row)[0] for row in rows} == {"System": "100", "Judgment": "150", "Combined": "110", "Final": "110"}
+    assert {row.label: shown(row)[0] for row in rows} == {
+        "System": "100",
+        "Judgment": "150",
+        "Combined": "110",
+        "Final": "110",
+    }
 
 
 def test_rows_sum_to_the_total_in_any_view(paints, director):

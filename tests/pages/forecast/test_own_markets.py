@@ -67,6 +67,8 @@ def test_a_director_cannot_touch_what_covers_other_markets(north, client):
 
 
 def test_a_wider_adjustments_cells_are_those_of_their_own_market(north, client):
-    wide, elsewhere = (north.url(f"forecast/adjustments/{each.id}/cells/") for each in north.plan.adjustments.order_by("id"))
+    wide, elsewhere = (
+        north.url(f"forecast/adjustments/{each.id}/cells/") for each in north.plan.adjustments.order_by("id")
+    )
     assert client.get(wide).context["found"].judgment == pytest.approx((200, 7654 / 2))
     assert client.get(elsewhere).status_code == 403

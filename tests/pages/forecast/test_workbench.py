@@ -75,9 +75,15 @@ def test_year_to_date_and_the_moving_annual_total(abc, client):
 
 def test_numbers_follow_the_browsers_language_unless_the_user_chooses(seasonal, client):
     send(client, seasonal, [edit(seasonal, "A", "2025-01", "2025-01", "1.500")], **{"Accept-Language": "de-DE,de"})
-    assert row(client.get(seasonal.url("forecast/?show=judgment"), headers={"Accept-Language": "nl"}), "Total")[0] == "1.500"
+    assert (
+        row(client.get(seasonal.url("forecast/?show=judgment"), headers={"Accept-Language": "nl"}), "Total")[0]
+        == "1.500"
+    )
     client.post("/number-format/", {"format": "1’234.5"})
-    assert row(client.get(seasonal.url("forecast/?show=judgment"), headers={"Accept-Language": "nl"}), "Total")[0] == "1’500"
+    assert (
+        row(client.get(seasonal.url("forecast/?show=judgment"), headers={"Accept-Language": "nl"}), "Total")[0]
+        == "1’500"
+    )
 
 
 def test_children_are_sorted_and_searched(abc, client):
