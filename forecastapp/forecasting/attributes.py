@@ -131,7 +131,7 @@ class Attributes:
 
     def _sku_values(self, name: str) -> Values:
         given = self.catalog.skus["attributes"].map(lambda each: each.get(name))
-        labels = sorted(values_in_use(self.catalog)[name], key=_in_order)
+        labels = sorted(values_in_use(self.catalog)[name], key=in_order)
         numbers = pd.Index(labels).get_indexer(pd.Index(given.reindex(self.catalog.hierarchy.products.leaves)))
         return Values([*labels, ""], np.where(numbers < 0, len(labels), numbers))
 
@@ -140,7 +140,7 @@ def attributes_of(plan: Plan) -> Attributes:
     return Attributes(catalog_of(plan), current_cycle(plan))
 
 
-def _in_order(value: str) -> tuple[float, str]:
+def in_order(value: str) -> tuple[float, str]:
     """2.5 L comes before 10 L."""
     number = re.match(r"\d+(?:[.,]\d+)?", value)
     return float(number[0].replace(",", ".")) if number else np.inf, code_key(value)

@@ -79,7 +79,8 @@ def queue(plan: Plan, wanted: Filter) -> list[Entry]:
         return []
     hierarchy = catalog_of(plan).hierarchy
     included = hierarchy.products.under(wanted.product) & hierarchy.markets.under(wanted.market)
-    included &= Attributes(catalog_of(plan), cycle).matching(wanted.where)
+    matching = Attributes(catalog_of(plan), cycle).matching(wanted.where)
+    included &= matching
     for name, value in wanted.classes.items():
         included &= padded(np.asarray(stored_array(cycle, name) == value), len(included), False)
     cases = {(case.product_id, case.market_id): case for case in Case.objects.filter(plan=plan).select_related("owner")}
@@ -93,8 +94,8 @@ def queue(plan: Plan, wanted: Filter) -> list[Entry]:
         is_group_here = (
             flag.row is None and not wanted.classes and hierarchy.overlaps(scope, (wanted.product, wanted.market))
         )
-        if is_group_here and wanted.where:
-            is_group_here = bool(included[hierarchy.rows(*scope)].any())
+        if is_group_here and wanted.where:  # what is done to an entry is done to all of its group
+            is_group_here = set(matching[hierarchy.rows(*scope)].tolist()) == {True}
         if is_group_here or (flag.row is not None and included[flag.row]):
             entries.setdefault(scope, Entry(*scope, [], cases.get(scope))).flags.append(flag)
 

@@ -10,6 +10,7 @@ from forecastapp.catalog.editing import change_node
 from forecastapp.catalog.members import set_member
 from forecastapp.catalog.snapshot import catalog_of
 from forecastapp.workflows.deleting import delete_plan
+from tests.support import primer_sales
 
 
 @pytest.fixture
@@ -107,6 +108,31 @@ def test_the_queue_is_filtered_and_counted_by_brand(branded, visit):
     groups = visit("review/?by=attribute:brand").context["groups"]
     assert [(label, count) for label, _, count in groups] == [("Licensed", 2), ("Own", 1)]
     assert [row.label for row in visit("review/?where=brand=Own").context["rows"]] == ["P1 in North"]
+
+
+def test_a_filtered_queue_leaves_out_a_group_that_only_partly_matches(branded, visit):
+    branded.adjust("Primers", "percent", 10, last="2025-03")
+    branded.load("sku,end\nP1,2025-01-31\nP2,2025-01-31", "products")
+    listed = [[row.label for row in visit(f"review/?flag=reaches_nothing&{query}").context["rows"]] for query in
+              ("where=brand=Own", "where=brand=Own&where=brand=Licensed")]  # fmt: skip
+    assert listed == [[], ["Primers"]]
+
+
+def test_an_edit_to_another_group_chooses_its_skus_by_the_same_filter(branded, visit, client):
+    path = f"forecast/adjustments/{branded.adjust('Primers', 'percent', 10, where=['brand=Own']).id}/"
+    page = visit(path, "director")
+    assert "Only brand: Own" in text_of(page)
+    fields = [*page.context["lines"][0], *page.context["form"]]
+    given = {field.html_name: field.value() or "" for field in fields} | {"0-product": "Varnish", "save": ""}
+    client.post(branded.url(path), given)
+    assert branded.plan.adjustments.latest("id").lines.get().subset["skus"] == [branded.node("V1")]
+
+
+def test_the_audit_names_an_adjustments_filter(branded, visit):
+    branded.adjust("", "percent", 10, where=["brand=Own"])
+    branded.release()
+    branded.load(primer_sales(["2025-01"]))
+    assert "All products (brand: Own)" in text_of(visit("audit/adjustments/"))
 
 
 def test_a_long_list_of_values_can_be_searched(branded, visit):

@@ -12,6 +12,7 @@ from forecastapp.catalog.attributes import is_a_code, remove_attribute, set_attr
 from forecastapp.catalog.editing import add_node, change_sku, set_removed
 from forecastapp.catalog.models import Node
 from forecastapp.catalog.snapshot import SKU_AMOUNTS, Catalog
+from forecastapp.forecasting.attributes import in_order
 from forecastapp.history.launches import merge_skus
 from forecastapp.pages.common.context import Visit, plan_view
 from forecastapp.pages.common.forms import NumberField, as_typed
@@ -152,7 +153,7 @@ def products(visit: Visit) -> HttpResponse:
             ],
             "attribute_columns": shown,
             "attributes": [
-                (name, _field_name(name), values.total(), len(values), sorted(values, key=code_key)[:MOST_SUGGESTED])
+                (name, _field_name(name), values.total(), len(values), sorted(values, key=in_order)[:MOST_SUGGESTED])
                 for name, values in attributes.items()
                 if not visit.confined
             ],

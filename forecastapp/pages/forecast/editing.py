@@ -10,9 +10,11 @@ from django.shortcuts import get_object_or_404, redirect
 
 from forecastapp.catalog.access import changing, latest_entry
 from forecastapp.catalog.models import Role
+from forecastapp.catalog.selection import parse_where, selection_of, where_label
 from forecastapp.engine.core.units import Unit
 from forecastapp.engine.judgment.spreading import Operation
 from forecastapp.errors import Conflict, UserError
+from forecastapp.forecasting.attributes import attributes_of
 from forecastapp.forecasting.cycles import required_open_cycle
 from forecastapp.judgment import adjustments, proposals
 from forecastapp.judgment.drafts import Draft, DraftLine
@@ -60,8 +62,10 @@ class LineForm(forms.Form):
             "last": line.last,
         }
         super().__init__(visit.request.POST or None, initial=initial, prefix=str(number), label_suffix="")
-        self.catalog, self.line = catalog, line
+        self.plan, self.catalog, self.line = plan, catalog, line
         fields: Any = self.fields
+        if line.subset:
+            fields["product"].help_text = f"Only {where_label(parse_where(line.subset['where']))}"
         fields["kind"].choices = [(name, label.format(plan.grain)) for name, (label, _, _) in KINDS.items()]
         fields["first"].choices = fields["last"].choices = [(each, plan.calendar.title(each)) for each in periods]
         if line.unit != Unit.UNITS and line.operation != Operation.PERCENT:
@@ -89,6 +93,9 @@ class LineForm(forms.Form):
             last=data["last"],
             **nodes,
         )
+        if line.subset and (edited.product, edited.market) != (line.product, line.market):  # its filter chooses anew
+            selection = selection_of(edited.product, edited.market, line.subset)
+            edited = replace(edited, subset=attributes_of(self.plan).subset(selection))
         keeps_its_shape = (
             line.amounts and line.amount and all(data[name] == self.initial[name] for name in ("kind", "first", "last"))
         )

@@ -8,6 +8,7 @@ from django.http.response import HttpResponseBase
 from django.utils.html import format_html
 
 from forecastapp import figures
+from forecastapp.catalog.selection import Selection, parse_where
 from forecastapp.judgment.outcomes import outcomes_of
 from forecastapp.pages.common import report_charts
 from forecastapp.pages.common.context import Visit, plan_view
@@ -165,7 +166,9 @@ class _Rows(Sequence):
         return [
             (
                 Linked(
-                    visit.catalog.scope_label(row["product"], row["market"]),
+                    Selection(row["product"], row["market"], parse_where(row["where"].splitlines())).label(
+                        visit.catalog
+                    ),
                     f"{forecast}?product={row['product']}&market={row['market']}",
                 ),
                 visit.plan.calendar.span_title(row["first"], row["last"]),
@@ -175,3 +178,7 @@ class _Rows(Sequence):
             )
             for row in self.scored.iloc[rows].to_dict("records")
         ]
+
+
+def _selection(row: Any) -> Selection:
+    return Selection(row["product"], row["market"], parse_where(row["where"].splitlines()))

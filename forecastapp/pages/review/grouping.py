@@ -19,11 +19,11 @@ def queue_groups(visit: Visit, scope: Scope, entries: list[Entry]) -> dict[str, 
     if not (name := shown["grouped_by"]):
         return shown
     attributes, counts = scope.stages.attributes, Counter[int]()
-    (labels, numbers), chosen = attributes.values(name), attributes.matching(scope.where)
+    labels, numbers = attributes.values(name)
     for entry in entries:
         row = entry.flags[0].row
         rows = attributes.catalog.hierarchy.rows(entry.product, entry.market) if row is None else np.array([row])
-        counts.update(set(numbers[rows[chosen[rows]]].tolist()))
+        counts.update(set(numbers[rows].tolist()))
     groups = [(*_named(visit, scope, name, labels[each]), count) for each, count in counts.most_common()]
     return shown | {"groups": groups, "counts_twice": counts.total() > len(entries)}
 

@@ -23,12 +23,12 @@ def test_the_overview_and_the_api_give_the_outlooks_sentence(director, shop):
 
 def test_the_parts_are_ranked_by_their_gap(director, shop):
     page = director.get(shop.url("outlook/"), {"product": shop.node("Paint")}).context
-    assert [(node.code, round(part.gap)) for node, _, part in page["rows"]] == [("B", -2000), ("A", -500)]
-    assert [node.code for node, *_ in page["causes"]] == ["B", "A"]
+    assert [(label, round(part.gap)) for label, _, part in page["rows"]] == [("B", -2000), ("A", -500)]
+    assert [label for label, *_ in page["causes"]] == ["B", "A"]
 
 
 def test_the_causes_are_looked_for_below_a_lone_group(director, shop):
-    assert [node.code for node, *_ in director.get(shop.url("outlook/")).context["causes"]] == ["B", "A"]
+    assert [label for label, *_ in director.get(shop.url("outlook/")).context["causes"]] == ["B", "A"]
 
 
 def test_a_bar_opens_its_series_and_what_was_entered_for_them(director, shop):
