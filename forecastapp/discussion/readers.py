@@ -74,27 +74,27 @@ class Reader:
 
     def comments_under(self, node: Subject | None) -> list[int]:
         """The ids of the comments on a node and beneath it, or of all, newest first."""
-        wanted = {each for each in self.counts if node is None or node in each.holders(self.catalog)}
-        rows = self._comments.order_by("-id").values_list("id", *Subject._fields)
+        under = [each for each in self._counts if node is None or node in each.holders(self.catalog)]
+        wanted, rows = set(filter(self.sees, under)), self._comments.order_by("-id").values_list("id", *Subject._fields)
         return [row[0] for row in rows if Subject(*row[1:]) in wanted]
 
     def count(self, subject: Subject) -> int:
-        """A node's count takes in its cells and the nodes beneath it."""
+        """Of a subject that they see. A node's count takes in its cells and the nodes beneath it."""
         if subject.proposal:
             subject = Subject(proposal=first_proposal(subject.proposal, self._renewals))
-        return (self._totals if subject.is_node else self.counts)[subject]
+        return (self._totals if subject.is_node else self._counts)[subject]
 
     @cached_property
-    def counts(self) -> Counter[Subject]:
-        """Of each thread that they see."""
+    def _counts(self) -> Counter[Subject]:
         rows = self._comments.values_list(*Subject._fields).annotate(count=Count("id"))
-        return Counter({subject: row[-1] for row in rows if self.sees(subject := Subject(*row[:-1]))})
+        return Counter({Subject(*row[:-1]): row[-1] for row in rows})
 
     @cached_property
     def _totals(self) -> Counter[Subject]:
         totals: Counter[Subject] = Counter()
-        for subject, count in self.counts.items():
-            totals.update(dict.fromkeys(subject.holders(self.catalog), count))
+        for subject, count in self._counts.items():
+            if subject.nodes and self.sees(subject):
+                totals.update(dict.fromkeys(subject.holders(self.catalog), count))
         return totals
 
     @cached_property

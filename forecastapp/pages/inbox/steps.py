@@ -122,4 +122,5 @@ def tick(visit: Visit, number: int) -> HttpResponse:
     if duty.step.kind != Kind.NUMBERS:
         return visit.back(f"“{duty.step.title}” is done.")
     said = "your numbers are in" if sent["answer"] == Tick.Answer.DONE else "you have no changes"
-    return visit.back(f"The {duty.round.title} cycle now shows that {said}.")
+    hidden = " The forecast stays hidden from you until you send numbers, or it is released." * visit.withheld
+    return visit.back(f"The {duty.round.title} cycle now shows that {said}.{hidden}")

@@ -9,7 +9,7 @@ from django.utils.safestring import SafeString
 
 from forecastapp.discussion.inbox import Inbox
 from forecastapp.discussion.mentions import mentions_in
-from forecastapp.discussion.models import Step, Tick
+from forecastapp.discussion.models import Step
 from forecastapp.discussion.readers import Reader
 from forecastapp.discussion.rounds import Duty, current_round
 from forecastapp.discussion.steps import may_tick
@@ -23,7 +23,7 @@ WORK_PAGES = {
     Step.Kind.RUN: ("overview", "Go to Overview"),
     Step.Kind.REVIEW: ("review", "Open the queue"),
     Step.Kind.NUMBERS: ("forecast", "Open the forecast"),
-    Step.Kind.DECIDE: ("inbox", "See the proposals"),
+    Step.Kind.DECIDE: ("forecast", "See the proposals"),
     Step.Kind.RELEASE: ("cycle", "Review and release"),
 }
 
@@ -101,10 +101,10 @@ def givers(context: Any, duty: Duty) -> list[Giver]:
         answer = duty.answers.get(user)
         if user != reader.user and (reader.withheld or reader.confined):
             detail = "answered" if answer else "not yet"
-        elif answer:
-            detail = "numbers are in" if answer == Tick.Answer.DONE else "no changes"
+        elif duty.round.changes_by(user):
+            detail = "numbers are in" if answer else "started, not finished"
         else:
-            detail = "started, not finished" if duty.round.changes_by(user) else "not yet"
+            detail = "no changes" if answer else "not yet"
         found.append(Giver(user.username, bool(answer), detail))
     return found
 

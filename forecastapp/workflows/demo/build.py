@@ -25,6 +25,7 @@ from forecastapp.workflows.demo.drivers import with_drivers
 from forecastapp.workflows.demo.habits import Round
 from forecastapp.workflows.demo.money import enter_money
 from forecastapp.workflows.demo.people import PASSWORD, PEOPLE
+from forecastapp.workflows.demo.talk import enter_talk
 from forecastapp.workflows.release import release
 from forecastapp.workflows.run import start_run
 from forecastapp.workflows.tasks import wait_for
@@ -86,6 +87,7 @@ def _paint_maker(users: dict[str, User], past_cycles: int, on_cycle: Callable[[]
         on_cycle()
     enter_money(users["director"], plan, load)
     set_member(SYSTEM, plan, users["sales"], "sales", [catalog_of(plan).find("market", "Trade")])
+    enter_talk(users, plan)
 
 
 def _tyres(users: dict[str, User]) -> None:
