@@ -15,6 +15,8 @@ from forecastapp.discussion.models import Comment
 from forecastapp.discussion.subjects import Subject, checked, first_proposal, renewals
 from forecastapp.judgment.independence import is_withheld, require_sight
 from forecastapp.judgment.models import Proposal
+from forecastapp.judgment.proposals import is_seen_by
+from forecastapp.judgment.scenarios.playing import scenarios_of
 
 
 @dataclass
@@ -46,13 +48,12 @@ class Reader:
             return self.role is not None
         if subject.proposal:
             return self.reaches_proposal(self.plan.proposals.get(id=subject.proposal))
-        return bool(subject.nodes) and all(map(self.confined.knows, subject.nodes))
+        if subject.scenario:
+            return subject.scenario in self._scenarios
+        return all(map(self.confined.knows, subject.nodes))
 
     def reaches_proposal(self, proposal: Proposal) -> bool:
-        return self.confined.counts_in(proposal.unit) and all(
-            self.confined.sees(line["market"]) and self.confined.counts_in(line.get("unit", ""))
-            for line in proposal.lines
-        )
+        return is_seen_by(self.confined, proposal)
 
     def sees(self, subject: Subject) -> bool:
         """A proposal or a scenario is someone's judgment, even in its title."""
@@ -96,6 +97,10 @@ class Reader:
             if subject.nodes and self.sees(subject):
                 totals.update(dict.fromkeys(subject.holders(self.catalog), count))
         return totals
+
+    @cached_property
+    def _scenarios(self) -> set[int]:
+        return set(scenarios_of(self.plan, self.confined).values_list("id", flat=True))
 
     @cached_property
     def _renewals(self) -> dict[int, int]:

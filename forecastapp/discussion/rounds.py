@@ -9,6 +9,7 @@ from django.utils import timezone
 
 from forecastapp.accounts.models import User
 from forecastapp.catalog.access import covers
+from forecastapp.catalog.confinement import confinement_of
 from forecastapp.catalog.models import Member, Plan, Role
 from forecastapp.discussion.models import Step, Tick
 from forecastapp.forecasting.cycles import standing_releases
@@ -28,6 +29,12 @@ ROLES: dict[str, str] = {
     Kind.OTHER: Role.VIEWER,
 }
 TICKED_BY_HAND = (Kind.REVIEW, Kind.NUMBERS, Kind.OTHER)
+ABOUT_THE_WHOLE_PLAN = (Kind.SALES, Kind.RUN, Kind.RELEASE)
+
+
+def can_own(member: Member, kind: str) -> bool:
+    needs_all_markets = kind in ABOUT_THE_WHOLE_PLAN and member.plan.own_markets_only
+    return covers(member.role, ROLES[kind]) and not (needs_all_markets and confinement_of(member.user, member.plan))
 
 
 @dataclass
@@ -100,7 +107,7 @@ class Duty:
     @cached_property
     def owners(self) -> list[User]:
         """Those named who can still do it, or else everyone with its usual role."""
-        able = [member for member in self.round.members if covers(member.role, ROLES[self.step.kind])]
+        able = [member for member in self.round.members if can_own(member, self.step.kind)]
         if named := [member.user for member in able if member in self.step.owners.all()]:
             return named
         usual = Role.values.index(Role.PLANNER if self.step.kind == Kind.OTHER else ROLES[self.step.kind])

@@ -8,7 +8,7 @@ from forecastapp.catalog.access import changing, covers, log, require, role_of
 from forecastapp.catalog.actions import Action
 from forecastapp.catalog.models import Member, Plan, Role
 from forecastapp.discussion.models import Step, Tick
-from forecastapp.discussion.rounds import ROLES, TICKED_BY_HAND, Duty, current_round
+from forecastapp.discussion.rounds import ROLES, TICKED_BY_HAND, Duty, can_own, current_round
 from forecastapp.errors import Conflict, NotAllowed, UserError
 
 Kind = Step.Kind
@@ -60,6 +60,10 @@ def _check(plan: Plan, draft: StepDraft, members: dict[User, Member]) -> None:
             raise UserError(
                 f"“{draft.title}” takes the {ROLES[draft.kind]} role in {plan.name}, which {user.username} lacks. "
                 "Choose another owner."
+            )
+        if not can_own(members[user], draft.kind):
+            raise UserError(
+                f"“{draft.title}” is about all markets, and {user.username} sees only their own. Choose another owner."
             )
 
 

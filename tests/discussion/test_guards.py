@@ -6,6 +6,7 @@ from forecastapp.discussion.inbox import mark_read
 from forecastapp.discussion.subjects import Subject
 from forecastapp.errors import NotAllowed
 from tests.discussion.talking import about, confine, inbox, reader, say
+from tests.scenarios import save
 
 
 @pytest.fixture
@@ -71,6 +72,13 @@ def test_a_confined_member_sees_no_thread_on_a_proposal_in_margin(paints):
     proposal = paints.propose("Paint", "add", 50, market="Oslo", unit="margin", by="planner")
     confine(paints, "sales", "North")
     assert say(paints, "director", "@sales", Subject(proposal=proposal.id)).told == ["planner"]
+
+
+def test_a_confined_member_is_told_only_of_a_scenario_that_lies_in_their_markets(paints):
+    scenarios = [save(paints, market, "Paint", "percent", 5, market=market) for market in ("Oslo", "Rome")]
+    confine(paints, "sales", "North")
+    told = [say(paints, "planner", "@sales", Subject(scenario=each.id)).told for each in scenarios]
+    assert told == [["sales"], []]
 
 
 def test_a_removed_member_gets_nothing(abc):

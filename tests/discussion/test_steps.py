@@ -13,7 +13,7 @@ from forecastapp.errors import Conflict, NotAllowed, UserError
 from forecastapp.judgment.proposals import decide
 from forecastapp.reports.release_check import release_check
 from forecastapp.workflows.release import release
-from tests.discussion.talking import inbox, join
+from tests.discussion.talking import confine, inbox, join
 from tests.support import steady_sales
 
 DAYS = {"sales": 2, "run": 2, "numbers": 5, "decide": 7, "release": 8}
@@ -154,3 +154,9 @@ def test_the_step_of_a_removed_owner_passes_to_the_planners(team):
 def test_an_owner_needs_the_role_that_the_step_takes(team):
     with pytest.raises(UserError, match="takes the director role"):
         set_steps(SYSTEM, team.plan, [StepDraft("release", 8, [team.users["planner"]])])
+
+
+def test_the_release_passes_over_a_director_who_is_kept_to_their_own_markets(primers):
+    set_steps(SYSTEM, primers.plan, [StepDraft("release", 8)])
+    confine(primers, "director", "North", "director")
+    assert duties(primers)["release"].owners == [primers.users["admin"]]

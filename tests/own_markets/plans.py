@@ -3,10 +3,14 @@
 from forecastapp.accounts.models import SYSTEM
 from forecastapp.accounts.users import create_user
 from forecastapp.catalog.members import set_member
+from forecastapp.discussion.models import Step
+from forecastapp.discussion.steps import StepDraft, set_steps
+from forecastapp.discussion.subjects import Subject
 from forecastapp.judgment.drafts import Draft
 from forecastapp.judgment.proposals import decide, propose
 from forecastapp.judgment.scenarios.editing import drop, set_likelihood
 from forecastapp.review import queue
+from tests.discussion.talking import about, say
 from tests.finance.budgeting import put
 from tests.scenarios import save
 from tests.support import MONTHS
@@ -74,4 +78,10 @@ def busy_plan(company):
         set_likelihood(admin, plan, scenario.id, 40)
     drop(admin, plan, scenarios[-1].id)
     queue.comment(zelda, plan, tuple(company.scope("P1", "Zanzibar").values()), "Hush")
+    everyone = "@viewer @sales @planner @director"
+    for subject in (about(company, "P1", "Zanzibar"), about(company), Subject(proposal=far.id)):
+        say(company, "zelda", f"Hush, {everyone}", subject)
+    say(company, "zelda", f"Hush, {everyone}", Subject(scenario=scenarios[1].id))
+    say(company, "zelda", f"For {everyone}", about(company, "P1", "Oslo"))
+    set_steps(admin, plan, [StepDraft(kind, 1) for kind in Step.Kind.values if kind != "other"])
     return company

@@ -13,7 +13,9 @@ import pandas as pd
 import pytest
 from django.db import connection
 
+from forecastapp.discussion.steps import StepDraft, set_steps
 from forecastapp.workflows import backup
+from tests.discussion.talking import say
 from tests.support import ROOT
 
 STORED = sorted((ROOT / "tests" / "backups").glob("*.zip"))
@@ -69,6 +71,8 @@ def test_a_backup_is_of_one_moment_holds_nobody_up_and_restores_exactly(transact
 
     abc.adjust("A", "add", 1)
     abc.load("sku,period,price\nA,2025-01,2.99", "drivers")
+    say(abc, "sales", "A word for @director")
+    set_steps(abc.users["planner"], abc.plan, [StepDraft("numbers", 5, [abc.users["sales"]])])
     monkeypatch.setattr(backup, "_batch_size", interrupted)
     with (first := tmp_path / "first").open("wb") as file:
         backup.write_backup(file)

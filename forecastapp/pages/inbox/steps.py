@@ -5,11 +5,10 @@ from typing import Any
 from django import forms
 from django.http import HttpResponse
 
-from forecastapp.catalog.access import covers
 from forecastapp.catalog.models import Role
 from forecastapp.discussion import steps as stepping
 from forecastapp.discussion.models import Step, Tick
-from forecastapp.discussion.rounds import ROLES, Round, current_round
+from forecastapp.discussion.rounds import ROLES, Round, can_own, current_round
 from forecastapp.errors import UserError
 from forecastapp.pages.common.context import Visit, action, plan_view
 from forecastapp.pages.common.forms import GARBLED, ActionForm, whole_number
@@ -38,7 +37,7 @@ class StepForm(forms.Form):
         kind = self["kind"].value() if self["kind"].value() in Kind.values else Kind.OTHER
         self.title = "" if kind == Kind.OTHER else Kind(kind).label
         self.usual_owners = USUAL_OWNERS[ROLES[kind]]
-        self.able = {str(each.user_id): each.user for each in this.members if covers(each.role, ROLES[kind])}
+        self.able = {str(each.user_id): each.user for each in this.members if can_own(each, kind)}
         choices = [(number, user.username) for number, user in self.able.items()]
         self.fields["owners"] = forms.MultipleChoiceField(
             choices=choices, required=False, widget=forms.CheckboxSelectMultiple
