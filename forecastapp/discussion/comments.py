@@ -80,7 +80,7 @@ def _notify(comment: Comment, members: list[User], mentioned: list[User]) -> Non
         *thread.values_list("author", flat=True),
         *Notice.objects.filter(comment__in=thread).values_list("user", flat=True),
     }
-    if about := comment.proposal or comment.scenario:
+    if (about := comment.proposal or comment.scenario) and about.author_id:
         concerned.add(about.author_id)
     Notice.objects.bulk_create(
         Notice(comment=comment, user=user, is_mention=user in mentioned)

@@ -55,7 +55,7 @@ class Round:
         return self.plan.calendar.first_day(self.period)
 
     def working_day(self, number: int) -> date:
-        return np.busday_offset(self.start, number - 1, roll="forward").item()
+        return date.fromisoformat(str(np.busday_offset(self.start, number - 1, roll="forward")))
 
     @cached_property
     def is_run(self) -> bool:

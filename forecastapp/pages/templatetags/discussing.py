@@ -18,7 +18,7 @@ from forecastapp.figures import counted
 
 register = template.Library()
 
-WORK_PAGES = {
+WORK_PAGES: dict[str, tuple[str, str]] = {
     Step.Kind.SALES: ("data", "Import sales"),
     Step.Kind.RUN: ("overview", "Go to Overview"),
     Step.Kind.REVIEW: ("review", "Open the queue"),
