@@ -15,6 +15,8 @@ from forecastapp.discussion.models import Comment
 from forecastapp.discussion.subjects import Subject, checked, first_proposal, renewals
 from forecastapp.judgment.independence import is_withheld, require_sight
 from forecastapp.judgment.models import Proposal
+from forecastapp.judgment.proposals import is_seen_by
+from forecastapp.judgment.scenarios.playing import scenarios_of
 
 
 @dataclass
@@ -46,13 +48,12 @@ class Reader:
             return self.role is not None
         if subject.proposal:
             return self.reaches_proposal(self.plan.proposals.get(id=subject.proposal))
-        return bool(subject.nodes) and all(map(self.confined.knows, subject.nodes))
+        if subject.scenario:
+            return subject.scenario in self._scenarios
+        return all(map(self.confined.knows, subject.nodes))
 
     def reaches_proposal(self, proposal: Proposal) -> bool:
-        return self.confined.counts_in(proposal.unit) and all(
-            self.confined.sees(line["market"]) and self.confined.counts_in(line.get("unit", ""))
-            for line in proposal.lines
-        )
+        return is_seen_by(self.confined, proposal)
 
     def sees(self, subject: Subject) -> bool:
         """A proposal or a scenario is someone's judgment, even in its title."""
@@ -74,28 +75,32 @@ class Reader:
 
     def comments_under(self, node: Subject | None) -> list[int]:
         """The ids of the comments on a node and beneath it, or of all, newest first."""
-        wanted = {each for each in self.counts if node is None or node in each.holders(self.catalog)}
-        rows = self._comments.order_by("-id").values_list("id", *Subject._fields)
+        under = [each for each in self._counts if node is None or node in each.holders(self.catalog)]
+        wanted, rows = set(filter(self.sees, under)), self._comments.order_by("-id").values_list("id", *Subject._fields)
         return [row[0] for row in rows if Subject(*row[1:]) in wanted]
 
     def count(self, subject: Subject) -> int:
-        """A node's count takes in its cells and the nodes beneath it."""
+        """Of a subject that they see. A node's count takes in its cells and the nodes beneath it."""
         if subject.proposal:
             subject = Subject(proposal=first_proposal(subject.proposal, self._renewals))
-        return (self._totals if subject.is_node else self.counts)[subject]
+        return (self._totals if subject.is_node else self._counts)[subject]
 
     @cached_property
-    def counts(self) -> Counter[Subject]:
-        """Of each thread that they see."""
+    def _counts(self) -> Counter[Subject]:
         rows = self._comments.values_list(*Subject._fields).annotate(count=Count("id"))
-        return Counter({subject: row[-1] for row in rows if self.sees(subject := Subject(*row[:-1]))})
+        return Counter({Subject(*row[:-1]): row[-1] for row in rows})
 
     @cached_property
     def _totals(self) -> Counter[Subject]:
         totals: Counter[Subject] = Counter()
-        for subject, count in self.counts.items():
-            totals.update(dict.fromkeys(subject.holders(self.catalog), count))
+        for subject, count in self._counts.items():
+            if subject.nodes and self.sees(subject):
+                totals.update(dict.fromkeys(subject.holders(self.catalog), count))
         return totals
+
+    @cached_property
+    def _scenarios(self) -> set[int]:
+        return set(scenarios_of(self.plan, self.confined).values_list("id", flat=True))
 
     @cached_property
     def _renewals(self) -> dict[int, int]:
