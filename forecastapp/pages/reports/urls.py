@@ -1,6 +1,6 @@
 from django.urls import path
 
-from forecastapp.pages.reports import accuracy, audit, last_period, weights
+from forecastapp.pages.reports import accuracy, audit, last_period, policy_advice, weights
 
 urlpatterns = [
     path("accuracy/", accuracy.accuracy, name="accuracy"),
@@ -14,4 +14,6 @@ urlpatterns = [
     path("audit/adjustments/", audit.adjustments, name="audit-adjustments"),
     path("audit/weights/", weights.weights, name="audit-weights"),
     path("audit/weights/adopt/", weights.adopt, name="adopt"),
+    path("audit/weights/advice/", policy_advice.advice, name="policy-advice"),
+    path("audit/weights/switch/", policy_advice.answer, name="switch-policy"),
 ]
