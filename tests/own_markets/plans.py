@@ -4,6 +4,8 @@ from forecastapp.accounts.models import SYSTEM
 from forecastapp.accounts.users import create_user
 from forecastapp.catalog.members import set_member
 from forecastapp.catalog.saved_views import save_view
+from forecastapp.discussion.models import Step
+from forecastapp.discussion.steps import StepDraft, set_steps
 from forecastapp.discussion.subjects import Subject
 from forecastapp.judgment.drafts import Draft
 from forecastapp.judgment.proposals import decide, propose
@@ -79,15 +81,13 @@ def busy_plan(company):
         set_likelihood(admin, plan, scenario.id, 40)
     drop(admin, plan, scenarios[-1].id)
     queue.comment(zelda, plan, tuple(company.scope("P1", "Zanzibar").values()), "Hush")
-    for subject in (
-        about(company),
-        about(company, "P1", "Zanzibar", "2025-04"),
-        Subject(proposal=far.id),
-        Subject(scenario=scenarios[2].id),
-    ):
-        say(company, "zelda", "Hush", subject)
-    say(company, "zelda", "Is it signed, @director?", Subject(scenario=scenarios[0].id))
     for query in ("", f"market={company.node('Zanzibar', 'market')}"):
         save_view(zelda, plan, f"Hush {query}", "forecast/", query, is_shared=True)
     note_cause(zelda, plan, tuple(company.scope("P1", "Zanzibar").values()), company.period("2025-01"), "Hush")
+    everyone = "@viewer @sales @planner @director"
+    for subject in (about(company, "P1", "Zanzibar"), about(company), Subject(proposal=far.id)):
+        say(company, "zelda", f"Hush, {everyone}", subject)
+    say(company, "zelda", f"Hush, {everyone}", Subject(scenario=scenarios[1].id))
+    say(company, "zelda", f"For {everyone}", about(company, "P1", "Oslo"))
+    set_steps(admin, plan, [StepDraft(kind, 1) for kind in Step.Kind.values if kind != "other"])
     return company

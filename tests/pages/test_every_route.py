@@ -33,6 +33,7 @@ RULES = {
     }),
     **under(PAGE, "GET", {
         "viewer": ". forecast/ forecast/search/ forecast/workbook/ forecast/cell/ forecast/method/ forecast/history/ "
+        "forecast/adjustments/<number>/cells/ "
         "forecast/method/levels/ review/ review/portfolio/ cycle/ accuracy/ accuracy/lags/ accuracy/measures/ audit/ "
         "audit/adjustments/ audit/weights/ data/ data/events/ data/new-products/ data/supply/ data/products/ "
         "data/groups/ data/drivers/ forecast/method/trial/ data/export/ data/export/<what>/ jobs/<job>/ outlook/ "
@@ -128,7 +129,8 @@ CONFINED = {
         "/releases/<cycle>/withdrawal /deletion /attributes /attributes/removal",
     }),
     **under(PAGE, "GET", {
-        OWN: "accuracy/last-period/ audit/weights/ inbox/ inbox/comments/ inbox/thread/ inbox/steps/",
+        OWN: "forecast/adjustments/<number>/cells/ accuracy/last-period/ audit/weights/ "
+        "inbox/ inbox/comments/ inbox/thread/ inbox/steps/",
         WHOLE: "inbox/steps/edit/ audit/weights/advice/",
     }),
     **under(PAGE, "POST", {

@@ -1,6 +1,7 @@
 """Editing a saved adjustment, or changing a proposal before it is accepted."""
 
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import Any
 from uuid import uuid4
 
@@ -10,9 +11,11 @@ from django.shortcuts import get_object_or_404, redirect
 
 from forecastapp.catalog.access import changing, latest_entry
 from forecastapp.catalog.models import Role
+from forecastapp.catalog.selection import parse_where, selection_of, where_label
 from forecastapp.engine.core.units import Unit
 from forecastapp.engine.judgment.spreading import Operation
 from forecastapp.errors import Conflict, UserError
+from forecastapp.forecasting.attributes import attributes_of
 from forecastapp.forecasting.cycles import required_open_cycle
 from forecastapp.judgment import adjustments, proposals
 from forecastapp.judgment.drafts import Draft, DraftLine
@@ -21,6 +24,7 @@ from forecastapp.judgment.models import Decision
 from forecastapp.pages.common.context import Visit, plan_view
 from forecastapp.pages.common.forms import NumberField, as_typed, whole_number
 from forecastapp.pages.forecast.in_sight import as_told, consequences_for, require_all
+from forecastapp.pages.forecast.weighing_choice import choice_for
 from forecastapp.review.consequences import Standing
 
 MOST_LINES = 100
@@ -60,8 +64,10 @@ class LineForm(forms.Form):
             "last": line.last,
         }
         super().__init__(visit.request.POST or None, initial=initial, prefix=str(number), label_suffix="")
-        self.catalog, self.line = catalog, line
+        self.plan, self.catalog, self.line = plan, catalog, line
         fields: Any = self.fields
+        if line.subset:
+            fields["product"].help_text = f"Only {where_label(parse_where(line.subset['where']))}"
         fields["kind"].choices = [(name, label.format(plan.grain)) for name, (label, _, _) in KINDS.items()]
         fields["first"].choices = fields["last"].choices = [(each, plan.calendar.title(each)) for each in periods]
         if line.unit != Unit.UNITS and line.operation != Operation.PERCENT:
@@ -89,6 +95,9 @@ class LineForm(forms.Form):
             last=data["last"],
             **nodes,
         )
+        if line.subset and (edited.product, edited.market) != (line.product, line.market):  # its filter chooses anew
+            selection = selection_of(edited.product, edited.market, line.subset)
+            edited = replace(edited, subset=attributes_of(self.plan).subset(selection))
         keeps_its_shape = (
             line.amounts and line.amount and all(data[name] == self.initial[name] for name in ("kind", "first", "last"))
         )
@@ -104,7 +113,7 @@ class ReasonForm(forms.Form):
     seen = whole_number()
     reason = forms.CharField(required=False, widget=forms.Select)
     note = forms.CharField(required=False)
-    firm = forms.BooleanField(required=False, label="Firm: a known fact, which counts in full")
+    firm = forms.BooleanField(required=False)  # the page draws it as a choice of two
 
 
 @plan_view(Role.PLANNER, methods=("GET", "POST"), own_markets=True)
@@ -151,7 +160,9 @@ def _page(visit: Visit, original: Original) -> HttpResponse:
                 context["conflict"] = str(as_told(visit, conflict))
         units = {line.unit for line in draft.lines}
         context["unit"] = Unit(units.pop()) if len(units) == 1 else Unit.UNITS
-        context["impact"] = impact_of(adjustments.preview(visit.user, plan, draft), context["unit"])
+        attempt = partial(adjustments.preview, visit.user, plan)
+        context["impact"] = impact_of(result := attempt(draft), context["unit"])
+        context["choice"] = choice_for(draft, result, attempt, context["unit"])
     except UserError as error:
         context["problem"] = str(error)
     if request.headers.get("HX-Request"):
