@@ -1,10 +1,12 @@
 """Every page, download and API reply that a member can get is read, as that member."""
 
 import io
+import json
 import re
 import zipfile
 from html import unescape
 from urllib.parse import parse_qs, urlencode, urljoin, urlsplit
+from uuid import uuid4
 
 import pytest
 from django.test import Client
@@ -146,3 +148,22 @@ def test_what_is_done_in_another_market_changes_no_reply(busy):
     }
     assert not changed, "\n".join(map(str, changed.items()))
     assert len(before.keys() & after.keys()) > 100
+
+
+def test_previewing_and_saving_on_top_of_wider_changes_tells_no_secret(busy, client):
+    client.force_login(busy.users["director"])
+    edit = {"market": busy.node("North", "market"), "first": busy.period("2025-04"), "last": busy.period("2025-08")}
+    found = {}
+    for product, more in (
+        ("Primers", {}),
+        ("Primers", {"as_scenario": "on", "scenario": busy.plan.scenarios.get(name="Oslo tender").id}),
+        ("Primers", {"as_scenario": "on", "scenario": busy.plan.scenarios.get(name="Hush all").id}),
+        ("ZZ9", {}),
+    ):
+        edits = json.dumps([edit | {"product": busy.node(product), "text": "+10%"}])
+        data = {"key": uuid4(), "edits": edits, "reason": "other", "note": "n", "seen": 1} | more
+        for path in ("forecast/preview/", "adjustments/"):
+            response = client.post(busy.url(path), data, headers={"HX-Request": "true"})
+            found[f"{path} {product} {more}"] = response.status_code, text_of(response)
+    assert not (leaks := secrets_in(found)), "\n".join(map(str, leaks))
+    assert [each.steps.count() for each in busy.plan.scenarios.order_by("id")] == [2, 1, 1, 1]

@@ -158,7 +158,7 @@ def _save_as_scenario(visit: Visit, form: DraftForm, draft: Draft) -> HttpRespon
 def _comparison_url(visit: Visit, step: ScenarioStep) -> str:
     """For the whole plan, in the year that the step starts in, with its scenario first."""
     year = visit.plan.calendar.fiscal_quarter(min(line.first for line in lines_of(step)))[0]
-    others = open_scenarios(visit.plan).exclude(id=step.scenario_id).reverse()[: MOST_COMPARED - 1]
+    others = open_scenarios(visit.plan, visit.confined).exclude(id=step.scenario_id).reverse()[: MOST_COMPARED - 1]
     return visit.url("scenarios", year=year, compare=",".join(str(each.id) for each in (step.scenario, *others)))
 
 
