@@ -87,7 +87,7 @@ class Accuracy:
         record, found = self.record, {}
         so_far = record.stage(Stage.BASELINE)
         for name in LAYERS:
-            if record.has(name) and (layer := zero_filled(record.stage(name) + 0 * so_far)).any():
+            if record.past.has(name) and (layer := zero_filled(record.stage(name) + 0 * so_far)).any():
                 found[name] = self._compared(so_far, so_far + layer)
                 so_far = so_far + layer
         return found

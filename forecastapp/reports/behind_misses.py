@@ -49,7 +49,7 @@ class Behind:
         return self.record.periods[0]
 
     def _cycle(self, miss: Miss) -> Cycle | None:
-        return self.record.cycle_at(self.period - int(self.record.lags[miss.row]))
+        return self.record.cycle_at(self.period - int(self.record.past.lags[miss.row]))
 
     def _adjusted(self, miss: Miss) -> Clue | None:
         if (cycle := self._cycle(miss)) is None:
@@ -67,7 +67,7 @@ class Behind:
 
     @cached_property
     def _effects(self) -> list[Effect]:
-        cycles = [self.record.cycle_at(self.period - lag) for lag in np.unique(self.record.lags).tolist()]
+        cycles = [self.record.cycle_at(self.period - lag) for lag in np.unique(self.record.past.lags).tolist()]
         effects = Effect.objects.filter(cycle__in=[each for each in cycles if each], first_period__lte=self.period)
         return [
             each
@@ -76,7 +76,7 @@ class Behind:
         ]
 
     def _made(self, cycle: Cycle, miss: Miss) -> Iterator[str]:
-        hierarchy, catalog = self.record.hierarchy_at(cycle.origin), self.record.catalog
+        hierarchy, catalog = self.record.past.hierarchy_at(cycle.origin), self.record.catalog
         for line in (each.line for each in self._effects if each.cycle_id == cycle.id):
             scope = line.product_id, line.market_id
             covers = hierarchy.products.contains(scope[0], miss.product) and hierarchy.markets.contains(

@@ -68,4 +68,4 @@ def _keys(record: Record, by: str) -> tuple[Callable[[int], str], Ints]:
         tree = hierarchy.tree(by)
         return tree.ancestors(len(tree.path(node))) if node in tree else 0 * tree.leaves
 
-    return lambda key: record.catalog.nodes[key].label, record.in_each_cycle(children)
+    return lambda key: record.catalog.nodes[key].label, record.past.in_each_cycle(children)

@@ -51,7 +51,7 @@ class LastPeriod:
     @cached_property
     def units_said(self) -> Floats:
         record = self.record
-        return np.where(record.in_scope & ~np.isnan(record.units_sold), record.unscaled(record.last_stage), np.nan)[0]
+        return np.where(record.in_scope & ~np.isnan(record.units_sold), record.past.stage(record.last_stage), np.nan)[0]
 
     @cached_property
     def is_unvalued(self) -> Bools:
@@ -59,7 +59,7 @@ class LastPeriod:
         record, unit = self.record, self.record.question.unit
         lacks = np.isnan(record.factors[0])
         if unit != Unit.UNITS:
-            lacks |= np.isnan(record.rates.factor(unit)[0]) & (self.units_said > 0)
+            lacks |= np.isnan(record.past.rates.factor(unit)[0]) & (self.units_said > 0)
         return lacks & ~np.isnan(self.units_said)
 
     @property
@@ -142,8 +142,8 @@ def last_period(
 
     sales = current_sales(plan)
     record = record_of((sales.through if sales else 0) if period is None else period, question.unit)
-    if period is None and not record.periods and record.scorable:
-        record = record_of(record.scorable[-1], question.unit)
+    if period is None and not record.periods and record.past.scorable:
+        record = record_of(record.past.scorable[-1], question.unit)
     if in_money and not np.isnan(record.kept("price")[record.in_scope]).all():
         record = record_of(record.periods[0], Unit.VALUE)
     return LastPeriod(record)

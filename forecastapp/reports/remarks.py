@@ -17,7 +17,7 @@ def _lead_times(record: Record) -> str:
     if not record.question.at_lead_time:
         return ""
     plan, scored = record.plan, record.in_scope.any(axis=0)
-    lags = " to ".join(dict.fromkeys(str(each(record.lags[scored])) for each in (np.min, np.max)))
+    lags = " to ".join(dict.fromkeys(str(each(record.past.lags[scored])) for each in (np.min, np.max)))
     found = [f"Each SKU is scored as far ahead as its lead time, rounded up: at lag {lags}."]
     if lacking := int((record.catalog.sku_field("lead_time").isna().to_numpy() & scored).sum()):
         found.append(

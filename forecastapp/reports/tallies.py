@@ -9,7 +9,7 @@ from forecastapp.engine.core.arrays import ratio
 from forecastapp.engine.scoring.confidence import FEWEST_CLUSTERS, Estimate, is_one_sided, ratio_of_sums, share
 from forecastapp.figures import counted, percent, quantity
 from forecastapp.judgment.outcomes import SIZES
-from forecastapp.reports.sureness import SURE, how_sure
+from forecastapp.reports.sureness import how_sure
 
 FEWEST_TO_JUDGE = 10
 SMALLEST_LEAN = 0.02
@@ -32,6 +32,7 @@ class Tally:
     cycles: int
     cycles_better: int  # those in which the error fell
     cycles_worse: int
+    is_steady: bool  # the change in error is large beside how it varies between cycles, by the test that Accuracy uses
 
     @property
     def effect(self) -> str:
@@ -58,7 +59,7 @@ class Tally:
     def is_sure(self) -> bool:
         if self.verdict == TOO_EARLY or self.effect not in ("fell", "rose"):
             return False
-        return self.verdict != UNCLEAR or is_one_sided(self.cycles_alike, self.cycles)
+        return self.is_steady or is_one_sided(self.cycles_alike, self.cycles)
 
     @property
     def in_brief(self) -> str:
@@ -83,7 +84,7 @@ class Tally:
             return f"With only {counted(self.cycles, 'cycle')}, it is too early to say whether that will last."
         if self.effect not in ("fell", "rose"):
             return ""
-        sure = SURE if self.is_sure else how_sure(self.cycles_alike, self.cycles, "cycle")
+        sure = how_sure(self.cycles_alike, self.cycles, "cycle", self.is_steady)
         return f"It {self.effect} in {quantity(self.cycles_alike)} of {counted(self.cycles, 'cycle')}. {sure}"
 
 
@@ -119,6 +120,7 @@ def tally(scored: pd.DataFrame) -> Tally:
         cycles=len(saved),
         cycles_better=int((saved > 0).sum()),
         cycles_worse=int((saved < 0).sum()),
+        is_steady=bool(ratio_of_sums(before - after, scored["actual"].to_numpy(), cycle).sign),
     )
 
 

@@ -8,6 +8,7 @@ from forecastapp.reports.accuracy import accuracy
 from forecastapp.reports.audit import audit
 from forecastapp.reports.findings import findings
 from forecastapp.reports.sureness import SURE
+from tests.support import EXAMPLES
 
 
 def with_forecasts_of_a(company, pairs):
@@ -46,3 +47,13 @@ def test_a_large_but_uneven_gain_is_stated_before_the_doubt(abc):
 def test_a_short_record_still_says_what_happened(abc):
     with_forecasts_of_a(abc, [(60, 70)] * 2)
     assert audit(SYSTEM, abc.plan).people[0].in_words.startswith("Error rose from 20.0% to 40.0%. With only 2")
+
+
+def test_accuracy_and_audit_are_equally_sure_of_the_tyres_adjustments(company):
+    company.load(EXAMPLES / "tyres_sales.csv")
+    company.load(EXAMPLES / "tyres_forecasts.csv", "forecasts")
+    company.backtest(12)
+    doubt = "It varies too much"
+    assert (doubt in findings(accuracy(SYSTEM, company.plan), [])[1]) == (
+        doubt in audit(SYSTEM, company.plan).findings[1]
+    )

@@ -67,12 +67,12 @@ def frame(visit: Visit, report: Accuracy) -> dict[str, Any]:
         "lag_title": record.lag_title,
         "has_lead_times": has_lead_times(catalog),
         "has_orders": has_orders(record.sales),
-        "date_menus": date_menus(visit.plan.calendar, question.dates, record.scorable),
+        "date_menus": date_menus(visit.plan.calendar, question.dates, record.past.scorable),
         "units": list(filter(visit.confined.counts_in, units)),
         "left_out": question.unit != Unit.UNITS and (found := record.left_out) and found.sentence(catalog),
         "remarks": remarks(record),
         "reconstructed": int(record.reconstructed.sum()),
-        "took_drivers_as_known": record.backtests_had_drivers,
+        "took_drivers_as_known": record.past.backtests_had_drivers,
         "most_backtests": record.sales.through - record.sales.first if record.sales and can_backtest else 0,
     }
 

@@ -28,7 +28,8 @@ from forecastapp.reports.all_measures import further_measures
 from forecastapp.reports.contributors import BY_ATTRIBUTE, Contributor
 from forecastapp.reports.lags import STAGES, Lags
 from forecastapp.reports.levels import Level
-from forecastapp.reports.record import RECONSTRUCTED, Record
+from forecastapp.reports.past_forecasts import RECONSTRUCTED
+from forecastapp.reports.record import Record
 from forecastapp.reports.safety_stock import Money
 
 STAGE = text("Stage", stage)

@@ -38,7 +38,7 @@ def last_period(visit: Visit) -> HttpResponseBase:
     record = report.record
     shown = record.periods[0] if record.periods else period
     context = frame(visit, Accuracy(record)) | {
-        "date_menus": {"period": options(calendar, record.scorable, shown)} if shown is not None else {},
+        "date_menus": {"period": options(calendar, record.past.scorable, shown)} if shown is not None else {},
     }
     if not record.periods:
         return visit.page("reports/accuracy/frame.html", **context)
@@ -61,7 +61,7 @@ def _report(visit: Visit, period: int | None) -> reports.LastPeriod:
     """In money unless a unit is chosen, and at lag 1 while no forecast has met its sales at the plan's own lag."""
     question, query = asked_for(visit), visit.request.GET
     report = reports.last_period(visit.user, visit.plan, question, period, "unit" not in query)
-    if not report.record.scorable and question.lag > 1 and "lag" not in query:
+    if not report.record.past.scorable and question.lag > 1 and "lag" not in query:
         return reports.last_period(visit.user, visit.plan, replace(question, lag=1), period, "unit" not in query)
     return report
 

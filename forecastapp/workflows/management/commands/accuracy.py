@@ -50,8 +50,8 @@ class Command(PlanCommand):
             self.say(remark)
         if options["json"]:
             self.write_json(accuracy_summary(report))
-        elif not report.stages and report.record.scorable:
-            span = plan.calendar.span_title(report.record.scorable[0], report.record.scorable[-1])
+        elif not report.stages and report.record.past.scorable:
+            span = plan.calendar.span_title(report.record.past.scorable[0], report.record.past.scorable[-1])
             self.say(f"Nothing can be scored with those options. The plan's record covers {span}.")
         elif not report.stages:
             self.say("No forecast can be scored yet. Backtest, or import past forecasts.")
@@ -71,5 +71,5 @@ class Command(PlanCommand):
             )
             if reconstructed := int(report.record.reconstructed.sum()):
                 self.stdout.write(f"\nThe system forecast is reconstructed by backtest in {reconstructed:,} cells.")
-                if report.record.backtests_had_drivers:
+                if report.record.past.backtests_had_drivers:
                     self.stdout.write("The backtests took the drivers' values as known in advance.")
