@@ -9,8 +9,8 @@ def test_a_mention_reaches_an_inbox_and_leaves_it_once_read(shop, sign_in):
     writer = sign_in("viewer", shop.url("outlook/scenarios/"))
     writer.get_by_role("link", name="Comment", exact=True).click()
     box = writer.get_by_label("Your comment")
-    box.press_sequentially("Can we supply this, @pl")
-    expect(writer.get_by_role("button", name="@planner")).to_be_visible()
+    box.press_sequentially("Can we supply this, @di")
+    expect(writer.get_by_role("button", name="@director")).to_be_visible()
     assert serious_faults(writer) == []
     box.press("Enter")
     writer.get_by_role("button", name="Post").dblclick()
@@ -18,8 +18,8 @@ def test_a_mention_reaches_an_inbox_and_leaves_it_once_read(shop, sign_in):
     writer.keyboard.press("Escape")
     expect(writer.get_by_role("link", name="1 comment", exact=True)).to_be_visible()
 
-    reader = sign_in("planner")
+    reader = sign_in("director")
     reader.get_by_role("link", name="Inbox 1").click()
-    expect(reader.get_by_text("Can we supply this, @planner")).to_be_visible()
+    expect(reader.get_by_text("Can we supply this, @director")).to_be_visible()
     reader.get_by_role("link", name="Read", exact=True).click()
     expect(reader.get_by_role("link", name="Inbox", exact=True)).to_be_visible()

@@ -13,6 +13,6 @@ def numbers_url(visit: Visit, subject: Subject) -> str:
     if subject.scenario:
         return f"{visit.url('scenarios')}#scenario-{subject.scenario}"
     if subject.proposal:
-        line = visit.plan.proposals.get(id=subject.proposal).lines[-1]
+        line = max(visit.plan.proposals.get(id=subject.proposal).lines, key=lambda each: each["last"])
         return f"{visit.url('forecast', product=line['product'], market=line['market'])}#proposal-{subject.proposal}"
     return visit.url("forecast", product=subject.product, market=subject.market)

@@ -21,6 +21,8 @@ document.addEventListener("click", (event) => {
 });
 
 panel.addEventListener("mousedown", ({ target }) => target === panel && panel.close());
+// The numbers may be on this very page.
+panel.addEventListener("click", ({ target }) => target.closest("a:not([data-thread])") && panel.close());
 panel.addEventListener("htmx:afterRequest", ({ target, detail }) => {
   if (target === panel && !detail.successful) place.textContent = "";
 });
