@@ -8,7 +8,7 @@ from forecastapp.catalog.models import Plan
 from forecastapp.engine.core.arrays import Floats, ratio
 from forecastapp.engine.judgment.combining import POLICIES, Policy
 from forecastapp.engine.scoring.confidence import student
-from forecastapp.figures import counted, decimal, percent
+from forecastapp.figures import counted, percent
 from forecastapp.judgment.outcomes import outcomes_of
 from forecastapp.reports.policies import Scores, policy_scores
 from forecastapp.reports.tallies import FEWEST_TO_JUDGE
@@ -26,7 +26,6 @@ class Advice(NamedTuple):
     better_wape: float
     cycles: int  # in which the two differed
     wins: int
-    least_gain: float  # in points of error
 
     @property
     def name(self) -> str:
@@ -35,16 +34,15 @@ class Advice(NamedTuple):
     @property
     def what_happened(self) -> str:
         return (
-            f"Weighing adjustments by “{self.name}” would have cut the forecast's error from "
-            f"{percent(self.present_wape)} to {percent(self.better_wape)}."
+            f"In past cycles, weighing adjustments by “{self.name}” would have given an error of "
+            f"{percent(self.better_wape)}, against {percent(self.present_wape)} for the policy in use."
         )
 
     @property
     def how_sure(self) -> str:
-        least = decimal(self.least_gain, 1 if self.least_gain >= 0.1 else 2)
         return (
-            f"It beat “{POLICIES[self.present]}” in {self.wins} of the {counted(self.cycles, 'cycle')} in which they "
-            f"differed. Allowing for luck, the gain is still at least {least} points."
+            f"It did better than “{POLICIES[self.present]}” in {self.wins} of the {counted(self.cycles, 'cycle')} "
+            "in which the two differed. A lead that large is unlikely to be luck."
         )
 
 
@@ -67,8 +65,7 @@ def _compare(scores: Scores, present: str, rival: str) -> Advice | None:
     for errors in (scores.errors, today):
         if not _is_clear(_gains(errors[present], errors[rival]), errors[present].sum()):
             return None
-    least = float(100 * ratio(_least_total(gains), scores.sold.sum()))
-    return Advice(present, rival, scores.wape(present), scores.wape(rival), len(gains), int((gains > 0).sum()), least)
+    return Advice(present, rival, scores.wape(present), scores.wape(rival), len(gains), int((gains > 0).sum()))
 
 
 def _gains(present: Floats, rival: Floats) -> Floats:

@@ -92,7 +92,7 @@ def _finish(job: Job, parts: list[UUID]) -> str:
         then = window(final, shared[0] - before.periods[0], len(shared))
         now = window(stages_of(cycle)[Stage.FINAL], shared[0] - cycle.periods[0], len(shared))
         summary = f"{summary} {total_moved(job.plan, shared[0], then, now)}".strip()
-    if cycle.plan.policy == Policy.DEBIASED:
+    if before and cycle.plan.policy == Policy.DEBIASED:
         summary = " ".join([summary, *_multiplier_news(cycle, multiplier)])
     learns, last = inputs.history.uplifts is not None, job.plan.log.filter(action=Action.RUN).order_by("id").last()
     if last and learns != last.details.get("learns_uplifts", False):

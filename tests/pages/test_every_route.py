@@ -93,9 +93,11 @@ CONFINED = {
         OWN: ". forecast/ forecast/search/ forecast/workbook/ forecast/cell/ forecast/method/ forecast/history/ "
         "forecast/method/levels/ forecast/method/trial/ forecast/adjustments/<number>/ forecast/proposals/<number>/ "
         "review/ review/portfolio/ accuracy/ accuracy/lags/ accuracy/measures/ audit/ audit/adjustments/ "
-        "filters/ views/<number>/ data/ data/events/ data/products/ data/export/ data/export/<what>/ jobs/<job>/ "
+        "audit/weights/ filters/ views/<number>/ data/ data/events/ data/products/ data/export/ "
+        "data/export/<what>/ jobs/<job>/ "
         "outlook/ outlook/budget/ outlook/scenarios/ outlook/close-gap/ outlook/scenarios/<number>/export/",
-        WHOLE: "cycle/ audit/weights/ data/new-products/ data/supply/ data/groups/ data/drivers/ data/upload/<number>/ "
+        WHOLE: "cycle/ audit/weights/advice/ data/new-products/ data/supply/ data/groups/ data/drivers/ "
+        "data/upload/<number>/ "
         "outlook/prices/ outlook/pack/ outlook/pack/deck/ settings/ settings/review/ settings/members/ settings/log/",
     }),
     **under(PAGE, "POST", {
@@ -107,6 +109,7 @@ CONFINED = {
         "outlook/scenarios/<number>/adopt/ outlook/scenarios/<number>/drop/ outlook/scenarios/<number>/change/ "
         "outlook/scenarios/steps/<number>/change/ outlook/scenarios/steps/<number>/remove/",
         WHOLE: "cycle/run/ cycle/release/ cycle/releases/<number>/take-back/ accuracy/backtest/ audit/weights/adopt/ "
+        "audit/weights/switch/ "
         "data/new-products/ data/new-products/preview/ data/supply/ data/products/ data/groups/ data/upload/ "
         "data/upload/<number>/ data/imports/<number>/undo/ jobs/<job>/cancel/ jobs/<job>/retry/ "
         "data/drivers/preview/ data/drivers/planned/ data/drivers/planned/<number>/undo/ data/drivers/settings/ "

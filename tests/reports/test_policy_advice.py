@@ -58,7 +58,7 @@ def test_a_sure_but_slight_gain_is_no_reason_to_switch():
 
 def test_it_says_what_happened_and_then_how_sure_that_is(abc):
     advice = advice_for(right_all_along(abc).plan)
-    assert advice.what_happened.endswith("“As entered” would have cut the forecast's error from 16.0% to 0.0%.")
+    assert "“As entered” would have given an error of 0.0%, against 16.0%" in advice.what_happened
     assert "in 12 of the 12 cycles" in advice.how_sure
 
 

@@ -37,8 +37,8 @@ GLOSSARY = {
     "judgment": Term("Judgment", "The system forecast with everyone's adjustments, exactly as they were entered."),
     "combined": Term(
         "Combined",
-        "System and judgment weighed together. Judgment counts most where history says least: for new and "
-        "erratic products. A firm adjustment always counts in full.",
+        "System and judgment weighed together. How much of an estimate counts is set by the plan's policy: "
+        "see Audit › Weights. A known fact always counts in full.",
     ),
     "final": Term("Final", "The forecast that is released and exported."),
     "parts": Term(

@@ -11,6 +11,7 @@ from forecastapp.engine.core.units import Unit
 from forecastapp.engine.judgment.combining import Stage
 from forecastapp.engine.judgment.spreading import Operation
 from forecastapp.errors import UserError
+from forecastapp.judgment.cautions import multiplier_note
 from forecastapp.judgment.drafts import Draft, Preview
 from forecastapp.judgment.impact import Shift, final_shift
 
@@ -25,6 +26,7 @@ class Choice:
     fact: Shift | None
     in_percent: bool  # as the draft was typed
     unit: str  # as it follows an amount
+    multiplied: str = ""  # what the policy `debiased` does to the draft
 
     @property
     def as_estimate(self) -> str:
@@ -57,7 +59,8 @@ def choice_for(draft: Draft, result: Preview, attempt: Attempt | None, unit: Uni
     own = final_shift(result, unit)
     in_percent = all(line.operation == Operation.PERCENT for line in draft.lines)
     shifts = (other, own) if draft.firm and attempt else (own, other)
-    return Choice(*shifts, in_percent, unit.suffix(result.before.cycle.plan.currency))
+    multiplied = "" if draft.firm and attempt else multiplier_note(result.before, result.after)
+    return Choice(*shifts, in_percent, unit.suffix(result.before.cycle.plan.currency), multiplied)
 
 
 def is_held_by_orders(result: Preview) -> bool:

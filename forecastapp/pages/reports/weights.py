@@ -30,9 +30,9 @@ MEANINGS: dict[str, str] = {
     Policy.SYSTEM: "No adjustment counts. It is here for comparison.",
     Policy.AS_ENTERED: "An estimate counts in full: +10% counts as +10%.",
     Policy.EQUAL: "An estimate counts by half: +10% counts as +5%.",
-    Policy.MATRIX: "An estimate counts most where past sales say least: for new and erratic products.",
-    Policy.LEARNED: "An estimate counts as far as like ones came true, by direction, person and reason.",
-    Policy.DEBIASED: "An estimate counts in full, and the result is corrected if past ones ran high or low.",
+    Policy.MATRIX: "An estimate counts most for new and erratic products.",
+    Policy.LEARNED: "An estimate counts as far as similar ones have come true.",
+    Policy.DEBIASED: "An estimate is corrected if past ones ran high or low.",
 }
 
 

@@ -1,5 +1,8 @@
 """The Weights tab, the advice on Overview, and how the multiplier shows on the Forecast page."""
 
+import json
+from uuid import uuid4
+
 from tests.judgment.test_debiased import too_high
 from tests.reports.test_policy_advice import right_all_along
 
@@ -50,7 +53,7 @@ def test_a_confined_member_sees_the_matrix_but_no_score(client, primers):
     def seen():
         pages = [client.get(primers.url(f"audit/weights/?download={name}")) for name in ("", "policies", "matrix")]
         text = "".join(page.getvalue().decode() for page in pages)
-        return [word for word in ("<b>20%</b>", "37.0", "past ones suggest", "Supported") if word in text]
+        return [word for word in ("<b>20%</b>", "37.0", "suggested", "Supported") if word in text]
 
     assert len(seen()) == 4
     primers.configure(own_markets_only=True)
@@ -65,3 +68,14 @@ def test_a_cells_breakdown_shows_the_correction_for_bias(client, abc):
     text = client.get(abc.url("forecast/cell/"), {"product": abc.node("A")}).text
     assert "Correction for bias" in text and "by 0.80" in text and "−11" in text
     assert "Correction for bias" not in client.get(abc.url("forecast/cell/"), {"product": abc.node("B")}).text
+
+
+def test_the_preview_says_that_the_multiplier_turns_a_rise_into_a_cut(client, abc):
+    abc.load(too_high(), "forecasts")
+    abc.configure(policy="debiased")
+    client.force_login(abc.users["director"])
+    january = abc.period("2025-01")
+    edit = {"product": abc.node("A"), "market": abc.node("", "market"), "first": january, "last": january}
+    draft = {"key": uuid4(), "edits": json.dumps([edit | {"text": "+10%"}]), "seen": 10**9}
+    text = client.post(abc.url("forecast/preview/"), draft, headers={"HX-Request": "true"}).text
+    assert "counts as −12.0%" in text and "turns this rise into a cut" in text
