@@ -93,11 +93,9 @@ CONFINED = {
         OWN: ". forecast/ forecast/search/ forecast/workbook/ forecast/cell/ forecast/method/ forecast/history/ "
         "forecast/method/levels/ forecast/method/trial/ forecast/adjustments/<number>/ forecast/proposals/<number>/ "
         "review/ review/portfolio/ accuracy/ accuracy/lags/ accuracy/measures/ audit/ audit/adjustments/ "
-        "audit/weights/ filters/ views/<number>/ data/ data/events/ data/products/ data/export/ "
-        "data/export/<what>/ jobs/<job>/ "
+        "filters/ views/<number>/ data/ data/events/ data/products/ data/export/ data/export/<what>/ jobs/<job>/ "
         "outlook/ outlook/budget/ outlook/scenarios/ outlook/close-gap/ outlook/scenarios/<number>/export/",
-        WHOLE: "cycle/ audit/weights/advice/ data/new-products/ data/supply/ data/groups/ data/drivers/ "
-        "data/upload/<number>/ "
+        WHOLE: "cycle/ data/new-products/ data/supply/ data/groups/ data/drivers/ data/upload/<number>/ "
         "outlook/prices/ outlook/pack/ outlook/pack/deck/ settings/ settings/review/ settings/members/ settings/log/",
     }),
     **under(PAGE, "POST", {
@@ -109,7 +107,6 @@ CONFINED = {
         "outlook/scenarios/<number>/adopt/ outlook/scenarios/<number>/drop/ outlook/scenarios/<number>/change/ "
         "outlook/scenarios/steps/<number>/change/ outlook/scenarios/steps/<number>/remove/",
         WHOLE: "cycle/run/ cycle/release/ cycle/releases/<number>/take-back/ accuracy/backtest/ audit/weights/adopt/ "
-        "audit/weights/switch/ "
         "data/new-products/ data/new-products/preview/ data/supply/ data/products/ data/groups/ data/upload/ "
         "data/upload/<number>/ data/imports/<number>/undo/ jobs/<job>/cancel/ jobs/<job>/retry/ "
         "data/drivers/preview/ data/drivers/planned/ data/drivers/planned/<number>/undo/ data/drivers/settings/ "
@@ -131,6 +128,18 @@ CONFINED = {
         "/prices/window /budgets/lines /budgets/copy /budgets/removal /budgets/choice /releases "
         "/releases/<cycle>/withdrawal /deletion /attributes /attributes/removal",
     }),
+    **under(PAGE, "GET", {
+        OWN: "forecast/adjustments/<number>/cells/ accuracy/last-period/ audit/weights/ "
+        "inbox/ inbox/comments/ inbox/thread/ inbox/steps/",
+        WHOLE: "inbox/steps/edit/ audit/weights/advice/",
+    }),
+    **under(PAGE, "POST", {
+        OWN: "accuracy/causes/ accuracy/causes/<number>/remove/ inbox/read/ inbox/thread/post/ inbox/thread/remove/ "
+        "inbox/steps/<number>/tick/",
+        WHOLE: "inbox/steps/edit/ audit/weights/switch/",
+    }),
+    **under(API, "GET", {OWN: "/comments /inbox /steps"}),
+    **under(API, "POST", {OWN: "/comments /comments/<comment>/removal /inbox/reading"}),
 }  # fmt: skip
 
 
@@ -227,8 +236,9 @@ def test_a_director_kept_to_their_own_markets_is_refused_just_what_is_about_the_
     values = {"slug": "acme", "plan": "acme", "what": "sales", "kind": "event", "cycle": primers.cycle.id}
     values["job"] = primers.plan.jobs.get().id
     statuses = {route: send(client, primers.users["director"], *route, values).status_code for route in CONFINED}
-    assert [
+    wrong = [
         (route, status)
         for route, status in statuses.items()
         if (status == 403) != (CONFINED[route] == WHOLE) or status >= 500
-    ] == []
+    ]
+    assert not wrong, str(wrong)
