@@ -91,6 +91,7 @@ OWN, WHOLE = "keeps to their own markets", "is about the whole plan"
 CONFINED = {
     **under(PAGE, "GET", {
         OWN: ". forecast/ forecast/search/ forecast/workbook/ forecast/cell/ forecast/method/ forecast/history/ "
+        "forecast/adjustments/<number>/cells/ "
         "forecast/method/levels/ forecast/method/trial/ forecast/adjustments/<number>/ forecast/proposals/<number>/ "
         "review/ review/portfolio/ accuracy/ accuracy/lags/ accuracy/measures/ audit/ audit/adjustments/ "
         "filters/ views/<number>/ data/ data/events/ data/products/ data/export/ data/export/<what>/ jobs/<job>/ "

@@ -14,14 +14,14 @@ from django_htmx.http import HttpResponseClientRedirect, HttpResponseClientRefre
 from forecastapp.catalog.access import changing, latest_entry, require
 from forecastapp.catalog.models import Role
 from forecastapp.engine.judgment.combining import Stage
-from forecastapp.errors import Conflict, NotAllowed, UserError
+from forecastapp.errors import NotAllowed, UserError
 from forecastapp.figures import is_missing, percent, quantity
 from forecastapp.forecasting.cycles import required_open_cycle
 from forecastapp.judgment import adjustments, cautions, proposals
 from forecastapp.judgment.drafts import Draft, Preview
 from forecastapp.judgment.impact import final_shift, impact_of, shift_between
 from forecastapp.judgment.independence import require_sight
-from forecastapp.judgment.models import Adjustment, Line, ScenarioStep
+from forecastapp.judgment.models import Adjustment, ScenarioStep
 from forecastapp.judgment.scenarios import editing
 from forecastapp.judgment.scenarios.playing import open_scenarios
 from forecastapp.judgment.scenarios.steps import lines_of
@@ -30,7 +30,7 @@ from forecastapp.pages.common.context import Visit, action
 from forecastapp.pages.common.forms import SeenForm
 from forecastapp.pages.common.scope import Scope, required_scope
 from forecastapp.pages.forecast.draft_form import DraftForm
-from forecastapp.pages.forecast.in_sight import as_told, consequences_for, require_all
+from forecastapp.pages.forecast.in_sight import consequences_for
 from forecastapp.pages.forecast.views import numbers
 from forecastapp.pages.forecast.weighing_choice import Attempt, choice_for, is_held_by_orders
 from forecastapp.reports import coach
@@ -100,7 +100,8 @@ def _consequences(visit: Visit, scope: Scope, draft: Draft, result: Preview, att
         return found
     unseen = cautions.unseen_changes(visit.plan, result.lines, SeenForm.posted(visit.request).cleaned_data["seen"])
     is_confirmed = bool(unseen) and (draft.seen or 0) >= unseen[-1].id
-    return found | {"outside": cautions.outside_interval(result), "unseen": unseen, "is_confirmed": is_confirmed}
+    told = [(entry.at, cautions.told_to(visit.confined, entry)) for entry in unseen]
+    return found | {"outside": cautions.outside_interval(result), "unseen": told, "is_confirmed": is_confirmed}
 
 
 @action(Role.SALES, shows_forecast=False, own_markets=True)
@@ -114,8 +115,6 @@ def save(visit: Visit) -> HttpResponse:
         message = (
             f"Saved. {adjustments.describe(plan, visit.catalog, list(saved.lines.all()))}. {_moved(form.scope, saved)}"
         )
-    except Conflict as conflict:
-        raise as_told(visit, conflict) from None
     except NotAllowed:
         sent = proposals.propose(user, plan, draft, form.estimate("low"), form.estimate("high"), visit.unit)
         message = f"Sent to the director. {proposals.describe(sent)}."
@@ -158,13 +157,12 @@ def _save_as_scenario(visit: Visit, form: DraftForm, draft: Draft) -> HttpRespon
 def _comparison_url(visit: Visit, step: ScenarioStep) -> str:
     """For the whole plan, in the year that the step starts in, with its scenario first."""
     year = visit.plan.calendar.fiscal_quarter(min(line.first for line in lines_of(step)))[0]
-    others = open_scenarios(visit.plan).exclude(id=step.scenario_id).reverse()[: MOST_COMPARED - 1]
+    others = open_scenarios(visit.plan, visit.confined).exclude(id=step.scenario_id).reverse()[: MOST_COMPARED - 1]
     return visit.url("scenarios", year=year, compare=",".join(str(each.id) for each in (step.scenario, *others)))
 
 
 @action(Role.PLANNER, own_markets=True)
 def withdraw(visit: Visit, adjustment: int) -> HttpResponse:
-    require_all(visit.confined, Line.objects.filter(adjustment=adjustment, adjustment__plan=visit.plan))
     with changing(visit.plan):
         standing = Standing.of(visit.plan)
         renewed = adjustments.withdraw(visit.user, visit.plan, adjustment)
@@ -180,12 +178,7 @@ class DecisionForm(SeenForm):
 @action(Role.SALES, own_markets=True)
 def decide(visit: Visit, proposal: int) -> HttpResponse:
     sent = DecisionForm.posted(visit.request).cleaned_data
-    if asked := visit.plan.proposals.filter(id=proposal).first():
-        require_all(visit.confined, proposals.lines_ahead(asked, asked.origin))
     with changing(visit.plan):
         standing = Standing.of(visit.plan)
-        try:
-            decision = proposals.decide(visit.user, visit.plan, proposal, **sent)
-        except Conflict as conflict:
-            raise as_told(visit, conflict) from None
+        decision = proposals.decide(visit.user, visit.plan, proposal, **sent)
         return visit.tell([f"The proposal is {decision.outcome}.", *consequences_for(visit, standing)])

@@ -8,7 +8,7 @@ from forecastapp.judgment.impact import Shift
 from forecastapp.judgment.models import Adjustment, Effect, Proposal
 from forecastapp.pages.common.context import Visit
 from forecastapp.pages.common.scope import Scope
-from forecastapp.pages.forecast.in_sight import Told, sees_all, told_of
+from forecastapp.pages.forecast.in_sight import Told, told_of
 from forecastapp.review.entered import Entered, stranded
 
 MOST_LISTED = 30
@@ -43,8 +43,8 @@ def _is_seen(visit: Visit, item: Entered) -> bool:
     if not visit.confined:
         return True
     if item.kind == "proposal":
-        return sees_all(visit.confined, proposals.lines_ahead(item.record, item.record.origin))
-    is_own = visit.confined.sees(item.scope[1]) and sees_all(visit.confined, filter(None, [item.line]))
+        return proposals.is_seen_by(visit.confined, item.record)
+    is_own = visit.confined.sees(item.scope[1]) and visit.confined.sees_all(filter(None, [item.line]))
     return is_own and item.kind != "price"
 
 
@@ -76,8 +76,7 @@ def _proposals(visit: Visit, scope: Scope) -> list[Proposed]:
     listed = []
     for proposal in (proposals.waiting(cycle) | own).select_related("author", "decision").order_by("id"):
         lines = proposals.lines_ahead(proposal, cycle.origin)
-        is_seen = sees_all(visit.confined, proposals.lines_ahead(proposal, proposal.origin))
-        is_seen &= visit.confined.counts_in(proposal.unit)
+        is_seen = proposals.is_seen_by(visit.confined, proposal)
         if is_seen and any(scope.overlaps(line.product, line.market, line.subset) for line in lines):
             shift = Shift(proposal.before, proposal.after)
             in_fence = any(line.first <= fence_ends for line in lines)

@@ -77,8 +77,8 @@ class DraftForm(forms.Form):
         self._subsets: dict[Selection, Subset | None] = {}
         reasons = self.plan.reasons
         self.fields["reason"].widget.choices = [("", "Choose…"), *zip(reasons, reasons, strict=True)]
-        if data is None and not confined:
-            scenarios = open_scenarios(self.plan).values_list("id", "name")
+        if data is None:
+            scenarios = open_scenarios(self.plan, confined).values_list("id", "name")
             self.fields["scenario"].widget.choices = [
                 ("", "A new scenario"),
                 *((number, f"Add to {name}") for number, name in scenarios),
@@ -88,7 +88,7 @@ class DraftForm(forms.Form):
         """The open one that the draft is to be added to."""
         if not self.cleaned_data["scenario"]:
             return None
-        require_open(scenario := scenario_numbered(self.plan, self.cleaned_data["scenario"]))
+        require_open(scenario := scenario_numbered(self.plan, self.cleaned_data["scenario"], self.confined))
         return scenario
 
     def draft(self) -> Draft:
@@ -97,8 +97,6 @@ class DraftForm(forms.Form):
         if len(edits) > 20 * MOST_LINES:
             raise UserError("That is too many cells for one adjustment. Make it in parts.")
         data = self.cleaned_data
-        if data["as_scenario"]:
-            self.confined.refuse("scenarios, which are about the whole plan")
         seen = None if data["seen"] is None else max(data["seen"], data["confirmed"] or 0)
         lines = _merged([self._line(edit) for edit in edits])
         return Draft(lines, data["reason"], data["note"], data["firm"], data["key"], seen)
@@ -124,7 +122,7 @@ class DraftForm(forms.Form):
             raise UserError(GARBLED)
         line = DraftLine(operation=given.pop("operation", ""), amount=0.0, **given)
         scope.catalog.check_scope(line.product, line.market)
-        self.confined.require(line.market, line.unit)
+        self.confined.require_scope(line.product, line.market, line.unit)
         line = replace(line, subset=self._subset(Selection(line.product, line.market, parse_where(where))))
         if (
             max(abs(line.first - scope.periods.start), abs(line.last - scope.periods.start))

@@ -67,5 +67,5 @@ def taken_out(scope: Scope) -> str:
     )
     return (
         f"The {names} taken out of history, so the baseline is the demand {', '.join(states)}. "
-        "The Drivers row adds what is planned."
+        "The Drivers row, among the stages, adds what is planned."
     )

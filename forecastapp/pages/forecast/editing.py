@@ -23,7 +23,7 @@ from forecastapp.judgment.impact import impact_of
 from forecastapp.judgment.models import Decision
 from forecastapp.pages.common.context import Visit, plan_view
 from forecastapp.pages.common.forms import NumberField, as_typed, whole_number
-from forecastapp.pages.forecast.in_sight import as_told, consequences_for, require_all
+from forecastapp.pages.forecast.in_sight import consequences_for
 from forecastapp.pages.forecast.weighing_choice import choice_for
 from forecastapp.review.consequences import Standing
 
@@ -64,7 +64,7 @@ class LineForm(forms.Form):
             "last": line.last,
         }
         super().__init__(visit.request.POST or None, initial=initial, prefix=str(number), label_suffix="")
-        self.plan, self.catalog, self.line = plan, catalog, line
+        self.plan, self.confined, self.line = plan, visit.confined, line
         fields: Any = self.fields
         if line.subset:
             fields["product"].help_text = f"Only {where_label(parse_where(line.subset['where']))}"
@@ -82,7 +82,7 @@ class LineForm(forms.Form):
         data, line = self.cleaned_data, self.line
         _, operation, each_period = KINDS[data["kind"]]
         nodes: dict[str, Any] = {
-            name: getattr(line, name) if data[name] == self.initial[name] else self.catalog.find(name, data[name])
+            name: getattr(line, name) if data[name] == self.initial[name] else self.confined.find(name, data[name])
             for name in ("product", "market")
         }
         amount = line.amount if as_typed(data["amount"]) == self.initial["amount"] else data["amount"]
@@ -119,7 +119,8 @@ class ReasonForm(forms.Form):
 @plan_view(Role.PLANNER, methods=("GET", "POST"), own_markets=True)
 def edit_adjustment(visit: Visit, number: int) -> HttpResponse:
     saved, cycle = get_object_or_404(visit.plan.adjustments, id=number), required_open_cycle(visit.plan)
-    require_all(visit.confined, saved.lines.all())
+    if not visit.confined.sees_all(saved.lines.all()):
+        visit.confined.refuse("an adjustment that reaches other markets or is in margin", "edit")
     if visit.request.method == "GET":
         adjustments.editable(visit.user, cycle, number)
     draft = Draft(adjustments.lines_ahead(saved, cycle.origin), saved.reason, saved.note, saved.firm, replaces=number)
@@ -132,7 +133,8 @@ def edit_adjustment(visit: Visit, number: int) -> HttpResponse:
 @plan_view(Role.DIRECTOR, methods=("GET", "POST"), own_markets=True)
 def change_proposal(visit: Visit, number: int) -> HttpResponse:
     asked, cycle = get_object_or_404(visit.plan.proposals, id=number), required_open_cycle(visit.plan)
-    require_all(visit.confined, proposals.lines_ahead(asked, asked.origin))
+    if not proposals.is_seen_by(visit.confined, asked):
+        visit.confined.refuse("a proposal that reaches other markets or is in margin")
     draft = Draft(proposals.lines_ahead(asked, cycle.origin), asked.reason, asked.note)
     return _page(
         visit, Original(f"Change the proposal of {asked.author.username}", proposals.describe(asked), draft, number)
@@ -152,12 +154,11 @@ def _page(visit: Visit, original: Original) -> HttpResponse:
     context: dict[str, Any] = {"original": original, "lines": lines, "form": reason, "seen": seen}
     try:
         draft = _draft(was, lines, reason) if request.method == "POST" else was
-        require_all(visit.confined, draft.lines)
         if "save" in request.POST:
             try:
                 return _save(visit, original, draft)
             except Conflict as conflict:
-                context["conflict"] = str(as_told(visit, conflict))
+                context["conflict"] = str(conflict)
         units = {line.unit for line in draft.lines}
         context["unit"] = Unit(units.pop()) if len(units) == 1 else Unit.UNITS
         attempt = partial(adjustments.preview, visit.user, plan)

@@ -75,7 +75,7 @@ def history(visit: Visit) -> HttpResponse:
     )
 
 
-@action(Role.PLANNER)
+@action(Role.PLANNER, own_markets=True)
 def correct(visit: Visit) -> HttpResponse:
     with refitting(visit.user, visit.plan) as refit:
         correction = CorrectionForm.posted(visit.request).correction(visit.node("product"), visit.node("market"))
@@ -83,7 +83,7 @@ def correct(visit: Visit) -> HttpResponse:
     return visit.back(f"History is corrected. {effect_of(visit, refit)}")
 
 
-@action(Role.PLANNER)
+@action(Role.PLANNER, own_markets=True)
 def mark(visit: Visit) -> HttpResponse:
     marking = ClassOverrideForm.posted(visit.request).marking(visit.node("product"), visit.node("market"))
     with refitting(visit.user, visit.plan) as refit:
@@ -91,7 +91,7 @@ def mark(visit: Visit) -> HttpResponse:
     return visit.back(f"Saved. {effect_of(visit, refit)}")
 
 
-@action(Role.PLANNER)
+@action(Role.PLANNER, own_markets=True)
 def undo(visit: Visit, kind: str, number: int) -> HttpResponse:
     if kind not in UNDOABLE:
         raise Http404

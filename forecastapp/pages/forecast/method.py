@@ -82,7 +82,7 @@ def levels(visit: Visit) -> HttpResponse:
     return visit.partial("forecast/method.html#levels", rows=rows)
 
 
-@action(Role.PLANNER)
+@action(Role.PLANNER, own_markets=True)
 def save(visit: Visit) -> HttpResponse:
     scope = required_scope(visit)
     with refitting(visit.user, visit.plan) as refit:

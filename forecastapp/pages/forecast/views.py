@@ -57,9 +57,9 @@ def forecast(visit: Visit) -> HttpResponse:
 
 def _draft_form(visit: Visit, scope: Scope, seen: int) -> DraftForm:
     """The Scenarios page sends people here to start a scenario, or to add to one."""
-    if "scenario" not in visit.request.GET or not visit.can["planner"] or visit.withheld or visit.confined:
+    if "scenario" not in visit.request.GET or not visit.can["planner"] or visit.withheld:
         return DraftForm(scope, visit.confined, seen=seen)
-    scenario = open_scenarios(visit.plan).filter(id=visit.number("scenario", 0)).first()
+    scenario = open_scenarios(visit.plan, visit.confined).filter(id=visit.number("scenario", 0)).first()
     aim = f"To add to “{scenario.name}”" if scenario else "To start a scenario"
     messages.info(
         visit.request, f"{aim}, type a change in the grid or just above it, and keep “Save as scenario” ticked."
@@ -83,8 +83,8 @@ def frame(visit: Visit, scope: Scope) -> dict[str, Any]:
         "product_path": catalog.path(scope.product),
         "title": catalog.scope_label(scope.product, scope.market),
         "trees": tree.branches(catalog, stages.hierarchy, stages.rows, scope.product, scope.market),
-        # Corrections and methods are for whole nodes, and their effect is told for the whole plan.
-        "may_refit": visit.can["planner"] and not visit.confined and not scope.where,
+        # Corrections and methods are for whole nodes, so a filtered page offers none.
+        "may_refit": visit.can["planner"] and not scope.where,
         "units": stages.rates.units_offered,
     }
 
