@@ -3,6 +3,7 @@
 from forecastapp.accounts.models import SYSTEM
 from forecastapp.accounts.users import create_user
 from forecastapp.catalog.members import set_member
+from forecastapp.catalog.saved_views import save_view
 from forecastapp.discussion.models import Step
 from forecastapp.discussion.steps import StepDraft, set_steps
 from forecastapp.discussion.subjects import Subject
@@ -10,6 +11,7 @@ from forecastapp.judgment.drafts import Draft
 from forecastapp.judgment.proposals import decide, propose
 from forecastapp.judgment.scenarios.editing import drop, set_likelihood
 from forecastapp.review import queue
+from forecastapp.review.causes import note_cause
 from tests.discussion.talking import about, say
 from tests.finance.budgeting import put
 from tests.scenarios import save
@@ -42,6 +44,7 @@ def busy_plan(company):
     plan, admin, zelda = company.plan, company.users["admin"], company.users["zelda"]
     company.configure(flag_limits={"least_percent": 0})
     company.adjust("P1", "percent", 10, "2025-01", "2025-03", market="Oslo")
+    company.adjust("P2", "add", 3, market="Bergen", by="zelda")
     company.adjust("ZZ9", "add", VAST, "2025-01", "2025-03", market="Zanzibar", by="zelda", note="Hush")
     company.adjust("Primers", "add", VAST, "2025-01", "2025-03", by="admin", note="Hush")
     company.users["director"], director = admin, company.users["director"]
@@ -78,6 +81,9 @@ def busy_plan(company):
         set_likelihood(admin, plan, scenario.id, 40)
     drop(admin, plan, scenarios[-1].id)
     queue.comment(zelda, plan, tuple(company.scope("P1", "Zanzibar").values()), "Hush")
+    for query in ("", f"market={company.node('Zanzibar', 'market')}"):
+        save_view(zelda, plan, f"Hush {query}", "forecast/", query, is_shared=True)
+    note_cause(zelda, plan, tuple(company.scope("P1", "Zanzibar").values()), company.period("2025-01"), "Hush")
     everyone = "@viewer @sales @planner @director"
     for subject in (about(company, "P1", "Zanzibar"), about(company), Subject(proposal=far.id)):
         say(company, "zelda", f"Hush, {everyone}", subject)
