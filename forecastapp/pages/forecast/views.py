@@ -83,7 +83,7 @@ def frame(visit: Visit, scope: Scope) -> dict[str, Any]:
         "product_path": catalog.path(scope.product),
         "title": catalog.scope_label(scope.product, scope.market),
         "trees": tree.branches(catalog, stages.hierarchy, stages.rows, scope.product, scope.market),
-        # Corrections and methods are for whole nodes, and their effect is told for the whole plan.
+        # Corrections and methods are for whole nodes, so a filtered page offers none.
         "may_refit": visit.can["planner"] and not scope.where,
         "units": stages.rates.units_offered,
     }
