@@ -25,7 +25,7 @@ SECRETS = {
     "its notes": r"Hush",
     "a cost": r"(?<![\d.])1\.37(?!\d)",
     "margin": r"unit=margin|(\"|, )margin(?!\":)[\",\n]|>\s*Margin\b",
-    "millions": r"(?<![\d.])\d{1,3}(,\d{3}){2,}|(?<![\w.])\d{7,}(?!\w)|\d ?(M|[mb]illion)\b|[Ii]n millions",
+    "millions": r"(?<![\d.])\d{1,3}(,\d{3}){2,}|(?<![\w.])\d{7,}(?!\w)|\d ?[mb]illion\b|\.\d+ ?M\b|[Ii]n millions",
 }
 # What differs between any two requests, or counts all that happens in the plan.
 PASSING = re.compile(

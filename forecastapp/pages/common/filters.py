@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 from django.http import HttpResponse, QueryDict
 
+from forecastapp.catalog.confinement import Confinement
 from forecastapp.catalog.selection import Filter, Where
 from forecastapp.engine.core.arrays import Ints
 from forecastapp.forecasting.attributes import BY_ATTRIBUTE, Attributes, attributes_of
@@ -40,11 +41,16 @@ def with_filters(query: QueryDict, where: Where) -> str:
     return f"?{changed.urlencode()}"
 
 
-def menu_of(attributes: Attributes, name: str, query: QueryDict, where: Where, search: str = "") -> Menu:
+def menu_of(
+    attributes: Attributes, confined: Confinement, name: str, query: QueryDict, where: Where, search: str = ""
+) -> Menu:
     """`where` is in the plan's own spelling."""
     labels, numbers = attributes.values(name)
     lacking = (numbers[~attributes.catalog.removed] == len(labels) - 1).any() or Filter(name, "") in where
     found = [Filter(name, each) for each in labels if (each or lacking) and value_key(search) in value_key(each)]
+    if confined:
+        sold_here = attributes.split(name, confined.series.nonzero()[0])[0]
+        found = [each for each in found if each.value in sold_here or each in where]
     if len(found) > MOST_VALUES:
         found.sort(key=lambda each: each not in where)
 
@@ -69,5 +75,5 @@ def rows_matching(attributes: Attributes, where: Where) -> Callable[[int, int], 
 def search_values(visit: Visit) -> HttpResponse:
     attributes, query = attributes_of(visit.plan), visit.request.GET
     name, where = attributes.name(query.get("attribute", "")), attributes.checked(visit.where)
-    menu = menu_of(attributes, name, query, where, query.get("value", ""))
+    menu = menu_of(attributes, visit.confined, name, query, where, query.get("value", ""))
     return visit.partial("components/selection.html#values", menu=menu)

@@ -35,7 +35,7 @@ def selection_tools(context: Any, filters: bool = True) -> dict[str, Any]:
         "plan": plan,
         "can": context["can"],
         "chips": chips,
-        "menus": [menu_of(attributes, name, query, where) for name in attributes.names if filters],
+        "menus": [menu_of(attributes, context["confined"], name, query, where) for name in attributes.names if filters],
         "has_own_attributes": bool(attributes.of_skus),
         "views": [(view, what_is_gone(view, attributes)) for view in views],
     }
