@@ -78,7 +78,7 @@ class Grid:
         """By the saved numbers, so that it stays as it is while a draft is typed."""
         ahead = self.before.total(self.view.show, self.scope.rows, self.scope.unit)
         totals = self.columns.summed(np.append(self._closed(), ahead))
-        return IN_FULL if self.view.in_full else scale_for(totals[:-1])
+        return IN_FULL if self.view.in_full else scale_for(totals)
 
     @cached_property
     def fence_ends(self) -> int:
