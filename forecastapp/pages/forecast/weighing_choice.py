@@ -58,9 +58,9 @@ def choice_for(draft: Draft, result: Preview, attempt: Attempt | None, unit: Uni
         other = None
     own = final_shift(result, unit)
     in_percent = all(line.operation == Operation.PERCENT for line in draft.lines)
-    shifts = (other, own) if draft.firm and attempt else (own, other)
+    estimate, fact = (other, own) if draft.firm and attempt else (own, other)
     multiplied = "" if draft.firm and attempt else multiplier_note(result.before, result.after)
-    return Choice(*shifts, in_percent, unit.suffix(result.before.cycle.plan.currency), multiplied)
+    return Choice(estimate, fact, in_percent, unit.suffix(result.before.cycle.plan.currency), multiplied)
 
 
 def is_held_by_orders(result: Preview) -> bool:
