@@ -204,8 +204,9 @@ class Plan:
         inputs += [(product, None, [month], None) for product, month, _ in self.of("event").values()]
         found = [(self.under(product, market, self.in_use(), skus), months) for product, market, months, skus in inputs]
         for product, market, start in self.of("line"):
+            priced_by = max(start, self.through + 1)  # a past percent is no longer flagged once a price has come in
             found.append(
-                ([each for each in self.under(product, market, self.in_use()) if self.price(*each, start)], [])
+                ([each for each in self.under(product, market, self.in_use()) if self.price(*each, priced_by)], [])
             )
         return sum(
             not series
