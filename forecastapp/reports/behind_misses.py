@@ -1,5 +1,6 @@
 """What was entered for a series that missed: its adjustments, its events, and what else moved its forecast."""
 
+from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
@@ -101,7 +102,8 @@ class Behind:
             return str(labels[numbers[miss.row, self.period - cycle.origin - 1]])
 
         if not self.confined or label("author") == self.reader:
-            yield f"From an imported forecast. Author: {label('author')}. Reason: {label('reason')}."
+            given = [f"{name.capitalize()}: {label(name)}." for name in ("author", "reason") if label(name)]
+            yield " ".join(["From an imported forecast.", *given])
 
     @cached_property
     def _events_in_period(self) -> list[Event]:
@@ -116,6 +118,7 @@ class Behind:
             for event in self._events_in_period
             if hierarchy.overlaps(event.scope, (miss.product, miss.market))
         ]
+        details = [text + f" Entered {count} times." * (count > 1) for text, count in Counter(details).items()]
         amount, cycle = self._layer("events", miss), self._cycle(miss)
         if amount and (details or _is_noticeable(amount, miss)):
             return Clue(f"Events {_moved(amount)}.", details)

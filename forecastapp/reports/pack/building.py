@@ -67,6 +67,7 @@ def bound(cycle: Cycle, sections: list[Section], is_late: bool = False) -> Pack:
         about = [f"Released by {cycle.released_by} on {moment(cycle.released_at)}."]
     if is_late:
         about.append(f"This pack was made later, on {moment(now)}. {CANNOT_KNOW}")
+    about.append(f"It covers the whole plan. Each table names its unit, and accuracy is at lag {cycle.plan.lag}.")
     return Pack(
         format=FORMAT,
         plan=cycle.plan.name,

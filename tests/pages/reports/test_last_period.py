@@ -130,3 +130,11 @@ def test_causes_go_with_their_plan(client, missed):
     assert Cause.objects.exists()
     delete_plan(SYSTEM, missed.plan, "Acme")
     assert not Cause.objects.exists()
+
+
+def test_an_imported_adjustment_gives_only_the_author_and_reason_that_its_file_had(client, abc):
+    abc.load("sku,period,lag,system,judgment,author\nA,2024-12,1,30,45,sales\nB,2024-12,1,30,33,", "forecasts")
+    assert clues(look(client, abc)) == {
+        "A": ["Adjustments added 15, which helped. From an imported forecast. Author: sales."],
+        "B": ["Adjustments added 3, which made the miss larger. From an imported forecast."],
+    }
