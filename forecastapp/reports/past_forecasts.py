@@ -32,8 +32,8 @@ class PastForecasts:
         self._distinct_lags: list[int] = np.unique(lags).tolist() or [plan.lag]
         backtests = {run.origin: run for run in plan.runs.filter(reconstructed=True)}
         releases = cycles.scored_releases(plan)
-        # Whatever the range of dates.
-        self.scorable = sorted({each for made in (*backtests.values(), *releases.values()) for each in self._met(made)})
+        every: list[Cycle | Run] = [*backtests.values(), *releases.values()]
+        self.scorable = sorted({each for made in every for each in self._met(made)})  # whatever the dates
         self._backtests = {origin: run for origin, run in backtests.items() if self._scored(run)}
         self._releases = {origin: cycle for origin, cycle in releases.items() if self._scored(cycle)}
         self.has_both = bool(self._releases and self._backtests)

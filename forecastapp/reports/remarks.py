@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from forecastapp.figures import counted, percent, quantity
+from forecastapp.figures import amount, counted, percent, quantity
 from forecastapp.reports.lead_times import lead_times
 from forecastapp.reports.record import Record
 
@@ -21,7 +21,7 @@ def _lead_times(record: Record) -> str:
     found = [f"Each SKU is scored as far ahead as its lead time, rounded up: at lag {lags}."]
     if lacking := int((record.catalog.sku_field("lead_time").isna().to_numpy() & scored).sum()):
         found.append(
-            f"The plan's lead time of {counted(plan.lead_time, plan.grain)} stands in for "
+            f"The plan's lead time of {amount(plan.lead_time)} {plan.grain}{'s' * (plan.lead_time != 1)} stands in for "
             f"{counted(lacking, 'series', 'series')} with none."
         )
     if beyond := int(((lead_times(plan, record.catalog) > plan.horizon) & scored).sum()):
