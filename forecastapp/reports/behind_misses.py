@@ -1,5 +1,6 @@
 """What was entered for a series that missed: its adjustments, its events, and what else moved its forecast."""
 
+from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
@@ -49,7 +50,7 @@ class Behind:
         return self.record.periods[0]
 
     def _cycle(self, miss: Miss) -> Cycle | None:
-        return self.record.cycle_at(self.period - int(self.record.lags[miss.row]))
+        return self.record.cycle_at(self.period - int(self.record.past.lags[miss.row]))
 
     def _adjusted(self, miss: Miss) -> Clue | None:
         if (cycle := self._cycle(miss)) is None:
@@ -67,7 +68,7 @@ class Behind:
 
     @cached_property
     def _effects(self) -> list[Effect]:
-        cycles = [self.record.cycle_at(self.period - lag) for lag in np.unique(self.record.lags).tolist()]
+        cycles = [self.record.cycle_at(self.period - lag) for lag in np.unique(self.record.past.lags).tolist()]
         effects = Effect.objects.filter(cycle__in=[each for each in cycles if each], first_period__lte=self.period)
         return [
             each
@@ -76,7 +77,7 @@ class Behind:
         ]
 
     def _made(self, cycle: Cycle, miss: Miss) -> Iterator[str]:
-        hierarchy, catalog = self.record.hierarchy_at(cycle.origin), self.record.catalog
+        hierarchy, catalog = self.record.past.hierarchy_at(cycle.origin), self.record.catalog
         for line in (each.line for each in self._effects if each.cycle_id == cycle.id):
             scope = line.product_id, line.market_id
             covers = hierarchy.products.contains(scope[0], miss.product) and hierarchy.markets.contains(
@@ -101,7 +102,8 @@ class Behind:
             return str(labels[numbers[miss.row, self.period - cycle.origin - 1]])
 
         if not self.confined or label("author") == self.reader:
-            yield f"From an imported forecast. Author: {label('author')}. Reason: {label('reason')}."
+            given = [f"{name.capitalize()}: {label(name)}." for name in ("author", "reason") if label(name)]
+            yield " ".join(["From an imported forecast.", *given])
 
     @cached_property
     def _events_in_period(self) -> list[Event]:
@@ -116,6 +118,7 @@ class Behind:
             for event in self._events_in_period
             if hierarchy.overlaps(event.scope, (miss.product, miss.market))
         ]
+        details = [text + f" Entered {count} times." * (count > 1) for text, count in Counter(details).items()]
         amount, cycle = self._layer("events", miss), self._cycle(miss)
         if amount and (details or _is_noticeable(amount, miss)):
             return Clue(f"Events {_moved(amount)}.", details)
