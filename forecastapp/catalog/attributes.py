@@ -106,7 +106,8 @@ def remove_attribute(actor: Actor, plan: Plan, text: str) -> None:
     """From every SKU. Adjustments that were filtered by it keep their SKUs."""
     require(actor, plan, Role.PLANNER, "remove an attribute")
     with changing(plan):
-        stored, key = catalog_of(plan).skus["attributes"].to_dict(), attribute_key(text)
+        skus, key = catalog_of(plan).skus, attribute_key(text)
+        stored = dict(zip(skus.index.tolist(), skus["attributes"], strict=True))
         kept = {sku: {name: own[name] for name in own if attribute_key(name) != key} for sku, own in stored.items()}
         if not (changed := {sku: {"attributes": own} for sku, own in kept.items() if own != stored[sku]}):
             raise UserError(f"No SKU has an attribute “{text}”, so there is nothing to remove.")

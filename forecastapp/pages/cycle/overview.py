@@ -30,8 +30,8 @@ MOST_GROUPS = 8
 def overview(visit: Visit) -> HttpResponse:
     plan, scope = visit.plan, scope_of(visit)
     answer = _answer(visit) if scope and not visit.withheld else None
-    if scope and answer:  # the whole page is in one unit
-        scope = replace(scope, unit=answer["outlook"].unit)
+    if scope and answer:  # the whole page is in one unit, and is never filtered
+        scope = replace(scope, unit=answer["outlook"].unit, where=())
     report = accuracy(visit.user, plan, Question(plan.lag, market=visit.node("market")))
     trend = report.trend(Stage.SYSTEM, Stage.FINAL)
     return visit.page(
