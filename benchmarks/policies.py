@@ -1,7 +1,7 @@
 """Each policy on the fmcg and tyre forecasts, and whether `learned` would gain by going by size too.
 
-The rival and the rule were fixed before it was scored. It puts the audit's three sizes between direction and author, with
-direction's spread. It wins if its error is lower on both data sets, and on one of them beyond chance.
+The rival and the rule were fixed before it was scored. It puts the audit's three sizes between direction and author,
+with direction's spread. It wins if its error is lower on both data sets, and on one of them beyond chance.
 """
 
 import numpy as np
