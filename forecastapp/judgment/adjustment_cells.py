@@ -1,5 +1,6 @@
 """A saved adjustment's cells, just before it and just after it."""
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -62,5 +63,5 @@ def cells_of(stages: Stages, adjustment: Adjustment, unit: Unit, among: Ints) ->
     return AdjustedCells(list(cells.values()), judgment, final, cycle.is_open, sum(map(touches, held[place + 1 :])))
 
 
-def _shift(states: list[Floats], cells: Bools | tuple[Ints, int]) -> Shift:
+def _shift(states: Sequence[Floats], cells: Bools | tuple[Ints, int]) -> Shift:
     return Shift(*(float(total(each[cells][:, None])[0]) for each in states))

@@ -4,6 +4,7 @@ import pytest
 from playwright.sync_api import expect
 from pytest import approx
 
+from tests.browser.test_accessibility import serious_faults
 from tests.browser.test_workbench import cell, explain, press, save
 from tests.support import final, primer_sales
 
@@ -142,3 +143,14 @@ def test_a_question_that_is_cancelled_does_nothing(abc, sign_in):
     page.get_by_role("button", name="Cancel").click()
     page.reload()
     expect(cell(page, "Total")).to_have_text("102")
+
+
+@pytest.mark.parametrize("theme", ["light", "dark"])
+def test_axe_finds_nothing_serious_in_the_draft_or_its_dialog(abc, sign_in, theme):
+    abc.propose("A", "percent", 5)
+    page = sign_in("director", abc.url("forecast/?stages=1"), color_scheme=theme)
+    page.get_by_label("Amount").fill("500")
+    expect(page.locator(".shifts")).to_be_visible()
+    faults = serious_faults(page)
+    page.get_by_role("button", name="How it is weighed").click()
+    assert faults + serious_faults(page) == []

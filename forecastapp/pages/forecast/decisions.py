@@ -57,7 +57,7 @@ def _adjustments(visit: Visit, scope: Scope) -> dict[str, Any]:
         effects = Effect.objects.filter(cycle=scope.stages.cycle)
         held = list(effects.values_list("line__adjustment", "line__product", "line__market", "line__subset"))
     doubled, overruled = (cautions.counted_twice(replay), cautions.overruled(replay)) if replay else ({}, set())
-    here = {adjustment for adjustment, *place in held if scope.overlaps(*place)}
+    here = {adjustment for adjustment, product, market, subset in held if scope.overlaps(product, market, subset)}
     first = sorted(here, key=lambda each: (each not in doubled and each not in overruled, -each))[:MOST_LISTED]
     found = visit.plan.adjustments.select_related("author", "decision__proposal__author").prefetch_related("lines")
     listed = []
