@@ -14,7 +14,8 @@ from forecastapp.engine.history.classes import LIFE_CYCLES, VARIATIONS
 from forecastapp.engine.judgment.combining import Stage
 from forecastapp.errors import UserError
 from forecastapp.exchange.drivers.exporting import NOT_GIVEN
-from forecastapp.exchange.exports import Selection, by_span, export
+from forecastapp.exchange.export_layout import Selection, by_span
+from forecastapp.exchange.exports import export
 from forecastapp.figures import json_ready
 from forecastapp.forecasting.cycles import all_cycles, catalog_at, current_cycle
 from forecastapp.judgment.independence import require_sight

@@ -1,7 +1,7 @@
 """A plan's numbers as tables."""
 
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -10,22 +10,19 @@ from forecastapp.accounts.models import Actor
 from forecastapp.catalog.access import require
 from forecastapp.catalog.confinement import Confinement, confinement_of
 from forecastapp.catalog.models import Plan, Role
-from forecastapp.catalog.selection import Where, reaches, where_texts
+from forecastapp.catalog.selection import reaches, where_texts
 from forecastapp.catalog.snapshot import Catalog, catalog_of
-from forecastapp.engine.core.arrays import Arrays, Ints, group_totals, zero_filled
-from forecastapp.engine.core.hierarchy import Hierarchy
-from forecastapp.engine.core.spans import By, coarser_than, shares_in, spans_over
 from forecastapp.engine.core.units import Unit
 from forecastapp.engine.history.classes import LIFE_CYCLES, VARIATIONS
 from forecastapp.engine.judgment.combining import Stage
 from forecastapp.engine.judgment.spreading import whole_units
 from forecastapp.errors import UserError
 from forecastapp.exchange.drivers.exporting import driver_frames
+from forecastapp.exchange.export_layout import Selection, at_level, by_span, group_columns, laid_out
 from forecastapp.exchange.money.budget_export import budget_frames
 from forecastapp.exchange.money.prices import price_frames
 from forecastapp.forecasting.attributes import Attributes
 from forecastapp.forecasting.cycles import catalog_at, current_cycle
-from forecastapp.forecasting.models import Cycle
 from forecastapp.history.sales import EXTRAS, required_sales
 from forecastapp.judgment.adjustments import seen_by
 from forecastapp.judgment.independence import require_sight
@@ -34,7 +31,6 @@ from forecastapp.judgment.scenarios.playing import find_scenario, play
 from forecastapp.judgment.stages import stages_of
 from forecastapp.review.queue import Filter, queue
 from forecastapp.review.rules import describe
-from forecastapp.tables.writers.frames import long_frames
 
 ADJUSTMENT_COLUMNS = (
     "adjustment", "made_at", "author", "product", "market", "from", "to", "operation", "amount",
@@ -45,31 +41,6 @@ ADJUSTMENT_COLUMNS = (
 MAIN_COLUMNS = {"forecast": Stage.FINAL, "sales": "quantity"}
 FOR_OWN_MARKETS = ("forecast", "sales", "adjustments", "flags", "products", "budget")
 NOT_BY_SERIES = ("drivers", "prices", "budget")
-
-
-@dataclass(frozen=True)
-class Selection:
-    """What to export. The default is the whole plan, in its current cycle."""
-
-    product: int | None = None
-    market: int | None = None
-    cycle: Cycle | None = None
-    whole_units: bool = False
-    level: int | None = None  # of product groups, with 0 for all products; None for SKUs
-    sum_markets: bool = False
-    wide: str = ""  # the column to lay out with periods across
-    unit: str = Unit.UNITS  # of the forecast
-    by: str = ""  # month, quarter or year, where that is not the plan's own period
-    scenario: str = ""  # the name of an open one, to export the forecast as it would be with it
-    where: Where = ()
-    confined: Confinement | None = None  # `export` sets it
-
-    @property
-    def is_by_series(self) -> bool:
-        return self.level is None and not self.sum_markets
-
-    def nodes(self, catalog: Catalog) -> tuple[int, int]:
-        return self.product or catalog.root("product"), self.market or catalog.root("market")
 
 
 def export(actor: Actor, plan: Plan, what: str, selection: Selection | None = None) -> Iterator[pd.DataFrame]:
@@ -128,7 +99,7 @@ def _forecast(plan: Plan, catalog: Catalog, selection: Selection) -> Iterator[pd
         Stage.FINAL,
         *[Stage.CONSTRAINED] * stages.has(Stage.CONSTRAINED),
     )
-    keys, columns = _at_level(
+    keys, columns = at_level(
         catalog, stages.hierarchy, rows, selection, {name: stages[name][rows] * factor for name in names}
     )
     labels, columns, days = by_span(plan, cycle.periods, columns, selection.by)
@@ -153,12 +124,12 @@ def _forecast(plan: Plan, catalog: Catalog, selection: Selection) -> Iterator[pd
     if selection.unit != Unit.UNITS:
         keys["unit"] = np.full(len(next(iter(keys.values()))), str(selection.unit))
         if not selection.is_by_series and np.isnan(factor).any():
-            keys["series_left_out"] = _at_level(
+            keys["series_left_out"] = at_level(
                 catalog, stages.hierarchy, rows, selection, {"": 1.0 * (np.isnan(factor).sum(axis=1) > 0)[:, None]}
             )[1][""][:, 0]
     if scenario:  # on every row, so that no part of the file passes for the plan's forecast
         keys = {"scenario": np.full(len(next(iter(keys.values()))), scenario.name, dtype=object)} | keys
-    return _laid_out(keys, labels, columns | last | days, selection)
+    return laid_out(keys, labels, columns | last | days, selection)
 
 
 def _sales(plan: Plan, catalog: Catalog, selection: Selection) -> Iterator[pd.DataFrame]:
@@ -169,7 +140,7 @@ def _sales(plan: Plan, catalog: Catalog, selection: Selection) -> Iterator[pd.Da
         "quantity",
         *(name for name in EXTRAS if (selection.is_by_series and not selection.by) or name != "fill_rate"),
     )
-    keys, columns = _at_level(
+    keys, columns = at_level(
         catalog,
         catalog.hierarchy,
         rows,
@@ -179,11 +150,11 @@ def _sales(plan: Plan, catalog: Catalog, selection: Selection) -> Iterator[pd.Da
     labels, columns, days = by_span(plan, range(sales.first, sales.last + 1), columns, selection.by)
     columns |= days
     if selection.is_by_series:
-        columns |= _groups(catalog, "product", catalog.hierarchy.products.leaf_parents[rows])
-        columns |= _groups(catalog, "market", catalog.hierarchy.markets.leaf_parents[rows])
+        columns |= group_columns(catalog, "product", catalog.hierarchy.products.leaf_parents[rows])
+        columns |= group_columns(catalog, "market", catalog.hierarchy.markets.leaf_parents[rows])
     if not catalog.has_markets:
         keys.pop("market", None)
-    frames = _laid_out(keys, labels, columns, selection)
+    frames = laid_out(keys, labels, columns, selection)
     return frames if selection.wide else (frame.dropna(subset="quantity") for frame in frames)
 
 
@@ -198,73 +169,8 @@ def _products(plan: Plan, catalog: Catalog, selection: Selection) -> Iterator[pd
     if selection.confined:
         del fields["cost"]
     named = {"sku": [node.code for node in skus], "name": [node.name for node in skus]}
-    frame = pd.DataFrame(named | _groups(catalog, "product", np.array([node.parent for node in skus], dtype=int)))
+    frame = pd.DataFrame(named | group_columns(catalog, "product", np.array([node.parent for node in skus], dtype=int)))
     return iter([frame.join(fields.assign(end=fields["end"].dt.strftime("%Y-%m-%d")))])
-
-
-def _at_level(
-    catalog: Catalog, hierarchy: Hierarchy, rows: Ints, selection: Selection, columns: Arrays
-) -> tuple[Arrays, Arrays]:
-    """The keys of the rows to export, and the columns summed to them."""
-    products = (
-        hierarchy.products.leaves if selection.level is None else hierarchy.products.ancestors(selection.level)
-    )[rows]
-    markets = (
-        np.full(len(rows), selection.nodes(catalog)[1]) if selection.sum_markets else hierarchy.markets.leaves[rows]
-    )
-    if not selection.is_by_series:
-        scopes, places = np.unique(np.column_stack([products, markets]), axis=0, return_inverse=True)
-        products, markets = scopes.T
-        columns = {
-            name: np.where(
-                group_totals(0 * cells + 1, places, len(scopes)) > 0, group_totals(cells, places, len(scopes)), np.nan
-            )
-            for name, cells in columns.items()
-        }
-    named = {"sku" if selection.level is None else "product": products, "market": markets}
-    keys = {name: np.array(list(map(catalog.reference, nodes.tolist())), dtype=object) for name, nodes in named.items()}
-    if selection.where and not selection.is_by_series:  # so that no row passes for its whole group
-        keys["where"] = np.full(len(products), "; ".join(map(str, selection.where)), dtype=object)
-    return keys, columns
-
-
-def by_span(plan: Plan, periods: range, columns: Arrays, by: str) -> tuple[list[str], Arrays, Arrays]:
-    """The labels and the columns, summed as asked, and columns that show where a span is not whole."""
-    calendar = plan.calendar
-    # The twelve periods of a 4-4-5 year are its months.
-    if by in ("", plan.grain) or (by == By.MONTH and calendar.season == 12):
-        return [calendar.label(period) for period in periods], columns, {}
-    if by not in coarser_than(calendar):
-        raise UserError(f"A plan in {plan.grain}s cannot be given by {by}. Choose a longer span.")
-    spans = spans_over(calendar, periods, By(by))
-    shares = np.array([shares_in(calendar, periods, span.start, span.end) for span in spans]).T
-    summed = {
-        name: np.where(~np.isnan(cells) @ shares > 0, zero_filled(cells) @ shares, np.nan)
-        for name, cells in columns.items()
-    }
-    covered = np.diff(calendar.edges(periods.start, len(periods))) @ shares
-    days = {
-        "days": np.array([span.end - span.start + 1 for span in spans]),
-        "days_covered": np.rint(covered).astype(int),
-    }
-    shape = next(iter(summed.values())).shape
-    return [span.label for span in spans], summed, {name: np.broadcast_to(each, shape) for name, each in days.items()}
-
-
-def _laid_out(keys: Arrays, periods: list[str], columns: Arrays, selection: Selection) -> Iterator[pd.DataFrame]:
-    if not selection.wide:
-        return long_frames(keys, periods, columns)
-    amounts = [name for name, cells in columns.items() if cells.ndim == 2]
-    if selection.wide not in amounts:
-        raise UserError(f"“{selection.wide}” is not in this export. Choose from {', '.join(amounts)}.")
-    groups = {name: cells for name, cells in columns.items() if name.startswith(("product_", "market_"))}
-    # A stage says which it is, so that final is not taken for judgment when the file comes back.
-    keys = (
-        keys
-        if selection.wide == "quantity"
-        else keys | {"stage": np.full(len(columns[selection.wide]), selection.wide)}
-    )
-    return iter([pd.DataFrame(groups | keys).join(pd.DataFrame(columns[selection.wide], columns=periods))])
 
 
 def _adjustments(plan: Plan, catalog: Catalog, selection: Selection) -> Iterator[pd.DataFrame]:
@@ -308,14 +214,6 @@ def _flags(plan: Plan, catalog: Catalog, selection: Selection) -> Iterator[pd.Da
         for flag in entry.flags
     ]
     return iter([pd.DataFrame(rows, columns=["sku", "market", "flag", "at_stake", "detail"])])
-
-
-def _groups(catalog: Catalog, dimension: str, above: Ints) -> dict[str, np.ndarray]:
-    parents, place = np.unique(above, return_inverse=True)
-    paths = pd.DataFrame(
-        [dict(enumerate(node.code for node in catalog.path(parent)[1:])) for parent in parents.tolist()]
-    )
-    return {f"{dimension}_{level + 1}": paths[level].to_numpy(object)[place] for level in range(paths.shape[1])}
 
 
 EXPORTS: dict[str, Callable[[Plan, Catalog, Selection], Iterator[pd.DataFrame]]] = {

@@ -8,10 +8,9 @@ import numpy as np
 from forecastapp.engine.core.arrays import Floats, Ints, pair_keys, ratio, zero_filled
 from forecastapp.engine.core.hierarchy import Hierarchy
 from forecastapp.engine.judgment.combining import Stage
+from forecastapp.forecasting.attributes import BY_ATTRIBUTE
 from forecastapp.forecasting.class_overrides import CLASSES
 from forecastapp.reports.record import Record
-
-BY_ATTRIBUTE = "attribute:"
 
 
 class Contributor(NamedTuple):

@@ -46,6 +46,13 @@ class Linked(NamedTuple):
     url: str
 
 
+class Coded(NamedTuple):
+    """It is shown in words, and downloads as the code that scripts read."""
+
+    code: str
+    words: str
+
+
 class Ranged(NamedTuple):
     """A figure with its interval. It downloads as three columns."""
 
@@ -71,7 +78,7 @@ class Listing:
     def frame(self) -> pd.DataFrame:
         columns: dict[str, Sequence[Any]] = {}
         for column, *cells in zip(self.columns, *self.rows, strict=True):
-            columns[column.header] = [cell[0] if isinstance(cell, Linked | Ranged) else cell for cell in cells]
+            columns[column.header] = [cell[0] if isinstance(cell, Linked | Coded | Ranged) else cell for cell in cells]
             if cells and isinstance(cells[0], Ranged):
                 columns[f"{column.header}, from"] = [cell.low for cell in cells]
                 columns[f"{column.header}, to"] = [cell.high for cell in cells]

@@ -5,9 +5,8 @@ from typing import NamedTuple
 from forecastapp.catalog.selection import Filter, Selection
 from forecastapp.engine.core.arrays import Ints
 from forecastapp.engine.core.hierarchy import Hierarchy
+from forecastapp.forecasting.attributes import BY_ATTRIBUTE
 from forecastapp.pages.common.scope import Scope
-
-BY_ATTRIBUTE = "attribute:"
 
 
 class Child(NamedTuple):

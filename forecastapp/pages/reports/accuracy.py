@@ -6,7 +6,7 @@ from django.utils.text import capfirst
 
 from forecastapp.catalog.models import Role
 from forecastapp.engine.judgment.combining import Stage
-from forecastapp.forecasting.attributes import CLASS_ATTRIBUTES
+from forecastapp.forecasting.attributes import BY_ATTRIBUTE, CLASS_ATTRIBUTES
 from forecastapp.forecasting.class_overrides import CLASS_TITLES
 from forecastapp.pages.common import report_charts
 from forecastapp.pages.common.context import Visit, action, plan_view
@@ -16,7 +16,7 @@ from forecastapp.pages.common.listing import report_page
 from forecastapp.pages.reports import accuracy_tables as tables
 from forecastapp.pages.reports.accuracy_frame import about, asked_for, frame
 from forecastapp.reports import accuracy as reports
-from forecastapp.reports.contributors import BY_ATTRIBUTE, contributors
+from forecastapp.reports.contributors import contributors
 from forecastapp.reports.findings import findings
 from forecastapp.reports.lags import by_lag
 from forecastapp.reports.levels import levels

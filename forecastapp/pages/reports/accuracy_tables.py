@@ -9,6 +9,7 @@ from forecastapp.catalog.selection import Filter
 from forecastapp.engine.core.periods import Calendar
 from forecastapp.engine.judgment.combining import Stage
 from forecastapp.engine.scoring.measures import TRACKING_TO_WATCH
+from forecastapp.forecasting.attributes import BY_ATTRIBUTE
 from forecastapp.forecasting.class_overrides import CLASSES
 from forecastapp.pages.common.context import Visit
 from forecastapp.pages.common.listing import (
@@ -25,7 +26,7 @@ from forecastapp.pages.common.listing import (
 from forecastapp.pages.templatetags.show import stage
 from forecastapp.reports.accuracy import Accuracy
 from forecastapp.reports.all_measures import further_measures
-from forecastapp.reports.contributors import BY_ATTRIBUTE, Contributor
+from forecastapp.reports.contributors import Contributor
 from forecastapp.reports.lags import STAGES, Lags
 from forecastapp.reports.levels import Level
 from forecastapp.reports.past_forecasts import RECONSTRUCTED

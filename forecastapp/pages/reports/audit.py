@@ -13,6 +13,7 @@ from forecastapp.judgment.outcomes import outcomes_of
 from forecastapp.pages.common import report_charts
 from forecastapp.pages.common.context import Visit, plan_view
 from forecastapp.pages.common.listing import (
+    Coded,
     Column,
     Linked,
     Listing,
@@ -27,8 +28,8 @@ from forecastapp.reports import audit as reports
 from forecastapp.reports.tallies import Tally
 
 
-def _verdict(in_brief: str) -> str:
-    happened, _, sureness = in_brief.partition(", ")
+def _verdict(verdict: Coded) -> str:
+    happened, _, sureness = verdict.words.partition(", ")
     return format_html("{}<small>{}</small>", tag(happened), sureness)
 
 
@@ -121,7 +122,7 @@ def _cells(tally: Tally) -> list[Any]:
         *shares,
         tally.error_before,
         tally.error_after,
-        tally.in_brief,
+        Coded(tally.verdict, tally.in_brief),
     ]
 
 
