@@ -68,7 +68,8 @@ def test_every_page_opens_at_every_step_of_a_plans_life(admin, company):
                 "?unit=value&by=market&page=x&lag=2&bar=actuals",
                 "?span=year&totals=1&sort=fall&q=a&abc=A&class=abc:A&unit=margin&bar=volume",
             ):
-                assert admin.get(company.url(page) + query, follow=True).status_code == 200, page
+                address = company.url(page) + (query.replace("?", "&") if "?" in page else query)
+                assert admin.get(address, follow=True).status_code == 200, page
 
 
 def test_a_plan_does_not_exist_for_outsiders(client, abc):

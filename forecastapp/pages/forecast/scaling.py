@@ -15,11 +15,15 @@ class Scale(NamedTuple):
     size: int = 1
     word: str = ""
     suffix: str = ""  # as it is typed
+    decimals: int = 0
 
     def figure(self, value: float) -> str:
         """What is too small for the scale must not look like zero."""
         if abs(value) > NOTHING and abs(value / self.size) < SMALLEST_SHOWN / 2:
             return ("<" if value > 0 else ">") + figures.quantity(np.sign(value) * SMALLEST_SHOWN)
+        # The same decimals throughout, so that a column lines up and can be added by eye.
+        if self.size > 1 and abs(value / self.size) >= 10 ** (1 - self.decimals):
+            return figures.decimal(value / self.size, self.decimals)
         return figures.quantity(value / self.size)
 
 
@@ -28,6 +32,7 @@ SCALES = {each.size: each for each in (IN_FULL, Scale(1000, "thousands", "k"), S
 
 
 def scale_for(totals: Floats) -> Scale:
-    """The largest of the totals keeps at least four digits."""
+    """The largest of the totals keeps at least five digits, one of which may be a decimal."""
     largest = np.abs(zero_filled(totals)).max(initial=0)
-    return max((each for each in SCALES.values() if largest >= 1000 * each.size), default=IN_FULL)
+    scale = max((each for each in SCALES.values() if largest >= 1000 * each.size), default=IN_FULL)
+    return scale._replace(decimals=1) if scale != IN_FULL and largest < 10_000 * scale.size else scale

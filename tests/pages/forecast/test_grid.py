@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 from pytest import approx
 
+from forecastapp.pages.forecast.scaling import scale_for
 from tests.pages.forecast.drafting import grid_of, send, shown, typed, words, years
 from tests.support import steady_sales
 
@@ -125,3 +126,12 @@ def test_a_plain_number_is_typed_in_the_grids_scale(large, director, text, judgm
 def test_a_number_that_overlooks_the_scale_is_asked_about(large, director):
     answer = send(director, large, [typed(large, "B", "700", scale=1000)])
     assert "If you mean that, type 700k. For 700, type 0.7k." in answer.text and not large.plan.adjustments.exists()
+
+
+@pytest.mark.parametrize(
+    ("year", "shown"),
+    [(1_470_000, ["18.0", "107.3", "0.6", "0"]), (97_000_000, ["18", "107", "0.6", "0"])],
+)
+def test_a_scaled_grid_has_the_same_decimals_throughout(year, shown):
+    scale = scale_for(np.array([year]))
+    assert [scale.figure(value) for value in (18_000, 107_300, 600, 0)] == shown

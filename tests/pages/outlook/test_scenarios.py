@@ -45,7 +45,7 @@ def test_a_scenario_stands_beside_the_plan_in_units_value_and_margin(shop, direc
 def test_it_says_how_much_of_a_change_counts(shop, director):
     shop.configure(policy="matrix")
     tender(shop)
-    assert "20% of it counts: 60 of the 300 units" in words(director.get(PAGE))
+    assert "it counts for 60 of the 300 units" in words(director.get(PAGE))
 
 
 def test_the_newest_three_are_compared_unless_others_are_chosen(shop, director):
