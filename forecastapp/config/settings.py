@@ -5,6 +5,7 @@ from importlib.metadata import distribution
 from pathlib import Path
 
 import environ
+from django.core.exceptions import ImproperlyConfigured
 
 from forecastapp.config.secret import stored_secret_key
 from forecastapp.home import bundled, data_directory
@@ -154,7 +155,11 @@ SILENCED_SYSTEM_CHECKS = ["security.W021"]  # Browsers' HSTS preload list is for
 
 MAIL = bool(env.str("EMAIL_URL", ""))
 if MAIL:
-    vars().update(env.email_url("EMAIL_URL"))
+    try:
+        vars().update(env.email_url("EMAIL_URL"))
+    except (ImproperlyConfigured, ValueError):
+        # It may hold a password, so it is not repeated.
+        raise SystemExit("EMAIL_URL cannot be read. Write it as smtp+tls://user:password@host:587.") from None
 EMAIL_TIMEOUT = 20
 DEFAULT_FROM_EMAIL = env.str("FORECASTAPP_MAIL_FROM", "") or f"forecastapp@{HOST or 'localhost'}"
 # For links in mail, which never trust a request's Host header. If it is empty, `serve` gives its own address.

@@ -36,9 +36,9 @@ def test_axe_finds_nothing_serious_and_the_console_is_clean(paints, sign_in, the
     assert faults + serious_faults(page) == []
 
 
-def test_the_dashboards_fit_a_phone(paints, sign_in):
+def test_every_page_fits_a_phone(paints, sign_in):
     paints.backtest(3)
-    page = sign_in("director", viewport={"width": 375, "height": 740})
+    page = sign_in("admin", viewport={"width": 375, "height": 740})
     for path in (
         "",
         "forecast/",

@@ -15,7 +15,7 @@ def test_a_draft_is_saved_as_a_scenario_compared_made_firm_and_adopted(abc, sign
     press(page, "Enter")
     page.get_by_role("link", name="Compare it with the plan").click()
     expect(page.get_by_text("As an estimate, it counts for")).to_be_visible()
-    page.get_by_role("button", name="It is a known fact").click()
+    page.get_by_role("button", name="Count it in full").click()
     page.get_by_role("button", name="Save the step").click()
     expect(page.locator("[data-unit=units]")).to_contain_text("+50")
     assert sum(abc.stage("final")) == approx(100)

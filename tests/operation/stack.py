@@ -113,7 +113,7 @@ class Stack:
         return re.sub(r"\b(5432|6379|8000)\b", lambda match: self.ports[match[0]], text)
 
     def environment(self, name):
-        own = {key: self._local(value) for key, value in self.services[name]["environment"].items()}
+        own = {key: self._local(value or "") for key, value in self.services[name]["environment"].items()}
         inherited = {key: value for key, value in os.environ.items() if not key.startswith("DJANGO_")}
         return inherited | own | {"PATH": self.path, "no_proxy": "*", "FORECASTAPP_HOME": str(self.folder / name)}
 

@@ -14,6 +14,10 @@ document.addEventListener("click", ({ target }) => {
   }
 });
 
+// On a phone the navigation scrolls sideways.
+const current = document.querySelector(".topbar nav [aria-current]");
+if (current) current.parentElement.scrollLeft = current.offsetLeft - innerWidth / 2;
+
 document.addEventListener("keydown", ({ key }) => {
   if (key === "Escape") for (const menu of document.querySelectorAll(".menu[open]")) menu.open = false;
 });

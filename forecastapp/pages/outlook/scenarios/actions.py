@@ -50,7 +50,7 @@ def change(visit: Visit, number: int) -> HttpResponse:
 @action(Role.PLANNER, own_markets=True)
 def change_step(visit: Visit, number: int) -> HttpResponse:
     step = editing.change_step(visit.user, visit.plan, number, **StepForm.posted(visit.request).cleaned_data)
-    return visit.back("The step is saved." + " It is a known fact, so it counts in full." * step.firm)
+    return visit.back("The step is saved." + " It counts in full." * step.firm)
 
 
 @action(Role.PLANNER, own_markets=True)
