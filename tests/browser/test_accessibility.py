@@ -39,17 +39,7 @@ def test_axe_finds_nothing_serious_and_the_console_is_clean(paints, sign_in, the
 def test_every_page_fits_a_phone(paints, sign_in):
     paints.backtest(3)
     page = sign_in("admin", viewport={"width": 375, "height": 740})
-    for path in (
-        "",
-        "forecast/",
-        "outlook/",
-        "review/",
-        "accuracy/",
-        "accuracy/last-period/",
-        "audit/",
-        "cycle/",
-        "data/",
-    ):
+    for path in PAGES:
         page.goto(paints.url(path))
         assert page.evaluate("document.documentElement.scrollWidth") <= 375, path
         assert page.get_by_role("heading", level=1).bounding_box()["y"] < 200, path
