@@ -10,6 +10,7 @@ from django.utils import timezone
 
 from forecastapp.accounts.models import User
 from forecastapp.catalog.access import changing, covers
+from forecastapp.catalog.confinement import Confinement
 from forecastapp.catalog.models import Plan, Role
 from forecastapp.discussion.models import Notice, Receipt
 from forecastapp.discussion.readers import Reader
@@ -66,7 +67,8 @@ class Inbox:
         if self.reader.role is None:
             return []
         others = [*map(self._comment_item, self.notices), *map(_to_decide, self.to_decide)]
-        others = sorted([*others, *map(_answered, self.answered)], key=lambda item: item.since, reverse=True)
+        answers = (_answered(each, self.reader.confined) for each in self.answered)
+        others = sorted([*others, *answers], key=lambda item: item.since, reverse=True)
         if others and self.reader.withheld:
             text = "Messages wait for you, and you can read them once you have given your own numbers."
             others = [Item(text, others[0].since, Kind.WITHHELD)]
@@ -146,7 +148,7 @@ def _to_decide(proposal: Proposal) -> Item:
     return Item(text, proposal.made_at, Kind.PROPOSAL, Subject(proposal=proposal.id))
 
 
-def _answered(proposal: Proposal) -> Item:
+def _answered(proposal: Proposal, confined: Confinement) -> Item:
     subject, what = Subject(proposal=proposal.id), f"your proposal for {proposals.describe(proposal)}"
     decision: Decision | None = getattr(proposal, "decision", None)
     if decision is None:
@@ -154,7 +156,8 @@ def _answered(proposal: Proposal) -> Item:
         return Item(text, proposal.made_at, Kind.DECISION, subject)
     verb = "accepted, with changes," if decision.outcome == Decision.Outcome.CHANGED else decision.outcome
     why = f": {_quoted(decision.comment)}" if decision.comment else "."
-    return Item(f"{decision.decided_by} {verb} {what}{why}", decision.made_at, Kind.DECISION, subject)
+    text = f"{decision.decided_by} {verb} {what}{why} {proposals.saved_as(proposal, confined)}".strip()
+    return Item(text, decision.made_at, Kind.DECISION, subject)
 
 
 def _duty_item(duty: Duty) -> Item:

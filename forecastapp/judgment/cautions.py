@@ -17,7 +17,7 @@ from forecastapp.figures import quantity
 from forecastapp.forecasting.bands import bands
 from forecastapp.judgment.drafts import Preview
 from forecastapp.judgment.models import Line
-from forecastapp.judgment.multiplier import why_multiplied
+from forecastapp.judgment.multiplier import how_it_applies
 from forecastapp.judgment.replay import Replay
 from forecastapp.judgment.stages import Stages
 
@@ -53,7 +53,7 @@ def multiplier_note(before: Stages, after: Stages) -> str:
     entered, counted = (float(after[stage].sum() - before[stage].sum()) for stage in (Stage.JUDGMENT, Stage.COMBINED))
     if np.isclose(entered, counted, 1e-9, 1e-6):
         return ""
-    why = why_multiplied(after.replay.sheet.multiplier)
+    why = how_it_applies(after.replay.sheet.multiplier)
     if entered * counted >= 0 or abs(entered) < 1e-6:
         return why
     turn = "rise into a cut" if entered > 0 else "cut into a rise"

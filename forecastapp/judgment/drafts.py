@@ -64,6 +64,7 @@ class Preview:
     locks_overridden: int = 0
     cells_ended: int = 0
     replaced: list[Change] = field(default_factory=list)  # of the adjustment that it is an edit of
+    without: Stages | None = None  # for an edit: the cycle with neither the old adjustment nor the new
     series_uncounted: int = 0  # that it leaves alone, as they count for nothing in its unit
 
 
@@ -121,9 +122,12 @@ def try_out_instead(cycle: Cycle, old: Adjustment, draft: Draft, author: str = "
     earlier.add(each for each in others if each.position < old.position)
     result = try_out(earlier, draft, author)
     assert result.after.replay is not None
-    result.after.replay.add(each for each in others if each.position > old.position)
+    later = [each for each in others if each.position > old.position]
+    result.after.replay.add(later)
     result.before = Stages(cycle, replayed(cycle))
     result.replaced = [change for line in old.lines.all() if (change := earlier.change(line, old.firm))]
+    earlier.add(later)
+    result.without = Stages(cycle, earlier)
     return result
 
 

@@ -71,7 +71,6 @@ def why_multiplied(multiplier: float) -> str:
 
 
 def how_it_applies(multiplier: float) -> str:
-    """For a cell's breakdown."""
     return why_multiplied(multiplier) and (
         f"{why_multiplied(multiplier)} A change of under {percent(100 * FULL_FROM, 0)} gets only a part of that, "
         "and known facts get none."

@@ -128,6 +128,18 @@ def describe(proposal: Proposal) -> str:
     return adjustments.describe(proposal.plan, catalog_of(proposal.plan), lines)
 
 
+def saved_as(proposal: Proposal, confined: Confinement) -> str:
+    """A sentence on what the director saved in its place, if they changed it."""
+    decision: Decision | None = getattr(proposal, "decision", None)
+    if decision is None or decision.outcome != Outcome.CHANGED or (saved := decision.adjustment) is None:
+        return ""
+    if not confined.sees_all(lines := list(saved.lines.all())):
+        return "It was saved as a change that you cannot see in full."
+    described = adjustments.describe(proposal.plan, confined.catalog, lines)
+    note = f" Its note is now “{saved.note}”." if saved.note and saved.note != proposal.note else ""
+    return f"It was saved as {'a known fact' if saved.firm else 'an estimate'}: {described}.{note}"
+
+
 def decide(
     actor: Actor,
     plan: Plan,

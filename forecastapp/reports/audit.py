@@ -93,7 +93,7 @@ class Audit:
         for name, found in self.by("direction").items():
             if found.count:
                 delivered = f"delivered {percent(100 * found.realised.value, 0)} of what they promised"
-                outcome = delivered if found.realised.value >= 0 else "went the wrong way on the whole"
+                outcome = delivered if found.realised.value >= 0 else "delivered nothing, taken together"
                 early = " It is too early to rely on that." * (found.verdict == TOO_EARLY)
                 sentences.append(
                     f"{name.capitalize()}ward changes {outcome}; {found.helped} of {found.count} helped.{early}"

@@ -11,8 +11,9 @@ import numpy as np
 from forecastapp.catalog.confinement import Confinement
 from forecastapp.catalog.selection import selection_of, within
 from forecastapp.engine.core.arrays import zero_filled
+from forecastapp.engine.core.units import Unit
 from forecastapp.engine.judgment.combining import LAYERS, Stage
-from forecastapp.figures import compact, quantity
+from forecastapp.figures import compact, decimal, quantity
 from forecastapp.forecasting.cycles import stored_array
 from forecastapp.forecasting.models import Cycle
 from forecastapp.history.models import Event
@@ -22,6 +23,7 @@ from forecastapp.reports.last_period import Miss
 from forecastapp.reports.record import Record
 
 NOTICEABLE_SHARE = 0.05  # of the miss. A layer that moved the forecast by less did not cause it.
+PRICE_SHARE = 0.25  # invoiced prices always differ a little from those planned
 
 
 class Clue(NamedTuple):
@@ -42,7 +44,13 @@ class Behind:
     with_notes: bool = True  # a note can give away a forecast that is still withheld
 
     def clues(self, miss: Miss) -> list[Clue]:
-        found = [self._adjusted(miss), self._events(miss), *self._other_layers(miss), self._short(miss)]
+        found = [
+            self._priced(miss),
+            self._adjusted(miss),
+            self._events(miss),
+            *self._other_layers(miss),
+            self._short(miss),
+        ]
         return [clue for clue in found if clue]
 
     @property
@@ -51,6 +59,21 @@ class Behind:
 
     def _cycle(self, miss: Miss) -> Cycle | None:
         return self.record.cycle_at(self.period - int(self.record.past.lags[miss.row]))
+
+    def _priced(self, miss: Miss) -> Clue | None:
+        unit = self.record.question.unit
+        if not unit.is_money or miss.units_said <= 0 or miss.units_sold <= 0:
+            return None
+        planned, invoiced = miss.said / miss.units_said, miss.sold / miss.units_sold
+        if abs(by_price := miss.units_sold * (invoiced - planned)) < PRICE_SHARE * abs(miss.amount):
+            return None
+        what = "The price" if unit == Unit.VALUE else "The margin on a unit"
+        return Clue(
+            f"{what} was {decimal(invoiced, 2)}, where {decimal(planned, 2)} was planned.",
+            [
+                f"That makes {quantity(by_price, True)} of the miss, and volume {quantity(miss.amount - by_price, True)}."
+            ],
+        )
 
     def _adjusted(self, miss: Miss) -> Clue | None:
         if (cycle := self._cycle(miss)) is None:

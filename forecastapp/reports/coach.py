@@ -32,7 +32,7 @@ def like_adjustments(plan: Plan, author: str, preview: Preview, own_only: bool =
             found = tally(scored[same_way & rows])
             realised = found.realised.value
             delivered = f"delivered {percent(100 * realised, 0)} of the {'lift' if direction == 'up' else 'drop'}"
-            outcome = delivered if realised >= 0 else "went the wrong way on the whole"
+            outcome = delivered if realised >= 0 else "delivered nothing, taken together"
             return (
                 f"{whose} {quantity(found.count)} {direction}ward changes{which} {outcome}; "
                 f"{quantity(found.helped)} helped."

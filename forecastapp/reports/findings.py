@@ -56,8 +56,9 @@ def _how_often(report: Accuracy, released: Comparison) -> str:
     adjusted = np.flatnonzero(np.nansum(np.abs(final - system), axis=1) > 0)
     is_clear = bool(ratio_of_sums(saved[adjusted], sold[adjusted], adjusted).sign)
     same_way, grain = int((saved[adjusted] * released.gain > 0).sum()), record.plan.grain
+    which = " with adjustments" * (len(adjusted) < len(record.periods))
     return (
-        f"They {'helped' if released.gain > 0 else 'hurt'} in {same_way} of {counted(len(adjusted), grain)}. "
+        f"They {'helped' if released.gain > 0 else 'hurt'} in {same_way} of {counted(len(adjusted), grain)}{which}. "
         f"{how_sure(same_way, len(adjusted), grain, is_clear)}"
     )
 

@@ -154,3 +154,15 @@ def test_axe_finds_nothing_serious_in_the_draft_or_its_dialog(abc, sign_in, them
     faults = serious_faults(page)
     page.get_by_role("button", name="How it is weighed").click()
     assert faults + serious_faults(page) == []
+
+
+def test_what_was_saved_is_said_in_view(groups, sign_in):
+    page = sign_in("director", groups.url("forecast/"))
+    cell(page, "Primers").click()
+    press(page, "=+1%", "Enter")
+    page.get_by_label("Reason").select_option("other")
+    page.mouse.wheel(0, 60)
+    page.get_by_role("button", name="Save", exact=True).click()
+    expect(saved := page.locator(".notice.success")).to_contain_text("Saved.")
+    page.wait_for_load_state("networkidle")
+    assert in_view(saved) == [True]

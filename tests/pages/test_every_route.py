@@ -33,7 +33,7 @@ RULES = {
     }),
     **under(PAGE, "GET", {
         "viewer": ". forecast/ forecast/search/ forecast/workbook/ forecast/cell/ forecast/method/ forecast/history/ "
-        "forecast/adjustments/<number>/cells/ "
+        "forecast/adjustments/<number>/cells/ forecast/proposals/<number>/effect/ "
         "forecast/method/levels/ review/ review/portfolio/ cycle/ accuracy/ accuracy/lags/ accuracy/measures/ audit/ "
         "audit/adjustments/ audit/weights/ data/ data/events/ data/new-products/ data/supply/ data/products/ "
         "data/groups/ data/drivers/ forecast/method/trial/ data/export/ data/export/<what>/ jobs/<job>/ outlook/ "
@@ -91,7 +91,7 @@ OWN, WHOLE = "keeps to their own markets", "is about the whole plan"
 CONFINED = {
     **under(PAGE, "GET", {
         OWN: ". forecast/ forecast/search/ forecast/workbook/ forecast/cell/ forecast/method/ forecast/history/ "
-        "forecast/adjustments/<number>/cells/ "
+        "forecast/adjustments/<number>/cells/ forecast/proposals/<number>/effect/ "
         "forecast/method/levels/ forecast/method/trial/ forecast/adjustments/<number>/ forecast/proposals/<number>/ "
         "review/ review/portfolio/ accuracy/ accuracy/lags/ accuracy/measures/ audit/ audit/adjustments/ "
         "filters/ views/<number>/ data/ data/events/ data/products/ data/export/ data/export/<what>/ jobs/<job>/ "
@@ -131,6 +131,7 @@ CONFINED = {
     }),
     **under(PAGE, "GET", {
         OWN: "forecast/adjustments/<number>/cells/ accuracy/last-period/ audit/weights/ "
+        "forecast/proposals/<number>/effect/ "
         "inbox/ inbox/comments/ inbox/thread/ inbox/steps/",
         WHOLE: "inbox/steps/edit/ audit/weights/advice/",
     }),

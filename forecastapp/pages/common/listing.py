@@ -68,6 +68,7 @@ class Listing:
     rows: Sequence[Sequence[Any]]  # None is an empty cell
     aside: str = ""
     paged: bool = False
+    file_name: str = ""  # where its name in the address would not tell what it is
     name: str = field(default="", init=False)
     page: Page | None = field(default=None, init=False)
 
@@ -101,9 +102,8 @@ def report_page(
     if wanted := visit.request.GET.get("download"):
         if wanted not in listings:
             raise Http404
-        return download(
-            visit, wanted, [listings[wanted].frame()], about or ["whole plan", "units", f"lag {visit.plan.lag}"]
-        )
+        about = about or ["whole plan", "units", f"lag {visit.plan.lag}"]
+        return download(visit, listings[wanted].file_name or wanted, [listings[wanted].frame()], about)
     for name, listing in listings.items():
         listing.name = name
         if listing.paged:

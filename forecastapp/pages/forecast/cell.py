@@ -40,7 +40,7 @@ def cell(visit: Visit) -> HttpResponse:
         multiplied=how_it_applies(multiplier_in_force(stages.cycle)),
         correction=round(totals[Stage.COMBINED] - totals[Stage.JUDGMENT], 6),
         scope=scope,
-        period=first if first == last and not scope.where else None,
+        period=first if first == last else None,
         locked=int(stages["locked"][scope.rows, columns].sum()),
         frozen=stages.has("frozen") and stages["frozen"][scope.rows, columns].any(),
     )

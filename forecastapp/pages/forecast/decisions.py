@@ -27,6 +27,7 @@ class Proposed(NamedTuple):
     description: str
     shift: Shift
     in_fence: bool
+    saved_as: str
 
 
 def decisions_at(visit: Visit, scope: Scope) -> dict[str, Any]:
@@ -80,5 +81,6 @@ def _proposals(visit: Visit, scope: Scope) -> list[Proposed]:
         if is_seen and any(scope.overlaps(line.product, line.market, line.subset) for line in lines):
             shift = Shift(proposal.before, proposal.after)
             in_fence = any(line.first <= fence_ends for line in lines)
-            listed.append(Proposed(proposal, proposals.describe(proposal), shift, in_fence))
+            saved_as = proposals.saved_as(proposal, visit.confined)
+            listed.append(Proposed(proposal, proposals.describe(proposal), shift, in_fence, saved_as))
     return listed

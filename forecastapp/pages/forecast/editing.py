@@ -22,7 +22,7 @@ from forecastapp.judgment.drafts import Draft, DraftLine
 from forecastapp.judgment.impact import impact_of
 from forecastapp.judgment.models import Decision
 from forecastapp.pages.common.context import Visit, plan_view
-from forecastapp.pages.common.forms import NumberField, as_typed, whole_number
+from forecastapp.pages.common.forms import ActionForm, NumberField, as_typed, whole_number
 from forecastapp.pages.forecast.in_sight import consequences_for
 from forecastapp.pages.forecast.weighing_choice import choice_for
 from forecastapp.review.consequences import Standing
@@ -116,6 +116,10 @@ class ReasonForm(forms.Form):
     firm = forms.BooleanField(required=False)  # the page draws it as a choice of two
 
 
+class CommentForm(ActionForm):
+    comment = forms.CharField(required=False, label="Why did you change it?", help_text="Its author will see this.")
+
+
 @plan_view(Role.PLANNER, methods=("GET", "POST"), own_markets=True)
 def edit_adjustment(visit: Visit, number: int) -> HttpResponse:
     saved, cycle = get_object_or_404(visit.plan.adjustments, id=number), required_open_cycle(visit.plan)
@@ -152,6 +156,8 @@ def _page(visit: Visit, original: Original) -> HttpResponse:
     )
     reason.fields["reason"].widget.choices = list(zip(plan.reasons, plan.reasons, strict=True))
     context: dict[str, Any] = {"original": original, "lines": lines, "form": reason, "seen": seen}
+    if original.proposal:
+        context["comment"] = CommentForm(request.POST or None)["comment"]
     try:
         draft = _draft(was, lines, reason) if request.method == "POST" else was
         if "save" in request.POST:
@@ -182,7 +188,8 @@ def _save(visit: Visit, original: Original, draft: Draft) -> HttpResponse:
     with changing(plan):
         standing = Standing.of(plan)
         if original.proposal:
-            saved = proposals.decide(user, plan, original.proposal, Decision.Outcome.CHANGED, draft).adjustment
+            comment = CommentForm.posted(visit.request).cleaned_data["comment"]
+            saved = proposals.decide(user, plan, original.proposal, Decision.Outcome.CHANGED, draft, comment).adjustment
         else:
             saved = adjustments.adjust(user, plan, draft)
         assert saved is not None

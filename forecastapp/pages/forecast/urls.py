@@ -1,11 +1,12 @@
 from django.urls import path
 
-from forecastapp.pages.forecast import adjusting, cell, editing, history, method, views
+from forecastapp.pages.forecast import adjusting, cell, editing, history, method, proposal_effect, views
 
 urlpatterns = [
     path("forecast/open/", views.open_a_series, name="open-series"),
     path("forecast/adjustments/<int:number>/", editing.edit_adjustment, name="edit-adjustment"),
     path("forecast/adjustments/<int:number>/cells/", cell.adjusted_cells, name="adjusted-cells"),
+    path("forecast/proposals/<int:number>/effect/", proposal_effect.effect, name="proposal-effect"),
     path("forecast/proposals/<int:number>/", editing.change_proposal, name="change-proposal"),
     path("forecast/", views.forecast, name="forecast"),
     path("forecast/preview/", adjusting.preview, name="preview"),

@@ -53,14 +53,19 @@ class Choice:
 def choice_for(draft: Draft, result: Preview, attempt: Attempt | None, unit: Unit) -> Choice:
     """`result` is the draft as it is, and `attempt` tries it the other way. Without that, it is an estimate."""
     try:
-        other = final_shift(attempt(replace(draft, firm=not draft.firm)), unit) if attempt else None
+        other = _counts_as(attempt(replace(draft, firm=not draft.firm)), unit) if attempt else None
     except UserError:
         other = None
-    own = final_shift(result, unit)
+    own = _counts_as(result, unit)
     in_percent = all(line.operation == Operation.PERCENT for line in draft.lines)
     estimate, fact = (other, own) if draft.firm and attempt else (own, other)
-    multiplied = "" if draft.firm and attempt else multiplier_note(result.before, result.after)
+    multiplied = "" if draft.firm and attempt else multiplier_note(result.without or result.before, result.after)
     return Choice(estimate, fact, in_percent, unit.suffix(result.before.cycle.plan.currency), multiplied)
+
+
+def _counts_as(result: Preview, unit: Unit) -> Shift:
+    """An edit is measured as it was when first entered, and not against the adjustment that it replaces."""
+    return final_shift(replace(result, before=result.without, replaced=[]) if result.without else result, unit)
 
 
 def is_held_by_orders(result: Preview) -> bool:

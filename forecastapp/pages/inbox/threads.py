@@ -17,6 +17,7 @@ from forecastapp.discussion.models import Comment
 from forecastapp.discussion.readers import Reader, members_of
 from forecastapp.discussion.subjects import Subject, subject_of
 from forecastapp.judgment.models import Proposal
+from forecastapp.judgment.proposals import saved_as
 from forecastapp.pages.common.context import Visit, action, plan_view
 from forecastapp.pages.common.forms import GARBLED, ActionForm, whole_number
 from forecastapp.pages.inbox.subjects import asked_about, numbers_url
@@ -83,6 +84,7 @@ def _shown(visit: Visit, **context: Any) -> HttpResponse:
     own = list(reader.thread(subject))
     under = reader.comments_under(subject) if subject.is_node else []
     beneath = visit.plan.comments.filter(id__in=under[: len(own) + MOST_BENEATH]).exclude(**subject._asdict())
+    proposal = _latest(visit.plan.proposals.get(id=subject.proposal)) if subject.proposal else None
     context |= {
         "subject": subject,
         "title": subject.title(visit.plan, visit.catalog),
@@ -90,7 +92,8 @@ def _shown(visit: Visit, **context: Any) -> HttpResponse:
         "post_url": visit.url("post-comment", **subject.given),
         "remove_url": visit.url("remove-comment", **subject.given),
         "numbers_url": numbers_url(visit, subject),
-        "proposal": _latest(visit.plan.proposals.get(id=subject.proposal)) if subject.proposal else None,
+        "proposal": proposal,
+        "saved_as": proposal and saved_as(proposal, visit.confined),
         "thread": own,
         "beneath": _with_subjects(visit, beneath.order_by("-id")[:MOST_BENEATH]) if under else [],
         "count": reader.count(subject),

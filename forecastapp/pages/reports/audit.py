@@ -52,12 +52,13 @@ def audit(visit: Visit) -> HttpResponseBase:
     standing = visit.plan.adjustments.filter(withdrawal=None, **({"author": visit.user} if visit.confined else {}))
     waiting = ~pd.Index(list(standing.values_list("id", flat=True))).isin(outcomes_of(visit.plan).index)
     cuts = {name: label for name, label in reports.CUTS.items() if name != "market" or visit.catalog.has_markets}
+    cuts["firm"] = "Known fact or not"  # the download's header stays as scripts know it
     rows = [(_linked(visit, cut, name), *_cells(tally)) for name, tally in report.by(cut).items()]
     return report_page(
         visit,
         "reports/audit/summary.html",
         {
-            "cut": Listing("By", [text(reports.CUTS[cut]), *TALLY_COLUMNS], rows),
+            "cut": Listing("By", [text(reports.CUTS[cut]), *TALLY_COLUMNS], rows, file_name=f"by {cut}"),
             "people": _people(visit, report),
             "proposals": _proposals(report),
         },
@@ -83,7 +84,12 @@ def adjustments(visit: Visit) -> HttpResponseBase:
         *map(Column, ("Before", "After", "Sold")),
         text("Outcome", tag, "verdict"),
     ]
-    listing = Listing("Each adjustment, in units over its closed periods", columns, _Rows(visit, scored), paged=True)
+    aside = (
+        "Before and After are from the first release that held the adjustment, with it counted in full. "
+        "The final forecast may have had only part of it."
+    )
+    title = "Each adjustment as entered, in units over its closed periods"
+    listing = Listing(title, columns, _Rows(visit, scored), aside, paged=True)
     only = label and f"{reports.CUTS[cut]}: {label}"
     about, template = [only or "", *_about(visit, report)], "reports/audit/adjustments.html"
     return report_page(visit, template, {"adjustments": listing}, about, only=only, **_frame(visit, report))
@@ -140,11 +146,15 @@ def _people(visit: Visit, report: reports.Audit) -> Listing:
     )
 
 
+def _error_once_sold(error: float) -> str:
+    return "not yet scored" if figures.is_missing(error) else figures.percent(error)
+
+
 def _proposals(report: reports.Audit) -> Listing:
     columns = [
         text("Proposer"),
         *map(Column, ("Accepted", "Changed", "Declined")),
-        *(Column(header, figures.percent) for header in ("Error before", "As proposed", "As decided")),
+        *(Column(header, _error_once_sold) for header in ("Error before", "As proposed", "As decided")),
         *map(Column, ("Ranges given", "That held")),
     ]
     return Listing("Proposals, and what the director made of them", columns, report.proposers)

@@ -2,12 +2,19 @@
 
 from dataclasses import replace
 from typing import NamedTuple
+from uuid import NAMESPACE_OID, uuid5
 
 from django import forms
 from django.http import HttpResponse
 from django.http.response import HttpResponseBase
 
+from forecastapp.catalog.access import changing
 from forecastapp.catalog.models import Role
+from forecastapp.discussion import comments
+from forecastapp.discussion.mentions import mentions_in
+from forecastapp.discussion.readers import members_of
+from forecastapp.discussion.subjects import Subject
+from forecastapp.errors import Caution
 from forecastapp.pages.common.context import Visit, action, plan_view
 from forecastapp.pages.common.forms import ActionForm, whole_number
 from forecastapp.pages.common.listing import Column, Listing, report_page, text
@@ -101,8 +108,20 @@ class CauseForm(ActionForm):
 @action(Role.VIEWER, shows_forecast=False, own_markets=True)
 def note(visit: Visit) -> HttpResponse:
     given = CauseForm.posted(visit.request).cleaned_data
-    note_cause(visit.user, visit.plan, (given["product"], given["market"]), given["period"], given["text"])
-    return visit.back("The cause is noted, and your colleagues can see it.")
+    series, said = (given["product"], given["market"]), ["The cause is noted, and your colleagues can see it."]
+    with changing(visit.plan):
+        note_cause(visit.user, visit.plan, series, given["period"], given["text"])
+        return visit.tell([*said, *_pass_on(visit, Subject(*series, given["period"]), given["text"])])
+
+
+def _pass_on(visit: Visit, cell: Subject, note: str) -> list[str]:
+    """A note that mentions someone is also a comment on its cell, so that it reaches them and can be answered."""
+    if not any(mentions_in(note, [member.username for member in members_of(visit.plan)])):
+        return []
+    key = uuid5(NAMESPACE_OID, repr((visit.user.id, cell, note)))  # the same for a double click
+    posted = comments.post(visit.user, visit.plan, cell, note, key)
+    told = [f"It also went to the inbox of {', '.join(posted.told)}, as a comment."] if posted.told else []
+    return [*told, *map(Caution, posted.warnings)]
 
 
 @action(Role.VIEWER, shows_forecast=False, own_markets=True)

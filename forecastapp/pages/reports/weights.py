@@ -71,6 +71,7 @@ def weights(visit: Visit) -> HttpResponseBase:
         example=10 * plan.matrix["mature"][0] / 100,
         differs=any(cell.supported not in (None, cell.present) for cell in cells),
         tried=next(row for row in policies if row.policy == tried),
+        tried_multiplier=how_it_applies(todays_multiplier(plan)) if tried == Policy.DEBIASED else "",
         effect=effect_of_switching(plan, tried) if tried != plan.policy else "",
     )
 

@@ -7,6 +7,7 @@ from django.urls import reverse
 
 from forecastapp.catalog.saved_views import views_for
 from forecastapp.catalog.selection import parse_where, values_by_attribute, where_label
+from forecastapp.engine.core.units import Unit
 from forecastapp.forecasting.attributes import attributes_of
 from forecastapp.pages.common.filters import menu_of, with_filters
 from forecastapp.pages.common.saved_views import views_seen, what_is_gone
@@ -48,6 +49,8 @@ def section_url(context: Any, name: str, first_tab: str = "") -> str:
     is_carried = name in FILTERED_SECTIONS and section in FILTERED_SECTIONS and not context.get("is_refused")
     carried = ("where",) if name == section else ("product", "market", "unit", "where")
     kept = {key: query.getlist(key) for key in carried if is_carried and key in query}
+    if is_carried and section == "outlook" != name and context.get("unit") == Unit.VALUE:
+        kept["unit"] = [Unit.VALUE]  # its own default, which the address does not hold
     return reverse(first_tab or name, args=[context["plan"].slug], query=kept)
 
 

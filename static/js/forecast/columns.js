@@ -4,6 +4,7 @@ const grid = document.querySelector(".grid");
 const scroller = grid?.parentElement;
 const headers = [...(grid?.tHead.rows[0].cells ?? [])];
 const pagers = [...document.querySelectorAll("[data-scrolls]")];
+const rowsBelow = document.querySelector("#rows-below");
 const widthOf = (cell) => cell.getBoundingClientRect().width;
 const set = (name, pixels) => scroller.style.setProperty(name, `${pixels}px`);
 const isFixed = (cell) => getComputedStyle(cell).right !== "auto";
@@ -19,7 +20,7 @@ export function fitColumns() {
   let right = 0;
   fixed.reverse().forEach((cell, place) => {
     set(`--right-${place + 1}`, right);
-    right += widthOf(cell);
+    right += Math.floor(widthOf(cell)); // or the months show through the seams
   });
   room = scroller.clientWidth - widthOf(headers[0]) - right;
   const fitting = Math.floor(room / Math.max(...moving.map(widthOf)));
@@ -46,11 +47,15 @@ function showPagers() {
   const { scrollLeft, scrollWidth, clientWidth } = scroller;
   pagers[0].disabled = scrollLeft < 2;
   pagers[1].disabled = scrollLeft > scrollWidth - clientWidth - 2;
+  const edge = grid.querySelector(".total th")?.getBoundingClientRect().top ?? Infinity;
+  const hidden = [...grid.querySelectorAll(".children tr")].filter((row) => row.getBoundingClientRect().bottom > edge + 4).length;
+  Object.assign(rowsBelow, { hidden: !hidden, textContent: `${hidden} more ${hidden === 1 ? "row" : "rows"} below` });
 }
 
 if (grid) {
   fitColumns();
   new ResizeObserver(fitColumns).observe(scroller.parentElement);
   scroller.addEventListener("scroll", showPagers);
+  rowsBelow.addEventListener("click", () => (scroller.scrollTop += scroller.clientHeight - 100));
   for (const pager of pagers) pager.addEventListener("click", () => (scroller.scrollLeft += pager.dataset.scrolls * room));
 }

@@ -150,7 +150,12 @@ if (dock) {
     goToSaving();
   });
   dock.addEventListener("input", ({ target }) => (PREVIEWED.includes(target.name) ? refresh() : store()));
-  dock.addEventListener("draft-saved", () => sessionStorage.removeItem(storageKey()));
+  dock.addEventListener("draft-saved", () => {
+    sessionStorage.removeItem(storageKey());
+    // The page reloads at its top, where it says what was saved.
+    window.history.replaceState(null, "", location.pathname + location.search);
+    window.history.scrollRestoration = "manual";
+  });
   dock.addEventListener("htmx:responseError", ({ detail }) => detail.xhr.status === 409 && askForPreview());
   dock.querySelector("#preview").addEventListener("htmx:afterSwap", showPreview);
   document.addEventListener("click", ({ target }) => {

@@ -5,6 +5,9 @@ import re
 import pytest
 from pytest import approx
 
+from forecastapp.judgment.drafts import Draft
+from forecastapp.judgment.proposals import decide
+from tests.discussion.talking import inbox
 from tests.pages.forecast.drafting import send, typed, words
 
 
@@ -30,7 +33,10 @@ def test_the_choice_follows_the_plans_policy(abc, director):
 def test_a_target_that_an_estimate_would_move_away_from_is_warned_of(abc, director):
     abc.adjust("Group", "percent", 100)  # judgment is 200, and final 120
     preview = send(director, abc, [typed(abc, "Group", "150")], "forecast/preview/")
-    assert "counts as −10 units" in words(preview) and "moves the forecast the other way" in words(preview)
+    assert "counts as −10 units" in words(preview)
+    assert "earlier estimates here come to 200, though only part of that counts. This one makes that 150." in words(
+        preview
+    )
 
 
 def test_saving_says_what_became_of_the_final_forecast(abc, director):
@@ -68,3 +74,30 @@ def test_a_release_shows_an_adjustments_cells_as_entered(abc, director):
     abc.release()
     found = cells(director, abc, saved)
     assert (found.judgment, found.has_final) == (approx((100, 110)), False)
+
+
+def effect(director, abc, proposal):
+    return words(director.get(abc.url(f"forecast/proposals/{proposal.id}/effect/")))
+
+
+def test_a_waiting_proposal_says_what_accepting_it_would_do(abc, director):
+    proposal = abc.propose("Group", "percent", 10)
+    assert f"proposals/{proposal.id}/effect/" in director.get(abc.url("forecast/")).text
+    assert effect(director, abc, proposal) == "If accepted, it counts as +2.0% Final forecast 100 → 102 units"
+
+
+def test_a_changed_proposal_says_what_was_saved_instead(abc, director):
+    proposal, instead = (
+        abc.propose("Group", "percent", 20),
+        Draft([abc.line("Group", "percent", 8)], "other", "n", True),
+    )
+    decide(abc.users["director"], abc.plan, proposal.id, "changed", instead, "Half have signed")
+    assert effect(director, abc, proposal) == "It counts as +8.0% Final forecast 100 → 108 units"
+    [told] = inbox(abc, "sales")
+    assert "“Half have signed” It was saved as a known fact: Group: +8%, Jan 2025." in told
+
+
+def test_an_edit_counts_from_the_forecast_without_the_adjustment(abc, director):
+    saved = abc.adjust("Group", "percent", 10, firm=True)
+    found = director.get(abc.url(f"forecast/adjustments/{saved.id}/")).context["choice"]
+    assert (found.as_estimate, found.as_fact) == ("counts as +2.0%", "counts in full, +10.0%")

@@ -8,6 +8,7 @@ from forecastapp.history.events import add_event
 from forecastapp.history.models import Event
 from forecastapp.review.models import Cause
 from forecastapp.workflows.deleting import delete_plan
+from tests.discussion.talking import inbox
 from tests.support import steady_sales
 
 
@@ -138,3 +139,21 @@ def test_an_imported_adjustment_gives_only_the_author_and_reason_that_its_file_h
         "A": ["Adjustments added 15, which helped. From an imported forecast. Author: sales."],
         "B": ["Adjustments added 3, which made the miss larger. From an imported forecast."],
     }
+
+
+def test_a_miss_that_comes_from_the_price_says_so(client, shop):
+    """A was forecast at 100 units for 10 each."""
+    shop.release()
+    shop.load("sku,period,quantity,value\nA,2024-04,120,840\nB,2024-04,30,600")
+    expected = "The price was 7.00, where 10.00 was planned. That makes −360 of the miss, and volume +200."
+    assert clues(look(client, shop)) == {"B": [], "A": [expected]}
+
+
+def test_a_mention_in_a_cause_reaches_the_inbox_once(client, missed):
+    for _ in range(2):
+        assert "went to the inbox of director" in note(client, missed, "@director, was it listed?").text
+    assert inbox(missed, "director") == ["viewer mentioned you on A, Nov 2024: “@director, was it listed?”"]
+
+
+def test_a_mention_of_nobody_in_a_cause_is_warned_of(client, missed):
+    assert "@nobody matches no member" in note(client, missed, "Ask @nobody").text
