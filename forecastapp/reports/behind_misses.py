@@ -68,11 +68,10 @@ class Behind:
         if abs(by_price := miss.units_sold * (invoiced - planned)) < PRICE_SHARE * abs(miss.amount):
             return None
         what = "The price" if unit == Unit.VALUE else "The margin on a unit"
+        by_volume = miss.amount - by_price
         return Clue(
             f"{what} was {decimal(invoiced, 2)}, where {decimal(planned, 2)} was planned.",
-            [
-                f"That makes {quantity(by_price, True)} of the miss, and volume {quantity(miss.amount - by_price, True)}."
-            ],
+            [f"That makes {quantity(by_price, True)} of the miss, and volume {quantity(by_volume, True)}."],
         )
 
     def _adjusted(self, miss: Miss) -> Clue | None:

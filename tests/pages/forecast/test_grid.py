@@ -90,7 +90,7 @@ def test_both_years_agree_with_the_outlook_page(paints, director):
     grid = grid_of(director, paints, unit="value")
     for year in (2025, 2026):
         page = director.get(paints.url("outlook/"), {"year": year}).context
-        theirs = {node.label: part for node, _, part in page["rows"]}
+        theirs = {label: part for label, _, part in page["rows"]}
         for row in grid.children:
             own = years(grid, row)
             assert (own[f"FY{year} outlook"], own[f"Growth FY{year}"]) == approx(
