@@ -164,5 +164,5 @@ def test_what_was_saved_is_said_in_view(groups, sign_in):
     page.mouse.wheel(0, 60)
     page.get_by_role("button", name="Save", exact=True).click()
     expect(saved := page.locator(".notice.success")).to_contain_text("Saved.")
-    page.wait_for_load_state("networkidle")
+    page.wait_for_load_state()
     assert in_view(saved) == [True]
