@@ -31,7 +31,8 @@ def simulate(seed: int, authors: Sequence[str], cycles: int = 18, each: int = 5)
         cells = {"origin": origin, "period": origin + 1, "author": author, "cell": random.integers(3, 12, len(origin))}
         frames.append(pd.DataFrame(cells | {"before": before, "after": after, "actual": before * (1 + news) * luck}))
     cells = pd.concat(frames, ignore_index=True)
-    return cells.assign(adjustment=cells.index, product=1, market=1, reason="other", firm=False).astype(CELL_COLUMNS)
+    cells = cells.assign(adjustment=cells.index, product=1, market=1, reason="other", firm=False, where="")
+    return cells.astype(CELL_COLUMNS)
 
 
 def judged(cells: pd.DataFrame) -> tuple[str, Habits]:

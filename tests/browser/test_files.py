@@ -73,6 +73,8 @@ def test_a_grid_goes_to_excel_and_comes_back(abc, sign_in, tmp_path):
     page.get_by_label("File", exact=True).set_input_files(path)
     expect(page.locator("#outcome")).to_contain_text("Group, Jan 2025: 100 → 110")
     page.get_by_role("button", name="Import", exact=True).click()
+    # The page reloads when the import ends, which would undo a click made before that.
+    expect(page.locator(".notice.success")).to_contain_text("Imported 1 changed cell")
     page.get_by_role("link", name="Show the stages").click()
     expect(page.locator(".grid .stages [data-stage=judgment] td").first).to_have_text("110")
 

@@ -19,6 +19,7 @@ def test_the_wheel_serves_a_styled_demo_from_outside_the_checkout(new_page, tmp_
         page = new_page(url)
         page.goto("/")
         page.get_by_role("button", name="manager").click()
+        page.get_by_role("link", name="Summary").click()
         expect(page.locator(".chart .main-svg").first).to_be_visible()
         expect(page.locator(".topbar")).to_have_css("position", "sticky")
         expect(page.locator(".plan-note")).to_contain_text("generated")
