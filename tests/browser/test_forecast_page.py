@@ -71,7 +71,7 @@ def test_primers_up_8_percent_next_quarter_because_of_a_signed_contract(primers,
     expect(page.locator(".notice.success")).to_contain_text("from 1,200 to 1,296 units (+8.0%)")
     assert [final(primers, period=f"2025-0{month}") for month in range(3, 8)] == approx([600, 632, 632, 632, 600])
     page.get_by_role("button", name="Before and after").click()
-    expect(page.locator(".adjusted-cells tfoot td")).to_have_text(["+96", "1,200", "1,296", "+96"])
+    expect(page.locator(".adjusted-cells tfoot td")).to_have_text(["1,200", "1,296", "+96"])
 
 
 def test_the_matrix_is_one_click_away(abc, sign_in):
@@ -161,6 +161,7 @@ def test_what_was_saved_is_said_in_view(groups, sign_in):
     cell(page, "Primers").click()
     press(page, "=+1%", "Enter")
     page.get_by_label("Reason").select_option("other")
+    page.get_by_label("Note", exact=True).fill("A new shelf")
     page.mouse.wheel(0, 60)
     page.get_by_role("button", name="Save", exact=True).click()
     expect(saved := page.locator(".notice.success")).to_contain_text("Saved.")
