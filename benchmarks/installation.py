@@ -4,6 +4,7 @@ Importing this sets Django up. The database is SQLite unless DATABASE_URL names 
 """
 
 import atexit
+import gc
 import json
 import os
 import shutil
@@ -11,6 +12,7 @@ import tempfile
 import time
 import uuid
 from collections.abc import Callable, Iterable
+from importlib import import_module
 from typing import Any
 
 import django
@@ -46,6 +48,10 @@ from forecastapp.workflows.run import start_run  # noqa: E402
 from forecastapp.workflows.tasks import wait_for  # noqa: E402
 
 PASSWORD = "only-for-benchmarks"
+
+# As `serve` does at its start. Otherwise each large page would pay for searching every module for garbage.
+import_module("forecastapp.config.urls")
+gc.freeze()
 
 
 class Installation:

@@ -3,13 +3,9 @@
 Times are the server's, in one process. Give the numbers of series as arguments.
 """
 
-import gc
 import sys
 import time
 from functools import partial
-from importlib import import_module
-
-from django.conf import settings
 
 from benchmarks.installation import Installation, report
 from forecastapp.accounts.models import SYSTEM
@@ -49,9 +45,6 @@ def adjust_and_look(site: Installation, _: int) -> None:
 
 
 def main() -> None:
-    # As `serve` does at its start. Otherwise each large page would pay for searching every module for garbage.
-    import_module(settings.ROOT_URLCONF)
-    gc.freeze()
     for series in map(int, sys.argv[1:] or (10_000, 100_000)):
         site = Installation(series, with_values=True)
         add_money(site)

@@ -5,7 +5,16 @@ from functools import partial
 from benchmarks.installation import Installation, report
 from forecastapp.catalog import cache
 
-PAGES = ("", "accuracy/", "accuracy/lags/", "accuracy/measures/", "audit/", "audit/adjustments/", "audit/weights/")
+PAGES = (
+    "",
+    "accuracy/",
+    "accuracy/last-period/",
+    "accuracy/lags/",
+    "accuracy/measures/",
+    "audit/",
+    "audit/adjustments/",
+    "audit/weights/",
+)
 
 
 def main() -> None:

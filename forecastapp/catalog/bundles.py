@@ -33,8 +33,10 @@ def store(plan: Plan, arrays: Arrays, by_period: bool = True) -> Bundle:
 
 
 def names(bundle: UUID) -> frozenset[str]:
-    blocks = Block.objects.filter(bundle=bundle)
-    return cache.remember(("names", bundle), lambda: frozenset(blocks.values_list("name", flat=True)))
+    def load() -> frozenset[str]:
+        return frozenset(Block.objects.filter(bundle=bundle).values_list("name", flat=True))
+
+    return cache.remember(("names", bundle), load)
 
 
 def read(bundle: UUID, name: str) -> np.ndarray:
