@@ -155,6 +155,7 @@ def _answered(proposal: Proposal, confined: Confinement) -> Item:
         text = f"The adjustment made from {what} was withdrawn, so the proposal waits for a new decision."
         return Item(text, proposal.made_at, Kind.DECISION, subject)
     verb = "accepted, with changes," if decision.outcome == Decision.Outcome.CHANGED else decision.outcome
+    what += " as an estimate, which is weighed" * (decision.outcome == Decision.Outcome.ACCEPTED)
     why = f": {_quoted(decision.comment)}" if decision.comment else "."
     text = f"{decision.decided_by} {verb} {what}{why} {proposals.saved_as(proposal, confined)}".strip()
     return Item(text, decision.made_at, Kind.DECISION, subject)

@@ -23,6 +23,7 @@ from forecastapp.reports.last_period import Miss
 from forecastapp.reports.record import Record
 
 NOTICEABLE_SHARE = 0.05  # of the miss. A layer that moved the forecast by less did not cause it.
+BY_A_COLLEAGUE = "By a colleague."
 PRICE_SHARE = 0.25  # invoiced prices always differ a little from those planned
 
 
@@ -85,6 +86,8 @@ class Behind:
             return Clue("It was adjusted, but that did not reach the final forecast.", details)
         # Without an adjustment, only the fence holds final away from the system forecast.
         what = "The frozen fence" if np.isclose(system, judgment) else "Adjustments"
+        if BY_A_COLLEAGUE in details:  # whether it helped is their audit
+            return Clue(f"{what} {_moved(miss.said - system)}.", details)
         outcome = "helped" if abs(miss.amount) < abs(miss.sold - system) else "made the miss larger"
         return Clue(f"{what} {_moved(miss.said - system)}, which {outcome}.", details)
 
@@ -111,7 +114,7 @@ class Behind:
 
     def _described(self, adjustment: Adjustment, where: str) -> str:
         if self.confined and adjustment.author_name != self.reader:
-            return "By a colleague."
+            return BY_A_COLLEAGUE
         if self.confined and not self.confined.sees_all(adjustment.lines.all()):
             return "By you, together with what you no longer see."
         note = f" “{adjustment.note}”" if adjustment.note and self.with_notes else ""

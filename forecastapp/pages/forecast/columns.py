@@ -82,12 +82,12 @@ def columns_of(calendar: Calendar, ahead: range, span: str) -> Columns:
 
 def named_ranges(calendar: Calendar, ahead: range) -> list[Column]:
     """The periods still ahead in each quarter and year, to choose by name. “This” one holds the first period ahead."""
-    found = []
+    found, weeks = [], " (nearest whole weeks)" * calendar.is_weekly
     for by in (By.QUARTER, By.YEAR):
         columns = columns_of(calendar, ahead, by if by in coarser_than(calendar) else PERIOD).all[:-1]
         for place, column in enumerate(each for each in columns if each.last >= ahead.start):
             near = [f"{'Rest of this' if column.first < ahead.start else 'This'} {by}, ", f"Next {by}, "]
             cut_short = f", {column.remark}" * column.remark.startswith("to ")
-            title = "".join(near[place : place + 1]) + column.title + cut_short
+            title = "".join(near[place : place + 1]) + column.title + cut_short + weeks
             found.append(Column(title, max(column.first, ahead.start), column.last))
     return found

@@ -62,3 +62,11 @@ def test_no_cause_can_be_noted_in_another_market(client, north):
     given = {"product": north.node("P2"), "market": north.node("South", "market"), "period": north.period("2025-01")}
     assert client.post(north.url("accuracy/causes/"), given | {"text": "x"}).status_code == 403
     assert Cause.objects.count() == 1
+
+
+def test_last_period_does_not_judge_a_colleagues_adjustment(client, north):
+    rows = client.get(north.url("accuracy/last-period/"), {"unit": "units"}).context["rows"]
+    assert {row.label: row.clues[0].sentence for row in rows} == {
+        "P2 in North": "Adjustments added 20.",
+        "P1 in North": "Adjustments added 10, which made the miss larger.",
+    }
