@@ -137,11 +137,11 @@ def last_period(
 ) -> LastPeriod:
     """By default the latest that can be scored. `in_money` counts in value if its forecast had any prices."""
 
-    def record_of(period: int, unit: Unit) -> Record:
+    def record_of(period: int | None, unit: Unit) -> Record:
         return accuracy(actor, plan, replace(question, dates=Dates(period, period), unit=unit, level=None)).record
 
     sales = current_sales(plan)
-    record = record_of((sales.through if sales else 0) if period is None else period, question.unit)
+    record = record_of(sales.through if period is None and sales else period, question.unit)
     if period is None and not record.periods and record.past.scorable:
         record = record_of(record.past.scorable[-1], question.unit)
     if in_money and not np.isnan(record.kept("price")[record.in_scope]).all():

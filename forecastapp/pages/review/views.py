@@ -53,11 +53,11 @@ def chosen_filter(visit: Visit) -> Filter:
 
 def frame(visit: Visit) -> dict[str, Any]:
     catalog, product, market = visit.catalog, visit.node("product"), visit.node("market")
+    attributes = attributes_of(visit.plan)
+    where = visit.where if attributes.cycle else ()  # classes come with the first run, which the page then asks for
     return {
         "title": catalog.scope_label(product, market),
-        "trees": tree.branches(
-            catalog, catalog.hierarchy, rows_matching(attributes_of(visit.plan), visit.where), product, market
-        ),
+        "trees": tree.branches(catalog, catalog.hierarchy, rows_matching(attributes, where), product, market),
     }
 
 
