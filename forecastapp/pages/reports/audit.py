@@ -177,9 +177,7 @@ class _Rows(Sequence):
         return [
             (
                 Linked(
-                    Selection(row["product"], row["market"], parse_where(row["where"].splitlines())).label(
-                        visit.catalog
-                    ),
+                    _selection(row).label(visit.catalog),
                     f"{forecast}?product={row['product']}&market={row['market']}",
                 ),
                 visit.plan.calendar.span_title(row["first"], row["last"]),
